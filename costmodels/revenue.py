@@ -1,0 +1,26 @@
+"""Revenue lines. The last axis is the operating year, from 1."""
+
+import numpy as np
+
+
+def arbitrage(sales: np.ndarray, purchases: np.ndarray, losses: np.ndarray) -> np.ndarray:
+    """Sales less the cost of the energy sold. Less the losses, this is the meter's account."""
+    return sales - (purchases - losses)
+
+
+def compensation(mwh_per_day: np.ndarray, price_per_mwh: float, days: float) -> np.ndarray:
+    """A payment for energy moved, on its own number of days."""
+    return mwh_per_day * price_per_mwh * days
+
+
+def demand_saving(mean_monthly_cut_mw: np.ndarray, charge_per_mw_month: np.ndarray) -> np.ndarray:
+    """Twelve months of demand charge saved; negative where the peaks rise."""
+    return 12.0 * mean_monthly_cut_mw * charge_per_mw_month
+
+
+def deferral(
+    peak_cut_mw: np.ndarray, cost_per_mw: float, years: int, inflation: float, discount_rate: float
+) -> np.ndarray:
+    """The gain from building network later, on the cut that holds in every year deferred."""
+    firm_mw = np.maximum(peak_cut_mw[..., :years].min(axis=-1), 0.0)
+    return cost_per_mw * firm_mw * (1.0 - ((1.0 + inflation) / (1.0 + discount_rate)) ** years)
