@@ -1,0 +1,1 @@
+"""Compiled kernels that run a store through one year, interval by interval."""

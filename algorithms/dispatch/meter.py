@@ -1,0 +1,119 @@
+"""The meter's account of a schedule, and the reserve that its idle time offers."""
+
+import numpy as np
+
+from algorithms.compiled import kernel
+from algorithms.dispatch import inputs as at
+from algorithms.dispatch.inputs import Service, Site
+
+
+@kernel
+def read_meter(site: Site, trace: np.ndarray, totals: np.ndarray) -> None:
+    """Energy, money under both settlements, and the share of time spent working."""
+    net, price = trace[at.NET], site.price
+    for day in range(len(site.day_weight)):
+        start = (at.PAD_DAYS + day) * site.per_day
+        charged = discharged = purchases = sales = busy = 0.0
+        for i in range(np.uint64(start), np.uint64(start + site.per_day)):
+            out, into = max(net[i], 0.0), max(-net[i], 0.0)
+            charged += into
+            discharged += out
+            purchases += into * price[i]
+            sales += out * price[i]
+            busy += 1.0 if net[i] != 0.0 else 0.0
+        hours = site.day_weight[day] * site.step_hours
+        totals[at.CHARGED] += hours * charged
+        totals[at.DISCHARGED] += hours * discharged
+        totals[at.PURCHASES] += hours * purchases
+        totals[at.SALES] += hours * sales
+        totals[at.WINDOW_PURCHASES] += hours * charged * site.day_low_price[day]
+        totals[at.WINDOW_SALES] += hours * discharged * site.day_high_price[day]
+        totals[at.UTILISATION] += hours * busy / 24.0
+
+
+@kernel
+def month_peak(site: Site, net: np.ndarray, month: int) -> float:
+    """A month's highest net load."""
+    load, peak = site.load_mw, -1e300
+    start = (at.PAD_DAYS + site.month_first_day[month]) * site.per_day
+    stop = (at.PAD_DAYS + site.month_first_day[month + 1]) * site.per_day
+    for i in range(np.uint64(start), np.uint64(stop)):
+        peak = max(peak, load[i] - net[i])
+    return peak
+
+
+@kernel
+def read_peaks(site: Site, net: np.ndarray, totals: np.ndarray) -> None:
+    """The cut in the year's peak, and the mean cut in each month's billed peak."""
+    months = len(site.month_peak_mw)
+    before = after = -1e300
+    for month in range(months):
+        old, new = site.month_peak_mw[month], month_peak(site, net, month)
+        before, after = max(before, old), max(after, new)
+        totals[at.MONTHLY_CUT] += (max(old, 0.0) - max(new, 0.0)) / months
+    totals[at.PEAK_CUT] = before - after
+
+
+@kernel
+def offer_reserve(
+    site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
+) -> None:
+    """Offer what each idle interval can sustain, and book its income."""
+    net, stored, offered = trace[at.NET], trace[at.STORED], trace[at.OFFERED]
+    room, price = site.discharge_room_mw, site.reserve_price
+    most, per_mwh = store[at.OFFER], store[at.ONE_WAY] / service.sustain_hours
+    least = 1e-7 * store[at.USABLE] * per_mwh  # Rounding in an empty store is no offer.
+    for day in range(len(site.day_weight)):
+        start = (at.PAD_DAYS + day) * site.per_day
+        income = busy = 0.0
+        for i in range(np.uint64(start), np.uint64(start + site.per_day)):
+            backed = stored[i] * per_mwh
+            offer = min(most, backed, room[i])
+            offer = offer if (net[i] == 0.0) & (backed > least) else 0.0
+            offered[i] = offer
+            income += offer * price[i]
+            busy += 1.0 if offer > 0.0 else 0.0
+        hours = site.day_weight[day] * site.step_hours
+        totals[at.RESERVE_INCOME] += hours * income
+        totals[at.UTILISATION] += hours * busy / 24.0
+
+
+@kernel
+def call_reserve(
+    site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
+) -> None:
+    """Book the losses and wear of calls, each sold and bought back at its interval's price.
+
+    A call lasts `sustain_hours` at the offered power, so its depth does not depend on the step.
+    """
+    offered, price, one_way = trace[at.OFFERED], site.price, store[at.ONE_WAY]
+    last_offer = last_wear = 0.0
+    for day in range(len(site.day_weight)):
+        start = (at.PAD_DAYS + day) * site.per_day
+        hours = site.day_weight[day] * site.step_hours * service.activation_share
+        called = value = wear = 0.0
+        for i in range(np.uint64(start), np.uint64(start + site.per_day)):
+            offer = offered[i]
+            if offer > 0.0:
+                if offer != last_offer:
+                    depth = offer * service.sustain_hours / one_way / store[at.CAPACITY]
+                    last_offer, last_wear = offer, depth**service.depth_exponent
+                called += offer
+                value += offer * price[i]
+                wear += last_wear
+        totals[at.RESERVE_CALLED] += hours * called
+        totals[at.RESERVE_LOSSES] += hours * value * (1.0 / one_way**2 - 1.0)
+        totals[at.RESERVE_FULL_CYCLES] += hours * wear / service.sustain_hours
+
+
+@kernel
+def settle(
+    site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
+) -> None:
+    """Everything that follows from a schedule, whichever strategy made it."""
+    read_meter(site, trace, totals)
+    read_peaks(site, trace[at.NET], totals)
+    if store[at.OFFER] > 0.0:
+        offer_reserve(site, store, service, trace, totals)
+        if service.activation_share > 0.0:
+            call_reserve(site, store, service, trace, totals)

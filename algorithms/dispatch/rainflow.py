@@ -1,0 +1,77 @@
+"""Rainflow counting, by the three-point method of ASTM E1049."""
+
+import numpy as np
+
+from algorithms.compiled import inline, kernel
+
+
+@kernel
+def count_cycles(points: np.ndarray, ranges: np.ndarray, counts: np.ndarray) -> int:
+    """Fill `ranges` and `counts` (0.5 or 1) and return how many. Overwrites `points`."""
+    # The stack never outgrows what has been read, so it lives in the same array.
+    bottom, top, found = 0, 0, 0
+    for i in range(1, len(points)):
+        value = points[i]
+        if value == points[top]:
+            continue
+        if top == bottom or (value > points[top]) != (points[top] > points[top - 1]):
+            top += 1
+        points[top] = value
+        while top - bottom >= 2:
+            inner = abs(points[top - 1] - points[top - 2])
+            if abs(value - points[top - 1]) < inner:
+                break
+            ranges[found] = inner
+            if top - bottom == 2:
+                counts[found] = 0.5
+                bottom += 1
+            else:
+                counts[found] = 1.0
+                top -= 2
+                points[top] = value
+            found += 1
+    for i in range(bottom, top):
+        ranges[found] = abs(points[i + 1] - points[i])
+        counts[found] = 0.5
+        found += 1
+    return found
+
+
+@inline
+def _turning_points(trace: np.ndarray, start: int, points: np.ndarray, top: int) -> int:
+    """Append `trace[start:]` to `points[: top + 1]`, keeping reversals only, without branches."""
+    last, direction = points[top], 0.0
+    for i in range(np.uint64(start), np.uint64(len(trace))):
+        change = trace[i] - last
+        last = trace[i]
+        top += (change != 0.0) & (change * direction <= 0.0)
+        direction = change if change != 0.0 else direction
+        points[np.uint64(top)] = last
+    return top
+
+
+@kernel
+def full_cycles(
+    trace: np.ndarray, before: float, cyclic: bool, capacity: float, exponent: float
+) -> float:
+    """The sum of (swing / capacity) ** exponent over the cycles of a trace.
+
+    An open trace starts from `before`. A cyclic one is counted from its lowest point round to the
+    same point, which closes every cycle.
+    """
+    if capacity <= 0.0:
+        return 0.0
+    points = np.empty(len(trace) + 2)
+    lowest = int(np.argmin(trace)) if cyclic else 0
+    points[0] = trace[lowest] if cyclic else before
+    top = _turning_points(trace, lowest, points, 0)
+    if cyclic:
+        top = _turning_points(trace[: lowest + 1], 0, points, top)
+    ranges, counts = np.empty(top + 1), np.empty(top + 1)
+    total, last_range, last_wear = 0.0, 0.0, 0.0
+    for i in range(count_cycles(points[: top + 1], ranges, counts)):
+        if ranges[i] != last_range:
+            last_range = ranges[i]
+            last_wear = (last_range / capacity) ** exponent
+        total += counts[i] * last_wear
+    return total

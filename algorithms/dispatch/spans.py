@@ -1,0 +1,89 @@
+"""Charge and discharge spans read off one day's prices or load.
+
+A cycle is four offsets in intervals: the start and stop of its charge, then of its discharge.
+They rise, lie within one day of each other, and may run past midnight.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+Cycle = tuple[int, int, int, int]
+_MOST_MARKS = 24
+
+
+def from_prices(
+    price: np.ndarray, cycles: int, duration_hours: float, round_trip: float
+) -> list[Cycle]:
+    """The cycles that earn most at constant power, with spans that end where the price changes."""
+    per_day = len(price)
+    marks = np.flatnonzero(price != np.roll(price, 1))
+    if len(marks) > _MOST_MARKS:
+        marks = np.unique(np.arange(_MOST_MARKS) * per_day // _MOST_MARKS)
+    count = len(marks)
+    if count < 2:
+        return []
+    edges = np.concatenate([marks, marks + per_day, marks + 2 * per_day])
+    summed = np.concatenate([[0.0], np.cumsum(np.tile(price, 3))])
+    one_way, stored = round_trip**0.5, duration_hours * per_day / 24
+
+    # The best single cycle that starts at each mark and ends so many marks later.
+    gain = np.zeros((count, count + 1))
+    best: dict[tuple[int, int], Cycle] = {}
+    for length in range(2, count + 1):
+        inner = np.array(np.triu_indices(length - 1)) + 1
+        first = np.arange(count)[:, None]
+        a, b, c, d = (edges[first + offset] for offset in (0, inner[0], inner[1], length))
+        moved = np.minimum(stored, np.minimum((b - a) * one_way, (d - c) / one_way))
+        sell, buy = (summed[d] - summed[c]) / (d - c), (summed[b] - summed[a]) / (b - a)
+        value = moved * (sell * one_way - buy / one_way)
+        for mark, pick in enumerate(value.argmax(axis=1)):
+            gain[mark, length] = value[mark, pick]
+            best[mark, length] = (a[mark, 0], b[mark, pick], c[mark, pick], d[mark, 0])
+    margin = 1e-9 * float(np.abs(price).max()) * stored  # Ties go to the simpler, earlier plan.
+    chosen = _best_arcs(gain, cycles, margin)
+    return [tuple(map(int, best[arc])) for arc in chosen]  # type: ignore[misc]
+
+
+def _best_arcs(gain: np.ndarray, most: int, margin: float) -> list[tuple[int, int]]:
+    """Up to `most` disjoint arcs (start, length) of a circle with the highest total gain."""
+    count = len(gain)
+    gains = gain.tolist()
+    Plan = tuple[float, list[tuple[int, int]]]
+    winner: Plan = (0.0, [])
+    for origin in range(count):
+        plans: list[Plan] = [(0.0, [])] * (count + 1)
+        for _ in range(most):
+            fewer, plans = plans, list(plans)
+            for stop in range(2, count + 1):
+                if plans[stop - 1][0] > plans[stop][0] + margin:
+                    plans[stop] = plans[stop - 1]
+                for start in range(stop - 1):
+                    mark = (origin + start) % count
+                    value = fewer[start][0] + gains[mark][stop - start]
+                    if value > plans[stop][0] + margin:
+                        plans[stop] = (value, [*fewer[start][1], (mark, stop - start)])
+        if plans[count][0] > winner[0] + margin:
+            winner = plans[count]
+    return winner[1]
+
+
+def from_load(load: np.ndarray, cycles: int) -> list[Cycle]:
+    """A cycle for each of the most prominent peaks; spans meet halfway up each slope."""
+    per_day, origin = len(load), int(np.argmin(load))
+    curve = np.append(np.roll(load, -origin), load[origin])
+    moving = np.flatnonzero(np.diff(curve))
+    if not len(moving):
+        return []
+    rising = np.diff(curve)[moving] > 0
+    turns = [0, *moving[1:][rising[1:] != rising[:-1]].tolist(), per_day]
+    while len(turns) > 2 * cycles + 1:  # Drop the smallest swing, but never the day's lowest point.
+        smallest = 1 + int(np.argmin(np.abs(np.diff(curve[turns[1:-1]]))))
+        del turns[smallest : smallest + 2]
+    halfway = []
+    for start, stop in pairwise(turns):
+        middle = (curve[start] + curve[stop]) / 2
+        beyond = (curve[start : stop + 1] - middle) * (curve[stop] - middle) > 0
+        halfway.append(origin + start + int(np.argmax(beyond)))
+    edges = [halfway[-1] - per_day, *halfway]
+    return [(edges[i], edges[i + 1], edges[i + 1], edges[i + 2]) for i in range(0, len(halfway), 2)]

@@ -1,0 +1,138 @@
+"""Run a batch of stores through one year. A strategy is compiled only when it is first used."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from algorithms.compiled import in_parallel, inline, kernel
+from algorithms.dispatch import inputs as at
+from algorithms.dispatch.inputs import Service, Site
+from algorithms.dispatch.meter import settle
+from algorithms.dispatch.rainflow import full_cycles
+from algorithms.dispatch.rules import MEMORY_COLUMNS, run_spans, run_whole_days
+
+_WORTH_A_THREAD = 200_000  # Intervals in a batch; below this, waking a thread costs more.
+
+
+@inline
+def _counted_cycles(
+    site: Site, store: np.ndarray, service: Service, trace: np.ndarray, cyclic: bool
+) -> float:
+    days, first = len(site.day_weight), at.PAD_DAYS * site.per_day
+    stored = trace[at.STORED, first : first + days * site.per_day]
+    before = trace[at.STORED, first - 1]
+    return full_cycles(stored, before, cyclic, store[at.CAPACITY], service.depth_exponent) / days
+
+
+@kernel
+def _spans_year(
+    site: Site,
+    service: Service,
+    stores: np.ndarray,
+    rows: np.ndarray,
+    memory: np.ndarray,
+    trace: np.ndarray,
+    totals: np.ndarray,
+    follow_load: bool,
+    day_group: np.ndarray,
+    spans: np.ndarray,
+    shares: np.ndarray,
+) -> None:
+    for row in rows:
+        totals[row, at.FULL_CYCLES] = run_spans(
+            site,
+            stores[row],
+            follow_load,
+            day_group,
+            spans[row],
+            shares[row],
+            service.depth_exponent,
+            memory[row],
+            trace,
+        )
+        settle(site, stores[row], service, trace, totals[row])
+
+
+@kernel
+def _whole_days_year(
+    site: Site,
+    service: Service,
+    stores: np.ndarray,
+    rows: np.ndarray,
+    memory: np.ndarray,
+    trace: np.ndarray,
+    totals: np.ndarray,
+    cycles_per_day: int,
+) -> None:
+    for row in rows:
+        run_whole_days(site, stores[row], cycles_per_day, memory[row], trace)
+        totals[row, at.FULL_CYCLES] = _counted_cycles(site, stores[row], service, trace, True)
+        settle(site, stores[row], service, trace, totals[row])
+
+
+@dataclass(frozen=True)
+class Dispatcher:
+    """One strategy on one site, for a batch of designs whose power and spans stay the same.
+
+    `memory` carries each design's solution from year to year as a starting guess.
+    """
+
+    site: Site
+    service: Service
+    run: Callable[..., None]
+    arguments: tuple[Any, ...]
+    memory: np.ndarray
+
+    @classmethod
+    def in_spans(
+        cls,
+        site: Site,
+        service: Service,
+        follow_load: bool,
+        day_group: np.ndarray,
+        spans: np.ndarray,
+        shares: np.ndarray,
+    ) -> "Dispatcher":
+        """`spans` is [design, group, cycle, 4] in intervals; `shares` lacks the last axis."""
+        memory = np.zeros((len(spans), len(day_group) * shares.shape[2], MEMORY_COLUMNS))
+        arguments = (
+            follow_load,
+            np.array(day_group, np.int64),
+            np.array(spans, np.int64, order="C"),
+            np.array(shares, np.float64, order="C"),
+        )
+        return cls(site, service, _spans_year, arguments, memory)
+
+    @classmethod
+    def over_whole_days(
+        cls, site: Site, service: Service, designs: int, cycles_per_day: int
+    ) -> "Dispatcher":
+        memory = np.zeros((designs, len(site.day_weight), MEMORY_COLUMNS))
+        return cls(site, service, _whole_days_year, (cycles_per_day,), memory)
+
+    def totals(self, stores: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """A row of `TOTALS` for each store; only those in `rows` are run."""
+        totals = np.zeros((len(stores), len(at.TOTALS)))
+        large = len(rows) * len(self.site.load_mw) >= _WORTH_A_THREAD
+
+        def work(lane: int, lanes: int) -> None:
+            trace = np.empty((at.TRACE_ROWS, len(self.site.load_mw)))
+            self._call(stores, rows[lane::lanes].copy(), trace, totals)
+
+        in_parallel(work, len(rows) if large else 1)
+        return totals
+
+    def trace(self, stores: np.ndarray, row: int) -> np.ndarray:
+        """One store's year as [NET, STORED, OFFERED, FOLLOWED] by interval."""
+        trace = np.zeros((at.TRACE_ROWS, len(self.site.load_mw)))
+        self._call(stores, np.array([row]), trace, np.zeros((len(stores), len(at.TOTALS))))
+        np.clip(trace[at.STORED], 0.0, stores[row, at.USABLE], out=trace[at.STORED])
+        pad = at.PAD_DAYS * self.site.per_day
+        return trace[: at.SCRATCH, pad:-pad]
+
+    def _call(
+        self, stores: np.ndarray, rows: np.ndarray, trace: np.ndarray, totals: np.ndarray
+    ) -> None:
+        self.run(self.site, self.service, stores, rows, self.memory, trace, totals, *self.arguments)
