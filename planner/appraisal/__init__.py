@@ -1,0 +1,1 @@
+"""The one whole-life appraisal, for a batch of designs."""

@@ -1,0 +1,36 @@
+"""The investor's limits, and the one score that a search maximises."""
+
+import numpy as np
+
+from planner.appraisal.appraise import Appraisal
+
+# Below any NPV, so that a design within the limits beats every one that is not.
+INFEASIBLE = -1e18
+
+
+def excesses(appraisal: Appraisal) -> dict[str, np.ndarray]:
+    """By how much each design breaks each limit, as a share of it; zero or less keeps to it."""
+    limits, found = appraisal.station.spec.limits, {}
+    if limits.max_investment is not None:
+        found["limits.max_investment"] = appraisal.investment / limits.max_investment - 1
+    if limits.max_payback_years is not None:
+        # A design that never pays back is the worse the more it still owes, to give a slope.
+        net = appraisal.ledger.net
+        owed = -net.sum(axis=1) / np.maximum(np.abs(net).sum(axis=1), 1e-9)
+        never = max(net.shape[1], limits.max_payback_years) * (2 + owed)
+        years = np.where(np.isnan(appraisal.payback_years), never, appraisal.payback_years)
+        found["limits.max_payback_years"] = years / limits.max_payback_years - 1
+    return found
+
+
+def violation(appraisal: Appraisal) -> np.ndarray:
+    total = np.zeros(len(appraisal.designs))
+    for excess in excesses(appraisal).values():
+        total += np.where(excess > 1e-12, excess, 0.0)
+    return total
+
+
+def score(appraisal: Appraisal) -> np.ndarray:
+    """NPV for a design within the limits; otherwise far less, and the less the further outside."""
+    broken = violation(appraisal)
+    return np.where(broken > 0, INFEASIBLE * (1 + broken), appraisal.npv)

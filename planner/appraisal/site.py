@@ -1,0 +1,64 @@
+"""A timeline in the form that the kernels take, with runs of identical days folded together."""
+
+import numpy as np
+
+from algorithms.dispatch.inputs import NO_LIMIT_MW, Site, padded
+from planner.appraisal.timeline import Prices, Timeline
+from planner.case.station import StationSpec
+
+# A day's operation in spans depends on no day further away than this.
+_REACH_DAYS = 3
+
+
+def kept_days(timeline: Timeline, prices: Prices, day_group: np.ndarray) -> np.ndarray:
+    """The days to run, each standing for those up to the next. Exact for strategies in spans."""
+    arrays = [
+        prices.per_mwh,
+        timeline.reserve_price,
+        timeline.clock_shift_minutes,
+        day_group[:, None],
+    ]
+    if timeline.load_mw is not None:
+        arrays.append(timeline.load_mw)
+    if prices.demand_charge_per_mw_month:
+        arrays.append(timeline.days.astype("datetime64[M]")[:, None])
+    changed = np.any([(array[1:] != array[:-1]).any(axis=1) for array in arrays], axis=0)
+    run = np.concatenate([[0], np.cumsum(changed)])
+    day = np.arange(len(run))
+    since, until = day - np.searchsorted(run, run), np.searchsorted(run, run, "right") - 1 - day
+    return day[(since <= _REACH_DAYS) | (until < _REACH_DAYS)]
+
+
+def kernel_site(spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.ndarray) -> Site:
+    per_day, days = timeline.per_day, len(timeline.days)
+    price = prices.per_mwh[kept]
+    load = np.zeros_like(price) if timeline.load_mw is None else timeline.load_mw[kept]
+    unlimited = np.full_like(load, NO_LIMIT_MW)
+    limit = spec.site.import_limit_mw
+    _, month_first_day = np.unique(timeline.days[kept].astype("datetime64[M]"), return_index=True)
+    # The charge is paid for twelve months, and energy on the operating days only.
+    passes_a_year = spec.site.operating_days / days
+    demand_charge = prices.demand_charge_per_mw_month * 12 / len(month_first_day)
+
+    def flat(values: np.ndarray) -> np.ndarray:
+        return padded(values.ravel(), per_day)
+
+    return Site(
+        per_day=per_day,
+        step_hours=timeline.step_minutes / 60,
+        load_mw=flat(load),
+        price=flat(price),
+        charge_room_mw=flat(unlimited if limit is None else np.maximum(limit - load, 0.0)),
+        discharge_room_mw=flat(np.maximum(load, 0.0) if spec.site.behind_meter else unlimited),
+        reserve_price=flat(timeline.reserve_price[kept]),
+        disturbance_mw=(
+            np.empty(0) if timeline.disturbance_mw is None else flat(timeline.disturbance_mw[kept])
+        ),
+        day_weight=np.diff(kept, append=days) / days,
+        day_shift=timeline.day_shift[kept].astype(np.int64),
+        day_high_price=price.max(axis=1),
+        day_low_price=price.min(axis=1),
+        month_first_day=np.append(month_first_day, len(kept)).astype(np.int64),
+        month_peak_mw=np.maximum.reduceat(load.max(axis=1), month_first_day),
+        demand_charge=demand_charge / max(passes_a_year, 1e-6),
+    )

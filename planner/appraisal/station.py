@@ -1,0 +1,112 @@
+"""A station case made ready for appraisal."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from algorithms.dispatch.inputs import Service, Site
+from algorithms.dispatch.year import Dispatcher
+from planner.appraisal.designs import DayGroup, Designs, Windows
+from planner.appraisal.site import kept_days, kernel_site
+from planner.appraisal.timeline import Timeline, build_timeline
+from planner.appraisal.windows import derive_windows
+from planner.case.clock import DAY_CLASSES
+from planner.case.fields import Range, highest
+from planner.case.loader import Case
+from planner.case.station import DESIGN_KEYS, StationSpec
+from planner.errors import Fault
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    case: Case
+    spec: StationSpec
+    timeline: Timeline
+    fold: bool = True  # Run a stretch of identical days once. Traces need every day.
+    _sites: dict[tuple[int, bytes], tuple[Site, np.ndarray]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, case: Case) -> "Station":
+        return cls(case, case.spec_as(StationSpec), build_timeline(case))
+
+    def unfolded(self) -> "Station":
+        return replace(self, fold=False, _sites={})
+
+    @property
+    def reserve_days(self) -> float:
+        days = self.spec.reserve.days
+        return self.spec.site.operating_days if days is None else days
+
+    def own_design(self) -> Designs:
+        """The case's one design, with its windows derived if it gives none. Ranges are refused."""
+        if ranges := self.spec.ranges():
+            raise self.case.error(*(_is_a_range(name, each) for name, each in ranges.items()))
+        values = {name: np.array([value]) for name, value in self.spec.design_values().items()}
+        return Designs(values, self.own_windows())
+
+    def own_windows(self) -> Windows | None:
+        spec, dispatch = self.spec, self.spec.dispatch
+        if spec.windows_are_open:
+            cycled = spec.battery.depth_of_discharge * (1 - highest(spec.reserve.held_energy_share))
+            power_mw = highest(spec.battery.power_mw)
+            hours = highest(spec.battery.energy_mwh) * cycled / power_mw if power_mw else 1.0
+            if dispatch.strategy == "fixed":
+                return derive_windows(spec, self.timeline, "prices", dispatch.cycles_per_day, hours)
+            return derive_windows(spec, self.timeline, "load", dispatch.cycles_per_day, hours)
+        if isinstance(dispatch.windows, tuple) and dispatch.strategy != "optimal":
+            return Windows.from_case(dispatch.windows)
+        return None
+
+    def change_years(self, designs: Designs) -> set[int]:
+        """The operating years in which a new tariff or new windows begin."""
+        groups = designs.windows.groups if designs.windows else ()
+        return {each.from_year for each in (*self.timeline.prices, *groups)}  # type: ignore[attr-defined]
+
+    def dispatcher(self, designs: Designs, year: int) -> Dispatcher:
+        """The case's strategy for these designs, under the tariff and windows of this year."""
+        spec, windows = self.spec, designs.windows
+        reserve = spec.reserve
+        service = Service(
+            reserve.sustain_hours, reserve.activation_share, spec.ageing.depth_exponent
+        )
+        if windows is None:
+            site, _ = self._site(year, None)
+            cycles = spec.dispatch.cycles_per_day
+            return Dispatcher.over_whole_days(site, service, len(designs), cycles)
+        site, day_group = self._site(year, self._day_groups(windows.groups, year))
+        return Dispatcher.in_spans(
+            site,
+            service,
+            spec.dispatch.strategy == "equal_capacity",
+            day_group,
+            windows.minutes // self.timeline.step_minutes,
+            windows.shares,
+        )
+
+    def _day_groups(self, groups: tuple[DayGroup, ...], year: int) -> np.ndarray:
+        since = max(group.from_year for group in groups if group.from_year <= year)
+        of_class = np.zeros(DAY_CLASSES, np.int64)
+        for number, group in enumerate(groups):
+            if group.from_year == since:
+                of_class[list(group.classes)] = number
+        return of_class[self.timeline.day_class]
+
+    def _site(self, year: int, day_group: np.ndarray | None) -> tuple[Site, np.ndarray]:
+        timeline, prices = self.timeline, self.timeline.prices_in(year)
+        key = (prices.from_year, b"" if day_group is None else day_group.tobytes())
+        if key not in self._sites:
+            kept = np.arange(len(timeline.days))
+            if self.fold and day_group is not None and timeline.disturbance_mw is None:
+                kept = kept_days(timeline, prices, day_group)
+            site = kernel_site(self.spec, timeline, prices, kept)
+            self._sites[key] = site, kept if day_group is None else day_group[kept]
+        return self._sites[key]
+
+
+def _is_a_range(name: str, searched: Range) -> Fault:
+    key = DESIGN_KEYS[name]
+    return Fault(
+        f"is a range ({searched.min:g} to {searched.max:g}); run planner optimize, or fix it, "
+        f"such as with --set {key}={searched.max:g}",
+        key,
+    )

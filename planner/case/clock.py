@@ -1,0 +1,81 @@
+"""Times of day, spans, and the days of the year to which something applies."""
+
+import re
+import unicodedata
+from calendar import month_abbr
+from collections.abc import Iterable
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import AfterValidator, Field
+
+from planner.case.fields import Month, Section
+
+DAY_MINUTES = 1440
+ALL_MONTHS = tuple(range(1, 13))
+DayKind = Literal["all", "weekday", "weekend"]
+_SPAN = re.compile(r"(\d{1,2})(?::(\d\d))?\s*[-–—~至]\s*(\d{1,2})(?::(\d\d))?")
+
+
+class Span(NamedTuple):
+    """Minutes from midnight. One that crosses midnight stops beyond 1440."""
+
+    start: int
+    stop: int
+
+
+def parse_span(text: str) -> Span:
+    found = _SPAN.fullmatch(unicodedata.normalize("NFKC", text).strip())
+    if not found:
+        raise ValueError('write a span of the day, such as "22:00-06:00"')
+    start_hour, start_minute, stop_hour, stop_minute = (int(part or 0) for part in found.groups())
+    start, stop = 60 * start_hour + start_minute, 60 * stop_hour + stop_minute
+    if max(start, stop) > DAY_MINUTES or max(start_minute, stop_minute) > 59:
+        raise ValueError("times run from 00:00 to 24:00")
+    if start == stop or stop - start == -DAY_MINUTES:
+        raise ValueError('the span has no length; write "00:00-24:00" for a whole day')
+    start %= DAY_MINUTES
+    return Span(start, stop if stop > start else stop + DAY_MINUTES)
+
+
+def format_span(start: int, stop: int) -> str:
+    first, last = start % DAY_MINUTES, (stop - 1) % DAY_MINUTES + 1
+    return f"{first // 60:02}:{first % 60:02}-{last // 60:02}:{last % 60:02}"
+
+
+SpanText = Annotated[str, AfterValidator(lambda text: format_span(*parse_span(text)))]
+
+# A day class is a month's weekdays or its weekends: 2 × (month − 1), plus 1 for a weekend.
+DAY_CLASSES = 24
+
+
+def day_classes(months: Iterable[int], days: DayKind = "all") -> frozenset[int]:
+    parts = {"all": (0, 1), "weekday": (0,), "weekend": (1,)}[days]
+    return frozenset(2 * (month - 1) + part for month in months for part in parts)
+
+
+def split_classes(classes: frozenset[int]) -> list[tuple[tuple[int, ...], DayKind]]:
+    """The same days as months and a kind of day."""
+    weekdays, weekends = (
+        tuple(month for month in ALL_MONTHS if 2 * (month - 1) + part in classes) for part in (0, 1)
+    )
+    if weekdays == weekends:
+        return [(weekdays, "all")]
+    both: list[tuple[tuple[int, ...], DayKind]] = [(weekdays, "weekday"), (weekends, "weekend")]
+    return [pair for pair in both if pair[0]]
+
+
+def describe_classes(classes: frozenset[int]) -> str:
+    parts = []
+    for months, days in split_classes(classes):
+        when = "every month" if months == ALL_MONTHS else ", ".join(month_abbr[m] for m in months)
+        parts.append(f"in {when}" if days == "all" else f"on {days}s in {when}")
+    return " and ".join(parts)
+
+
+class OnDays(Section):
+    months: tuple[Month, ...] = Field(ALL_MONTHS, min_length=1, description="Months, 1 to 12.")
+    days: DayKind = Field("all", description="Weekends are Saturday and Sunday.")
+
+    @property
+    def classes(self) -> frozenset[int]:
+        return day_classes(self.months, self.days)

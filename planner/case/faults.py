@@ -1,0 +1,139 @@
+"""The schema's complaints, reworded with the user's own key, value and a remedy."""
+
+import difflib
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from planner.case.overrides import spelling
+from planner.case.schema import dotted_keys, tables_in
+from planner.case.units import canonical
+from planner.errors import Fault, InputError
+
+_BOUNDS = {
+    "greater_than": ("gt", "above {}"),
+    "greater_than_equal": ("ge", "of {} or more"),
+    "less_than": ("lt", "below {}"),
+    "less_than_equal": ("le", "of {} or less"),
+}
+_EXPECTED = {
+    "float_type": "a number, without quotes or a unit",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "bool_type": "true or false",
+    "string_type": "text in quotes",
+    "tuple_type": "a list in square brackets",
+    "list_type": "a list in square brackets",
+    "model_type": "a table of keys",
+    "dict_type": "a table of keys",
+    "too_short": "at least one item",
+}
+
+
+def explain(
+    error: ValidationError, schema: type[BaseModel], document: Mapping[str, Any]
+) -> Iterator[Fault]:
+    details = error.errors()
+    places = [[part for part in each["loc"] if not str(part).startswith("<")] for each in details]
+    meant = {
+        (*place[:-1], _nearest_sibling(schema, place))
+        for detail, place in zip(details, places, strict=True)
+        if detail["type"] == "extra_forbidden"
+    }
+    for detail, place in zip(details, places, strict=True):
+        key, value = _as_written(document, place)
+        kind, context = detail["type"], detail.get("ctx", {})
+        if isinstance(cause := context.get("error"), InputError):
+            for fault in cause.faults:
+                yield Fault(fault.message, ".".join(filter(None, (key, fault.key))), fault.file)
+        elif kind == "extra_forbidden":
+            yield Fault(_unknown_key(schema, place, key), key)
+        elif kind == "missing":
+            if tuple(place) not in meant:  # Its mistyped twin is already reported.
+                yield Fault(_missing(schema, place), key)
+        elif not (kind == "too_short" and value):  # A list is short only for its faulty items.
+            remedy = _remedy(kind, context, value, detail["msg"])
+            yield Fault(f"is {_shown(value)}; {remedy}", key)
+
+
+def _as_written(document: Any, place: list[Any]) -> tuple[str, Any]:
+    key, node = "", document
+    for part in place:
+        if isinstance(part, int):
+            key += f"[{part + 1}]"
+            node = node[part] if isinstance(node, list) and part < len(node) else node
+        else:
+            name = spelling(node, part) if isinstance(node, Mapping) else part
+            key += f".{name}" if key else name
+            node = node.get(name) if isinstance(node, Mapping) else node
+    return key, node
+
+
+def _shown(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def _remedy(kind: str, context: Mapping[str, Any], value: Any, message: str) -> str:
+    if kind in _BOUNDS:
+        name, words = _BOUNDS[kind]
+        if name in ("le", "lt") and context[name] in (1, 3) and _is_percentage(value):
+            return f"it is a fraction: did you mean {value / 100:g}?"
+        return "give a value " + words.format(f"{context[name]:,g}")
+    if kind == "literal_error":
+        options = [part.strip("' ") for part in context["expected"].replace(" or ", ",").split(",")]
+        near = difflib.get_close_matches(str(value).lower(), options, 1)
+        return f"give {context['expected']}" + (f" (did you mean {near[0]!r}?)" if near else "")
+    if kind == "float_type" and isinstance(value, str) and value.strip().endswith("%"):
+        return "give a fraction without quotes, such as 0.08 for 8%"
+    if kind in _EXPECTED:
+        return "give " + _EXPECTED[kind]
+    return str(context.get("error", message[:1].lower() + message[1:]))
+
+
+def _is_percentage(value: Any) -> bool:
+    return isinstance(value, int | float) and 1 <= value <= 100
+
+
+def _tables_at(schema: type[BaseModel], place: list[Any]) -> list[type[BaseModel]]:
+    tables = [schema]
+    for part in place:
+        fields = [table.model_fields[part] for table in tables if part in table.model_fields]
+        if fields:  # Anything else is a list's index, or a key of the user's own choosing.
+            tables = [inner for field in fields for inner in tables_in(field.annotation)]
+    return tables
+
+
+def _siblings(schema: type[BaseModel], place: list[Any]) -> list[str]:
+    return [name for table in _tables_at(schema, place[:-1]) for name in table.model_fields]
+
+
+def _nearest_sibling(schema: type[BaseModel], place: list[Any]) -> str | None:
+    typed, names = canonical(str(place[-1]).lower())[0], _siblings(schema, place)
+    near = difflib.get_close_matches(typed, names, 1, 0.7)
+    return next(iter(near or [name for name in names if len(typed) > 2 and typed in name]), None)
+
+
+def _unknown_key(schema: type[BaseModel], place: list[Any], key: str) -> str:
+    elsewhere = [each for each in dotted_keys(schema) if each.rpartition(".")[2] == place[-1]]
+    near = _nearest_sibling(schema, place)
+    if near is None and len(elsewhere) == 1:
+        return f"does not belong here; did you mean {elsewhere[0]}?"
+    if near is None:
+        return f"is not a known key; the keys here are {', '.join(_siblings(schema, place))}"
+    if "kw" in key.rpartition(".")[2].lower():  # Keep the user's unit, or the value would be wrong.
+        near = near.replace("mw", "kw")
+    return f"is not a known key; did you mean {near}?"
+
+
+def _missing(schema: type[BaseModel], place: list[Any]) -> str:
+    needed = [
+        name
+        for table in _tables_at(schema, place)
+        for name, field in table.model_fields.items()
+        if field.is_required() and len(place) == 1
+    ]
+    return "is missing; add it" + (f", with {', '.join(needed)}" if needed else "")

@@ -1,0 +1,153 @@
+"""From a case file to a checked, frozen case with its data."""
+
+import difflib
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from cases import bundled
+from planner.case.document import read_document
+from planner.case.faults import explain
+from planner.case.fields import FORMAT, CaseSpec
+from planner.case.overrides import overridden
+from planner.case.schema import KINDS, file_fields, schema_of
+from planner.case.units import in_megawatts
+from planner.errors import Fault, InputError
+from planner.readers.folder import DataFolder, Source
+from planner.readers.reference import FileRef
+
+Spec = TypeVar("Spec", bound=CaseSpec)
+COMMANDS = {"station": "optimize", "wind": "wind", "shared": "share"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A checked case and the data that it names. Its attributes are not public."""
+
+    spec: CaseSpec
+    document: Mapping[str, Any]  # As the user wrote it, with any overrides.
+    data: Mapping[str, Any]  # By dotted key.
+    references: Mapping[str, FileRef]
+    folder: DataFolder
+    source: Source
+    label: str  # What the user called it: a path or a bundled name.
+
+    def __repr__(self) -> str:
+        return f"<{self.spec.kind} case {self.spec.name!r}>"
+
+    def with_values(self, overrides: Mapping[str, Any]) -> "Case":
+        """The case with these dotted keys changed, and checked again. Data are not read twice."""
+        document = overridden(self.document, overrides)
+        return _build(document, self.folder, self.source, self.label, self)
+
+    def spec_as(self, schema: type[Spec]) -> Spec:
+        if not isinstance(self.spec, schema):
+            kind = self.spec.kind
+            raise self.error(Fault(f"this is a {kind} case; run planner {COMMANDS[kind]}", "kind"))
+        return self.spec
+
+    def error(self, *faults: Fault) -> InputError:
+        """Faults of this case, each with the file's name."""
+        return _named(faults, self.label)
+
+    @property
+    def sources(self) -> list[Source]:
+        """Every file that was read, the case file first."""
+        return [self.source, *(each for data in self.data.values() for each in data.sources)]
+
+    @property
+    def notes(self) -> list[str]:
+        """How the data were read."""
+        return [note for data in self.data.values() for note in data.notes]
+
+
+def load_case(
+    path_or_name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+) -> Case:
+    """Read a case file, or a bundled case by name, with the data that it names.
+
+    `overrides` maps dotted keys to values, as `--set` does; None removes a key.
+    """
+    return open_case(path_or_name, overrides or {}, confined=False)
+
+
+def open_case(
+    path_or_name: str | os.PathLike[str], overrides: Mapping[str, Any], confined: bool
+) -> Case:
+    """`load_case`; a confined case may name only files in or under its own folder."""
+    label = os.fspath(path_or_name)
+    path = locate_case(label)
+    document, source = read_document(path)
+    folder = DataFolder(path.absolute().parent, confined)
+    return _build(overridden(document, overrides), folder, source, label)
+
+
+def locate_case(label: str) -> Path:
+    path, names = Path(label), bundled()
+    if os.path.isfile(path):
+        return path
+    if label in names:
+        return names[label]
+    if os.path.isfile(path / "case.toml"):
+        return path / "case.toml"
+    near = difflib.get_close_matches(label, names, 1)
+    hint = f"did you mean {near[0]}?" if near else f"the bundled cases are {', '.join(names)}"
+    raise InputError(Fault(f"there is no such case file or bundled case; {hint}", file=label))
+
+
+def _named(faults: Any, label: str) -> InputError:
+    return InputError(replace(fault, file=fault.file or label) for fault in faults)
+
+
+def _schema_for(document: Mapping[str, Any], label: str) -> type[CaseSpec]:
+    version, kind = document.get("format", FORMAT), document.get("kind", "station")
+    if isinstance(version, int) and version > FORMAT:
+        problem = f"the file is in format {version}, and this version reads {FORMAT}; upgrade it"
+        raise InputError(Fault(problem, "format", label))
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(Fault(f"is {kind!r}; give one of {', '.join(KINDS)}", "kind", label))
+    return schema_of(kind)
+
+
+def _references(schema: type[CaseSpec], document: Any) -> Iterator[tuple[str, FileRef]]:
+    for key, reads in file_fields(schema).items():
+        node = document
+        for part in key.split("."):
+            node = node.get(part) if isinstance(node, dict) else None
+        try:
+            yield key, reads.reference.model_validate(node)
+        except ValidationError:  # No file is named here, or the schema has reported the fault.
+            continue
+
+
+def _build(
+    document: dict[str, Any],
+    folder: DataFolder,
+    source: Source,
+    label: str,
+    before: Case | None = None,
+) -> Case:
+    schema = _schema_for(document, label)
+    faults: list[Fault] = []
+    converted = in_megawatts(document, faults)
+    try:
+        spec = schema.model_validate(converted)
+    except ValidationError as error:
+        faults += explain(error, schema, document)
+    # The data are read even so, to report every fault at once.
+    references, data = dict(_references(schema, converted)), {}
+    for key, reference in references.items():
+        if before is not None and before.references.get(key) == reference:
+            data[key] = before.data[key]
+            continue
+        try:
+            data[key] = file_fields(schema)[key].read(reference, folder)
+        except InputError as error:
+            faults += (Fault(str(fault), key) for fault in error.faults)
+    if faults:
+        raise _named(faults, label)
+    return Case(spec, document, data, references, folder, source, label)

@@ -1,0 +1,105 @@
+"""Changing a document by dotted keys."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from planner.case.units import canonical, rescale
+from planner.errors import Fault, InputError
+
+_PART = re.compile(r'"([^"]+)"|\[(\d+)\]|([^.\[\]"]+)')
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """`key=VALUE` texts, where a value is TOML or a bare word. `none` removes the key."""
+    overrides: dict[str, Any] = {}
+    faults = []
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals and text):
+            faults.append(f"--set {setting}: write KEY=VALUE, such as finance.discount_rate=0.06")
+            continue
+        overrides.pop(key, None)  # The last one given is applied last.
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            overrides[key] = None if text.lower() == "none" else text
+    if faults:
+        raise InputError(faults)
+    return overrides
+
+
+def split_key(key: str) -> list[str]:
+    return [quoted or index or bare.strip() for quoted, index, bare in _PART.findall(key)]
+
+
+def spelling(table: Mapping[str, Any], part: str) -> str:
+    """How this table spells a key, in kW or MW."""
+    wanted = canonical(part)[0]
+    return part if part in table else next((k for k in table if canonical(k)[0] == wanted), part)
+
+
+def position(items: list[Any], part: str, key: str) -> int:
+    """An item of a list, by its number from 1 or by its name."""
+    if part.isdecimal() and 1 <= int(part) <= len(items):
+        return int(part) - 1
+    named = [
+        n for n, item in enumerate(items) if isinstance(item, dict) and item.get("name") == part
+    ]
+    if len(named) != 1:
+        problem = f"{part!r} picks no single item; give a number from 1 to {len(items)}, or a name"
+        raise InputError(Fault(problem, key))
+    return named[0]
+
+
+def overridden(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with each value set. A key replaces its kW or MW twin, and None removes it."""
+    changed = copy.deepcopy(dict(document))
+    faults: list[Fault] = []
+    for key, value in overrides.items():
+        try:
+            _set(changed, split_key(key), _plain(value), key)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return changed
+
+
+def _plain(value: Any) -> Any:
+    """numpy numbers, tuples and paths as a TOML file would give them."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return str(value) if hasattr(value, "__fspath__") else value
+
+
+def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
+    if not parts:
+        raise InputError(Fault("name a key, such as battery.power_mw", repr(key)))
+    part, *rest = parts
+    slot = position(node, part, key) if isinstance(node, list) else spelling(node, part)
+    if not rest:
+        if isinstance(node, list):
+            node[int(slot) : int(slot) + 1] = [] if value is None else [value]
+        elif value is None or slot != part:
+            node.pop(slot, None)
+        if isinstance(node, dict) and value is not None:
+            node[part] = value
+        return
+    if isinstance(node, dict):
+        if slot not in node and value is None:
+            return
+        if not isinstance(node.setdefault(slot, {}), dict | list):
+            # A bare path gains options, and a number becomes a range.
+            node[slot] = {"file": node[slot]} if isinstance(node[slot], str) else {}
+        if isinstance(node[slot], dict) and "file" not in node[slot]:
+            value = rescale(value, canonical(part)[1] - canonical(str(slot))[1])
+    elif not isinstance(node[slot], dict | list):
+        raise InputError(Fault(f"item {part} has no keys; set the item itself", key))
+    _set(node[slot], rest, value, key)

@@ -1,0 +1,76 @@
+"""Looking into a schema: its tables, its keys, and the values in force."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from planner.case.fields import CaseSpec, Range, Reads
+from planner.readers.reference import FileRef
+
+KINDS = {
+    "station": "planner.case.station:StationSpec",
+    "wind": "planner.case.wind:WindSpec",
+    "shared": "planner.case.shared:SharedSpec",
+}
+
+
+def schema_of(kind: str) -> type[CaseSpec]:
+    module, _, name = KINDS[kind].partition(":")
+    return getattr(import_module(module), name)
+
+
+def tables_in(annotation: Any) -> list[type[BaseModel]]:
+    """The kinds of table that a field may hold, alone or in a list."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [table for argument in get_args(annotation) for table in tables_in(argument)]
+
+
+def dotted_keys(table: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in table.model_fields.items():
+        yield prefix + name
+        for inner in tables_in(field.annotation):
+            if not issubclass(inner, Range | FileRef):
+                yield from dotted_keys(inner, f"{prefix}{name}.")
+
+
+@cache
+def file_fields(table: type[BaseModel]) -> dict[str, Reads]:
+    """Every field that may name a file, by dotted key."""
+    found = {}
+    for name, field in table.model_fields.items():
+        if marks := [mark for mark in field.metadata if isinstance(mark, Reads)]:
+            found[name] = marks[0]
+        for inner in tables_in(field.annotation):
+            found |= {f"{name}.{key}": reads for key, reads in file_fields(inner).items()}
+    return found
+
+
+@dataclass(frozen=True)
+class Assumption:
+    key: str
+    value: Any
+    is_default: bool
+    description: str
+
+
+def assumptions(table: BaseModel, prefix: str = "") -> Iterator[Assumption]:
+    """Every value in force, defaults included. Items of a list count from 1."""
+    for name, field in type(table).model_fields.items():
+        value, key = getattr(table, name), prefix + name
+        if isinstance(value, BaseModel) and not isinstance(value, Range | FileRef):
+            yield from assumptions(value, f"{key}.")
+        elif isinstance(value, tuple) and value and isinstance(value[0], BaseModel):
+            for number, item in enumerate(value, 1):
+                yield from assumptions(item, f"{key}[{number}].")
+        else:
+            plain = table.model_dump(mode="json", include={name})[name]
+            if isinstance(value, BaseModel):
+                plain = value.model_dump(mode="json", exclude_defaults=True)
+            yield Assumption(
+                key, plain, name not in table.model_fields_set, field.description or ""
+            )

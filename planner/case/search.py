@@ -1,0 +1,36 @@
+"""The [search] section."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from planner.case.fields import Amount, Flag, Section, Share
+
+
+class Search(Section):
+    """The genetic algorithm. What is left out sizes itself to the number of genes."""
+
+    population: Annotated[int, Field(strict=True, ge=4, le=10_000)] | None = Field(
+        None, description="Designs in each generation."
+    )
+    generations: Annotated[int, Field(strict=True, ge=1, le=100_000)] | None = Field(
+        None, description="The most generations."
+    )
+    patience: Annotated[int, Field(strict=True, ge=1)] | None = Field(
+        None, description="Stop after so many generations with no progress."
+    )
+    tolerance: Amount = Field(1e-4, description="A smaller relative gain in NPV is no progress.")
+    crossover: Share = Field(0.9, description="Chance that two parents are crossed.")
+    mutation: Share | None = Field(
+        None, description="Chance that a gene mutates; by default one gene a design."
+    )
+    elite_ratio: Annotated[float, Field(strict=True, gt=0, lt=1)] = Field(
+        0.75, description="r of modified elite selection."
+    )
+    grades: Annotated[int, Field(strict=True, ge=1, le=1000)] = Field(
+        10, description="k of modified elite selection."
+    )
+    informed_start: Flag = Field(
+        True, description="Start part of the population from the tariff's and the load's spans."
+    )
+    polish: Flag = Field(True, description="End with a local search.")

@@ -1,0 +1,137 @@
+"""The schema of a station case."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from planner.case.benefits import Avoided, Compensation, Deferral
+from planner.case.costs import Ageing, Costs, Failures, Learning, Scrap, Stage
+from planner.case.dispatch import Dispatch, Reserve
+from planner.case.fields import (
+    Amount,
+    CaseSpec,
+    Days,
+    Flag,
+    PositiveShare,
+    Range,
+    SearchedAmount,
+    Section,
+    lowest,
+    reads_series,
+)
+from planner.case.finance import Finance, Limits
+from planner.case.search import Search
+from planner.case.tariff import Tariff
+from planner.errors import Fault
+from planner.readers.reference import SeriesRef
+
+# What a design is made of, beside its windows: the name in results, and the key in a case.
+DESIGN_KEYS = {
+    "power_mw": "battery.power_mw",
+    "energy_mwh": "battery.energy_mwh",
+    "reserve_power_share": "reserve.power_share",
+    "reserve_held_energy_share": "reserve.held_energy_share",
+    "replace_at_capacity": "ageing.replace_at_capacity",
+    "wear_cost_per_mwh": "dispatch.wear_cost_per_mwh",
+}
+
+
+class Site(Section):
+    """Where the station stands."""
+
+    load: Annotated[SeriesRef | None, reads_series("load")] = Field(
+        None, description="The load: a dated series or typical days."
+    )
+    operating_days: Days = Field(365.0, description="A year is the data's mean day times this.")
+    behind_meter: Flag = Field(False, description="If so, discharge never exceeds the load.")
+    import_limit_mw: Amount | None = Field(
+        None, description="Charging never lifts the load above this."
+    )
+
+
+class Battery(Section):
+    """The station's size and efficiency."""
+
+    power_mw: SearchedAmount = Field(description="At the meter, both ways.")
+    energy_mwh: SearchedAmount = Field(description="The cells' nameplate.")
+    round_trip_efficiency: Annotated[float, Field(strict=True, ge=0.1, le=1)] = Field(
+        description="Meter to meter, when new."
+    )
+    depth_of_discharge: PositiveShare = Field(1.0, description="Share of the capacity in use.")
+
+
+class StationSpec(CaseSpec):
+    kind: Literal["station"] = Field("station", description='"station", "wind" or "shared".')
+    site: Site = Site()
+    tariff: Tariff
+    battery: Battery
+    dispatch: Dispatch = Dispatch()
+    reserve: Reserve = Reserve()
+    ageing: Ageing = Ageing()
+    stages: tuple[Stage, ...] = ()
+    costs: Costs = Costs()
+    failures: Failures = Failures()
+    scrap: Scrap = Scrap()
+    learning: Learning = Learning()
+    compensation: Compensation = Compensation()
+    deferral: Deferral | None = None
+    avoided: Avoided = Avoided()
+    finance: Finance
+    limits: Limits = Limits()
+    search: Search = Search()
+
+    def design_values(self) -> dict[str, float | Range]:
+        """Each design value by its name in results. No threshold is the same as one of zero."""
+        paths = {name: key.split(".") for name, key in DESIGN_KEYS.items()}
+        return {name: getattr(getattr(self, a), b) or 0.0 for name, (a, b) in paths.items()}
+
+    def ranges(self) -> dict[str, Range]:
+        return {name: v for name, v in self.design_values().items() if isinstance(v, Range)}
+
+    @property
+    def windows_are_open(self) -> bool:
+        """Whether spans are yet to be derived or searched."""
+        return self.dispatch.windows is None and self.dispatch.strategy != "optimal"
+
+    def faults(self) -> Iterator[Fault]:
+        yield from self._needs_load()
+        life, ageing = self.finance.life_years, self.ageing
+        if self.stages and (total := sum(stage.years for stage in self.stages)) != life:
+            yield Fault(
+                f"they last {total} years but finance.life_years is {life}; make them agree, and "
+                "put construction in finance.construction_years",
+                "stages",
+            )
+        if ageing.efficiency_fade_per_year * (life - 1) > self.battery.round_trip_efficiency - 0.05:
+            yield Fault(
+                f"{ageing.efficiency_fade_per_year:g} a year leaves no efficiency within {life} "
+                "years; give a fraction, such as 0.003",
+                "ageing.efficiency_fade_per_year",
+            )
+        table = ageing.retention_by_year
+        if table and len(table) < life - 1 and table[-1] >= lowest(ageing.replace_at_capacity or 0):
+            yield Fault(
+                f"it ends after {len(table)} of {life} years; extend it, or set "
+                f"replace_at_capacity above {table[-1]:g}",
+                "ageing.retention_by_year",
+            )
+        if self.deferral and self.deferral.years > life:
+            yield Fault(f"{self.deferral.years} outlasts the life of {life}", "deferral.years")
+        if self.finance.start_year and self.given("learning") and not self.learning.base_year:
+            yield Fault(
+                "finance.start_year needs it; give the year for which costs are quoted",
+                "learning.base_year",
+            )
+
+    def _needs_load(self) -> Iterator[Fault]:
+        needs = {
+            'dispatch.strategy = "equal_capacity"': self.dispatch.strategy == "equal_capacity",
+            "site.behind_meter": self.site.behind_meter,
+            "deferral": self.deferral is not None,
+            "the demand charge": self.tariff.has_demand_charge,
+        }
+        for what, needed in needs.items():
+            if needed and self.site.load is None:
+                other = ', or use the strategy "fixed" or "optimal"' if "strategy" in what else ""
+                yield Fault(f"{what} needs a load; name its file{other}", "site.load")

@@ -1,0 +1,93 @@
+"""Options and steps that the commands share. Nothing heavy is imported until a command runs."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from planner.case.loader import Case
+    from planner.reports.frame import Report
+    from planner.studies.result import Progress, Result
+
+CaseArgument = Annotated[
+    str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled case.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the case. Repeatable."),
+]
+SeedOption = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same answer.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write the report, figures and tables here.")
+]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Local processes; by default one for each core.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+]
+
+
+def load(
+    case: str, settings: list[str] | None, out: Path | None, writes: Sequence[str] = ()
+) -> "Case":
+    """Read the case, and refuse an unusable `--out` before any work is done."""
+    from planner.case.loader import load_case
+    from planner.case.overrides import parse_settings
+
+    loaded = load_case(case, parse_settings(settings or ()))
+    if out is not None:
+        from planner.reports.files import check_folder
+
+        check_folder(out, loaded.sources, writes)
+    return loaded
+
+
+@contextmanager
+def progress_bar() -> Iterator["Progress"]:
+    """A bar on standard error, if that is a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    hidden = not sys.stderr.isatty()
+    console = Console(stderr=True, quiet=hidden)
+    with progress.Progress(*columns, console=console, transient=True, disable=hidden) as bar:
+        shown = {"": bar.add_task("Preparing (the first run compiles)", total=None)}
+
+        def update(task: str, done: int, total: int | None) -> None:
+            if task not in shown:
+                bar.remove_task(shown.popitem()[1])
+                shown[task] = bar.add_task(task, total=total)
+            bar.update(shown[task], completed=done, total=total)
+
+        yield update
+
+
+def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None) -> None:
+    """Print the answer first, so that it is not lost if the files cannot be written."""
+    from rich.console import Console
+
+    from planner.reports import files, terminal
+    from planner.text import is_warning
+
+    if as_json:
+        sys.stdout.write(files.json_text(result))
+    else:
+        terminal.show(report, Console(highlight=False, width=None if sys.stdout.isatty() else 120))
+    sys.stdout.flush()
+    for note in filter(is_warning, report.notes):
+        print(f"Warning: {terminal.literal(note)}", file=sys.stderr)
+    if out is not None:
+        files.write_files(out, files.output_files(result, report), report.inputs())
+        print(f"Wrote {out / 'report.html'} and its tables.", file=sys.stderr)

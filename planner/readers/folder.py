@@ -1,0 +1,54 @@
+"""Finding, opening and fingerprinting the files that a case names."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from planner.errors import Fault, InputError
+
+MAX_FILE_BYTES = 200 * 1024 * 1024
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file as it was when read."""
+
+    path: Path
+    sha256: str
+
+
+@dataclass(frozen=True)
+class DataFolder:
+    """Where relative names start. A confined folder refuses any file outside itself."""
+
+    path: Path
+    confined: bool = False
+
+    def locate(self, name: str) -> Path:
+        try:
+            path = self.path / Path(name.replace("\\", "/")).expanduser()
+            outside = self.confined and not path.resolve().is_relative_to(self.path.resolve())
+        except (OSError, ValueError, RuntimeError):
+            raise InputError(f"{name!r} cannot be a file name; correct it") from None
+        if outside:
+            raise InputError(f"{name!r} is not among the case's own files; upload it with the case")
+        return path
+
+
+def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> tuple[bytes, Source]:
+    try:
+        if path.exists() and not path.is_file():
+            problem = "this is not an ordinary file; name the file itself"
+        elif (size := path.stat().st_size) > limit_bytes:
+            problem = (
+                f"the file has {size / 2**20:,.0f} MB, over the limit of "
+                f"{limit_bytes / 2**20:,.0f} MB; keep only what is needed"
+            )
+        else:
+            content = path.read_bytes()
+            return content, Source(path.resolve(), hashlib.sha256(content).hexdigest())
+    except FileNotFoundError:
+        problem = "there is no such file; check the name (a case's paths start at its own folder)"
+    except OSError as error:
+        problem = f"cannot be read ({error.strerror}); check its permissions, or close it in Excel"
+    raise InputError(Fault(problem, file=str(path)))

@@ -1,0 +1,39 @@
+"""How a case points at a data file."""
+
+from typing import Any, Protocol
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from planner.readers.folder import Source
+
+
+class FileRef(BaseModel):
+    """A path, or a table with the path under `file`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    file: str = Field(min_length=1, description="Path, relative to the case file.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+
+class SeriesRef(FileRef):
+    column: str | None = Field(None, description="The column of values, if several could be.")
+    sheet: str | None = Field(None, description="The sheet of a workbook.")
+    where: dict[str, str | int | float] = Field(
+        default={}, description="Keep only the rows whose columns hold these values."
+    )
+    unit: str | None = Field(None, description="Such as kW, MW, kWh, MWh, EUR/MWh or CNY/kWh.")
+    year: int | None = Field(None, ge=1900, le=2200, description="The year to use, of several.")
+
+
+class Data(Protocol):
+    """What every reader's result tells about itself."""
+
+    @property
+    def sources(self) -> tuple[Source, ...]: ...
+    @property
+    def notes(self) -> tuple[str, ...]: ...

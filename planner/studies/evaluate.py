@@ -1,0 +1,121 @@
+"""What is this fixed design worth?"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.appraisal.appraise import Appraisal, appraise
+from planner.appraisal.station import Station
+from planner.case.loader import Case
+from planner.studies import station_tables
+from planner.studies.design import design_of, fixed_case, metrics_of
+from planner.studies.result import Result
+from planner.studies.station_notes import case_notes, design_notes
+from planner.studies.strategies import strategy_table
+from planner.text import say
+
+_SURFACE_POINTS = 13
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Evaluation(Result):
+    """One design over its whole life. `case` is the case with that design fixed."""
+
+    case: Case
+    design: Mapping[str, Any]
+    metrics: Mapping[str, Any]
+    present_values: Mapping[str, float]
+    system_benefits: Mapping[str, float]
+    cashflow: pd.DataFrame
+    operation: pd.DataFrame
+    stages: pd.DataFrame
+    strategies: pd.DataFrame
+    _appraisal: Appraisal
+    _asked: Station  # As the user gave it, ranges and all.
+
+    @cached_property
+    def dispatch(self) -> pd.DataFrame:
+        """The first operating year, interval by interval."""
+        return station_tables.dispatch_table(self._appraisal)
+
+    @cached_property
+    def surface(self) -> pd.DataFrame:
+        """NPV over power and energy, with the rest of the design held."""
+        axes = [self._axis(name) for name in ("power_mw", "energy_mwh")]
+        power_mw, energy_mwh = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
+        designs = self._appraisal.designs.varied(power_mw=power_mw, energy_mwh=energy_mwh)
+        npv = appraise(self._appraisal.station, designs).npv
+        return pd.DataFrame({"power_mw": power_mw, "energy_mwh": energy_mwh, "npv": npv})
+
+    def _axis(self, name: str) -> np.ndarray:
+        searched, own = self._asked.spec.ranges().get(name), self.design[name]
+        if searched is None or searched.min == searched.max:
+            return np.linspace(0.25, 1.75, _SURFACE_POINTS) * (own or 1.0)
+        axis = np.linspace(searched.min, searched.max, _SURFACE_POINTS)
+        if searched.step:
+            steps = searched.multiples()
+            axis = np.clip(np.round(axis / searched.step), steps[0], steps[-1]) * searched.step
+        axis[np.argmin(np.abs(axis - own))] = own
+        return np.unique(axis)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        names = ("cashflow", "operation", "dispatch", "stages", "strategies", "surface")
+        return {name: getattr(self, name) for name in names}
+
+    def _summary(self) -> Mapping[str, Any]:
+        return {
+            "name": self.case.spec.name,
+            "currency": self.case.spec.currency,
+            "design": self.design,
+            "metrics": self.metrics,
+            "present_values": self.present_values,
+            "system_benefits": self.system_benefits,
+            "stages": self.stages,
+            "strategies": self.strategies,
+        }
+
+
+def evaluate(case: Case) -> Evaluation:
+    """Appraise the case's fixed design. Ranges are refused."""
+    asked = Station.of(case)
+    notes: list[str] = []
+    if asked.spec.windows_are_open and asked.spec.dispatch.strategy == "fixed":
+        notes.append(say("No windows given: they were derived from the prices."))
+    elif asked.spec.windows_are_open:
+        notes.append(say("No windows given: they were derived from each season's mean load."))
+    return Evaluation(**evaluation_fields(asked, fixed_case(asked, asked.own_design()), notes))
+
+
+def evaluation_fields(asked: Station, fixed: Case, notes: list[str]) -> dict[str, Any]:
+    """Appraise the case as it will be written out, so that reading it back gives the same NPV."""
+    station = Station.of(fixed)
+    appraisal = appraise(station, station.own_design())
+    ledger, metrics = appraisal.ledger, metrics_of(appraisal)
+
+    def present_values(lines: Mapping[str, np.ndarray]) -> dict[str, float]:
+        return {name: float(appraisal.present_value(line[0])) for name, line in lines.items()}
+
+    system_benefits = present_values(ledger.system_benefits)
+    if system_benefits:
+        metrics["npv_with_system_benefits"] = metrics["npv"] + sum(system_benefits.values())
+    if station.spec.tariff.settlement == "windows":
+        metrics["clock_npv"] = float(appraisal.settled("clock").npv[0])
+    cashflow = station_tables.cashflow_table(appraisal)
+    return {
+        "case": fixed,
+        "design": design_of(asked, appraisal.designs),
+        "metrics": metrics,
+        "present_values": present_values(ledger.lines),
+        "system_benefits": system_benefits,
+        "cashflow": cashflow,
+        "operation": station_tables.operation_table(appraisal),
+        "stages": station_tables.stage_table(cashflow, station.spec.finance.discount_rate),
+        "strategies": strategy_table(appraisal, asked.spec.windows_are_open),
+        "notes": (*notes, *design_notes(appraisal, metrics), *case_notes(station)),
+        "_appraisal": appraisal,
+        "_asked": asked,
+    }

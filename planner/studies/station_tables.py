@@ -1,0 +1,80 @@
+"""The tables of one appraised design."""
+
+import numpy as np
+import pandas as pd
+
+from algorithms.dispatch import inputs as at
+from costmodels import indicators, stages
+from planner.appraisal.appraise import Appraisal
+
+
+def cashflow_table(appraisal: Appraisal) -> pd.DataFrame:
+    spec, ledger = appraisal.station.spec, appraisal.ledger
+    lives = [(each.name, each.years) for each in spec.stages]
+    names, lengths = zip(
+        ("construction", 1 + spec.finance.construction_years),
+        *(lives or [("operation", spec.finance.life_years)]),
+        strict=True,
+    )
+    return pd.DataFrame(
+        {
+            "year": np.arange(sum(lengths)),
+            "stage": stages.by_year(names, lengths),
+            **{name: line[0] for name, line in ledger.lines.items()},
+            "net": ledger.net[0],
+        }
+    )
+
+
+def stage_table(cashflow: pd.DataFrame, discount_rate: float) -> pd.DataFrame:
+    discounted = cashflow["net"] * indicators.discount_factors(discount_rate, len(cashflow))
+    run = (cashflow["stage"] != cashflow["stage"].shift()).cumsum()
+    return (
+        cashflow.assign(discounted=discounted)
+        .groupby(run.to_numpy())
+        .agg(
+            stage=("stage", "first"),
+            first_year=("year", "min"),
+            last_year=("year", "max"),
+            present_value=("discounted", "sum"),
+        )
+        .reset_index(drop=True)
+    )
+
+
+def operation_table(appraisal: Appraisal) -> pd.DataFrame:
+    station, life = appraisal.station, appraisal.life
+    spec, daily = station.spec, {name: values[0] for name, values in life.daily.items()}
+    days = spec.site.operating_days
+    usable_mwh = appraisal.designs.energy_mwh[0] * life.health[0] * spec.battery.depth_of_discharge
+    drawn_mwh = daily["discharged_mwh"] * days / np.sqrt(life.round_trip[0])
+    table = pd.DataFrame(
+        {
+            "year": np.arange(1, spec.finance.life_years + 1),
+            "health": life.health[0],
+            "end_health": life.end_health[0],
+            "efficiency": life.round_trip[0],
+            "charged_mwh": daily["charged_mwh"] * days,
+            "discharged_mwh": daily["discharged_mwh"] * days,
+            "cycles": drawn_mwh / np.where(usable_mwh > 0, usable_mwh, np.inf),
+            "reserve_called_mwh": daily["reserve_called_mwh"] * station.reserve_days,
+            "utilisation": daily["utilisation"],
+            "replaced": life.replaced[0],
+        }
+    )
+    if station.timeline.load_mw is not None:
+        table["peak_reduction_mw"] = daily["peak_cut_mw"]
+    return table
+
+
+def dispatch_table(appraisal: Appraisal) -> pd.DataFrame:
+    timeline, trace = appraisal.station.timeline, appraisal.first_year_trace()
+    table = pd.DataFrame({"time": timeline.times})
+    if timeline.load_mw is not None:
+        table["load_mw"] = timeline.load_mw.ravel()
+    table["price_per_mwh"] = timeline.prices[0].per_mwh.ravel()
+    table["charge_mw"] = np.maximum(-trace[at.NET], 0.0) + 0.0
+    table["discharge_mw"] = np.maximum(trace[at.NET], 0.0) + 0.0
+    table["reserve_mw"] = trace[at.OFFERED]
+    table["stored_mwh"] = trace[at.STORED]
+    return table

@@ -1,0 +1,71 @@
+"""The same station under each strategy, with and without reserve."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.appraisal.appraise import Appraisal, appraise
+from planner.appraisal.designs import Designs
+from planner.appraisal.station import Station
+from planner.studies.design import fixed_case, metrics_of
+
+_INCOME_LINES = (
+    "arbitrage",
+    "losses",
+    "reserve",
+    "peak_regulation",
+    "deep_regulation",
+    "demand_charge",
+)
+_COLUMNS = ("npv", "irr", "payback_years", "utilisation", "peak_reduction_mw")
+
+
+def strategy_table(appraisal: Appraisal, windows_were_open: bool) -> pd.DataFrame:
+    """A row for each strategy that the case can run; `chosen` marks the case's own."""
+    values = appraisal.designs.values
+    has_reserve = bool(values["reserve_power_share"][0] or values["reserve_held_energy_share"][0])
+    own = appraisal.station.spec.dispatch.strategy
+    rows = []
+    for strategy in ("fixed", "equal_capacity"):
+        if strategy == "equal_capacity" and appraisal.station.timeline.load_mw is None:
+            continue
+        options = list(_ways_to_run(appraisal, strategy, windows_were_open))
+        for reserve in (False, True) if has_reserve else (False,):
+            tried = [appraise(s, d if reserve else _without_reserve(d)) for s, d in options]
+            best = max(tried, key=lambda each: each.npv[0])
+            chosen = strategy == own and reserve == has_reserve
+            rows.append({"strategy": strategy, "reserve": reserve, **_row(best), "chosen": chosen})
+    return pd.DataFrame(rows).astype(dict.fromkeys(_COLUMNS, float))
+
+
+def _ways_to_run(
+    appraisal: Appraisal, strategy: str, windows_were_open: bool
+) -> Iterator[tuple[Station, Designs]]:
+    """A rival keeps the user's windows. If we chose them, it may derive its own instead."""
+    station, designs = appraisal.station, appraisal.designs
+    if strategy == station.spec.dispatch.strategy:
+        yield station, designs
+        return
+    case = fixed_case(station, designs)
+    changes: list[dict[str, Any]] = []
+    if isinstance(case.spec_as(type(station.spec)).dispatch.windows, tuple):
+        changes.append({})
+    if windows_were_open or not changes:
+        changes.append({"dispatch.windows": None})
+    for change in changes:
+        rival = Station.of(case.with_values({"dispatch.strategy": strategy, **change}))
+        yield rival, rival.own_design()
+
+
+def _without_reserve(designs: Designs) -> Designs:
+    none = dict.fromkeys(("reserve_power_share", "reserve_held_energy_share"), np.zeros(1))
+    return replace(designs, values={**designs.values, **none})
+
+
+def _row(appraisal: Appraisal) -> dict[str, Any]:
+    metrics, first = metrics_of(appraisal), 1 + appraisal.station.spec.finance.construction_years
+    income = sum(float(appraisal.ledger.lines[name][0, first]) for name in _INCOME_LINES)
+    return {"first_year_income": income, **{name: metrics[name] for name in _COLUMNS}}
