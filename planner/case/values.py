@@ -1,0 +1,30 @@
+"""The value in force for a dotted key."""
+
+import difflib
+from typing import Any
+
+from pydantic import BaseModel
+
+from planner.case.loader import Case
+from planner.case.overrides import position, split_key
+from planner.case.schema import dotted_keys
+from planner.case.units import canonical, rescale
+from planner.errors import Fault
+
+
+def value_in_force(case: Case, key: str) -> Any:
+    """The given or default value in the key's own unit; None where there is neither."""
+    node: Any = case.spec
+    exponent = 0
+    for part in split_key(key):
+        name, shift = canonical(part)
+        if isinstance(node, tuple):
+            items = [dict(each) if isinstance(each, BaseModel) else each for each in node]
+            node = node[position(items, part, key)]
+        elif isinstance(node, BaseModel) and name in type(node).model_fields:
+            node, exponent = getattr(node, name), exponent + shift
+        elif node is not None or canonical(key)[0] not in dotted_keys(type(case.spec)):
+            near = difflib.get_close_matches(key, list(dotted_keys(type(case.spec))), 1, 0.5)
+            hint = f"; did you mean {near[0]}?" if near else ""
+            raise case.error(Fault(f"is not a key of this case{hint}", key))
+    return rescale(node, -exponent)
