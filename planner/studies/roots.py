@@ -1,0 +1,58 @@
+"""Where a function that may jump changes sign."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+# A margin is an NPV as a share of the investment.
+_ZERO = 1e-9
+_NEARLY_ZERO = 1e-6
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """Where the margin changes sign. At a jump, `at` is on the side that pays."""
+
+    at: float
+    rising: bool  # It pays above, and not below.
+    across: float | None = None  # At a jump, the nearest value tried on the other side.
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A margin against one input, which remembers every value tried."""
+
+    margin: Callable[[float], float]
+    whole: bool = False  # The input takes whole numbers only.
+    tried: dict[float, float] = field(default_factory=dict)
+
+    def __call__(self, value: float) -> float:
+        if value not in self.tried:
+            margin = self.margin(value)
+            self.tried[value] = 0.0 if abs(margin) <= _ZERO else margin
+        return self.tried[value]
+
+    def pays(self, value: float) -> bool:
+        return self(value) >= 0
+
+    def brackets(self, values: Iterable[float]) -> list[tuple[float, float]]:
+        """Each pair of neighbours of which one pays and the other does not."""
+        return [(a, b) for a, b in pairwise(sorted(set(values))) if self.pays(a) != self.pays(b)]
+
+    def crossing(self, low: float, high: float) -> Crossing:
+        """The change of sign within a bracket."""
+        rising = self.pays(high)
+        if self.whole:
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (low, middle) if self.pays(middle) == rising else (middle, high)
+            return Crossing(high, True, low) if rising else Crossing(low, False, high)
+
+        from scipy.optimize import brentq
+
+        at = brentq(self, low, high, xtol=1e-12 * (high - low), rtol=1e-9, maxiter=500, disp=False)
+        if abs(self(at)) <= _NEARLY_ZERO:
+            return Crossing(at, rising)
+        by_distance = sorted(self.tried, key=lambda value: abs(value - at))
+        paying, losing = (next(v for v in by_distance if self.pays(v) == p) for p in (True, False))
+        return Crossing(paying, rising, losing)
