@@ -1,0 +1,188 @@
+"""The two kinds of pool behind the executor: local processes, and a Dask cluster.
+
+Jobs are pickled bytes by number. They pass only between this program and its own workers.
+"""
+
+import json
+import os
+import pickle
+import re
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
+from typing import Any
+
+import planner
+from planner.errors import InputError
+
+Finish = Callable[[int, str], None]
+
+_ATTEMPTS = 3  # Pools that may break in a row with no run finished.
+_CONNECT_SECONDS = 5
+_NO_WORKER_SECONDS = 30
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+_ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})/?")
+_DYING = "workers keep dying, perhaps for want of memory; use fewer, or give them more"
+
+
+def cores() -> int:
+    """Those that this process may use, within any container's quota."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+def as_json(result: Any) -> str:
+    return json.dumps(result, default=lambda array: array.tolist())
+
+
+def _run(version: str, threads: int, parcel: bytes, job: bytes) -> str:
+    from algorithms.compiled import limit_threads
+
+    if version != planner.__version__:
+        raise InputError(
+            f"a worker has storage-planner {planner.__version__} and this machine has {version}; "
+            "install the same version on both"
+        )
+    limit_threads(threads)
+    work, shared = pickle.loads(parcel)
+    return as_json(work(shared, pickle.loads(job)))
+
+
+def _collect(futures: Mapping[Future[str], int], finish: Finish, idle: Callable[[], None]) -> None:
+    done: SimpleQueue[Future[str]] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    left = len(futures)
+    while left:
+        try:
+            future = done.get(timeout=0.25)  # On Windows an endless wait is deaf to Ctrl-C.
+        except Empty:
+            idle()
+        else:
+            finish(futures[future], future.result())
+            left -= 1
+
+
+def run_locally(
+    workers: int, parcel: bytes, jobs: Mapping[int, bytes], finish: Finish, idle: Callable[[], None]
+) -> None:
+    """A worker that dies breaks its pool, so the runs that are left go to a new one."""
+    import loky  # Unlike multiprocessing, it does not run the user's script again in each worker.
+
+    left, failures = dict(jobs), 0
+
+    def tick_off(number: int, text: str) -> None:
+        nonlocal failures
+        del left[number]
+        failures = 0
+        finish(number, text)
+
+    while left:
+        count = min(workers, len(left))
+        common = (planner.__version__, max(1, cores() // count), parcel)
+        pool = loky.ProcessPoolExecutor(
+            count, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        try:
+            with _ctrl_c_held():
+                futures = {pool.submit(_run, *common, job): n for n, job in left.items()}
+            _collect(futures, tick_off, idle)
+        except BrokenExecutor:
+            if (failures := failures + 1) == _ATTEMPTS:
+                raise InputError(_DYING) from None
+        finally:
+            pool.shutdown(kill_workers=bool(left))
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Processes started meanwhile inherit the mask, so they are deaf to it from the first."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # Starting it later would lift the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _follow(parent_id: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it even if it is killed outright."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent_id:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def check_address(address: str) -> None:
+    parts = _ADDRESS.fullmatch(address) if isinstance(address, str) else None
+    if not parts or not 0 < int(parts[1]) < 2**16:
+        raise InputError(f"the scheduler is {address!r}; give its address as tcp://HOST:PORT")
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask; pip install "storage-planner[cluster]"') from None
+    try:
+        return Client(address.rstrip("/"), timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception:  # Whatever else listens there may answer with anything.
+        raise InputError(
+            f"no Dask scheduler answered at {address} within {_CONNECT_SECONDS} seconds; check "
+            "the address that `dask scheduler` printed, or leave the scheduler out"
+        ) from None
+
+
+def run_on_cluster(
+    address: str, parcel: bytes, jobs: Mapping[int, bytes], finish: Finish, idle: Callable[[], None]
+) -> None:
+    """Dask itself gives a dead worker's runs to another. Each of its threads takes one run."""
+    with _connect(address) as client, warnings.catch_warnings():
+        from distributed import KilledWorker
+
+        warnings.filterwarnings("ignore", "Sending large graph")
+        staffed = time.monotonic()
+
+        def check_workers() -> None:
+            nonlocal staffed
+            idle()
+            if client.status != "running":
+                raise CancelledError
+            if client.nthreads():
+                staffed = time.monotonic()
+            elif time.monotonic() - staffed > _NO_WORKER_SECONDS:
+                raise InputError(f"the scheduler has no workers; start one: dask worker {address}")
+
+        try:
+            # As a task, not scattered, so that the data outlive the worker that first held them.
+            common = (planner.__version__, 1, client.submit(bytes, parcel, pure=False))
+            pool = client.get_executor(pure=False)
+            futures = {pool.submit(_run, *common, job): n for n, job in jobs.items()}
+            _collect(futures, finish, check_workers)
+        except KilledWorker:
+            raise InputError(_DYING) from None
+        except (CancelledError, OSError):
+            raise InputError(f"the scheduler at {address} was lost; run this again") from None
+        except (ImportError, RuntimeError) as error:
+            if isinstance(error, RuntimeError) and "deserializ" not in str(error):
+                raise
+            raise InputError(
+                "the cluster cannot load the planner; install the same version of "
+                "storage-planner on the scheduler and on every worker"
+            ) from None
