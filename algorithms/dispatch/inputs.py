@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.compiled import inline
+
 NO_LIMIT_MW = 1e12
 PAD_DAYS = 2  # Series wrap round by this much, so that a span may cross either end of the data.
 IDLE_SHARE = 1e-9  # Power below this share of the rating is rounding, not operation.
@@ -35,6 +37,7 @@ class Service(NamedTuple):
     sustain_hours: float
     activation_share: float
     depth_exponent: float
+    cyclic: bool  # Whether the strategy ends the data at the level at which it began.
 
 
 # Columns of the array of stores, which has a row for each design.
@@ -78,6 +81,12 @@ TOTALS = (
 # Rows of a trace, which is padded like the site's series.
 NET, STORED, OFFERED, FOLLOWED, SCRATCH, SCRATCH_2 = range(6)
 TRACE_ROWS = 6
+
+
+@inline
+def month_span(site: Site, month: int) -> tuple[int, int]:
+    first, after = site.month_first_day[month], site.month_first_day[month + 1]
+    return (PAD_DAYS + first) * site.per_day, (PAD_DAYS + after) * site.per_day
 
 
 def padded(values: np.ndarray, per_day: int) -> np.ndarray:

@@ -4,7 +4,10 @@ import numpy as np
 
 from algorithms.compiled import kernel
 from algorithms.dispatch import inputs as at
+from algorithms.dispatch.disturbance import follow_disturbance
 from algorithms.dispatch.inputs import Service, Site
+from algorithms.dispatch.offer import offer_mw, offer_terms
+from algorithms.dispatch.rainflow import full_cycles
 
 
 @kernel
@@ -34,11 +37,17 @@ def read_meter(site: Site, trace: np.ndarray, totals: np.ndarray) -> None:
 @kernel
 def month_peak(site: Site, net: np.ndarray, month: int) -> float:
     """A month's highest net load."""
-    load, peak = site.load_mw, -1e300
-    start = (at.PAD_DAYS + site.month_first_day[month]) * site.per_day
-    stop = (at.PAD_DAYS + site.month_first_day[month + 1]) * site.per_day
-    for i in range(np.uint64(start), np.uint64(stop)):
-        peak = max(peak, load[i] - net[i])
+    load = site.load_mw
+    start, stop = at.month_span(site, month)
+    peak = load[start] - net[start]
+    # Counting vectorises where a running maximum does not, and few days set a new peak.
+    for day in range(start, stop, site.per_day):
+        higher = 0.0
+        for i in range(np.uint64(day), np.uint64(day + site.per_day)):
+            higher += 1.0 if load[i] - net[i] > peak else 0.0
+        if higher:
+            for i in range(np.uint64(day), np.uint64(day + site.per_day)):
+                peak = max(peak, load[i] - net[i])
     return peak
 
 
@@ -61,15 +70,13 @@ def offer_reserve(
     """Offer what each idle interval can sustain, and book its income."""
     net, stored, offered = trace[at.NET], trace[at.STORED], trace[at.OFFERED]
     room, price = site.discharge_room_mw, site.reserve_price
-    most, per_mwh = store[at.OFFER], store[at.ONE_WAY] / service.sustain_hours
-    least = 1e-7 * store[at.USABLE] * per_mwh  # Rounding in an empty store is no offer.
+    terms = offer_terms(store, service)
     for day in range(len(site.day_weight)):
         start = (at.PAD_DAYS + day) * site.per_day
         income = busy = 0.0
         for i in range(np.uint64(start), np.uint64(start + site.per_day)):
-            backed = stored[i] * per_mwh
-            offer = min(most, backed, room[i])
-            offer = offer if (net[i] == 0.0) & (backed > least) else 0.0
+            offer = offer_mw(terms, stored[i], room[i])
+            offer = offer if net[i] == 0.0 else 0.0
             offered[i] = offer
             income += offer * price[i]
             busy += 1.0 if offer > 0.0 else 0.0
@@ -107,13 +114,35 @@ def call_reserve(
 
 
 @kernel
+def counted_cycles(site: Site, store: np.ndarray, service: Service, trace: np.ndarray) -> float:
+    """The mean day's full cycles, by rainflow on the stored energy."""
+    days, first = len(site.day_weight), at.PAD_DAYS * site.per_day
+    stored, before = (
+        trace[at.STORED, first : first + days * site.per_day],
+        trace[at.STORED, first - 1],
+    )
+    return (
+        full_cycles(stored, before, service.cyclic, store[at.CAPACITY], service.depth_exponent)
+        / days
+    )
+
+
+@kernel
 def settle(
     site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
 ) -> None:
     """Everything that follows from a schedule, whichever strategy made it."""
     read_meter(site, trace, totals)
-    read_peaks(site, trace[at.NET], totals)
-    if store[at.OFFER] > 0.0:
+    if store[at.OFFER] > 0.0 and len(site.disturbance_mw):
+        limits_mw = np.full(len(site.month_peak_mw), at.NO_LIMIT_MW)
+        if site.demand_charge > 0.0:  # Following must not undo the month's saving.
+            for month in range(len(limits_mw)):
+                limits_mw[month] = month_peak(site, trace[at.NET], month)
+        follow_disturbance(site, store, service, limits_mw, trace, totals)
+        more = counted_cycles(site, store, service, trace) - totals[at.FULL_CYCLES]
+        totals[at.RESERVE_FULL_CYCLES] = max(more, 0.0)
+    elif store[at.OFFER] > 0.0:
         offer_reserve(site, store, service, trace, totals)
         if service.activation_share > 0.0:
             call_reserve(site, store, service, trace, totals)
+    read_peaks(site, trace[at.NET], totals)

@@ -6,24 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.compiled import in_parallel, inline, kernel
+from algorithms.compiled import in_parallel, kernel
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.inputs import Service, Site
-from algorithms.dispatch.meter import settle
-from algorithms.dispatch.rainflow import full_cycles
+from algorithms.dispatch.meter import counted_cycles, settle
+from algorithms.dispatch.optimal import run_optimal
 from algorithms.dispatch.rules import MEMORY_COLUMNS, run_spans, run_whole_days
 
 _WORTH_A_THREAD = 200_000  # Intervals in a batch; below this, waking a thread costs more.
-
-
-@inline
-def _counted_cycles(
-    site: Site, store: np.ndarray, service: Service, trace: np.ndarray, cyclic: bool
-) -> float:
-    days, first = len(site.day_weight), at.PAD_DAYS * site.per_day
-    stored = trace[at.STORED, first : first + days * site.per_day]
-    before = trace[at.STORED, first - 1]
-    return full_cycles(stored, before, cyclic, store[at.CAPACITY], service.depth_exponent) / days
 
 
 @kernel
@@ -68,7 +58,23 @@ def _whole_days_year(
 ) -> None:
     for row in rows:
         run_whole_days(site, stores[row], cycles_per_day, memory[row], trace)
-        totals[row, at.FULL_CYCLES] = _counted_cycles(site, stores[row], service, trace, True)
+        totals[row, at.FULL_CYCLES] = counted_cycles(site, stores[row], service, trace)
+        settle(site, stores[row], service, trace, totals[row])
+
+
+@kernel
+def _optimal_year(
+    site: Site,
+    service: Service,
+    stores: np.ndarray,
+    rows: np.ndarray,
+    memory: np.ndarray | None,
+    trace: np.ndarray,
+    totals: np.ndarray,
+) -> None:
+    for row in rows:
+        run_optimal(site, stores[row], memory, row, trace)
+        totals[row, at.FULL_CYCLES] = counted_cycles(site, stores[row], service, trace)
         settle(site, stores[row], service, trace, totals[row])
 
 
@@ -83,7 +89,7 @@ class Dispatcher:
     service: Service
     run: Callable[..., None]
     arguments: tuple[Any, ...]
-    memory: np.ndarray
+    memory: np.ndarray | None
 
     @classmethod
     def in_spans(
@@ -111,6 +117,11 @@ class Dispatcher:
     ) -> "Dispatcher":
         memory = np.zeros((designs, len(site.day_weight), MEMORY_COLUMNS))
         return cls(site, service, _whole_days_year, (cycles_per_day,), memory)
+
+    @classmethod
+    def optimal(cls, site: Site, service: Service, designs: int) -> "Dispatcher":
+        memory = np.zeros((designs, len(site.month_peak_mw))) if site.demand_charge else None
+        return cls(site, service, _optimal_year, (), memory)
 
     def totals(self, stores: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """A row of `TOTALS` for each store; only those in `rows` are run."""

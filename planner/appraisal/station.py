@@ -60,17 +60,19 @@ class Station:
     def change_years(self, designs: Designs) -> set[int]:
         """The operating years in which a new tariff or new windows begin."""
         groups = designs.windows.groups if designs.windows else ()
-        return {each.from_year for each in (*self.timeline.prices, *groups)}  # type: ignore[attr-defined]
+        return {each.from_year for each in self.timeline.prices} | {g.from_year for g in groups}
 
     def dispatcher(self, designs: Designs, year: int) -> Dispatcher:
         """The case's strategy for these designs, under the tariff and windows of this year."""
         spec, windows = self.spec, designs.windows
-        reserve = spec.reserve
+        reserve, optimal = spec.reserve, spec.dispatch.strategy == "optimal"
         service = Service(
-            reserve.sustain_hours, reserve.activation_share, spec.ageing.depth_exponent
+            reserve.sustain_hours, reserve.activation_share, spec.ageing.depth_exponent, not optimal
         )
         if windows is None:
             site, _ = self._site(year, None)
+            if optimal:
+                return Dispatcher.optimal(site, service, len(designs))
             cycles = spec.dispatch.cycles_per_day
             return Dispatcher.over_whole_days(site, service, len(designs), cycles)
         site, day_group = self._site(year, self._day_groups(windows.groups, year))

@@ -77,4 +77,30 @@ def dispatch_table(appraisal: Appraisal) -> pd.DataFrame:
     table["discharge_mw"] = np.maximum(trace[at.NET], 0.0) + 0.0
     table["reserve_mw"] = trace[at.OFFERED]
     table["stored_mwh"] = trace[at.STORED]
+    if timeline.disturbance_mw is not None:
+        offering = trace[at.OFFERED] > 0
+        table["disturbance_mw"] = timeline.disturbance_mw.ravel()
+        table["followed_mw"] = np.where(offering, trace[at.FOLLOWED], 0.0)
+        table["recovery_mw"] = np.where(offering, 0.0, trace[at.FOLLOWED])
     return table
+
+
+def operations_table(appraisal: Appraisal) -> pd.DataFrame:
+    """Work by service over the first year's data. An operation is an unbroken run one way."""
+    trace, hours = appraisal.first_year_trace(), appraisal.station.timeline.step_minutes / 60
+    scheduled, offering = trace[at.NET] - trace[at.FOLLOWED], trace[at.OFFERED] > 0
+    flows = {
+        "valley_filling": np.minimum(scheduled, 0.0),
+        "peak_clipping": np.maximum(scheduled, 0.0),
+        "disturbance": np.where(offering, trace[at.FOLLOWED], 0.0),
+        "recovery": np.where(offering, 0.0, trace[at.FOLLOWED]),
+    }
+    return pd.DataFrame(
+        {
+            "service": service,
+            "operations": np.count_nonzero((np.diff(np.sign(flow), prepend=0) != 0) & (flow != 0)),
+            "intervals": np.count_nonzero(flow),
+            "energy_mwh": np.abs(flow).sum() * hours,
+        }
+        for service, flow in flows.items()
+    )

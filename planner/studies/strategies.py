@@ -10,6 +10,7 @@ import pandas as pd
 from planner.appraisal.appraise import Appraisal, appraise
 from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
+from planner.case.station import StationSpec
 from planner.studies.design import fixed_case, metrics_of
 
 _INCOME_LINES = (
@@ -29,7 +30,7 @@ def strategy_table(appraisal: Appraisal, windows_were_open: bool) -> pd.DataFram
     has_reserve = bool(values["reserve_power_share"][0] or values["reserve_held_energy_share"][0])
     own = appraisal.station.spec.dispatch.strategy
     rows = []
-    for strategy in ("fixed", "equal_capacity"):
+    for strategy in ("fixed", "equal_capacity", "optimal"):
         if strategy == "equal_capacity" and appraisal.station.timeline.load_mw is None:
             continue
         options = list(_ways_to_run(appraisal, strategy, windows_were_open))
@@ -38,7 +39,11 @@ def strategy_table(appraisal: Appraisal, windows_were_open: bool) -> pd.DataFram
             best = max(tried, key=lambda each: each.npv[0])
             chosen = strategy == own and reserve == has_reserve
             rows.append({"strategy": strategy, "reserve": reserve, **_row(best), "chosen": chosen})
-    return pd.DataFrame(rows).astype(dict.fromkeys(_COLUMNS, float))
+    table = pd.DataFrame(rows).astype(dict.fromkeys(_COLUMNS, float))
+    ceilings = table[table["strategy"] == "optimal"].set_index("reserve")["first_year_income"]
+    ceiling = table["reserve"].map(ceilings)
+    table.insert(3, "share_of_optimal", table["first_year_income"] / ceiling.where(ceiling > 0))
+    return table
 
 
 def _ways_to_run(
@@ -51,10 +56,15 @@ def _ways_to_run(
         return
     case = fixed_case(station, designs)
     changes: list[dict[str, Any]] = []
-    if isinstance(case.spec_as(type(station.spec)).dispatch.windows, tuple):
+    if strategy != "optimal" and isinstance(case.spec_as(StationSpec).dispatch.windows, tuple):
         changes.append({})
     if windows_were_open or not changes:
         changes.append({"dispatch.windows": None})
+    if station.spec.dispatch.strategy == "optimal" and not station.spec.dispatch.given(
+        "cycles_per_day"
+    ):
+        # The optimum cycles as often as it likes, so a rule is not held to the default of once.
+        changes.append({**changes[0], "dispatch.cycles_per_day": 2})
     for change in changes:
         rival = Station.of(case.with_values({"dispatch.strategy": strategy, **change}))
         yield rival, rival.own_design()

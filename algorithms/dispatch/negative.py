@@ -1,0 +1,112 @@
+"""Runs of negative prices, in which it can pay to discharge only to charge again.
+
+There the true cost of an interval is the lower of two lines, the buying one and the selling one.
+Any choice of one line for each interval is convex and never overstates income. The main pass takes
+the buying line throughout; this tries better choices within each run, between the same two levels.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from algorithms.compiled import inline, kernel
+from algorithms.dispatch.inputs import (
+    HELD,
+    NET,
+    ONE_WAY,
+    POWER,
+    SCRATCH,
+    SCRATCH_2,
+    STORED,
+    WEAR_COST,
+    Site,
+)
+from algorithms.dispatch.slopes import Curve, advance, most_in_mw, read_back, start_at
+
+_PHASES = (0.5, 0.15, 0.85)  # Where to begin when rounding parts of intervals to whole ones.
+_FIRST_BLOCK: Any = np.int64(0)  # A literal 0 would compile the callees a second time.
+
+
+@inline
+def _income(price: np.ndarray, net: np.ndarray, wear: float, start: int, stop: int) -> float:
+    total = 0.0
+    for i in range(start, stop):
+        total += net[i] * price[i] - wear * max(net[i], 0.0)
+    return total
+
+
+@kernel
+def improve_negative_runs(
+    site: Site,
+    store: np.ndarray,
+    start: int,
+    stop: int,
+    cap_mw: float,
+    curve: Curve,
+    blocks: np.ndarray,
+    trace: np.ndarray,
+    trial: np.ndarray,
+) -> None:
+    """Improve `trace` over these intervals. `curve`, `blocks` and `trial` are workspace."""
+    price, net, round_trip = site.price, trace[NET], store[ONE_WAY] ** 2
+    if round_trip >= 1.0:
+        return
+    paying = -store[WEAR_COST] * round_trip / (1.0 - round_trip)
+    i = start
+    while i < stop:
+        first, slack = i, False
+        while i < stop and price[i] < paying:
+            slack |= net[i] > -store[POWER] * (1.0 - 1e-9)
+            i += 1
+        if slack and i - first > 1:
+            _improve_run(site, store, first, i, cap_mw, curve, blocks, trace, trial)
+        i += 1
+
+
+@kernel
+def _improve_run(
+    site: Site,
+    store: np.ndarray,
+    start: int,
+    stop: int,
+    cap_mw: float,
+    curve: Curve,
+    blocks: np.ndarray,
+    trace: np.ndarray,
+    trial: np.ndarray,
+) -> None:
+    price, power, wear, round_trip = site.price, store[POWER], store[WEAR_COST], store[ONE_WAY] ** 2
+    first, last = trace[STORED, start - 1] - store[HELD], trace[STORED, stop - 1] - store[HELD]
+    best, line, split = (
+        _income(price, trace[NET], wear, start, stop),
+        trial[SCRATCH],
+        trial[SCRATCH_2],
+    )
+    for attempt in range(1 + 2 * len(_PHASES)):
+        owed = _PHASES[max(attempt - 1, 0) // 2]
+        for i in range(start, stop):
+            up = max(most_in_mw(site.load_mw[i], site.charge_room_mw[i], power, cap_mw), 0.0)
+            down = min(power, site.discharge_room_mw[i])
+            swing = max(up * round_trip + down, 1e-300)
+            selling = (price[i] - wear) * round_trip  # The selling line, as a price to buy at.
+            flow = trial[NET, i]
+            if attempt == 0:  # The chord of the two lines, as if an interval could do both.
+                line[i] = selling + (price[i] - selling) * up * round_trip / swing
+            elif attempt % 2 == 1:  # Whole intervals of charging, to keep up with those parts.
+                if attempt == 1:
+                    split[i] = (down - max(flow, flow * round_trip)) / swing
+                owed += split[i]
+                line[i] = price[i] if owed >= 1.0 else selling
+                owed -= 1.0 if owed >= 1.0 else 0.0
+            elif flow != 0.0:  # The line of what the interval then did, which can only gain.
+                line[i] = price[i] if flow < 0.0 else selling
+            else:
+                line[i] = price[i] if line[i] == selling else selling
+        start_at(curve, first)
+        count = advance(site, store, line, 0.0, start, stop, cap_mw, curve, blocks, _FIRST_BLOCK)
+        read_back(site, store, cap_mw, blocks, _FIRST_BLOCK, count, last, trial)
+        income = _income(price, trial[NET], wear, start, stop)
+        if income > best + 1e-9 * abs(best):
+            best = income
+            for i in range(start, stop):
+                trace[NET, i], trace[STORED, i] = trial[NET, i], trial[STORED, i]
