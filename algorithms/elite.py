@@ -58,6 +58,17 @@ class ModifiedEliteSurvival(Survival):
         return pop[(kept + spare)[:n_survive]]
 
 
+class ControlledEliteSurvival(ModifiedEliteSurvival):
+    """Grade m of k has the quota N(1 − r)r^(m−1)/(1 − r^k), and hands on what it cannot fill."""
+
+    def quotas(self, sizes: Sequence[int], survivors: int) -> np.ndarray:
+        weights = np.cumsum(self.ratio ** np.arange(len(sizes)))
+        kept: list[int] = []
+        for size, due in zip(sizes, survivors * weights / weights[-1], strict=True):
+            kept.append(min(size, int(np.ceil(due - 1e-9)) - sum(kept)))
+        return np.array(kept)
+
+
 def _room_in_gene_space(genes: np.ndarray, order: np.ndarray, problem: Any) -> np.ndarray:
     """The distance to the nearest better design, so that the best of any cluster stands for it."""
     span = problem.xu - problem.xl if problem is not None and problem.has_bounds() else 1.0

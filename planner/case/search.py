@@ -1,15 +1,29 @@
 """The [search] section."""
 
+import difflib
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from algorithms.optimisers import DEFAULT, TITLES
 from planner.case.fields import Amount, Flag, Section, Share
+from planner.errors import InputError
+
+
+def known_algorithm(name: str) -> str:
+    if name not in TITLES:
+        near = difflib.get_close_matches(str(name).lower(), TITLES, 1)
+        hint = f"did you mean {near[0]}? The" if near else "the"
+        raise InputError(f"{name!r} is not an algorithm; {hint} choices are {', '.join(TITLES)}")
+    return name
 
 
 class Search(Section):
-    """The genetic algorithm. What is left out sizes itself to the number of genes."""
+    """The search of `optimize`. What is left out sizes itself to the number of genes."""
 
+    algorithm: Annotated[str, Field(strict=True), AfterValidator(known_algorithm)] = Field(
+        DEFAULT, description=f"The optimiser: {', '.join(TITLES)}."
+    )
     population: Annotated[int, Field(strict=True, ge=4, le=10_000)] | None = Field(
         None, description="Designs in each generation."
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.optimisers import modified_ga
+from algorithms.optimisers import DEFAULT, optimiser
 from algorithms.optimisers.run import Run, Settings
 from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
@@ -21,6 +21,7 @@ class Found:
     evaluations: int
     history: list[tuple[int, float]]  # Evaluations so far, and the best score then.
     polish_from: int  # Evaluations before the polish.
+    algorithm: str = DEFAULT
 
 
 def find_best(station: Station, seed: int, progress: Progress = no_progress) -> Found:
@@ -36,11 +37,13 @@ def find_best(station: Station, seed: int, progress: Progress = no_progress) -> 
     run.watch = lambda run: progress("Searching", run.evaluations, run.budget)
     settings = Settings(asked.crossover, asked.mutation, asked.elite_ratio, asked.grades)
     start = first_population(genome, population, seed, asked.informed_start)
-    modified_ga.search(run, start, seed, settings)
+    optimiser(asked.algorithm)(run, start, seed, settings)
 
     searched = run.evaluations
     run.watch = lambda run: progress("Polishing", run.evaluations - searched, None)
     if asked.polish:
         polish(genome, run)
     best = genome.decode(simplest(genome, objective, run.best_genes)[None])
-    return Found(best, run.evaluations, [(n, -cost) for n, cost in run.history], searched)
+    return Found(
+        best, run.evaluations, [(n, -cost) for n, cost in run.history], searched, asked.algorithm
+    )
