@@ -7,7 +7,7 @@ import numpy as np
 from planner.appraisal.appraise import Appraisal, appraise
 from planner.appraisal.station import Station
 from planner.case.loader import Case
-from planner.studies.roots import Curve
+from planner.studies.thresholds.roots import Curve
 from planner.text import Money, say, warn
 
 SPREAD = "tariff.spread_per_mwh"
