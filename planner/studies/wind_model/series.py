@@ -1,0 +1,53 @@
+"""What the user's series say about the wind and the demand."""
+
+import numpy as np
+
+from planner.case.loader import Case
+from planner.case.wind import WindSpec
+from planner.errors import Fault
+
+OUTPUT, DEMAND = "farm.output", "demand.noise_series"
+
+
+def period_means_mw(case: Case, key: str) -> tuple[np.ndarray, np.ndarray]:
+    """The mean power of each whole daytime, and of the night before it, by the wall clock."""
+    farm, series = case.spec_as(WindSpec).farm, case.data[key]
+    step_hours, hours = series.step_minutes / 60, farm.period_hours
+    if step_hours > hours:
+        problem = f"its step of {step_hours:g} hours cannot tell night from day; give a finer one"
+        raise case.error(Fault(problem, key))
+    first = series.start.hour + series.start.minute / 60
+    edges = first + step_hours * np.arange(len(series.values) + 1)
+    dawns = farm.day_start_hour + 24.0 * np.arange(edges[-1] // 24 + 1)
+    if series.clock_shift_minutes is not None:
+        at = np.searchsorted(edges[1:-1], dawns, side="right")
+        dawns = dawns - series.clock_shift_minutes[at] / 60
+    dawns = dawns[(dawns - hours >= edges[0]) & (dawns + hours <= edges[-1])]
+    if len(dawns) < 2:
+        raise case.error(Fault("it has fewer than two whole days; give a longer series", key))
+    total_mwh = np.concatenate([[0.0], np.cumsum(series.values) * step_hours])
+    before, at_dawn, after = np.interp(dawns + hours * np.c_[[-1, 0, 1]], edges, total_mwh)
+    return (after - at_dawn) / hours, (at_dawn - before) / hours
+
+
+def wind_probabilities(case: Case, capacity_mw: np.ndarray) -> list[np.ndarray]:
+    """The daytime's and the night's capacity factor, with which the model makes the same energy."""
+    periods = period_means_mw(case, OUTPUT)
+    highest_mw = max(period.max() for period in periods)
+    if highest_mw > 1.05 * capacity_mw.min():
+        problem = (
+            f"it averages {highest_mw:g} MW over one period, from a plant of "
+            f"{capacity_mw.min():g} MW; check its unit, or set farm.output_capacity_mw"
+        )
+        raise case.error(Fault(problem, OUTPUT))
+    if highest_mw > 0 > sum(period.mean() for period in periods) or highest_mw < 0:
+        raise case.error(Fault("its mean is negative; give output as positive numbers", OUTPUT))
+    return [np.clip(period.mean() / capacity_mw, 0.0, 1.0) for period in periods]
+
+
+def relative_demand(case: Case) -> np.ndarray:
+    """Each daytime's departure from the mean daytime, as a share of it."""
+    daytimes_mw, _ = period_means_mw(case, DEMAND)
+    if daytimes_mw.min() < 0 or not daytimes_mw.any():
+        raise case.error(Fault("a daytime's load is negative, or all are zero; check it", DEMAND))
+    return daytimes_mw / daytimes_mw.mean() - 1
