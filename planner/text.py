@@ -1,7 +1,11 @@
 """Sentences that remember their template, so that a report can say them in another language."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
+
+# Control characters but the line feed, overrides of the writing direction, and half characters.
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Text(str):
@@ -27,6 +31,11 @@ def warn(template: str, /, **values: Any) -> Text:
 
 def is_warning(note: str) -> bool:
     return isinstance(note, Text) and note.warning
+
+
+def printable(text: str) -> str:
+    """Users' text with a space for each character that would steer a display."""
+    return _UNPRINTABLE.sub(" ", text)
 
 
 @dataclass(frozen=True)

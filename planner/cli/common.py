@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +12,8 @@ import typer
 if TYPE_CHECKING:
     from planner.case.loader import Case
     from planner.reports.frame import Report
+    from planner.reports.language import Language
+    from planner.studies.evaluate import Evaluation
     from planner.studies.result import Progress, Result
 
 CaseArgument = Annotated[
@@ -33,6 +36,14 @@ SchedulerOption = Annotated[
 ]
 
 
+class Lang(StrEnum):
+    en = "en"
+    zh = "zh"
+
+
+LangOption = Annotated[Lang, typer.Option(help="The report's language: English or Chinese.")]
+
+
 def load(
     case: str, settings: list[str] | None, out: Path | None, writes: Sequence[str] = ()
 ) -> "Case":
@@ -49,10 +60,13 @@ def load(
 
 
 @contextmanager
-def progress_bar() -> Iterator["Progress"]:
+def progress_bar(lang: "Language" = "en") -> Iterator["Progress"]:
     """A bar on standard error, if that is a terminal."""
     from rich import progress
     from rich.console import Console
+
+    from planner.reports.language import translate
+    from planner.text import say
 
     columns = (
         progress.TextColumn("{task.description}", markup=False),
@@ -63,15 +77,29 @@ def progress_bar() -> Iterator["Progress"]:
     hidden = not sys.stderr.isatty()
     console = Console(stderr=True, quiet=hidden)
     with progress.Progress(*columns, console=console, transient=True, disable=hidden) as bar:
-        shown = {"": bar.add_task("Preparing (the first run compiles)", total=None)}
+        first = translate(say("Preparing (the first run compiles)"), lang)
+        shown = {"": bar.add_task(first, total=None)}
 
         def update(task: str, done: int, total: int | None) -> None:
             if task not in shown:
                 bar.remove_task(shown.popitem()[1])
-                shown[task] = bar.add_task(task, total=total)
+                shown[task] = bar.add_task(translate(task, lang), total=total)
             bar.update(shown[task], completed=done, total=total)
 
         yield update
+
+
+def deliver_station(
+    result: "Evaluation", lang: "Language", as_json: bool, out: Path | None
+) -> None:
+    """`deliver` for a station, working out no more of the report than will be seen."""
+    from planner.reports.station import report as reports
+
+    build = reports.notes_report if as_json else reports.terminal_report
+    with progress_bar(lang) as progress:
+        progress("Writing the report", 0, None)
+        report = reports.station_report(result, lang) if out else build(result, lang)
+    deliver(result, report, as_json, out)
 
 
 def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None) -> None:
@@ -79,7 +107,8 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
     from rich.console import Console
 
     from planner.reports import files, terminal
-    from planner.text import is_warning
+    from planner.reports.language import translate
+    from planner.text import is_warning, say
 
     if as_json:
         sys.stdout.write(files.json_text(result))
@@ -87,7 +116,9 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
         terminal.show(report, Console(highlight=False, width=None if sys.stdout.isatty() else 120))
     sys.stdout.flush()
     for note in filter(is_warning, report.notes):
-        print(f"Warning: {terminal.literal(note)}", file=sys.stderr)
+        warning = translate(say("Warning: {note}", note=note), report.lang)
+        print(terminal.literal(warning), file=sys.stderr)
     if out is not None:
         files.write_files(out, files.output_files(result, report), report.inputs())
-        print(f"Wrote {out / 'report.html'} and its tables.", file=sys.stderr)
+        wrote = say("Wrote {page} and its tables.", page=out / "report.html")
+        print(translate(wrote, report.lang), file=sys.stderr)

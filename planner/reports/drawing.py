@@ -5,7 +5,9 @@ import threading
 from dataclasses import dataclass
 from typing import Any
 
+from planner.reports import fonts
 from planner.reports.frame import Chart
+from planner.reports.language import Language, ten_thousands
 
 # Told apart with any colour vision (Okabe and Ito).
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = COLOURS = (
@@ -44,7 +46,9 @@ class MoneyScale:
     label: str
 
     @classmethod
-    def fitting(cls, largest: float, currency: str) -> "MoneyScale":
+    def fitting(cls, largest: float, currency: str, lang: Language = "en") -> "MoneyScale":
+        if lang == "zh":
+            return cls(1e4, ten_thousands(currency))
         for divisor, word in ((1e6, "million"), (1e3, "thousand")):
             if abs(largest) >= 2 * divisor:
                 return cls(divisor, f"{word} {currency}")
@@ -57,6 +61,7 @@ def render(chart: Chart) -> bytes:
     from matplotlib.figure import Figure
 
     with _one_at_a_time, matplotlib.rc_context(_STYLE):
+        matplotlib.rcParams["font.family"] = fonts.families()
         figure = Figure(figsize=chart.size_inches, layout="constrained")
         chart.draw(figure)
         file = io.BytesIO()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from planner.case.loader import Case
 from planner.readers.folder import Source
+from planner.reports.language import Language
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,6 +40,8 @@ class Table:
     formats: Mapping[str, str] = field(default_factory=dict)
     caption: str = ""
     in_terminal: bool = False
+    strong_rows: Sequence[int] = ()  # Totals and the like, by position.
+    page_only: Sequence[str] = ()  # Columns that the terminal has no room for.
 
     def rows(self) -> list[list[str]]:
         specs = [self.formats.get(name, SIZE) for name in self.frame.columns]
@@ -88,6 +91,7 @@ Block = str | Table | Facts | Chart | Code  # A str is a paragraph, for the page
 class Part:
     title: str
     blocks: Sequence[Block]
+    front: bool = False  # The first part may share one printed page with the verdict, in 2 columns.
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +106,7 @@ class Report:
     sources: Sequence[Source] = ()  # Files read beside the case's own.
     seed: int | None = None
     files: Callable[[], Mapping[str, bytes]] = dict  # More for `--out`, by relative path.
+    lang: Language = "en"  # Of the frame's own words. The report's are already in it.
 
     def blocks(self) -> list[Block]:
         return [block for part in self.parts for block in part.blocks]

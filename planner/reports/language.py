@@ -3,11 +3,27 @@
 import tomllib
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
-from planner.text import Money, Text
+from planner.errors import InputError
+from planner.text import Money, Text, say, warn
 
 Language = Literal["en", "zh"]
+
+_CURRENCIES = {
+    **dict.fromkeys(("CNY", "RMB", "YUAN", "元", "人民币", "¥", "￥"), "元"),
+    "USD": "美元",
+    "EUR": "欧元",
+    "GBP": "英镑",
+    "HKD": "港元",
+    "JPY": "日元",
+    "AUD": "澳元",
+}
+
+
+def check_language(lang: str) -> None:
+    if lang not in get_args(Language):
+        raise InputError(f"the language is {lang!r}; give {' or '.join(get_args(Language))}")
 
 
 @cache
@@ -17,17 +33,26 @@ def catalogue() -> dict[str, str]:
 
 
 def translate(text: str, lang: Language) -> str:
-    """A label, or a sentence made by `say`. Never pass it a user's own text."""
+    """A label, or a sentence made by `say` or `warn`. Never pass it a user's own text."""
     if lang == "en":
         return text
     if not isinstance(text, Text):
         return catalogue().get(text, text)
     values = {name: _in_chinese(value) for name, value in text.values.items()}
-    return catalogue().get(text.template, text.template).format(**values)
+    return (warn if text.warning else say)(catalogue().get(text.template, text.template), **values)
+
+
+def currency_name(currency: str, lang: Language) -> str:
+    return currency if lang == "en" else _CURRENCIES.get(currency.upper(), currency)
+
+
+def ten_thousands(currency: str) -> str:
+    """The unit in which Chinese studies give money, such as 万元."""
+    name = currency_name(currency, "zh")
+    return f"万 {name}" if name.isascii() else f"万{name}"
 
 
 def _in_chinese(value: object) -> object:
     if isinstance(value, Money):
-        unit = "元" if value.currency.upper() in ("CNY", "RMB", "YUAN", "元") else value.currency
-        return f"{value.amount / 1e4:z,.2f} 万{unit}"
+        return f"{value.amount / 1e4:z,.2f} {ten_thousands(value.currency)}"
     return translate(value, "zh") if isinstance(value, Text) else value

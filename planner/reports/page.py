@@ -1,16 +1,17 @@
 """A report as one self-contained HTML page."""
 
 import base64
-import json
 from collections.abc import Mapping
+from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import planner
-from planner.case.schema import assumptions
+from planner.reports.assumptions import changed_keys, grouped, written
 from planner.reports.drawing import render
 from planner.reports.frame import Chart, Report
-from planner.text import is_warning
+from planner.reports.language import translate
+from planner.text import is_warning, printable, say
 
 
 def figures(report: Report) -> dict[str, bytes]:
@@ -26,12 +27,19 @@ def html(report: Report, pictures: Mapping[str, bytes]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return templates.get_template("report.html").render(
+    lang = report.lang
+    page = templates.get_template("report.html").render(
         report=report,
         pictures={name: base64.b64encode(png).decode() for name, png in pictures.items()},
-        assumptions=list(assumptions(report.case.spec)) if report.case else [],
+        assumptions=list(grouped(report.case.spec, lang)) if report.case else [],
+        changed=changed_keys(report.case) if report.case else [],
+        inputs=list(dict.fromkeys(report.inputs())),
+        cautions=[note for note in report.notes if is_warning(note) and note not in report.verdict],
         version=planner.__version__,
         kind=lambda block: "Paragraph" if isinstance(block, str) else type(block).__name__,
-        written=lambda value: "none" if value is None else json.dumps(value, ensure_ascii=False),
+        written=partial(written, lang=lang),
+        translate=partial(translate, lang=lang),
+        say=lambda template, **values: translate(say(template, **values), lang),
         is_warning=is_warning,
     )
+    return printable(page)

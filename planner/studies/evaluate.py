@@ -9,13 +9,18 @@ import numpy as np
 import pandas as pd
 
 from planner.appraisal.appraise import Appraisal, appraise
+from planner.appraisal.limits import excesses
 from planner.appraisal.station import Station
 from planner.case.loader import Case
+from planner.errors import InputError
 from planner.studies import station_tables
+from planner.studies.break_even import CriticalSpread, critical_spread
 from planner.studies.design import design_of, fixed_case, metrics_of
+from planner.studies.financing import financing_tables
 from planner.studies.result import Result
 from planner.studies.station_notes import case_notes, design_notes
 from planner.studies.strategies import strategy_table
+from planner.studies.tornado import tornado
 from planner.text import say
 
 _SURFACE_POINTS = 13
@@ -36,6 +41,45 @@ class Evaluation(Result):
     strategies: pd.DataFrame
     _appraisal: Appraisal
     _asked: Station  # As the user gave it, ranges and all.
+
+    @property
+    def station(self) -> Station:
+        """The fixed case with its data laid out, for reports. Its attributes are not public."""
+        return self._appraisal.station
+
+    @cached_property
+    def broken_limits(self) -> tuple[str, ...]:
+        """The keys of the investor's limits that the design does not keep to."""
+        return tuple(key for key, excess in excesses(self._appraisal).items() if excess[0] > 1e-12)
+
+    @cached_property
+    def critical_spread(self) -> CriticalSpread:
+        """The peak-valley spread at which this design breaks even."""
+        try:
+            return critical_spread(self.case)
+        except (InputError, ArithmeticError) as error:  # An aside must not cost the main answer.
+            note = say("The critical spread could not be found: {reason}", reason=str(error))
+            return CriticalSpread(self.station.timeline.spread_per_mwh, None, note)
+
+    @property
+    def notes_with_spread(self) -> tuple[str, ...]:
+        """The notes for wherever the critical spread is shown."""
+        return (*self.notes, *filter(None, [self.critical_spread.note]))
+
+    @cached_property
+    def risks(self) -> pd.DataFrame:
+        """The NPV as each main input moves on its own, largest swing first."""
+        return tornado(self.case)
+
+    @cached_property
+    def financing(self) -> Mapping[str, pd.DataFrame]:
+        """The tax, VAT, loan and equity tables that the case has, by name."""
+        return financing_tables(self._appraisal)
+
+    @cached_property
+    def operations(self) -> pd.DataFrame:
+        """Counts of operations by service, over the first year's data."""
+        return station_tables.operations_table(self._appraisal)
 
     @cached_property
     def dispatch(self) -> pd.DataFrame:
@@ -63,8 +107,10 @@ class Evaluation(Result):
         return np.unique(axis)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        names = ("cashflow", "operation", "dispatch", "stages", "strategies", "surface")
-        return {name: getattr(self, name) for name in names}
+        names = ("cashflow", "operation", "dispatch", "stages", "strategies", "surface", "risks")
+        tables = {name: getattr(self, name) for name in names}
+        # Not "operations", which is one letter from another file's name.
+        return {**tables, "services": self.operations, **self.financing}
 
     def _summary(self) -> Mapping[str, Any]:
         return {
@@ -76,6 +122,7 @@ class Evaluation(Result):
             "system_benefits": self.system_benefits,
             "stages": self.stages,
             "strategies": self.strategies,
+            "operations": self.operations,
         }
 
 

@@ -15,7 +15,7 @@ from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
 from planner.studies.design import fixed_case
 from planner.studies.evaluate import Evaluation, evaluation_fields
-from planner.studies.result import DEFAULT_SEED, Progress, check_seed, no_progress
+from planner.studies.result import DEFAULT_SEED, Progress, check_seed, no_progress, plain
 from planner.studies.sizing.search import find_best
 from planner.text import say, warn
 
@@ -31,8 +31,17 @@ class Optimum(Evaluation):
     def tables(self) -> dict[str, pd.DataFrame]:
         return {**super().tables(), "convergence": self.convergence}
 
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"notes": plain(self.notes_with_spread)}
+
     def _summary(self) -> Mapping[str, Any]:
-        return {"invest": self.invest, **super()._summary(), "search": self.search}
+        return {
+            "invest": self.invest,
+            **super()._summary(),
+            "spread_per_mwh": self.critical_spread.spread_per_mwh,
+            "critical_spread_per_mwh": self.critical_spread.critical_per_mwh,
+            "search": self.search,
+        }
 
 
 def optimize(case: Case, *, seed: int = DEFAULT_SEED, progress: Progress = no_progress) -> Optimum:

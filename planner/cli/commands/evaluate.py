@@ -7,13 +7,13 @@ def evaluate(
     seed: common.SeedOption = 1,
     as_json: common.JsonOption = False,
     out: common.OutOption = None,
+    lang: common.LangOption = common.Lang.en,
 ) -> None:
     """What is this fixed design worth?"""
     loaded = common.load(case, settings, out, writes=["case.toml"])
 
-    from planner.reports.station.report import station_report
     from planner.studies.evaluate import evaluate
 
-    with common.progress_bar():
+    with common.progress_bar(lang.value):
         result = evaluate(loaded)
-    common.deliver(result, station_report(result), as_json, out)
+    common.deliver_station(result, lang.value, as_json, out)

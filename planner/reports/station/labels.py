@@ -1,31 +1,53 @@
-"""What readers call the ledger's lines, the strategies and the services."""
+"""What readers call the ledger's lines, the strategies and the stages."""
+
+from collections.abc import Mapping
+
+from planner.text import say
 
 _LINES = {
-    "investment": "Investment",
-    "operation": "Operation",
-    "maintenance": "Maintenance",
-    "replacement": "Cell replacement",
-    "augmentation": "Augmentation",
-    "failure": "Failures",
-    "scrap": "Residual value less disposal",
-    "losses": "Energy losses",
-    "arbitrage": "Arbitrage",
-    "reserve": "Reserve",
-    "peak_regulation": "Peak regulation",
-    "deep_regulation": "Deep regulation",
-    "demand_charge": "Demand charge saved",
-    "capacity_payment": "Capacity payments",
-    "capacity_lease": "Capacity leasing",
-    "site_share": "Site owner's share",
-    "deferral": "Grid deferral",
-    "fuel": "Fuel avoided",
-    "emissions": "Emissions avoided",
-    "tax": "Income tax",
-    "vat": "VAT",
-    "net": "Net cash flow",
+    "investment": say("Investment"),
+    "operation": say("Operation"),
+    "maintenance": say("Maintenance"),
+    "replacement": say("Cell replacement"),
+    "augmentation": say("Augmentation"),
+    "failure": say("Failures"),
+    "scrap": say("Residual value less disposal"),
+    "losses": say("Energy losses"),
+    "arbitrage": say("Arbitrage"),
+    "reserve": say("Reserve"),
+    "peak_regulation": say("Peak regulation"),
+    "deep_regulation": say("Deep regulation"),
+    "demand_charge": say("Demand charge saved"),
+    "capacity_payment": say("Capacity payments"),
+    "capacity_lease": say("Capacity leasing"),
+    "site_owner_share": say("Site owner's share"),
+    "grid_deferral": say("Grid deferral"),
+    "fuel": say("Fuel avoided"),
+    "emissions": say("Emissions avoided"),
+    "vat": say("VAT"),
+    "vat_surcharge": say("VAT surcharges"),
+    "income_tax": say("Income tax"),
+    "net": say("Net cash flow"),
+}
+STRATEGIES = {
+    "fixed": say("Fixed windows"),
+    "equal_capacity": say("Equal capacity"),
+    "optimal": say("Optimal"),
+}
+# The planner's own names of stages, and the usual ones. Any other is shown as the user wrote it.
+STAGES = {
+    "construction": say("construction"),
+    "operation": say("operation"),
+    "trial": say("trial"),
+    "stable": say("stable"),
+    "decline": say("decline"),
 }
 
 
 def line_label(name: str) -> str:
     """A ledger line's English label, which `language.translate` knows."""
-    return _LINES.get(name) or name.replace("_", " ").capitalize()
+    return label_in(_LINES, name)
+
+
+def label_in(labels: Mapping[str, str], name: str) -> str:
+    return labels.get(name) or name.replace("_", " ").capitalize()

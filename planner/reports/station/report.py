@@ -1,34 +1,124 @@
 """Assemble a station's report."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from planner.case.writer import case_files
-from planner.reports.frame import MONEY, PERCENT, Facts, Part, Report, Table, shown
+from planner.reports.frame import Block, Part, Report
+from planner.reports.language import Language
+from planner.reports.station import charts, day, facts, financing, tables
+from planner.reports.station.verdict import verdict
+from planner.reports.station.wording import Wording
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
-from planner.text import Money, say
 
 
-def station_report(result: Evaluation) -> Report:
-    design, metrics, currency = result.design, result.metrics, result.case.spec.currency
-    invest = result.invest if isinstance(result, Optimum) else metrics["npv"] > 0
-    size = {"mw": shown(design["power_mw"]), "mwh": shown(design["energy_mwh"])}
-    npv = Money(metrics["npv"], currency)
-    verdict = (
-        say("Invest: {mw} MW / {mwh} MWh has an NPV of {npv}.", npv=npv, **size)
-        if invest
-        else say("Do not invest: {mw} MW / {mwh} MWh has an NPV of {npv}.", npv=npv, **size)
+def station_report(result: Evaluation, lang: Language = "en") -> Report:
+    """The whole report, for the terminal, the page and the files."""
+    w = Wording.of(result, lang)
+    return replace(
+        terminal_report(result, lang),
+        parts=list(_parts(result, w)),
+        files=lambda: _files(result, lang),
     )
-    facts = [
-        ("Investment", shown(metrics["investment"], MONEY)),
-        ("IRR", shown(metrics["irr"], PERCENT)),
-        ("Payback, years", shown(metrics["payback_years"])),
+
+
+def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
+    """What the terminal shows of it, without the work that only the page needs."""
+    w = Wording.of(result, lang)
+    blocks: list[Block] = [
+        facts.indicators(result, w),
+        facts.design(result, w),
+        *tables.windows(result, w),
+        tables.operations(result, w),
+        *tables.present_values(result, w),
+        tables.strategies(result, w),
     ]
-    strategies = Table("Strategies", result.strategies, in_terminal=True)
+    return replace(
+        notes_report(result, lang),
+        verdict=verdict(result, w),
+        parts=[Part(w.say("Summary"), blocks)],
+        notes=[w.label(note) for note in result.notes_with_spread],
+    )
+
+
+def notes_report(result: Evaluation, lang: Language = "en") -> Report:
+    """The notes alone, whose warnings go beside JSON."""
+    w, spec = Wording.of(result, lang), result.station.spec
     return Report(
-        title=result.case.spec.name,
-        verdict=[verdict],
-        parts=[Part("Summary", [Facts("Indicators", facts), strategies])],
-        notes=result.notes,
+        title=spec.name if spec.given("name") else w.say("Unnamed case"),
+        verdict=[],
+        parts=[],
+        notes=[w.label(note) for note in result.notes],
         case=result._asked.case,
         seed=result.search["seed"] if isinstance(result, Optimum) else None,
-        files=lambda: case_files(result.case),
+        lang=lang,
     )
+
+
+def _parts(result: Evaluation, w: Wording) -> Iterator[Part]:
+    has_risks = not result.risks.empty
+    summary: list[Block] = [
+        facts.indicators(result, w),
+        facts.design(result, w),
+        charts.cash_flow(result, w),
+    ]
+    yield Part(w.say("Summary"), summary + has_risks * [charts.main_risks(result, w)], front=True)
+    yield Part(w.say("How it runs"), list(_running(result, w)))
+    yield Part(w.say("What it earns"), list(_money(result, w)))
+    if result.financing:
+        yield Part(w.say("Tax and financing"), list(financing.tables(result, w)))
+    yield Part(w.say("Other ways to run it"), [tables.strategies(result, w)])
+    yield Part(w.say("How it ages"), [charts.health(result, w), tables.operation(result, w)])
+    yield Part(w.say("Why this size"), list(_sizing(result, w)))
+    if has_risks:
+        yield Part(w.say("Sensitivity"), [tables.risks(result, w)])
+
+
+def _running(result: Evaluation, w: Wording) -> Iterator[Block]:
+    strategy = result.design["strategy"]
+    if strategy == "equal_capacity":
+        yield w.say(
+            "Each cycle fills the load up to a fill line, then clips it down to a clip line. The "
+            "lines are set anew each day so that the cycle moves its energy, and a valley never "
+            "becomes a new peak."
+        )
+    elif strategy == "fixed":
+        yield w.say(
+            "The station charges and discharges at constant power across each window, within the "
+            "site's limits."
+        )
+    else:
+        yield w.say(
+            "The station follows the most profitable schedule. This assumes that prices and load "
+            "are known in advance; a station run on forecasts will earn less."
+        )
+    yield facts.site(result, w)
+    yield from tables.windows(result, w)
+    yield tables.operations(result, w)
+    yield day.year_chart(result, w)
+    yield from day.season_charts(result, w)
+
+
+def _money(result: Evaluation, w: Wording) -> Iterator[Block]:
+    yield w.say(
+        "Money is nominal. The investment falls at year 0 and all else at the end of its year. "
+        "Each operating year replays the data with that year's faded cells. Payback counts from "
+        "year 0 to the last time that the cumulative cash flow crosses zero."
+    )
+    yield charts.present_values(result, w)
+    yield from tables.present_values(result, w)
+    yield tables.stages(result, w)
+    yield from tables.cash_flow(result, w)
+
+
+def _sizing(result: Evaluation, w: Wording) -> Iterator[Block]:
+    yield charts.surface(result, w)
+    if isinstance(result, Optimum) and not result.convergence.empty:
+        if result.convergence["best_npv"].notna().any():
+            yield charts.convergence(result, w)
+        yield facts.search(result, w)
+
+
+def _files(result: Evaluation, lang: Language) -> dict[str, bytes]:
+    return case_files(result.case)

@@ -1,0 +1,165 @@
+"""The answer in plain words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from planner.case.values import value_in_force
+from planner.reports.station.wording import Wording
+from planner.studies.evaluate import Evaluation
+from planner.studies.optimize import Optimum
+from planner.text import say
+
+_STRATEGIES = {
+    "fixed": say("the fixed strategy"),
+    "equal_capacity": say("the equal-capacity strategy"),
+    "optimal": say("the optimal strategy"),
+}
+_WORTH_SAYING = 1e-3  # A rival's gain, as a share of the NPV.
+
+
+def verdict(result: Evaluation, w: Wording) -> list[str]:
+    """The first sentence is the headline."""
+    sentences = [_headline(result, w)]
+    if _builds_nothing(result):
+        return sentences
+    return [
+        *sentences,
+        _returns(result, w),
+        *_cautions(result, w),
+        *_spread(result, w),
+        *_rivals(result, w),
+    ]
+
+
+def _builds_nothing(result: Evaluation) -> bool:
+    return not (result.design["power_mw"] and result.design["energy_mwh"])
+
+
+def _headline(result: Evaluation, w: Wording) -> str:
+    design, npv = result.design, result.metrics["npv"]
+    searched = isinstance(result, Optimum) and not result.convergence.empty
+    facts = {
+        "size": f"{w.power(design['power_mw'])} / {w.energy(design['energy_mwh'])}",
+        "npv": w.money(npv),
+    }
+    if result.broken_limits:
+        limits = w.listed(
+            f"{key} = {value_in_force(result.case, key):,.15g}" for key in result.broken_limits
+        )
+        if searched:
+            return w.say(
+                "Do not invest: no design was found that keeps to {limits}. The nearest, {size}, "
+                "has an NPV of {npv}.",
+                limits=limits,
+                **facts,
+            )
+        return w.say(
+            "Do not invest: {size} breaks {limits}. Its NPV is {npv}.", limits=limits, **facts
+        )
+    if npv > 0:
+        return w.say("Invest: {size} has an NPV of {npv}.", **facts)
+    if searched and _builds_nothing(result):
+        return w.say("Do not invest: no size that was tried does better than building nothing.")
+    if searched:
+        return w.say(
+            "Do not invest: no design was found that pays. The least bad, {size}, has an NPV of "
+            "{npv}.",
+            **facts,
+        )
+    return w.say("Do not invest: {size} has an NPV of {npv}.", **facts)
+
+
+def _returns(result: Evaluation, w: Wording) -> str:
+    metrics = result.metrics
+    cost, years = w.money(metrics["investment"]), metrics["payback_years"]
+    rates = {"irr": metrics["irr"], "rate": 100 * result.station.spec.finance.discount_rate}
+    if years is None:
+        return w.say("It costs {cost} and never pays back.", cost=cost)
+    if metrics["irr"] is None:
+        return w.say("It costs {cost} and pays back in {years}.", cost=cost, years=w.years(years))
+    return w.say(
+        "It costs {cost} and pays back in {years}, with an IRR of {irr:z.1%} against a discount "
+        "rate of {rate:g}%.",
+        cost=cost,
+        years=w.years(years),
+        **rates,
+    )
+
+
+def _cautions(result: Evaluation, w: Wording) -> Iterator[str]:
+    if "clock_npv" in result.metrics:
+        yield w.say(
+            "Settlement by windows pays the day's highest price on all discharge. By the clock, "
+            "the same operation has an NPV of {npv}.",
+            npv=w.money(result.metrics["clock_npv"]),
+        )
+    if result.design["strategy"] == "optimal":
+        yield w.say("The optimal strategy assumes known prices, so this income is a ceiling.")
+
+
+def _spread(result: Evaluation, w: Wording) -> Iterator[str]:
+    found = result.critical_spread
+    if found.critical_per_mwh:
+        yield w.say(
+            "The critical peak-valley spread, at which it breaks even, is {critical}; the case "
+            "has {spread}.",
+            critical=w.price(found.critical_per_mwh),
+            spread=w.price(found.spread_per_mwh),
+        )
+    elif found.note:
+        yield w.label(found.note)
+
+
+def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:
+    """The best rule that earns more, and what knowing the prices would add beyond it."""
+    table, npv = result.strategies, result.metrics["npv"]
+    own, foresight = table[table["chosen"]].iloc[0], table["strategy"] == "optimal"
+    to_beat = npv
+    for rivals in (table[~foresight], table[foresight]):
+        better = rivals[rivals["npv"] > to_beat + max(_WORTH_SAYING * abs(to_beat), 1.0)]
+        if not better.empty:
+            # Of equals, the one that changes less.
+            tied = better[better["npv"] >= better["npv"].max() - 0.5]
+            best = tied.loc[(tied["reserve"] == own["reserve"]).idxmax()]
+            to_beat = best["npv"]
+            sentence = _rival(best, own, w)
+            if "clock_npv" in result.metrics:
+                sentence = w.say("{sentence} This too is settled by windows.", sentence=sentence)
+            yield sentence
+
+
+def _rival(rival: Any, own: Any, w: Wording) -> str:
+    name = w.label(_STRATEGIES[rival["strategy"]])
+    if own["reserve"] and not rival["reserve"]:
+        name = w.say("{strategy} without reserve", strategy=name)
+    facts = {
+        "strategy": name,
+        "npv": w.money(rival["npv"]),
+        "gain": w.money(rival["npv"] - own["npv"]),
+        "peak": "",
+    }
+    if pd.notna(own["peak_reduction_mw"]):
+        facts["peak"] = w.say(
+            " It {rival}, where the case's strategy {own}.",
+            rival=_peak(rival["peak_reduction_mw"], w),
+            own=_peak(own["peak_reduction_mw"], w),
+        )
+    if rival["strategy"] == "optimal" != own["strategy"]:
+        return w.say(
+            "If prices were known in advance, {strategy} would earn more: an NPV of {npv}, up by "
+            "{gain}.{peak}",
+            **facts,
+        )
+    return w.say(
+        "At this size, {strategy} would earn more: an NPV of {npv}, up by {gain}.{peak}", **facts
+    )
+
+
+def _peak(cut_mw: float, w: Wording) -> str:
+    if abs(cut_mw) < 1e-9:
+        return w.say("leaves the peak as it is")
+    if cut_mw > 0:
+        return w.say("cuts the peak by {power}", power=w.power(cut_mw))
+    return w.say("raises the peak by {power}", power=w.power(-cut_mw))
