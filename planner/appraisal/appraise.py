@@ -1,11 +1,13 @@
 """The one whole-life appraisal."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from costmodels import indicators
 from planner.appraisal.designs import Designs
+from planner.appraisal.equity import Equity, equity_of
 from planner.appraisal.ledger import Ledger, build_ledger
 from planner.appraisal.life import Life, run_life, stores_of
 from planner.appraisal.station import Station
@@ -29,7 +31,13 @@ class Appraisal:
 
     @property
     def investment(self) -> np.ndarray:
-        return 0.0 - self.ledger.lines["investment"][:, 0]
+        return self.ledger.investment
+
+    @cached_property
+    def equity(self) -> Equity | None:
+        """The view with the case's loan, if it has one."""
+        spec = self.station.spec
+        return equity_of(spec, self.ledger, spec.loan) if spec.loan else None
 
     @property
     def payback_years(self) -> np.ndarray:

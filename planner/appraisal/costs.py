@@ -1,12 +1,17 @@
 """A batch's costs, as positive amounts by [design, operating year]."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from costmodels import failure, investment, learning, operation, replacement, scrap, stages
 from planner.appraisal.designs import Designs
 from planner.appraisal.life import Life
-from planner.case.costs import Learning, RunningCost
+from planner.case.costs import Cost, Learning, RunningCost
 from planner.case.station import StationSpec
+
+WORKS = ("construction", "installation", "other")
+RUNNING = ("labour", "auxiliary_energy", "routine_maintenance", "scheduled_maintenance")
 
 
 def cost_factor(curve: Learning, years: np.ndarray) -> np.ndarray:
@@ -22,51 +27,60 @@ def cost_factor(curve: Learning, years: np.ndarray) -> np.ndarray:
     )
 
 
-def capital_and_running_costs(
-    spec: StationSpec, designs: Designs, life: Life
-) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """The investment, and every later cost that is not energy."""
-    costs, finance = spec.costs, spec.finance
-    power_mw, energy_mwh, years = designs.power_mw, designs.energy_mwh, finance.life_years
+def cell_price_factors(spec: StationSpec) -> np.ndarray:
+    """The cost factor at the investment, and at the end of each operating year."""
+    finance = spec.finance
     start, base = finance.start_year, spec.learning.base_year
     delay = start - base if start and base else 0
-    bought_at = delay + np.concatenate([[0], finance.construction_years + np.arange(1, years + 1)])
-    factor = cost_factor(spec.learning, bought_at)
+    later = finance.construction_years + np.arange(1, finance.life_years + 1)
+    return cost_factor(spec.learning, delay + np.concatenate([[0], later]))
 
+
+def quoted_costs(
+    spec: StationSpec, designs: Designs, life: Life
+) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The items of the investment by design, and every later cost that is not energy.
+
+    They are as the case quotes them, with or without VAT. The residual value is a negative cost.
+    """
+    costs, finance = spec.costs, spec.finance
+    power_mw, energy_mwh, years = designs.power_mw, designs.energy_mwh, finance.life_years
+    factor = cell_price_factors(spec)
     cells = costs.equipment.per_mwh * energy_mwh * factor[0]
     plant = costs.equipment.fixed + costs.equipment.per_mw * power_mw
     equipment = cells + plant
-    others = (costs.construction, costs.installation, costs.other)
 
-    def running(*lines: RunningCost) -> np.ndarray:
-        amounts = [investment.line_cost(line, power_mw, energy_mwh, equipment) for line in lines]
-        return np.sum(
-            [
-                operation.running_cost(amount, line.every_years, finance.inflation, years)
-                for line, amount in zip(lines, amounts, strict=True)
-            ],
-            axis=0,
-        )
+    def amount(line: Cost) -> np.ndarray:
+        return investment.line_cost(line, power_mw, energy_mwh, equipment)
 
-    new_cells_mwh = life.replaced * energy_mwh[:, None]
-    renewals = replacement.replacement_cost(new_cells_mwh, costs.equipment.per_mwh, factor[1:])
-    newest = (life.replaced * np.arange(1, years + 1)).max(axis=1)
-    rate = spec.scrap.depreciation_rate
-    scrapping = np.zeros_like(renewals)
-    scrapping[:, -1] = (
-        investment.line_cost(spec.scrap.disposal, power_mw, energy_mwh, equipment)
-        - scrap.residual_value(
-            costs.equipment.per_mwh * energy_mwh * factor[newest], years - newest, rate
-        )
-        - scrap.residual_value(plant, years, rate)
-    )
-    return investment.investment(equipment, others, power_mw, energy_mwh), {
-        "operation": running(costs.labour, costs.auxiliary_energy),
-        "maintenance": running(costs.routine_maintenance, costs.scheduled_maintenance),
-        "replacement": renewals,
-        "failure": np.broadcast_to(_failures(spec), renewals.shape),
-        "scrap": scrapping,
-    }
+    def running(line: RunningCost) -> np.ndarray:
+        return operation.running_cost(amount(line), line.every_years, finance.inflation, years)
+
+    def new_cells(share: np.ndarray) -> np.ndarray:
+        new_mwh = share * energy_mwh[:, None]
+        return replacement.replacement_cost(new_mwh, costs.equipment.per_mwh, factor[1:])
+
+    first = {"cells": cells, "plant": plant} | {n: amount(getattr(costs, n)) for n in WORKS}
+    later = {name: running(getattr(costs, name)) for name in RUNNING}
+    later["replacement"] = new_cells(life.replaced)
+    if spec.ageing.renewal == "augment":
+        later["augmentation"] = new_cells(life.added)
+    later["failure"] = np.broadcast_to(_failures(spec), life.health.shape)
+
+    batches, rate = cell_batches(first, later), spec.scrap.depreciation_rate
+    in_place = batches * (replacement.retirement_years(life.replaced) == years)
+    disposal, residual = np.zeros((2, *life.health.shape))
+    installed_mwh = energy_mwh * (1.0 + life.added.sum(axis=1))
+    disposal[:, -1] = investment.line_cost(spec.scrap.disposal, power_mw, installed_mwh, equipment)
+    residual[:, -1] -= scrap.residual_value(in_place, years - np.arange(years), rate).sum(axis=1)
+    residual[:, -1] -= scrap.residual_value(plant, years, rate)
+    return first, later | {"disposal": disposal, "residual_value": residual}
+
+
+def cell_batches(first: Mapping[str, np.ndarray], later: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The cost of the cells bought at the end of each operating year but the last, from 0."""
+    renewals = later["replacement"] + later.get("augmentation", 0.0)
+    return np.column_stack([first["cells"], renewals[:, :-1]])
 
 
 def _failures(spec: StationSpec) -> np.ndarray:

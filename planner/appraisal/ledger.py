@@ -1,52 +1,103 @@
 """The ledger: every line of money by [design, t], from t = 0. Income is positive."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from planner.appraisal import revenues
-from planner.appraisal.costs import capital_and_running_costs
+from planner.appraisal.costs import quoted_costs
 from planner.appraisal.designs import Designs
+from planner.appraisal.income_tax import Asset, IncomeTax, assets_of, income_tax
 from planner.appraisal.life import Life
 from planner.appraisal.station import Station
+from planner.appraisal.vat import Vat, costs_without_vat, price_without_vat, vat_of
+
+# The line of each item of cost that does not have one of its own.
+LINE_OF = {
+    "labour": "operation",
+    "auxiliary_energy": "operation",
+    "routine_maintenance": "maintenance",
+    "scheduled_maintenance": "maintenance",
+    "disposal": "scrap",
+    "residual_value": "scrap",
+}
+NOT_OPERATING = ("investment", "replacement", "augmentation", "scrap", "vat", "income_tax")
 
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
+    """Every line but `vat` is without VAT."""
+
     lines: Mapping[str, np.ndarray]
     system_benefits: Mapping[str, np.ndarray]  # Those that the investor does not receive.
-    plant_costs: np.ndarray  # Every cost but energy, as a positive amount.
+    plant_costs: np.ndarray  # Every cost but energy, taxes and contracts, as a positive amount.
     purchases: np.ndarray
     sold_mwh: np.ndarray
+    assets: Callable[[], Iterable[Asset]]  # Listed only where there is tax or a loan.
+    vat: Vat | None = None
+    tax: IncomeTax | None = None
 
     @cached_property
     def net(self) -> np.ndarray:
         return np.sum(list(self.lines.values()), axis=0)
 
+    @property
+    def investment(self) -> np.ndarray:
+        """All that is paid at t = 0, so with any VAT."""
+        return 0.0 - self.net[:, 0]
+
+    @property
+    def operating_result(self) -> np.ndarray:
+        return self._total_without(*NOT_OPERATING)
+
+    @property
+    def before_tax(self) -> np.ndarray:
+        return self._total_without("income_tax")
+
+    def _total_without(self, *names: str) -> np.ndarray:
+        return np.sum([line for name, line in self.lines.items() if name not in names], axis=0)
+
 
 def build_ledger(station: Station, designs: Designs, life: Life, settlement: str) -> Ledger:
-    spec = station.spec
-    first = 1 + spec.finance.construction_years
+    spec, tax = station.spec, station.spec.tax
+    start = 1 + spec.finance.construction_years
 
-    def dated(by_operating_year: np.ndarray) -> np.ndarray:
-        line = np.zeros((len(designs), first + spec.finance.life_years))
-        line[:, first:] += by_operating_year  # Adding to zero leaves no −0.0 to print.
+    def dated(amount: np.ndarray) -> np.ndarray:
+        """From [design, operating year], or from an amount for each design at t = 0."""
+        line = np.zeros((len(designs), start + spec.finance.life_years))
+        # Adding to zero leaves no −0.0 to print.
+        line[:, slice(start, None) if amount.ndim > 1 else 0] += amount
         return line
 
-    invested, costs = capital_and_running_costs(spec, designs, life)
-    lines = {"investment": dated(np.zeros(1))}
-    lines["investment"][:, 0] -= invested
-    lines |= {name: dated(-cost) for name, cost in costs.items()}
+    first, later = (costs_without_vat(tax, items) for items in quoted_costs(spec, designs, life))
+    costs = {"investment": np.sum(list(first.values()), axis=0)}
+    for item, cost in later.items():
+        name = LINE_OF.get(item, item)
+        costs[name] = costs[name] + cost if name in costs else cost
+    lines = {name: dated(-cost) for name, cost in costs.items()}
     plant_costs = -np.sum(list(lines.values()), axis=0)
 
-    energy, purchases = revenues.energy_account(station, life, settlement)
-    lines |= {
-        name: dated(line) for name, line in (energy | revenues.payments(station, life)).items()
-    }
+    income, purchases = revenues.energy_account(station, life, settlement)
+    income |= revenues.payments(station, life)
+    income |= revenues.contracts(station, designs, income)
+    income = {name: dated(price_without_vat(tax, line)) for name, line in income.items()}
+    purchases = dated(price_without_vat(tax, purchases))
+    lines |= income
     apart: dict[str, np.ndarray] = {}
     for name, (benefit, received) in revenues.system_benefits(station, life).items():
         (lines if received else apart)[name] = dated(benefit)
-    sold_mwh = life.daily["discharged_mwh"] * spec.site.operating_days
-    return Ledger(lines, apart, plant_costs, dated(purchases), dated(sold_mwh))
+
+    vat = None
+    if tax and tax.has_vat:
+        items = {name: dated(cost) for name, cost in (first | later).items()}
+        vat = vat_of(tax, items, income, purchases)
+        lines |= {"vat": vat.cash, "surcharges": 0.0 - tax.vat_surcharge_rate * vat.paid}
+    sold_mwh = dated(life.daily["discharged_mwh"] * spec.site.operating_days)
+    assets = partial(assets_of, first, later, life)
+    ledger = Ledger(lines, apart, plant_costs, purchases, sold_mwh, assets, vat)
+    if tax is None:
+        return ledger
+    owed = income_tax(tax, spec.finance, ledger.assets(), ledger.operating_result, lines["scrap"])
+    return replace(ledger, lines=lines | {"income_tax": 0.0 - owed.due}, tax=owed)

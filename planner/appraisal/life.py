@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from algorithms.dispatch import inputs as at
-from costmodels import degradation, replacement, stages
+from costmodels import degradation, revenue, stages
+from planner.appraisal.cells import AugmentedCells, ReplacedCells
 from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
 from planner.case.station import StationSpec
@@ -20,23 +21,33 @@ class Life:
     end_health: np.ndarray  # Before any replacement.
     round_trip: np.ndarray
     replaced: np.ndarray
+    added: np.ndarray  # Cells added by augmentation at the year's end, as a share of the nameplate.
+    oldest_health: np.ndarray  # Of the oldest cells in place, at the year's end.
     full_cycles: np.ndarray
     daily: Mapping[str, np.ndarray]
 
 
+def own_shares(spec: StationSpec) -> np.ndarray:
+    """The share of the station that no tenant runs, in each operating year."""
+    lease, years = spec.contracts.capacity_lease, spec.finance.life_years
+    if lease is None or not lease.exclusive:
+        return np.ones(years)
+    return 1.0 - lease.share * revenue.in_force(lease.last_year, years)
+
+
 def stores_of(
-    spec: StationSpec, designs: Designs, health: np.ndarray, round_trip: np.ndarray
+    spec: StationSpec, designs: Designs, health: np.ndarray, round_trip: np.ndarray, year: int = 1
 ) -> np.ndarray:
-    """The kernels' view of each design in one year."""
-    values = designs.values
+    """The kernels' view of each design in one operating year."""
+    values, own = designs.values, own_shares(spec)[year - 1]
     stores = np.empty((len(designs), at.STORE_COLUMNS))
-    stores[:, at.POWER] = designs.power_mw
-    stores[:, at.CAPACITY] = designs.energy_mwh * health
+    stores[:, at.POWER] = designs.power_mw * own
+    stores[:, at.CAPACITY] = designs.energy_mwh * own * health
     stores[:, at.USABLE] = stores[:, at.CAPACITY] * spec.battery.depth_of_discharge
     stores[:, at.HELD] = stores[:, at.USABLE] * values["reserve_held_energy_share"]
     stores[:, at.ONE_WAY] = np.sqrt(round_trip)
     most_mw = at.NO_LIMIT_MW if spec.reserve.max_mw is None else spec.reserve.max_mw
-    stores[:, at.OFFER] = np.minimum(values["reserve_power_share"] * designs.power_mw, most_mw)
+    stores[:, at.OFFER] = np.minimum(values["reserve_power_share"] * stores[:, at.POWER], most_mw)
     stores[:, at.WEAR_COST] = values["wear_cost_per_mwh"]
     return stores
 
@@ -48,50 +59,42 @@ def run_life(station: Station, designs: Designs) -> Life:
     if spec.stages:
         factors, lengths = zip(*((s.efficiency_factor, s.years) for s in spec.stages), strict=True)
         stage_factor = stages.by_year(factors, lengths)
-    health, end_health, round_trip, cycles = np.empty((4, count, years))
-    replaced = np.zeros((count, years), bool)
+    health, end_health, oldest_health, round_trip, cycles = np.empty((5, count, years))
+    renewed = np.zeros((count, years))
     totals = np.empty((count, years, len(at.TOTALS)))
-    change_years = station.change_years(designs)
-    now, age = np.ones(count), np.zeros(count, int)
+    change_years, own = station.change_years(designs), own_shares(spec)
+    augments = ageing.renewal == "augment"
+    cells = AugmentedCells(ageing, count, years) if augments else ReplacedCells(ageing, count)
 
     for i in range(years):
-        if i + 1 in change_years:
+        if i + 1 in change_years or own[i] != own[i - 1]:
             dispatcher, since = station.dispatcher(designs, i + 1), i
-        health[:, i] = now
+        health[:, i] = now = cells.health
         round_trip[:, i] = degradation.round_trip(
             spec.battery.round_trip_efficiency,
             ageing.efficiency_fade_per_year,
-            age,
+            cells.age_years,
             stage_factor[i],
         )
-        # A year that starts as an earlier one did, as after a replacement, also ends as it did.
+        # A year that starts as an earlier one did, as after a replacement, is dispatched as it was.
         twins = (health[:, since : i + 1] == now[:, None]) & (
             round_trip[:, since : i + 1] == round_trip[:, i, None]
         )
         twin = since + twins.argmax(axis=1)
         fresh = np.flatnonzero(twin == i)
-        totals[:, i] = dispatcher.totals(stores_of(spec, designs, now, round_trip[:, i]), fresh)
+        stores = stores_of(spec, designs, now, round_trip[:, i], i + 1)
+        totals[:, i] = dispatcher.totals(stores, fresh)
         totals[:, i] = totals[np.arange(count), twin]
 
         cycles[:, i] = (
             totals[:, i, at.FULL_CYCLES] * spec.site.operating_days
             + totals[:, i, at.RESERVE_FULL_CYCLES] * station.reserve_days
         )
-        age = age + 1
-        if ageing.retention_by_year:
-            now = degradation.health_from_table(ageing.retention_by_year, age)
-        else:
-            now = degradation.health_after_year(
-                now,
-                cycles[:, i],
-                ageing.calendar_fade_per_year,
-                ageing.cycle_life,
-                ageing.end_of_life_capacity,
-            )
-        end_health[:, i] = now
+        cells.pass_year(cycles[:, i])
+        end_health[:, i], oldest_health[:, i] = cells.health, cells.oldest_health
         if i + 1 < years:
-            replaced[:, i] = replacement.is_due(now, designs.values["replace_at_capacity"])
-            now, age = np.where(replaced[:, i], 1.0, now), np.where(replaced[:, i], 0, age)
+            renewed[:, i] = cells.renew(designs.values["replace_at_capacity"])
 
     daily = {name: totals[:, :, column] for column, name in enumerate(at.TOTALS)}
-    return Life(health, end_health, round_trip, replaced, cycles, daily)
+    replaced, added = (renewed > 0) & (not augments), renewed * augments
+    return Life(health, end_health, round_trip, replaced, added, oldest_health, cycles, daily)

@@ -20,6 +20,9 @@ def excesses(appraisal: Appraisal) -> dict[str, np.ndarray]:
         never = max(net.shape[1], limits.max_payback_years) * (2 + owed)
         years = np.where(np.isnan(appraisal.payback_years), never, appraisal.payback_years)
         found["limits.max_payback_years"] = years / limits.max_payback_years - 1
+    if limits.min_dscr is not None and (equity := appraisal.equity):
+        # With nothing borrowed there is nothing to cover.
+        found["limits.min_dscr"] = np.nan_to_num(1 - equity.min_dscr / limits.min_dscr)
     return found
 
 

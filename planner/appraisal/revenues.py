@@ -1,10 +1,15 @@
 """A batch's energy account and revenues by [design, operating year]. Income is positive."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from costmodels import operation, revenue
+from planner.appraisal.designs import Designs
 from planner.appraisal.life import Life
 from planner.appraisal.station import Station
+
+SAVINGS = ("arbitrage", "losses", "demand_charge")  # The lines that change the site's bill.
 
 
 def _escalation(station: Station) -> np.ndarray:
@@ -48,6 +53,27 @@ def payments(station: Station, life: Life) -> dict[str, np.ndarray]:
     }
     index = _escalation(station)
     return {name: line * index for name, line in lines.items()}
+
+
+def contracts(
+    station: Station, designs: Designs, income: Mapping[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """A line for each contract that the case has."""
+    terms, years = station.spec.contracts, station.spec.finance.life_years
+    lines = {}
+    for name, paid, share in (
+        ("capacity_payment", terms.capacity_payment, 1.0),
+        ("capacity_lease", lease := terms.capacity_lease, lease.share if lease else 0.0),
+    ):
+        if paid:
+            prices = paid.per_mw_year, paid.per_mwh_year, paid.duration_hours
+            fee = share * revenue.capacity_fee(designs.power_mw, designs.energy_mwh, *prices)
+            lines[name] = fee[:, None] * revenue.in_force(paid.last_year, years)
+    if owner := terms.site_owner:
+        savings = np.sum([income[name] for name in SAVINGS], axis=0)
+        owed = revenue.shared_savings(savings, owner.share)
+        lines["site_share"] = -owed * revenue.in_force(owner.last_year, years)
+    return lines
 
 
 def system_benefits(station: Station, life: Life) -> dict[str, tuple[np.ndarray, bool]]:

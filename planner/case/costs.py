@@ -1,7 +1,7 @@
 """The sections that say what a station costs, and how its cells age."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag
 
@@ -84,8 +84,21 @@ class Ageing(Section):
     replace_at_capacity: SearchedShare | None = Field(
         None, description="Replace the cells when health ends a year below this."
     )
+    renewal: Literal["replace", "augment"] = Field(
+        "replace", description='"replace" all the cells then, or "augment" them to the nameplate.'
+    )
+
+    @property
+    def fades(self) -> bool:
+        """Whether the cells lose capacity."""
+        return bool(self.calendar_fade_per_year or self.cycle_life or self.retention_by_year)
 
     def faults(self) -> Iterator[Fault]:
+        if self.renewal == "augment" and self.replace_at_capacity is None and self.fades:
+            yield Fault(
+                'renewal = "augment" needs it; give the health below which cells are added',
+                "replace_at_capacity",
+            )
         if self.retention_by_year is None:
             return
         if self.calendar_fade_per_year or self.cycle_life:

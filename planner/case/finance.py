@@ -1,10 +1,14 @@
 """The sections on time, money and the investor's limits."""
 
-from typing import Annotated
+from collections.abc import Iterator
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from planner.case.fields import CalendarYear, Growth, Positive, Rate, Section, Years
+from planner.case.fields import CalendarYear, Flag, Growth, Positive, Rate, Section, Share, Years
+from planner.errors import Fault
+
+_YearsOrNone = Annotated[int, Field(strict=True, ge=0, le=60)]
 
 
 class Finance(Section):
@@ -21,8 +25,75 @@ class Finance(Section):
     )
 
 
+class Tax(Section):
+    """Income tax and VAT. With this section, NPV and IRR are after tax."""
+
+    income_rate: Rate = Field(description="Income tax, as a share of taxable profit.")
+    depreciation_years: Years | None = Field(
+        None, description="Straight line, for later cells too; by default finance.life_years."
+    )
+    salvage_share: Share = Field(0.0, description="Share of each cost that is not depreciated.")
+    loss_carry_years: _YearsOrNone = Field(
+        5, description="Years for which a loss is carried forward."
+    )
+    exempt_years: _YearsOrNone = Field(0, description="First operating years free of income tax.")
+    half_rate_years: _YearsOrNone = Field(0, description="Years at half the rate, after those.")
+    include_disposals: Flag = Field(
+        False, description="If so, scrap is taxed and retired assets' book value is deducted."
+    )
+    vat_rate: Rate = Field(0.0, description="VAT on income, energy, equipment and upkeep.")
+    works_vat_rate: Rate | None = Field(
+        None, description="VAT on construction, installation and other; by default vat_rate."
+    )
+    vat_surcharge_rate: Rate = Field(0.0, description="Surcharges, as a share of the VAT paid.")
+    prices_include_vat: Flag = Field(
+        False, description="Whether the tariff and the other prices earned are quoted with VAT."
+    )
+    costs_include_vat: Flag = Field(False, description="Whether costs are quoted with VAT.")
+
+    def faults(self) -> Iterator[Fault]:
+        needing = (
+            "works_vat_rate",
+            "vat_surcharge_rate",
+            "prices_include_vat",
+            "costs_include_vat",
+        )
+        if (keys := [key for key in needing if getattr(self, key)]) and not self.given("vat_rate"):
+            yield Fault(f"{keys[0]} needs it; give a rate, such as 0.13", "vat_rate")
+
+    @property
+    def has_vat(self) -> bool:
+        return bool(self.vat_rate or self.works_vat_rate)
+
+
+class Loan(Section):
+    """A loan drawn with the investment. It changes the equity's figures, never the project's."""
+
+    share: Share = Field(description="Share of the investment that is borrowed.")
+    rate: Rate = Field(description="Yearly interest on the opening balance.")
+    years: Years = Field(description="Operating years until it is repaid, grace years included.")
+    repayment: Literal["equal_principal", "annuity"] = Field(
+        "equal_principal", description='"equal_principal", or "annuity" for equal payments.'
+    )
+    grace_years: _YearsOrNone = Field(0, description="First operating years of interest only.")
+    capitalise_interest: Flag = Field(
+        True, description="Interest during construction is added to the loan; if not, equity pays."
+    )
+
+    def faults(self) -> Iterator[Fault]:
+        if self.grace_years >= self.years:
+            yield Fault(
+                f"{self.grace_years} leaves none of the loan's {self.years} years to repay in; "
+                "loan.years includes the grace years",
+                "grace_years",
+            )
+
+
 class Limits(Section):
     """The search keeps to these, and `evaluate` warns of any that a design breaks."""
 
-    max_investment: Positive | None = Field(None, description="The most to invest.")
+    max_investment: Positive | None = Field(None, description="The most to invest, with any VAT.")
     max_payback_years: Positive | None = Field(None, description="The longest static payback.")
+    min_dscr: Positive | None = Field(
+        None, description="The lowest debt-service cover in any year of the loan."
+    )

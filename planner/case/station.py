@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from planner.case.benefits import Avoided, Compensation, Deferral
+from planner.case.contracts import Contracts
 from planner.case.costs import Ageing, Costs, Failures, Learning, Scrap, Stage
 from planner.case.dispatch import Dispatch, Reserve
 from planner.case.fields import (
@@ -20,7 +21,8 @@ from planner.case.fields import (
     lowest,
     reads_series,
 )
-from planner.case.finance import Finance, Limits
+from planner.case.finance import Finance, Limits, Loan, Tax
+from planner.case.risk import Risks
 from planner.case.search import Search
 from planner.case.tariff import Tariff
 from planner.errors import Fault
@@ -77,9 +79,13 @@ class StationSpec(CaseSpec):
     compensation: Compensation = Compensation()
     deferral: Deferral | None = None
     avoided: Avoided = Avoided()
+    contracts: Contracts = Contracts()
     finance: Finance
+    tax: Tax | None = None
+    loan: Loan | None = None
     limits: Limits = Limits()
     search: Search = Search()
+    risk: Risks = Field({}, description="The distribution of each uncertain input, by dotted key.")
 
     def design_values(self) -> dict[str, float | Range]:
         """Each design value by its name in results. No threshold is the same as one of zero."""
@@ -110,12 +116,15 @@ class StationSpec(CaseSpec):
                 "ageing.efficiency_fade_per_year",
             )
         table = ageing.retention_by_year
-        if table and len(table) < life - 1 and table[-1] >= lowest(ageing.replace_at_capacity or 0):
-            yield Fault(
-                f"it ends after {len(table)} of {life} years; extend it, or set "
-                f"replace_at_capacity above {table[-1]:g}",
-                "ageing.retention_by_year",
-            )
+        if table and len(table) < life - 1:
+            short, key = f"it ends after {len(table)} of {life} years", "ageing.retention_by_year"
+            if ageing.renewal == "augment":
+                yield Fault(f"{short}; extend it, as augmentation keeps the first cells", key)
+            elif table[-1] >= lowest(ageing.replace_at_capacity or 0):
+                remedy = f"extend it, or set replace_at_capacity above {table[-1]:g}"
+                yield Fault(f"{short}; {remedy}", key)
+        if self.limits.min_dscr is not None and self.loan is None:
+            yield Fault("there is no loan to cover; add [loan], or remove it", "limits.min_dscr")
         if self.deferral and self.deferral.years > life:
             yield Fault(f"{self.deferral.years} outlasts the life of {life}", "deferral.years")
         if self.finance.start_year and self.given("learning") and not self.learning.base_year:

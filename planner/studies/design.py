@@ -1,5 +1,6 @@
 """One design of a batch, as results and case files give it."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -60,5 +61,18 @@ def metrics_of(appraisal: Appraisal, row: int = 0) -> dict[str, Any]:
             "peak_reduction_mw": appraisal.peak_reduction_mw[row],
             "utilisation": appraisal.life.daily["utilisation"][row, 0],
             "replacement_years": np.flatnonzero(appraisal.life.replaced[row]) + 1,
+            **dict(_optional_metrics(appraisal, row)),
         }
     )
+
+
+def _optional_metrics(appraisal: Appraisal, row: int) -> Iterator[tuple[str, Any]]:
+    spec = appraisal.station.spec
+    rate = spec.finance.discount_rate
+    if spec.ageing.renewal == "augment":
+        yield "augmentation_years", np.flatnonzero(appraisal.life.added[row]) + 1
+    if spec.tax:
+        yield "irr_before_tax", irr_of(appraisal.ledger.before_tax[row], rate)
+    if equity := appraisal.equity:
+        yield "equity_irr", irr_of(equity.net[row], rate) if equity.stake[row] > 0 else None
+        yield "min_dscr", equity.min_dscr[row]

@@ -11,6 +11,7 @@ from planner.appraisal.limits import excesses
 from planner.appraisal.station import Station
 from planner.case.fields import highest
 from planner.case.station import StationSpec
+from planner.studies.financing_notes import financing_notes, terms_notes
 from planner.text import Money, say, warn
 
 
@@ -20,14 +21,14 @@ def case_notes(station: Station) -> list[str]:
         *station.case.notes,
         *station.timeline.notes,
         *_absent(station.spec),
+        *terms_notes(station.spec),
         *_conventions(station),
     ]
 
 
 def _absent(spec: StationSpec) -> Iterator[str]:
     ageing, costs, reserve = spec.ageing, spec.costs, spec.reserve
-    fades = ageing.calendar_fade_per_year or ageing.cycle_life or ageing.retention_by_year
-    if not (fades or ageing.efficiency_fade_per_year):
+    if not (ageing.fades or ageing.efficiency_fade_per_year):
         yield say("No ageing given: NPV is overstated.")
     elif ageing.replace_at_capacity is None:
         yield say("No ageing.replace_at_capacity given: the cells are never replaced.")
@@ -112,6 +113,13 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
             "ageing.replace_at_capacity, or a shorter life.",
             health=worst,
         )
+    elif (worst := float(np.min(appraisal.life.oldest_health))) < 0.6:
+        yield warn(
+            "The first cells stay in use down to a health of {health:.0%}, below where cells are "
+            "known to fade steadily. Consider replacing them, or a shorter life.",
+            health=worst,
+        )
+    yield from financing_notes(appraisal, metrics)
     if "clock_npv" in metrics:
         yield warn(
             "Settlement by windows pays the day's highest price on all discharge. By the clock, "

@@ -1,0 +1,54 @@
+"""A loan drawn at t = 0, and its cover. The last axis is t, from 0."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Schedule(NamedTuple):
+    interest: np.ndarray  # Charged, whether it is paid or added to the loan.
+    capitalised: np.ndarray  # The interest that is added to the loan.
+    principal: np.ndarray
+    balance: np.ndarray  # At the year's end.
+
+
+def repaid_share(instalments: np.ndarray, count: int, rate: float, annuity: bool) -> np.ndarray:
+    """The share of a loan that is repaid after so many of its `count` instalments."""
+    made = np.clip(instalments, 0, count)
+    if not annuity or rate == 0:
+        return made / count
+    growth = np.log1p(rate)
+    return np.where(made == count, 1.0, np.expm1(made * growth) / np.expm1(count * growth))
+
+
+def loan_schedule(
+    drawn: np.ndarray,
+    rate: float,
+    years: int,
+    life_years: int,
+    *,
+    annuity: bool = False,
+    grace_years: int = 0,
+    construction_years: int = 0,
+    capitalise: bool = True,
+) -> Schedule:
+    """`years` count from the start of operation and include the grace years.
+
+    Whatever is still owed when the life ends is repaid then.
+    """
+    t = np.arange(construction_years + life_years + 1)
+    rolled_up = np.minimum(t, construction_years if capitalise else 0)
+    repaid = repaid_share(t - construction_years - grace_years, years - grace_years, rate, annuity)
+    balance = (1.0 + rate) ** rolled_up * (1.0 - repaid)
+    balance[-1] = 0.0
+    opening = np.concatenate([[0.0], balance[:-1]])
+    interest = rate * opening
+    capitalised = np.where(rolled_up == t, interest, 0.0)
+    principal = np.where(t > construction_years, opening - balance, 0.0)
+    rows = (interest, capitalised, principal, balance)
+    return Schedule(*(drawn[..., None] * row for row in rows))
+
+
+def cover(available: np.ndarray, debt_service: np.ndarray) -> np.ndarray:
+    """Debt-service cover; NaN in a year when nothing is due."""
+    return available / np.where(debt_service > 0, debt_service, np.nan)

@@ -1,0 +1,51 @@
+"""Contracts that share the savings or pay for capacity."""
+
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from planner.case.fields import Amount, Flag, Positive, Section, Share, Years
+from planner.errors import Fault
+
+
+class Contract(Section):
+    last_year: Years | None = Field(
+        None, description="Its last operating year, counted from 1; by default the whole life."
+    )
+
+
+class SiteOwner(Contract):
+    """The site's owner takes a share of each year's saving on the electricity bill."""
+
+    share: Share = Field(description="Share of arbitrage and demand charge saved, less losses.")
+
+
+class CapacityPayment(Contract):
+    """A yearly fee on the nameplate, fixed in money."""
+
+    per_mw_year: Amount = Field(0.0, description="For each MW, each year.")
+    per_mwh_year: Amount = Field(0.0, description="For each MWh, each year.")
+    duration_hours: Positive | None = Field(
+        None, description="Power counts only up to the nameplate energy over these hours."
+    )
+
+    def faults(self) -> Iterator[Fault]:
+        if not (self.given("per_mw_year") or self.given("per_mwh_year")):
+            yield Fault("has no price; give per_mw_year or per_mwh_year")
+
+
+class CapacityLease(CapacityPayment):
+    """A share of the nameplate is leased out for a yearly fee, fixed in money."""
+
+    share: Share = Field(1.0, description="Share of the station that is leased.")
+    exclusive: Flag = Field(
+        False, description="If so, the tenant runs that share, and the station only the rest."
+    )
+
+
+class Contracts(Section):
+    """Agreements with a site's owner, the grid or a tenant."""
+
+    site_owner: SiteOwner | None = Field(None, description="A share of savings for the site.")
+    capacity_payment: CapacityPayment | None = Field(None, description="A payment for capacity.")
+    capacity_lease: CapacityLease | None = Field(None, description="Capacity leased to a tenant.")
