@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.dispatch.convex import MOST_POINTS, add_point, best_point, next_point
+from algorithms.compiled import step
+from algorithms.dispatch.convex import add_point, best_point, next_point
 from algorithms.dispatch.inputs import (
     HELD,
     NO_LIMIT_MW,
@@ -14,20 +14,13 @@ from algorithms.dispatch.inputs import (
     Site,
     month_span,
 )
-from algorithms.dispatch.slopes import (
-    Curve,
-    advance,
-    cheapest_end,
-    copy_curve,
-    most_in_mw,
-    new_curve,
-)
+from algorithms.dispatch.slopes import COST, REACH, advance, cheapest_end, copy_curve, most_in_mw
 
 _TOLERANCE = 1e-4  # Of the month's saving.
 _SHORT_MONTH_DAYS = 10  # In so few days, what is left in store at the end weighs on the cap.
 
 
-@kernel
+@step
 def _fullest(
     site: Site, store: np.ndarray, month: int, level: float, cap_mw: float
 ) -> tuple[float, float]:
@@ -51,7 +44,7 @@ def _fullest(
     return level, rise
 
 
-@kernel
+@step
 def lowest_cap(site: Site, store: np.ndarray, month: int, level: float) -> float:
     """The lowest cap that a store starting at `level` can hold for a month."""
     # A peak below zero is not billed. Nothing stops discharge above a cap that is not negative.
@@ -64,99 +57,75 @@ def lowest_cap(site: Site, store: np.ndarray, month: int, level: float) -> float
     return cap_mw
 
 
-@kernel
+@step
 def _best_alone(
     site: Site,
     store: np.ndarray,
     month: int,
     above_lowest_mw: float,
-    curve: Curve,
-    trial: Curve,
+    curves: np.ndarray,
+    points: np.ndarray,
     blocks: np.ndarray,
-    count: int,
 ) -> tuple[float, float, float]:
     """The best cap, its cost and the lowest cap. A free day after it values what is left."""
+    curve, trial, price, wear = curves[0], curves[1], site.price, store[WEAR_COST]
     start, stop = month_span(site, month)
     beyond = min(stop + site.per_day, month_span(site, len(site.month_peak_mw) - 1)[1])
-    low = lowest_cap(site, store, month, curve.totals[1])
+    low = lowest_cap(site, store, month, curve[0, REACH])
     peak = max(site.month_peak_mw[month], 0.0)
-    high, idle = peak + store[POWER], curve.totals[0] + site.demand_charge * peak
-    points, tried, best = np.empty((MOST_POINTS, 2)), 0, idle
+    high, idle = peak + store[POWER], curve[0, COST] + site.demand_charge * peak
+    guess, tried, best = low + above_lowest_mw, 0, idle
     while True:
-        cap_mw, gap = next_point(
-            points, tried, low, high, low + above_lowest_mw, 0.02 * (high - low)
-        )
+        cap_mw, gap = next_point(points, tried, low, high, guess, 0.02 * (high - low))
         if gap <= _TOLERANCE * abs(idle - best):
             return best_point(points, tried)[0], best, low
         copy_curve(curve, trial)
-        advance(
-            site, store, site.price, store[WEAR_COST], start, stop, cap_mw, trial, blocks, count
-        )
-        advance(
-            site,
-            store,
-            site.price,
-            store[WEAR_COST],
-            stop,
-            beyond,
-            NO_LIMIT_MW,
-            trial,
-            blocks,
-            count,
-        )
+        advance(site, store, price, wear, start, stop, cap_mw, trial, blocks)
+        advance(site, store, price, wear, stop, beyond, NO_LIMIT_MW, trial, blocks)
         cost = site.demand_charge * cap_mw + cheapest_end(trial)[1]
         tried = add_point(points, tried, cap_mw, cost)
         best = best_point(points, tried)[1]
 
 
-@kernel
+@step
 def choose_cap(
     site: Site,
     store: np.ndarray,
     month: int,
     memory: np.ndarray,
-    curve: Curve,
+    curves: np.ndarray,
+    points: np.ndarray,
     blocks: np.ndarray,
-    count: int,
 ) -> float:
-    """The month's cap, given the curve at its start. `memory` has last year's, above the lowest."""
-    trial, second_trial = new_curve(len(site.load_mw)), new_curve(len(site.load_mw))
-    cap_mw, _, low = _best_alone(site, store, month, memory[month], curve, trial, blocks, count)
-    memory[month] = cap_mw - low
-    if month + 1 == len(site.month_peak_mw) or not _tied_to_next(site, store, month, curve, cap_mw):
+    """The month's cap, from the first of `curves`. `memory` has last year's, above the lowest."""
+    curve, trial, outer, inner = curves[0], curves[1], points[0], points[1]
+    cap_mw, _, low = _best_alone(site, store, month, memory[month], curves, outer, blocks)
+    memory[month], after = cap_mw - low, month + 1
+    if after == len(memory) or not _tied_to_next(site, store, month, curve[0, REACH], cap_mw):
         return cap_mw
 
     # A higher cap now may leave enough in store to lower the next: choose the two together.
     start, stop = month_span(site, month)
-    peaks = max(site.month_peak_mw[month], 0.0), max(site.month_peak_mw[month + 1], 0.0)
-    high, idle = peaks[0] + store[POWER], curve.totals[0] + site.demand_charge * sum(peaks)
-    points, tried, best = np.empty((MOST_POINTS, 2)), 0, idle
+    peak, next_peak = max(site.month_peak_mw[month], 0.0), max(site.month_peak_mw[after], 0.0)
+    high, idle = peak + store[POWER], curve[0, COST] + site.demand_charge * (peak + next_peak)
+    tried, best = 0, idle
     while True:
-        cap_mw, gap = next_point(points, tried, low, high, cap_mw, 0.05 * (high - low))
+        cap_mw, gap = next_point(outer, tried, low, high, cap_mw, 0.05 * (high - low))
         if gap <= _TOLERANCE * abs(idle - best):
-            return best_point(points, tried)[0]
+            return best_point(outer, tried)[0]
         copy_curve(curve, trial)
-        advance(
-            site, store, site.price, store[WEAR_COST], start, stop, cap_mw, trial, blocks, count
-        )
-        after = _best_alone(
-            site, store, month + 1, memory[month + 1], trial, second_trial, blocks, count
-        )
-        tried = add_point(points, tried, cap_mw, site.demand_charge * cap_mw + after[1])
-        best = best_point(points, tried)[1]
+        advance(site, store, site.price, store[WEAR_COST], start, stop, cap_mw, trial, blocks)
+        cost = _best_alone(site, store, after, memory[after], curves[1:], inner, blocks)[1]
+        tried = add_point(outer, tried, cap_mw, site.demand_charge * cap_mw + cost)
+        best = best_point(outer, tried)[1]
 
 
-@kernel
-def _tied_to_next(site: Site, store: np.ndarray, month: int, curve: Curve, cap_mw: float) -> bool:
-    first_day = site.month_first_day
-    if first_day[month + 1] - first_day[month] < _SHORT_MONTH_DAYS:
+@step
+def _tied_to_next(site: Site, store: np.ndarray, month: int, level: float, cap_mw: float) -> bool:
+    if site.month_first_day[month + 1] - site.month_first_day[month] < _SHORT_MONTH_DAYS:
         return True
-    left = _fullest(site, store, month, curve.totals[1], cap_mw)[0]
-    size = store[USABLE] - store[HELD]
+    left, size = _fullest(site, store, month, level, cap_mw)[0], store[USABLE] - store[HELD]
     if left >= size:
         return False
-    given, at_best = (
-        lowest_cap(site, store, month + 1, left),
-        lowest_cap(site, store, month + 1, size),
-    )
-    return given > at_best + 1e-4 * store[POWER]
+    from_full = lowest_cap(site, store, month + 1, size)
+    return lowest_cap(site, store, month + 1, left) > from_full + 1e-4 * store[POWER]

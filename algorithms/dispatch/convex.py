@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from algorithms.compiled import kernel
+from algorithms.compiled import step
 
 MOST_POINTS = 24
 
 
-@kernel
+@step
 def add_point(points: np.ndarray, count: int, x: float, value: float) -> int:
     """Keep `points` (rows of x and value) in rising order of x."""
     k = count
@@ -18,7 +18,7 @@ def add_point(points: np.ndarray, count: int, x: float, value: float) -> int:
     return count + 1
 
 
-@kernel
+@step
 def best_point(points: np.ndarray, count: int) -> tuple[float, float]:
     best = 0
     for k in range(1, count):
@@ -27,12 +27,12 @@ def best_point(points: np.ndarray, count: int) -> tuple[float, float]:
     return points[best, 0], points[best, 1]
 
 
-@kernel
+@step
 def _secant(points: np.ndarray, k: int) -> float:
     return (points[k + 1, 1] - points[k, 1]) / (points[k + 1, 0] - points[k, 0])
 
 
-@kernel
+@step
 def next_point(
     points: np.ndarray, count: int, low: float, high: float, guess: float, stride: float
 ) -> tuple[float, float]:

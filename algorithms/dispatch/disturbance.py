@@ -6,13 +6,13 @@ scheduled level by the end of the idle spell. While it is getting back, it offer
 
 import numpy as np
 
-from algorithms.compiled import kernel
+from algorithms.compiled import step
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.inputs import Service, Site
 from algorithms.dispatch.offer import offer_mw, offer_terms
 
 
-@kernel
+@step
 def _ways_back(site: Site, store: np.ndarray, limits_mw: np.ndarray, trace: np.ndarray) -> None:
     """The lowest and highest level after each interval from which the schedule can be rejoined."""
     power, usable = store[at.POWER], store[at.USABLE]
@@ -32,7 +32,7 @@ def _ways_back(site: Site, store: np.ndarray, limits_mw: np.ndarray, trace: np.n
                 above += min(power, site.discharge_room_mw[i]) * drain
 
 
-@kernel
+@step
 def follow_disturbance(
     site: Site,
     store: np.ndarray,

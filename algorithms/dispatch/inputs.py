@@ -78,9 +78,9 @@ TOTALS = (
     MONTHLY_CUT,
 ) = range(len(TOTALS))
 
-# Rows of a trace, which is padded like the site's series.
-NET, STORED, OFFERED, FOLLOWED, SCRATCH, SCRATCH_2 = range(6)
-TRACE_ROWS = 6
+# Rows of a trace, which is padded like the site's series. The last three are workspace.
+NET, STORED, OFFERED, FOLLOWED, SCRATCH, SCRATCH_2, SCRATCH_3 = range(7)
+TRACE_ROWS = 7
 
 
 @inline

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.compiled import kernel
+from algorithms.compiled import step
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.disturbance import follow_disturbance
 from algorithms.dispatch.inputs import Service, Site
@@ -10,7 +10,7 @@ from algorithms.dispatch.offer import offer_mw, offer_terms
 from algorithms.dispatch.rainflow import full_cycles
 
 
-@kernel
+@step
 def read_meter(site: Site, trace: np.ndarray, totals: np.ndarray) -> None:
     """Energy, money under both settlements, and the share of time spent working."""
     net, price = trace[at.NET], site.price
@@ -34,7 +34,7 @@ def read_meter(site: Site, trace: np.ndarray, totals: np.ndarray) -> None:
         totals[at.UTILISATION] += hours * busy / 24.0
 
 
-@kernel
+@step
 def month_peak(site: Site, net: np.ndarray, month: int) -> float:
     """A month's highest net load."""
     load = site.load_mw
@@ -51,7 +51,7 @@ def month_peak(site: Site, net: np.ndarray, month: int) -> float:
     return peak
 
 
-@kernel
+@step
 def read_peaks(site: Site, net: np.ndarray, totals: np.ndarray) -> None:
     """The cut in the year's peak, and the mean cut in each month's billed peak."""
     months = len(site.month_peak_mw)
@@ -63,7 +63,7 @@ def read_peaks(site: Site, net: np.ndarray, totals: np.ndarray) -> None:
     totals[at.PEAK_CUT] = before - after
 
 
-@kernel
+@step
 def offer_reserve(
     site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
 ) -> None:
@@ -85,7 +85,7 @@ def offer_reserve(
         totals[at.UTILISATION] += hours * busy / 24.0
 
 
-@kernel
+@step
 def call_reserve(
     site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
 ) -> None:
@@ -113,7 +113,7 @@ def call_reserve(
         totals[at.RESERVE_FULL_CYCLES] += hours * wear / service.sustain_hours
 
 
-@kernel
+@step
 def counted_cycles(site: Site, store: np.ndarray, service: Service, trace: np.ndarray) -> float:
     """The mean day's full cycles, by rainflow on the stored energy."""
     days, first = len(site.day_weight), at.PAD_DAYS * site.per_day
@@ -121,23 +121,23 @@ def counted_cycles(site: Site, store: np.ndarray, service: Service, trace: np.nd
         trace[at.STORED, first : first + days * site.per_day],
         trace[at.STORED, first - 1],
     )
+    capacity, work = store[at.CAPACITY], trace[at.SCRATCH :]
     return (
-        full_cycles(stored, before, service.cyclic, store[at.CAPACITY], service.depth_exponent)
-        / days
+        full_cycles(stored, before, service.cyclic, capacity, service.depth_exponent, work) / days
     )
 
 
-@kernel
+@step
 def settle(
     site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
 ) -> None:
     """Everything that follows from a schedule, whichever strategy made it."""
     read_meter(site, trace, totals)
     if store[at.OFFER] > 0.0 and len(site.disturbance_mw):
-        limits_mw = np.full(len(site.month_peak_mw), at.NO_LIMIT_MW)
-        if site.demand_charge > 0.0:  # Following must not undo the month's saving.
-            for month in range(len(limits_mw)):
-                limits_mw[month] = month_peak(site, trace[at.NET], month)
+        limits_mw = trace[at.SCRATCH_3, : len(site.month_peak_mw)]
+        for month in range(len(limits_mw)):  # Following must not undo a month's demand saving.
+            billed = site.demand_charge > 0.0
+            limits_mw[month] = month_peak(site, trace[at.NET], month) if billed else at.NO_LIMIT_MW
         follow_disturbance(site, store, service, limits_mw, trace, totals)
         more = counted_cycles(site, store, service, trace) - totals[at.FULL_CYCLES]
         totals[at.RESERVE_FULL_CYCLES] = max(more, 0.0)

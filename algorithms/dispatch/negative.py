@@ -5,11 +5,9 @@ Any choice of one line for each interval is convex and never overstates income. 
 the buying line throughout; this tries better choices within each run, between the same two levels.
 """
 
-from typing import Any
-
 import numpy as np
 
-from algorithms.compiled import inline, kernel
+from algorithms.compiled import inline, step
 from algorithms.dispatch.inputs import (
     HELD,
     NET,
@@ -21,10 +19,9 @@ from algorithms.dispatch.inputs import (
     WEAR_COST,
     Site,
 )
-from algorithms.dispatch.slopes import Curve, advance, most_in_mw, read_back, start_at
+from algorithms.dispatch.slopes import advance, most_in_mw, read_back, start_at
 
 _PHASES = (0.5, 0.15, 0.85)  # Where to begin when rounding parts of intervals to whole ones.
-_FIRST_BLOCK: Any = np.int64(0)  # A literal 0 would compile the callees a second time.
 
 
 @inline
@@ -35,14 +32,14 @@ def _income(price: np.ndarray, net: np.ndarray, wear: float, start: int, stop: i
     return total
 
 
-@kernel
+@step
 def improve_negative_runs(
     site: Site,
     store: np.ndarray,
     start: int,
     stop: int,
     cap_mw: float,
-    curve: Curve,
+    curve: np.ndarray,
     blocks: np.ndarray,
     trace: np.ndarray,
     trial: np.ndarray,
@@ -63,14 +60,14 @@ def improve_negative_runs(
         i += 1
 
 
-@kernel
+@step
 def _improve_run(
     site: Site,
     store: np.ndarray,
     start: int,
     stop: int,
     cap_mw: float,
-    curve: Curve,
+    curve: np.ndarray,
     blocks: np.ndarray,
     trace: np.ndarray,
     trial: np.ndarray,
@@ -89,7 +86,7 @@ def _improve_run(
             down = min(power, site.discharge_room_mw[i])
             swing = max(up * round_trip + down, 1e-300)
             selling = (price[i] - wear) * round_trip  # The selling line, as a price to buy at.
-            flow = trial[NET, i]
+            flow = trial[NET, i] if attempt else 0.0
             if attempt == 0:  # The chord of the two lines, as if an interval could do both.
                 line[i] = selling + (price[i] - selling) * up * round_trip / swing
             elif attempt % 2 == 1:  # Whole intervals of charging, to keep up with those parts.
@@ -103,8 +100,8 @@ def _improve_run(
             else:
                 line[i] = price[i] if line[i] == selling else selling
         start_at(curve, first)
-        count = advance(site, store, line, 0.0, start, stop, cap_mw, curve, blocks, _FIRST_BLOCK)
-        read_back(site, store, cap_mw, blocks, _FIRST_BLOCK, count, last, trial)
+        count = advance(site, store, line, 0.0, start, stop, cap_mw, curve, blocks)
+        read_back(site, store, cap_mw, blocks, count, last, trial)
         income = _income(price, trial[NET], wear, start, stop)
         if income > best + 1e-9 * abs(best):
             best = income

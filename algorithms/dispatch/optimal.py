@@ -1,73 +1,83 @@
 """The `optimal` strategy over a year. It starts at the held level and may end anywhere."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from algorithms.compiled import kernel
+from algorithms.compiled import step
+from algorithms.dispatch import inputs as at
 from algorithms.dispatch.caps import choose_cap
-from algorithms.dispatch.inputs import (
-    HELD,
-    NO_LIMIT_MW,
-    PAD_DAYS,
-    STORED,
-    WEAR_COST,
-    Site,
-    month_span,
-)
+from algorithms.dispatch.convex import MOST_POINTS
+from algorithms.dispatch.inputs import Site
 from algorithms.dispatch.negative import improve_negative_runs
 from algorithms.dispatch.slopes import (
     BLOCK_COLUMNS,
     advance,
     cheapest_end,
     copy_curve,
-    new_curve,
+    new_curves,
     read_back,
+    start_at,
 )
 
 
-@kernel
+class Workspace(NamedTuple):
+    """Arrays that one thread uses again for each design."""
+
+    blocks: np.ndarray
+    first_block: np.ndarray  # Of each month.
+    caps_mw: np.ndarray
+    curves: np.ndarray
+    points: np.ndarray
+    trial: np.ndarray
+
+    @classmethod
+    def for_site(cls, site: Site) -> "Workspace":
+        intervals, months = len(site.load_mw), len(site.month_peak_mw)
+        return cls(
+            np.empty((intervals, BLOCK_COLUMNS)),
+            np.zeros(months + 1, np.int64),
+            np.full(months, at.NO_LIMIT_MW),
+            new_curves(3, intervals),
+            np.empty((2, MOST_POINTS, 2)),
+            np.empty((at.TRACE_ROWS, intervals)),
+        )
+
+
+@step
 def run_optimal(
-    site: Site, store: np.ndarray, cap_memory: np.ndarray | None, row: int, trace: np.ndarray
+    site: Site,
+    store: np.ndarray,
+    cap_memory: np.ndarray | None,
+    row: int,
+    work: Workspace,
+    trace: np.ndarray,
 ) -> None:
     """`cap_memory` is None where there is no demand charge, which spares compiling its search."""
-    months = len(site.month_peak_mw)
-    blocks = np.empty((len(site.load_mw), BLOCK_COLUMNS))
-    curve = new_curve(len(site.load_mw))
-    caps_mw, first_block = np.full(months, NO_LIMIT_MW), np.zeros(months + 1, np.int64)
+    months, curve, wear = len(work.caps_mw), work.curves[0], store[at.WEAR_COST]
+    start_at(curve, 0.0)
     for month in range(months):
-        count = first_block[month]
+        blocks = work.blocks[work.first_block[month] :]
         if cap_memory is not None:
-            caps_mw[month] = choose_cap(site, store, month, cap_memory[row], curve, blocks, count)
-        start, stop = month_span(site, month)
-        first_block[month + 1] = advance(
-            site,
-            store,
-            site.price,
-            store[WEAR_COST],
-            start,
-            stop,
-            caps_mw[month],
-            curve,
-            blocks,
-            count,
-        )
-        copy_curve(curve, curve)  # Back to the front of its arrays, which is still in the cache.
+            work.caps_mw[month] = choose_cap(
+                site, store, month, cap_memory[row], work.curves, work.points, blocks
+            )
+        (start, stop), cap_mw = at.month_span(site, month), work.caps_mw[month]
+        count = advance(site, store, site.price, wear, start, stop, cap_mw, curve, blocks)
+        work.first_block[month + 1] = work.first_block[month] + count
+        copy_curve(curve, curve)  # Back to the front of its rows, which is still in the cache.
     level = cheapest_end(curve)[0]
     for month in range(months - 1, -1, -1):
-        level = read_back(
-            site,
-            store,
-            caps_mw[month],
-            blocks,
-            first_block[month],
-            first_block[month + 1],
-            level,
-            trace,
+        first, count = (
+            work.first_block[month],
+            work.first_block[month + 1] - work.first_block[month],
         )
-    trace[STORED, PAD_DAYS * site.per_day - 1] = store[HELD]
-    if site.day_low_price.min() < 0.0:
-        trial = np.empty_like(trace)
-        for month in range(months):
-            start, stop = month_span(site, month)
-            improve_negative_runs(
-                site, store, start, stop, caps_mw[month], curve, blocks, trace, trial
-            )
+        level = read_back(
+            site, store, work.caps_mw[month], work.blocks[first:], count, level, trace
+        )
+    trace[at.STORED, at.PAD_DAYS * site.per_day - 1] = store[at.HELD]
+    for month in range(months):
+        (start, stop), cap_mw = at.month_span(site, month), work.caps_mw[month]
+        improve_negative_runs(
+            site, store, start, stop, cap_mw, curve, work.blocks, trace, work.trial
+        )

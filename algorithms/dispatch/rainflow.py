@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.compiled import inline, kernel
+from algorithms.compiled import inline, kernel, step
 
 
 @kernel
@@ -38,10 +38,10 @@ def count_cycles(points: np.ndarray, ranges: np.ndarray, counts: np.ndarray) -> 
 
 
 @inline
-def _turning_points(trace: np.ndarray, start: int, points: np.ndarray, top: int) -> int:
-    """Append `trace[start:]` to `points[: top + 1]`, keeping reversals only, without branches."""
+def _turning_points(trace: np.ndarray, points: np.ndarray, top: int) -> int:
+    """Append `trace` to `points[: top + 1]`, keeping reversals only, without branches."""
     last, direction = points[top], 0.0
-    for i in range(np.uint64(start), np.uint64(len(trace))):
+    for i in range(len(trace)):
         change = trace[i] - last
         last = trace[i]
         top += (change != 0.0) & (change * direction <= 0.0)
@@ -50,24 +50,31 @@ def _turning_points(trace: np.ndarray, start: int, points: np.ndarray, top: int)
     return top
 
 
-@kernel
+@step
 def full_cycles(
-    trace: np.ndarray, before: float, cyclic: bool, capacity: float, exponent: float
+    trace: np.ndarray,
+    before: float,
+    cyclic: bool,
+    capacity: float,
+    exponent: float,
+    work: np.ndarray,
 ) -> float:
     """The sum of (swing / capacity) ** exponent over the cycles of a trace.
 
     An open trace starts from `before`. A cyclic one is counted from its lowest point round to the
-    same point, which closes every cycle.
+    same point, which closes every cycle. `work` has three rows, longer than the trace by two.
     """
     if capacity <= 0.0:
         return 0.0
-    points = np.empty(len(trace) + 2)
-    lowest = int(np.argmin(trace)) if cyclic else 0
+    points, ranges, counts = work[0], work[1], work[2]
+    lowest = 0
+    for i in range(len(trace) if cyclic else 0):
+        if trace[i] < trace[lowest]:
+            lowest = i
     points[0] = trace[lowest] if cyclic else before
-    top = _turning_points(trace, lowest, points, 0)
-    if cyclic:
-        top = _turning_points(trace[: lowest + 1], 0, points, top)
-    ranges, counts = np.empty(top + 1), np.empty(top + 1)
+    top = 0
+    for part in (trace[lowest:], trace[: lowest + cyclic]):
+        top = _turning_points(part, points, top)
     total, last_range, last_wear = 0.0, 0.0, 0.0
     for i in range(count_cycles(points[: top + 1], ranges, counts)):
         if ranges[i] != last_range:

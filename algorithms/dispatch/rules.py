@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.compiled import inline, kernel
+from algorithms.compiled import inline, step
 from algorithms.dispatch.inputs import (
     CAPACITY,
     HELD,
@@ -11,6 +11,8 @@ from algorithms.dispatch.inputs import (
     ONE_WAY,
     PAD_DAYS,
     POWER,
+    SCRATCH,
+    SCRATCH_2,
     STORED,
     USABLE,
     Site,
@@ -108,7 +110,7 @@ def _add_power(
         net[i] += direction * flow if flow > IDLE_SHARE * power else 0.0
 
 
-@kernel
+@step
 def run_spans(
     site: Site,
     store: np.ndarray,
@@ -133,14 +135,17 @@ def run_spans(
     full = (store[USABLE] - store[HELD]) * one_way / site.step_hours
     sign = 1.0 if follow_load else 0.0
     net, stored = trace[NET], trace[STORED]
-    net[:] = 0.0
+    for i in range(len(net)):
+        net[i] = 0.0
 
     free, wear = 0, 0.0
-    last_out, last_wear = np.zeros(cycles), np.zeros(cycles)
-    for step in range(-1, days):  # The last day comes first, only to see when its cycles end.
-        day = step if step >= 0 else days - 1
+    last_out, last_wear = trace[SCRATCH], trace[SCRATCH_2]  # By cycle; days often repeat.
+    for cycle in range(cycles):
+        last_out[cycle] = 0.0
+    for turn in range(-1, days):  # The last day comes first, only to see when its cycles end.
+        day = turn if turn >= 0 else days - 1
         group = day_group[day]
-        midnight = first + step * site.per_day - site.day_shift[day]
+        midnight = first + turn * site.per_day - site.day_shift[day]
         for cycle in range(cycles):
             if shares[group, cycle] <= 0.0:
                 continue
@@ -151,7 +156,7 @@ def run_spans(
                 max(free, midnight + spans[group, cycle, 3]),
             )
             free = span[3]
-            if step < 0:
+            if turn < 0:
                 continue
             row = day * cycles + cycle
             wanted = shares[group, cycle] * full
@@ -195,7 +200,7 @@ def run_spans(
     return wear
 
 
-@kernel
+@step
 def run_whole_days(
     site: Site, store: np.ndarray, cycles_per_day: int, memory: np.ndarray, trace: np.ndarray
 ) -> None:
@@ -205,7 +210,8 @@ def run_whole_days(
     power, one_way, held, usable = store[POWER], store[ONE_WAY], store[HELD], store[USABLE]
     wanted = cycles_per_day * (usable - held) * one_way / site.step_hours
     net, stored = trace[NET], trace[STORED]
-    net[:] = 0.0
+    for i in range(len(net)):
+        net[i] = 0.0
     for day in range(days):
         start = first + day * site.per_day
         stop = start + site.per_day

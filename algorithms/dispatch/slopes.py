@@ -5,11 +5,9 @@ short list of (slope, length) in rising order. Each interval merges in two piece
 and "buy", and the list is trimmed to the store. Levels count from the held energy.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from algorithms.compiled import inline, kernel
+from algorithms.compiled import inline, step
 from algorithms.dispatch.inputs import (
     HELD,
     IDLE_SHARE,
@@ -26,48 +24,44 @@ FIRST, MOST_UP, MOST_DOWN, SELL_ABOVE, BUY_ABOVE = range(5)
 BLOCK_COLUMNS = 5
 
 
-class Curve(NamedTuple):
-    """The cost of holding energy. `ends` has the live pieces' first index and the one past them."""
-
-    slope: np.ndarray
-    length: np.ndarray
-    ends: np.ndarray
-    totals: np.ndarray  # The cost of holding nothing, and the most that can be held.
+# A curve is a row of slopes and a row of lengths, after four leading numbers: the first live piece,
+# the one past the last, the cost of holding nothing, and the most that can be held.
+SLOPE, LENGTH = range(2)
+HEAD, TAIL, COST, REACH = range(4)
+_FRONT = 5  # Leaves room for a sentinel.
 
 
-@kernel
-def new_curve(intervals: int) -> Curve:
+def new_curves(count: int, intervals: int) -> np.ndarray:
     # An interval adds two pieces at most, and the list only ever creeps upwards.
-    size = 2 * intervals + 4
-    return Curve(np.empty(size), np.empty(size), np.ones(2, np.int64), np.zeros(2))
+    return np.empty((count, 2, _FRONT + 2 * intervals))
 
 
-@kernel
-def copy_curve(source: Curve, target: Curve) -> None:
-    count = source.ends[1] - source.ends[0]
+@step
+def copy_curve(source: np.ndarray, target: np.ndarray) -> None:
+    head, count = int(source[0, HEAD]), int(source[0, TAIL] - source[0, HEAD])
     for k in range(count):
-        target.slope[1 + k] = source.slope[source.ends[0] + k]
-        target.length[1 + k] = source.length[source.ends[0] + k]
-    target.ends[0], target.ends[1] = 1, 1 + count
-    target.totals[0], target.totals[1] = source.totals[0], source.totals[1]
+        target[SLOPE, _FRONT + k] = source[SLOPE, head + k]
+        target[LENGTH, _FRONT + k] = source[LENGTH, head + k]
+    target[0, HEAD], target[0, TAIL] = _FRONT, _FRONT + count
+    target[0, COST], target[0, REACH] = source[0, COST], source[0, REACH]
 
 
 @inline
-def start_at(curve: Curve, level: float) -> None:
+def start_at(curve: np.ndarray, level: float) -> None:
     """Begin anew with this much in store: throwing any of it away costs too much to consider."""
-    curve.slope[1], curve.length[1] = -1e100, level
-    curve.ends[0], curve.ends[1] = 1, 2
-    curve.totals[0], curve.totals[1] = 0.0, level
+    curve[SLOPE, _FRONT], curve[LENGTH, _FRONT] = -1e100, level
+    curve[0, HEAD], curve[0, TAIL] = _FRONT, _FRONT + (level > 0.0)
+    curve[0, COST], curve[0, REACH] = 0.0, level
 
 
-@kernel
-def cheapest_end(curve: Curve) -> tuple[float, float]:
+@step
+def cheapest_end(curve: np.ndarray) -> tuple[float, float]:
     """The level at which to end if any will do, and the cost of the schedule that does."""
-    level, cost = 0.0, curve.totals[0]
-    for k in range(curve.ends[0], curve.ends[1]):
-        if curve.slope[k] < 0.0:
-            level += curve.length[k]
-            cost += curve.slope[k] * curve.length[k]
+    level, cost = 0.0, curve[0, COST]
+    for k in range(int(curve[0, HEAD]), int(curve[0, TAIL])):
+        if curve[SLOPE, k] < 0.0:
+            level += curve[LENGTH, k]
+            cost += curve[SLOPE, k] * curve[LENGTH, k]
     return level, cost
 
 
@@ -77,7 +71,7 @@ def most_in_mw(load_mw: float, room_mw: float, power_mw: float, cap_mw: float) -
     return min(power_mw, room_mw, cap_mw - load_mw)
 
 
-@kernel
+@step
 def advance(
     site: Site,
     store: np.ndarray,
@@ -86,20 +80,19 @@ def advance(
     start: int,
     stop: int,
     cap_mw: float,
-    curve: Curve,
+    curve: np.ndarray,
     blocks: np.ndarray,
-    count: int,
 ) -> int:
-    """Carry the curve over these intervals, writing blocks from `count` on. Returns their end."""
+    """Carry the curve over these intervals, and return how many blocks that wrote."""
     load = site.load_mw
     charge_room, discharge_room = site.charge_room_mw, site.discharge_room_mw
     power, one_way, size = store[POWER], store[ONE_WAY], store[USABLE] - store[HELD]
     gain, drain, per_stored = one_way * site.step_hours, site.step_hours / one_way, 1.0 / one_way
-    slope, length = curve.slope, curve.length
+    slope, length = curve[SLOPE], curve[LENGTH]
     one = np.uint64(1)  # Unsigned indices spare a test for negative ones at every access.
-    head, tail = np.uint64(curve.ends[0]), np.uint64(curve.ends[1])
-    cost, reach = curve.totals[0], curve.totals[1]
-    i, end, block = np.uint64(start), np.uint64(stop), np.uint64(count)
+    head, tail = np.uint64(curve[0, HEAD]), np.uint64(curve[0, TAIL])
+    cost, reach = curve[0, COST], curve[0, REACH]
+    i, end, block = np.uint64(start), np.uint64(stop), np.uint64(0)
     while i < end:
         blocks[block, FIRST] = i
         now, forced = price[i], load[i] > cap_mw
@@ -150,19 +143,18 @@ def advance(
             cut -= length[tail]
         length[tail - one] = max(length[tail - one] - cut, 0.0)
     blocks[block, FIRST] = end
-    curve.ends[0], curve.ends[1] = head, tail
-    curve.totals[0], curve.totals[1] = cost, reach
+    curve[0, HEAD], curve[0, TAIL] = head, tail
+    curve[0, COST], curve[0, REACH] = cost, reach
     return int(block)
 
 
-@kernel
+@step
 def read_back(
     site: Site,
     store: np.ndarray,
     cap_mw: float,
     blocks: np.ndarray,
-    first_block: int,
-    end_block: int,
+    count: int,
     level: float,
     trace: np.ndarray,
 ) -> float:
@@ -176,8 +168,8 @@ def read_back(
     per_gain, per_drain, least = 1.0 / gain, 1.0 / drain, IDLE_SHARE * power
     net, stored = trace[NET], trace[STORED]
     one = np.uint64(1)
-    for back in range(end_block - first_block):
-        block = np.uint64(end_block - 1 - back)
+    for back in range(count):
+        block = np.uint64(count - 1 - back)
         start, stop = np.uint64(blocks[block, FIRST]), np.uint64(blocks[block + one, FIRST])
         wanted = min(max(level, blocks[block, SELL_ABOVE]), blocks[block, BUY_ABOVE])
         rise = min(max(level - wanted, -blocks[block, MOST_DOWN]), blocks[block, MOST_UP])
@@ -200,8 +192,8 @@ def read_back(
             level -= rise
         else:
             left, reached = flow + min(blocks[block, MOST_UP], 0.0) * per_drain, level
-            for step in range(stop - start):
-                i = stop - one - np.uint64(step)
+            for before in range(stop - start):
+                i = stop - one - np.uint64(before)
                 forced = max(load[i] - cap_mw, 0.0)
                 extra = max(min(left, min(power, discharge_room[i]) - forced), 0.0)
                 left -= extra

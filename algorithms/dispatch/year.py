@@ -10,7 +10,7 @@ from algorithms.compiled import in_parallel, kernel
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.inputs import Service, Site
 from algorithms.dispatch.meter import counted_cycles, settle
-from algorithms.dispatch.optimal import run_optimal
+from algorithms.dispatch.optimal import Workspace, run_optimal
 from algorithms.dispatch.rules import MEMORY_COLUMNS, run_spans, run_whole_days
 
 _WORTH_A_THREAD = 200_000  # Intervals in a batch; below this, waking a thread costs more.
@@ -71,9 +71,10 @@ def _optimal_year(
     memory: np.ndarray | None,
     trace: np.ndarray,
     totals: np.ndarray,
+    work: Workspace,
 ) -> None:
     for row in rows:
-        run_optimal(site, stores[row], memory, row, trace)
+        run_optimal(site, stores[row], memory, row, work, trace)
         totals[row, at.FULL_CYCLES] = counted_cycles(site, stores[row], service, trace)
         settle(site, stores[row], service, trace, totals[row])
 
@@ -88,7 +89,7 @@ class Dispatcher:
     site: Site
     service: Service
     run: Callable[..., None]
-    arguments: tuple[Any, ...]
+    arguments: Callable[[], tuple[Any, ...]]  # Called once by each thread, for its own workspace.
     memory: np.ndarray | None
 
     @classmethod
@@ -109,19 +110,19 @@ class Dispatcher:
             np.array(spans, np.int64, order="C"),
             np.array(shares, np.float64, order="C"),
         )
-        return cls(site, service, _spans_year, arguments, memory)
+        return cls(site, service, _spans_year, lambda: arguments, memory)
 
     @classmethod
     def over_whole_days(
         cls, site: Site, service: Service, designs: int, cycles_per_day: int
     ) -> "Dispatcher":
         memory = np.zeros((designs, len(site.day_weight), MEMORY_COLUMNS))
-        return cls(site, service, _whole_days_year, (cycles_per_day,), memory)
+        return cls(site, service, _whole_days_year, lambda: (cycles_per_day,), memory)
 
     @classmethod
     def optimal(cls, site: Site, service: Service, designs: int) -> "Dispatcher":
         memory = np.zeros((designs, len(site.month_peak_mw))) if site.demand_charge else None
-        return cls(site, service, _optimal_year, (), memory)
+        return cls(site, service, _optimal_year, lambda: (Workspace.for_site(site),), memory)
 
     def totals(self, stores: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """A row of `TOTALS` for each store; only those in `rows` are run."""
@@ -146,4 +147,6 @@ class Dispatcher:
     def _call(
         self, stores: np.ndarray, rows: np.ndarray, trace: np.ndarray, totals: np.ndarray
     ) -> None:
-        self.run(self.site, self.service, stores, rows, self.memory, trace, totals, *self.arguments)
+        self.run(
+            self.site, self.service, stores, rows, self.memory, trace, totals, *self.arguments()
+        )
