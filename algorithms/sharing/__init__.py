@@ -1,0 +1,1 @@
+"""Leasing one store to many stations: matching, scenarios and the overselling programme."""
