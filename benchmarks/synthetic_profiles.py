@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 DATA = Path(__file__).parent.parent / "cases" / "data"
 
@@ -37,5 +38,46 @@ def jiangsu() -> pd.DataFrame:
     return (table * 205.32 / table.max(axis=None)).round(2)
 
 
+def _year(step_minutes: int) -> tuple[pd.DatetimeIndex, np.ndarray]:
+    times = pd.date_range("2025", "2026", freq=f"{step_minutes}min", inclusive="left")
+    return times, (times.hour + times.minute / 60).to_numpy()
+
+
+def _weather(random: np.random.Generator, count: int, memory: float) -> np.ndarray:
+    """Noise of unit variance that changes slowly."""
+    return lfilter([(1 - memory**2) ** 0.5], [1, -memory], random.normal(size=count))
+
+
+def factory() -> pd.Series:
+    """Two shifts on weekdays, a short one on Saturdays, summer cooling and batch furnaces."""
+    random, (times, hours) = np.random.default_rng(1), _year(30)
+    shift_ends = np.choose(times.day_of_week, [22, 22, 22, 22, 22, 16, 0])
+    working = (hours >= 7.5) & (hours < shift_ends) & ~((times.month == 2) & (times.day < 6))
+    cooling = 110 * np.exp(-0.5 * ((times.day_of_year - 205) / 35) ** 2) * bump(hours, 14.5, 3.5)
+    process = (
+        380 + 130 * bump(hours, 10, 1.3) + 90 * bump(hours, 15, 1.5) - 150 * bump(hours, 12.2, 0.5)
+    )
+    process += 45 * _weather(random, len(times), 0.9) + 120 * (random.random(len(times)) < 0.03)
+    load_kw = 160 + cooling + working * process + random.normal(0, 8, len(times))
+    return pd.Series(np.round(load_kw).astype(int), times, name="load_kw")
+
+
+def merchant() -> pd.Series:
+    """Morning and evening peaks, windy spells, and sunny middays that can fall below zero."""
+    random, (times, hours) = np.random.default_rng(2), _year(60)
+    summer = 0.5 - 0.5 * np.cos(2 * np.pi * (times.day_of_year + 10) / 365)
+    clear = np.repeat(random.beta(2.5, 1.8, 365), 24)
+    demand = 32 * bump(hours, 8, 1.5) + 62 * bump(hours, 19, 1.9) - 14 * bump(hours, 3, 2.5)
+    price = 84 + demand * np.exp(0.35 * _weather(random, len(times), 0.97))
+    price -= (25 + 85 * summer) * clear * bump(hours, 13, 2.6) + 14 * (times.day_of_week >= 5)
+    price += 20 * _weather(random, len(times), 0.985) + random.normal(0, 4, len(times))
+    return pd.Series(np.round(np.maximum(price, 0.4 * price), 1), times, name="price_eur_per_mwh")
+
+
 if __name__ == "__main__":
+    for name, series in (
+        ("factory-synthetic-load", factory()),
+        ("merchant-synthetic-prices", merchant()),
+    ):
+        series.to_csv(DATA / f"{name}.csv", index_label="time", date_format="%Y-%m-%d %H:%M")
     jiangsu().to_csv(DATA / "jiangsu-synthetic-days.csv")

@@ -1,0 +1,89 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+from tests.planner.stations import busy_load, series_file
+
+
+@pytest.fixture
+def ranged(simple_file, tmp_path):
+    return simple_file(
+        {
+            "site.load": series_file(tmp_path, "load_mw", busy_load(7)),
+            "dispatch": {"strategy": "equal_capacity"},
+            "battery.energy_mwh": {"min": 5, "max": 120},
+            "costs.equipment.per_mwh": 400_000,
+        }
+    )
+
+
+def test_the_files_of_an_optimum_agree_with_it(run_planner, ranged, tmp_path):
+    out = tmp_path / "out"
+    best = run_planner("optimize", ranged, "--json", "--out", out).json
+    npv = best["metrics"]["npv"]
+    assert best["invest"] is True
+    assert json.loads((out / "result.json").read_text("utf-8")) == best
+    cash = pd.read_csv(out / "cashflow.csv")
+    assert (cash["net"] / 1.08 ** cash["year"]).sum() == pytest.approx(npv, rel=1e-12)
+    moved = out.rename(tmp_path / "moved")
+    assert run_planner("evaluate", moved / "case.toml", "--json").json["metrics"]["npv"] == npv
+
+    before = (moved / "case.toml").read_bytes()
+    refused = run_planner("evaluate", moved / "case.toml", "--out", moved, code=2)
+    assert "would be overwritten" in refused.stderr
+    assert (moved / "case.toml").read_bytes() == before
+
+
+def test_when_nothing_pays_it_says_so_and_shows_the_least_bad(run_planner, ranged):
+    done = run_planner("optimize", ranged, "--set", "costs.equipment.per_kwh=9000")
+    assert "do not invest" in done.stdout.lower()
+    assert "5 MWh" in done.stdout
+    assert "battery.energy_mwh is on a bound" in done.stderr
+
+
+def test_bad_input_exits_with_two_and_prints_no_answer(run_planner):
+    done = run_planner("optimize", "jiangsu", "--json", "--set", "battery.powr_mw=5", code=2)
+    assert (done.stdout, "did you mean power_mw" in done.stderr) == ("", True)
+    assert "did you mean jiangsu" in run_planner("evaluate", "jiangsv", code=2).stderr
+
+
+def test_new_starts_a_case_and_never_overwrites_one(run_planner, tmp_path):
+    names = [each["name"] for each in run_planner("cases", "--json").json["cases"]]
+    assert {"jiangsu", "factory", "merchant"} <= set(names)
+    run_planner("new", "新项目", "--from", "factory", cwd=tmp_path)
+    size = ["--set", "battery.power_kw=200", "--set", "battery.energy_kwh=430", "--json"]
+    copy = run_planner("evaluate", "新项目/case.toml", *size, cwd=tmp_path).json
+    assert copy["metrics"] == run_planner("evaluate", "factory", *size).json["metrics"]
+    assert "already exists" in run_planner("new", "新项目", cwd=tmp_path, code=2).stderr
+
+
+def test_help_imports_nothing_heavy():
+    probe = (
+        "import sys; from planner.cli.main import build_app; build_app(); "
+        "print(*{'numpy', 'pandas', 'numba', 'pydantic', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == ""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_exits_with_130_and_leaves_no_files(tmp_path):
+    endless = ["optimize", "jiangsu", "--set", "search.generations=100000", "--out", tmp_path / "o"]
+    start = "from planner.cli.main import main; import planner.studies.optimize; print(flush=True); main()"
+    command = [sys.executable, "-c", start, *endless]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as run:
+        run.stdout.readline()
+        time.sleep(2)
+        run.send_signal(signal.SIGINT)
+        try:
+            _, errors = run.communicate(timeout=120)
+        finally:
+            run.kill()
+    assert (run.returncode, "Traceback" in errors) == (130, False)
+    assert not (tmp_path / "o").exists()
