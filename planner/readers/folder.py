@@ -1,6 +1,7 @@
 """Finding, opening and fingerprinting the files that a case names."""
 
 import hashlib
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,12 +28,16 @@ class DataFolder:
     def locate(self, name: str) -> Path:
         try:
             path = self.path / Path(name.replace("\\", "/")).expanduser()
-            outside = self.confined and not path.resolve().is_relative_to(self.path.resolve())
+            outside = self.confined and not self.holds(path)
         except (OSError, ValueError, RuntimeError):
             raise InputError(f"{name!r} cannot be a file name; correct it") from None
         if outside:
             raise InputError(f"{name!r} is not among the case's own files; upload it with the case")
         return path
+
+    def holds(self, path: Path) -> bool:
+        """Whether the path ends inside the folder, once links are followed."""
+        return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(self.path))
 
 
 def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> tuple[bytes, Source]:
@@ -51,4 +56,6 @@ def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> tuple[bytes, So
         problem = "there is no such file; check the name (a case's paths start at its own folder)"
     except OSError as error:
         problem = f"cannot be read ({error.strerror}); check its permissions, or close it in Excel"
+    except ValueError:
+        problem = "this cannot be a file name; correct it"
     raise InputError(Fault(problem, file=str(path)))

@@ -13,6 +13,18 @@ Quantity = Literal["load", "price", "reserve_price"]
 
 # A common year, for data with no dates of their own.
 NOMINAL_START = datetime(2025, 1, 1)
+NOMINAL_LEAP_YEAR = 2024
+DAY_MINUTES = 1440
+
+
+def classes_of(days: np.ndarray) -> np.ndarray:
+    """Each date's day class: 2 × (month − 1), plus 1 for a weekend."""
+    return 2 * (days.astype("datetime64[M]").astype(int) % 12) + ~np.is_busday(days)
+
+
+def moment(minutes: float) -> str:
+    """Minutes since 1970, as people write them."""
+    return str(np.datetime64(round(minutes), "m")).replace("T", " ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +32,8 @@ class Series:
     """Finite values at an even step that divides a day, each for the interval that starts then.
 
     Times are local standard time. `clock_shift_minutes` says how far the wall clock is ahead of
-    that in each interval, where the data have clock changes.
+    that in each interval, where the data have clock changes. Typical days come laid over a year,
+    and as `typical_days` [day class, interval], to be laid over any other.
     """
 
     values: np.ndarray
@@ -32,3 +45,4 @@ class Series:
     clock_shift_minutes: np.ndarray | None = None
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
+    typical_days: np.ndarray | None = None

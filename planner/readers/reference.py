@@ -1,6 +1,6 @@
 """How a case points at a data file."""
 
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -21,13 +21,27 @@ class FileRef(BaseModel):
 
 
 class SeriesRef(FileRef):
+    """A file, a folder of files or a pattern, and whatever they leave open."""
+
     column: str | None = Field(None, description="The column of values, if several could be.")
-    sheet: str | None = Field(None, description="The sheet of a workbook.")
+    sheet: str | None = Field(None, description='The sheet of a workbook; "*" joins them all.')
     where: dict[str, str | int | float] = Field(
         default={}, description="Keep only the rows whose columns hold these values."
     )
     unit: str | None = Field(None, description="Such as kW, MW, kWh, MWh, EUR/MWh or CNY/kWh.")
     year: int | None = Field(None, ge=1900, le=2200, description="The year to use, of several.")
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark, where the numbers do not show it."
+    )
+    dates: Literal["day-first", "month-first", "year-first"] | None = Field(
+        None, description="How to read 01/02/2024, where the dates do not show it."
+    )
+    stamps: Literal["start", "end"] | None = Field(
+        None, description="Which end of its interval each time marks."
+    )
+    timezone: str | None = Field(
+        None, description='The local clock, such as "Europe/Berlin", for times given in UTC.'
+    )
 
 
 class Data(Protocol):

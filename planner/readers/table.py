@@ -55,6 +55,10 @@ class Table:
         origin = "" if self.origins is None else f" of {self.origins[index]}"
         return f"row {self.rows[index]}{origin}"
 
+    def left_out(self, indices: np.ndarray) -> str:
+        """The note for rows that turned out not to be data."""
+        return _left_out(self.file, self.rows[indices])
+
     def keeping(self, rows: np.ndarray) -> "Table":
         origins = None if self.origins is None else self.origins[rows]
         return replace(self, cells=self.cells[rows], rows=self.rows[rows], origins=origins)
@@ -174,7 +178,7 @@ def read_table(path: Path, sheet: str | None = None) -> Table:
 def read_tables(path: Path, sheet: str | None = None) -> list[Table]:
     """As `read_table`, but `sheet` may be a pattern, such as "*"."""
     content, source = read_bytes(path)
-    with _named(str(path)):
+    with naming(str(path)):
         if is_workbook(content):
             return _sheets(Workbook(content), sheet, source, str(path))
         if sheet is not None:
@@ -197,13 +201,15 @@ def read_tables(path: Path, sheet: str | None = None) -> list[Table]:
 
 
 @contextmanager
-def _named(file: str) -> Iterator[None]:
+def naming(file: str) -> Iterator[None]:
+    """Put the file's name on faults that lack one."""
     try:
         yield
-    except ChoiceError:
-        raise
     except InputError as error:
-        raise InputError(replace(fault, file=file) for fault in error.faults) from None
+        faults = [replace(fault, file=fault.file or file) for fault in error.faults]
+        if isinstance(error, ChoiceError):
+            raise ChoiceError(faults, error.choices) from None
+        raise InputError(faults) from None
 
 
 def _which_sheet(names: Sequence[str], file: str, more: str) -> ChoiceError:
@@ -256,16 +262,7 @@ def _table(cells: np.ndarray, source: Source, file: str) -> Table:
         names[name] = None
     if found.header:
         _refuse_overflow(body, found.body + 1, given)
-    notes = []
-    if len(found.skipped):
-        notes.append(
-            say(
-                "{file}: totals or remarks were left out (rows: {count}, the first being {row}).",
-                file=source.path.name,
-                count=len(found.skipped),
-                row=int(found.skipped.min()) + 1,
-            )
-        )
+    notes = [_left_out(file, found.skipped + 1)] if len(found.skipped) else []
     return Table(
         tuple(names),
         body[:, kept],
@@ -275,6 +272,15 @@ def _table(cells: np.ndarray, source: Source, file: str) -> Table:
         found.titles,
         found.header is not None,
         notes=tuple(notes),
+    )
+
+
+def _left_out(file: str, rows: np.ndarray) -> str:
+    return say(
+        "{file}: totals or remarks were left out (rows: {count}, the first being row {row}).",
+        file=Path(file).name,
+        count=len(np.unique(rows)),
+        row=int(rows.min()),
     )
 
 

@@ -1,0 +1,101 @@
+"""Tables with a row or a column for each day, turned into a row for each interval."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from planner.readers.datetext import clock_parts, date_parts, split
+from planner.readers.numbers import tidy
+from planner.readers.table import Table
+from planner.readers.timecolumns import PER_DAY, find_time_columns
+from planner.readers.units import unit_in
+
+_CLOCK = re.compile(
+    r"(?<![\d:])\d\d?(?::\d\d){1,2}(?: ?[ap]m)?(?: ?[-~至] ?\d\d?(?::\d\d){1,2}(?: ?[ap]m)?)?"
+    r"|(?<![\d:])\d\d?[时点]\d\d?分?|(?<!\d)\d\d? ?[-~] ?\d\d?(?!\d)|(?<!\d)\d\d? ?[ap]m\b"
+)
+_COUNTS = {*PER_DAY, *(count + 1 for count in PER_DAY), 50, 100}
+
+
+def lengthened(table: Table, by_column: bool) -> tuple[Table, str] | None:
+    """The long table, with its values last, and the layout's name. None if it is long already."""
+    if len(table.header) >= 12 and (slots := _slots(table)):
+        columns, role, labels = slots
+        others = [n for n in range(len(table.header)) if n not in columns]
+        found = find_time_columns(table, others)
+        if not found.within_day and (found.dated or len(table.rows) <= 366):
+            return _melted(table, columns, role, labels), f"a row a day, {len(columns)} columns"
+    if by_column and table.has_header:
+        heads, _ = split([re.sub(r" ?[(\[].*", "", name) for name in table.header])
+        days = [n for n, head in enumerate(heads) if date_parts(head)]
+        if len(days) >= max(2, len(heads) - 4):
+            return _melted(table, days, "date", [heads[n] for n in days]), "a column a day"
+    return None
+
+
+def _slots(table: Table) -> tuple[list[int], str, list[str]] | None:
+    """The columns that are times of day, what to call them together, and each one's time."""
+    if not table.has_header:
+        numeric = [n for n in range(len(table.header)) if table.is_numeric(n)]
+        count = max((count for count in PER_DAY if 0 <= len(numeric) - count <= 3), default=0)
+        leading = range(numeric[-count]) if count else ()
+        if not count or {*numeric[:-count]} - find_time_columns(table, leading).all():
+            return None
+        return numeric[-count:], "period", [str(n) for n in range(1, count + 1)]
+    clocks: dict[str, dict[int, str]] = defaultdict(dict)
+    numbers: dict[str, dict[int, str]] = defaultdict(dict)
+    for column, written in enumerate(table.header):
+        name = re.sub(r" \(column \d+\)$", "", tidy(written).lower())
+        if found := _CLOCK.search(name):
+            clocks[_rest(name, found)][column] = found[0]
+        elif found := re.search(r"\d{1,4}(?:\.\d+)?", name):
+            rest = re.sub(r"#(?:[abx*]|\.1)", "#", _rest(name, found))
+            numbers[rest][column] = found[0]
+    timed = [(rest, group) for rest, group in clocks.items() if _covers_a_day(group)]
+    counted = [(rest, group) for rest, group in numbers.items() if len(group) in _COUNTS]
+    if len(timed) + len(counted) > 1:
+        raise table.error("each row holds several sets of a day's values; keep only one set")
+    for rest, group in timed:
+        return (
+            list(group),
+            "time ending" if re.search(r"end|\bhe\b", rest) else "time",
+            [*group.values()],
+        )
+    for _, group in counted:
+        if float(next(iter(group.values()))) <= 100:
+            return list(group), "period", [*group.values()]
+    return None
+
+
+def _rest(name: str, found: re.Match[str]) -> str:
+    return f"{name[: found.start()]}#{name[found.end() :]}"
+
+
+def _covers_a_day(group: dict[int, str]) -> bool:
+    clocks = [clock_parts(tail)[0] for tail in split(list(group.values()))[1]]
+    return len(clocks) >= 12 and not np.isnan(clocks).any()
+
+
+def _melted(table: Table, columns: list[int], role: str, labels: list[str]) -> Table:
+    others = [n for n in range(len(table.header)) if n not in columns]
+    units = {unit_in(table.header[n]) for n in columns} - {None}
+    if len(units) > 1:
+        raise table.error("the columns are in different units; use one")
+    name = next((table.header[n] for n in columns if unit_in(table.header[n])), "values")
+    row, column = np.indices((len(table.rows), len(columns)))
+    order = "F" if role == "date" else "C"
+    row, column = row.ravel(order), column.ravel(order)  # type: ignore[call-overload]
+    cells = np.column_stack(
+        [
+            table.cells[:, others][row],
+            np.array(labels, object)[column],
+            table.cells[:, columns][row, column],
+        ]
+    )
+    header = [table.header[n] for n in others]
+    for added in (f"{role} (in the header)", name):
+        header.append(f"{added} (all)" if added in header else added)
+    origins = None if table.origins is None else table.origins[row]
+    return replace(table, header=tuple(header), cells=cells, rows=table.rows[row], origins=origins)
