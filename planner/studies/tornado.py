@@ -45,6 +45,12 @@ _INPUTS = {
     "learning.output_exponent": _Input("Learning exponent"),
     "failures.per_year": _Input("Failure rate"),
     "scrap.depreciation_rate": _Input("Loss of resale value", most=1),
+    "contracts.site_owner.share": _Input("Site owner's share", most=1),
+    "contracts.capacity_payment.per_mw_year": _Input("Capacity payment, per MW"),
+    "contracts.capacity_payment.per_mwh_year": _Input("Capacity payment, per MWh"),
+    "contracts.capacity_lease.per_mw_year": _Input("Lease fee, per MW"),
+    "contracts.capacity_lease.per_mwh_year": _Input("Lease fee, per MWh"),
+    "contracts.capacity_lease.share": _Input("Share leased", most=1),
     "tax.income_rate": _Input("Income tax rate"),
 }
 _COST_LINES = {
