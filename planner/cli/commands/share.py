@@ -1,0 +1,41 @@
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from planner.cli import common
+
+
+def share(
+    case: common.CaseArgument,
+    settings: common.SetOption = None,
+    seed: common.SeedOption = 1,
+    as_json: common.JsonOption = False,
+    out: common.OutOption = None,
+) -> None:
+    """Which wind and solar farms should lease a store, and how far can it be oversold?"""
+    loaded = common.load(case, settings, out)
+
+    from planner.reports.share import share_report
+    from planner.studies.share import share
+
+    with _solver_silenced(), common.progress_bar() as progress:
+        result = share(loaded, seed=seed, progress=progress)
+    common.deliver(result, share_report(result), as_json, out)
+
+
+@contextmanager
+def _solver_silenced() -> Iterator[None]:
+    """HiGHS can print from C whatever its options say, which would spoil the JSON."""
+    import ctypes
+
+    sys.stdout.flush()
+    kept = os.dup(1)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)

@@ -1,0 +1,84 @@
+"""What a reader must know before trusting the revenues."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from algorithms.sharing.contract import CLOSED_GAP
+from planner.case.shared import SharedSpec
+from planner.studies.sharing.schemes import Scheme
+from planner.text import Money, say, warn
+
+LABELS = {"no_overselling": "Without overselling", "overselling": "With overselling"}
+_TOLERATED_SHORTFALL = 0.05
+_IMPLAUSIBLE_RATIO = 100
+
+
+def unseen_gain(schemes: Mapping[str, Scheme]) -> tuple[float, float]:
+    """What overselling adds on a mean day kept out, and half its 95% confidence interval."""
+    gains = schemes["overselling"].backtest.net_by_day
+    gains = gains - schemes["no_overselling"].backtest.net_by_day
+    margin = stats.t.ppf(0.975, len(gains) - 1) * gains.std(ddof=1) / len(gains) ** 0.5
+    return float(gains.mean()), float(margin)
+
+
+def promise_notes(spec: SharedSpec, schemes: Mapping[str, Scheme]) -> Iterator[str]:
+    for name, scheme in schemes.items():
+        promised = scheme.promised.figures()["net_revenue"]
+        earned = scheme.backtest.figures()["net_revenue"]
+        if promised - earned > _TOLERATED_SHORTFALL * abs(promised):
+            yield warn(
+                "{scheme}, the promise does not hold: {promised} a day was promised, and the "
+                "backtest on unseen days earned {earned}. Plan on the backtest.",
+                scheme=say(LABELS[name]),
+                promised=Money(promised, spec.currency),
+                earned=Money(earned, spec.currency),
+            )
+        if scheme.gap > CLOSED_GAP * abs(scheme.contract.revenue) + 1e-9:
+            yield say(
+                "{scheme}, the search stopped with a gap: this contract's revenue is exact, and "
+                "no other can promise over {gap} a day more ({share:.1%}).",
+                scheme=say(LABELS[name]),
+                gap=Money(scheme.gap, spec.currency),
+                share=scheme.gap / max(abs(promised), scheme.gap),
+            )
+    if (gain := unseen_gain(schemes)[0]) < 0:
+        yield warn(
+            "On unseen days, overselling earned {loss} a day less than not overselling.",
+            loss=Money(-gain, spec.currency),
+        )
+    if spec.scenarios.method == "centroids":
+        yield warn(
+            "Centroids average away the large and lasting calls, so the promise is overstated. "
+            'The method "members" keeps that risk.'
+        )
+    yield say(
+        "Each day is run knowing that day's calls, in the scenarios and in the backtest alike, so "
+        "a real operator earns somewhat less. Revenue is before the store's own capital and upkeep."
+    )
+
+
+def tenant_notes(
+    spec: SharedSpec, requested_mw: np.ndarray, bills: pd.DataFrame, mixes: pd.DataFrame
+) -> Iterator[str]:
+    ratio = requested_mw.max() / spec.store.power_mw
+    if not 1 / _IMPLAUSIBLE_RATIO < ratio < _IMPLAUSIBLE_RATIO:
+        yield warn(
+            "The tenants request up to {requested:,.4g} MW of a store of {power:,.4g} MW: check "
+            "the units of the station files.",
+            requested=requested_mw.max(),
+            power=spec.store.power_mw,
+        )
+    if spec.market.deviation_penalty_per_mwh is None:
+        yield say("No deviation penalty is given, so what the tenants avoid is undefined.")
+    elif len(losers := bills.loc[bills["bill"] > bills["avoided_penalty"], "station"].unique()):
+        yield warn(
+            "These tenants pay more than the penalty that they avoid, and may not sign: {names}.",
+            names=", ".join(losers),
+        )
+    if mixes["matched_utilisation"].isna().any():
+        yield say(
+            "Where no cluster of a mix keeps to the limits, its matched figures are undefined."
+        )
