@@ -100,6 +100,9 @@ def wind(case: Case, *, vary: Vary | None = None, seed: int = DEFAULT_SEED) -> W
     if vary:
         points = grid_points(axes)
         sweep = pd.concat([pd.DataFrame(points), sweep_points(case, points)], axis="columns")
+    switches = switch_points(case, axes)
+    if not (switches["measure"] == "best").any():
+        notes.append(say("The recommendation does not change within any range that was searched."))
     return WindStudy(
         notes=tuple(notes),
         case=case,
@@ -112,7 +115,7 @@ def wind(case: Case, *, vary: Vary | None = None, seed: int = DEFAULT_SEED) -> W
         inputs=_derived(inputs),
         other_reading=other,
         best_prices=_best_prices(inputs, strategies),
-        switch_points=switch_points(case, axes),
+        switch_points=switches,
         switch_ranges=axes,
         sweep=sweep,
     )

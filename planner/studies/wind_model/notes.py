@@ -7,7 +7,13 @@ import numpy as np
 from costmodels import wind_profit
 from planner.case.wind import NOISE_KEYS, WIND_KEYS
 from planner.studies.wind_model import series
-from planner.studies.wind_model.strategies import WITHOUT_STORAGE, Inputs, Strategy, winners
+from planner.studies.wind_model.strategies import (
+    WITHOUT_STORAGE,
+    Inputs,
+    Strategy,
+    can_choose,
+    winners,
+)
 from planner.text import say, warn
 
 Strategies = Mapping[str, Strategy]
@@ -25,6 +31,27 @@ def case_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
         "The model's store is lossless, and night load that the wind does not cover earns revenue "
         "at no cost. So profits are overstated, as is the gain from moving load to the night."
     )
+    yield from _free_night_warning(inputs, strategies)
+
+
+def _free_night_warning(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
+    """Warn if the choice of tariff rests on the night's shortfall being free."""
+    profit, paying = {}, {}
+    for code, each in strategies.items():
+        if can_choose(code, inputs.mandate_mwh).item():
+            day = each.day
+            covered_mwh = day.night_wind * np.minimum(day.night_load_mwh, day.windy_mwh)
+            profit[code] = each.outcome.profit.item()
+            bill = day.thermal_per_mwh * (day.night_load_mwh - covered_mwh)
+            paying[code] = profit[code] - bill.item()
+    best = winners(strategies, inputs.mandate_mwh).item()
+    other = max(paying, key=lambda code: paying[code])
+    if paying[other] > paying[best] + 1e-9 * abs(profit[best]):
+        yield warn(
+            "If the night's shortfall were bought at the thermal price, {other} would beat {best}.",
+            other=other,
+            best=best,
+        )
 
 
 def _wind_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
@@ -172,8 +199,8 @@ def reading_notes(inputs: Inputs, exact: Strategies, published: Strategies) -> I
     for code in differing:
         lost = exact[code].outcome.profit - _true_profit(published[code])
         yield say(
-            "For {code} the published algebra advises {theirs:.4g} MWh, not {ours:.4g}, which "
-            "would lose {lost:z,.0f} {currency} a day: {reason}.",
+            "For {code} the published algebra advises {theirs:.4g} MWh where {ours:.4g} is "
+            "best, and would earn {lost:z,.0f} {currency} a day less: {reason}.",
             code=code,
             theirs=published[code].capacity_mwh.item(),
             ours=exact[code].capacity_mwh.item(),

@@ -44,7 +44,8 @@ def _checked(case: Case, values: Mapping[str, np.ndarray]) -> Case:
     if len(values) == 2:  # Rules that join two keys fail first at a corner.
         a, b = ((each - each.min()) / (np.ptp(each) or 1.0) for each in values.values())
         ends |= {int(np.argmax(score)) for score in (a + b, a - b, b - a, -a - b)}
-    cases, faults = [], {}
+    cases = []
+    faults: dict[Fault, None] = {}
     for at in sorted(ends | {0}):
         try:
             cases.append(case.with_values({k: as_written(v[at]) for k, v in values.items()}))

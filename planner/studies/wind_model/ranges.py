@@ -55,8 +55,8 @@ def switch_axes(case: Case) -> list[Axis]:
     for key, (low, high, is_share) in _USUAL.items():
         value = value_in_force(case, key)
         if value is not None and (value or is_share):
-            ends = (min(low, value), high) if is_share else (0.0, 2 * value)
-            axes.append(_with_demand_left(case, key, *ends, 2))
+            low, high = (min(low, value), high) if is_share else (0.0, 2 * value)
+            axes.append(_with_demand_left(case, key, low, high, 2))
     return axes
 
 

@@ -9,6 +9,7 @@ from planner.case.loader import Case
 from planner.case.values import value_in_force
 from planner.studies.grid import Axis, case_at
 from planner.studies.wind_model.points import column, solve_points
+from planner.studies.wind_model.strategies import WITHOUT_STORAGE
 
 COLUMNS = ["key", "value", "case_value", "measure", "below", "above"]
 LEASE_PAIRS = (("nR", "nT"), ("sR", "sT"), ("nR", "sR"), ("nT", "sT"))
@@ -20,6 +21,7 @@ _PROFIT_PAIRS = (
     *(("TS", lease) for lease in ("nR", "nT", "sR", "sT")),
 )
 _EMISSION_PAIRS = (("TN", "US"),)
+_MANDATE = "policy.mandate_mwh_per_mw"
 _FIRST_POINTS, _PARTS, _ROUNDS = 401, 32, 5
 
 
@@ -35,7 +37,7 @@ def switch_points(case: Case, axes: Sequence[Axis]) -> pd.DataFrame:
 def _along(case: Case, axis: Axis) -> Iterator[tuple[object, ...]]:
     key, low, high = axis.key, axis.values[0], axis.values[-1]
     now = value_in_force(case, key)
-    case = case_at(case, {key: low}) if now is None else case  # It may bring in a strategy.
+    case = case_at(case, {key: low})  # Giving the key may bring in a strategy.
     whole = isinstance(value_in_force(case, key), int)
     values = np.arange(low, high + 1) if whole else np.linspace(low, high, _FIRST_POINTS)
     measures, leaders = _leaders(solve_points(case, {key: values}))
@@ -51,8 +53,12 @@ def _along(case: Case, axis: Axis) -> Iterator[tuple[object, ...]]:
     for measure, leader in zip(measures, leaders.T, strict=True):
         clear, codes = values[leader != ""], leader[leader != ""].tolist()
         for n in range(1, len(codes)):
-            if codes[n] != codes[n - 1] and low + margin < clear[n] <= high - margin:
+            if codes[n] == codes[n - 1]:
+                continue
+            if low + margin < clear[n] <= high - margin:
                 yield key, float(f"{clear[n]:.8g}"), now, measure, codes[n - 1], codes[n]
+            elif key == _MANDATE and codes[n - 1] in WITHOUT_STORAGE and not low:
+                yield key, 0.0, now, measure, codes[n - 1], codes[n]  # Any mandate at all.
 
 
 def _leaders(table: pd.DataFrame) -> tuple[list[str], np.ndarray]:

@@ -1,0 +1,33 @@
+from typing import Annotated
+
+import typer
+
+from planner.cli import common
+
+
+def wind(
+    case: common.CaseArgument,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=FROM:TO:COUNT",
+            help="Find the switch points along this input. Give two for a map of the winner.",
+        ),
+    ] = None,
+    settings: common.SetOption = None,
+    seed: common.SeedOption = 1,
+    as_json: common.JsonOption = False,
+    out: common.OutOption = None,
+) -> None:
+    """Should a wind farm own storage, lease it, or do without?
+
+    For the best price under a cap, add --set prices.cap_per_mwh=CAP. For the papers' algebra,
+    add --set reading=published.
+    """
+    loaded = common.load(case, settings, out)
+
+    from planner.reports.wind import wind_report
+    from planner.studies.wind import wind
+
+    result = wind(loaded, vary=vary, seed=seed)
+    common.deliver(result, wind_report(result), as_json, out)

@@ -1,0 +1,56 @@
+import json
+
+import pandas as pd
+import pytest
+
+import planner
+from planner.reports.drawing import render
+from planner.reports.frame import Chart, Table
+from planner.reports.wind import wind_report
+
+
+def report_of(name, overrides=None, vary=None):
+    return wind_report(planner.wind(planner.load_case(name, overrides), vary=vary))
+
+
+def charts(report):
+    return {block.name: block for block in report.blocks() if isinstance(block, Chart)}
+
+
+def test_the_command_writes_the_page_and_its_tables(run_planner, tmp_path):
+    options = ["--set", "prices.cap_per_mwh=700", "--set", "name=<b>Farm</b>", "--out", tmp_path]
+    done = run_planner("wind", "wind-own", "--vary", "own.cost_per_mwh_day=100:400:4", *options)
+    assert "Own 6.7 MWh of storage" in done.stdout and "320.1" in done.stdout
+    assert "<b>Farm" not in (tmp_path / "report.html").read_text("utf-8")
+    assert pd.read_csv(tmp_path / "sweep.csv")["best"].tolist() == ["TS", "TS", "TS", "TN"]
+    assert json.loads((tmp_path / "result.json").read_text())["best_prices"]["best"] == "US"
+    drawn = {path.stem for path in (tmp_path / "figures").iterdir()}
+    assert {"tariff-UN-TN", "tariff-US-TS", "owning-profit", "subsidy-profit"} <= drawn
+    assert {f"{name}-emissions" for name in ("ratio", "sensitivity", "owning", "sweep")} <= drawn
+
+
+def test_a_lease_report_maps_each_pair_and_shows_no_storage_apart():
+    vary = ["own.cost_per_mwh_day=100:300:5", "farm.night_wind_probability=0:1:5"]
+    report = report_of("wind-lease", vary=vary)
+    assert report.verdict[0].startswith("Lease 26.81 MWh of second-life cells")
+    chosen, apart = [block for block in report.blocks() if isinstance(block, Table)][:2]
+    assert chosen.frame["Code"].tolist() == ["sR", "nT", "nR", "sT"]
+    assert apart.frame["Code"].tolist() == ["TN"]
+    pairs = ("best", "nR-nT", "sR-sT", "nR-sR", "nT-sT")
+    maps = {f"{plane}-{pair}" for plane in ("rents", "prices", "cells") for pair in pairs}
+    assert maps <= charts(report).keys()
+    assert render(charts(report)["sweep-best"]).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "words"),
+    [
+        ("wind-own", {"own": None}, "Do without storage, under time-of-use"),
+        ("wind-own", {"farm.night_wind_probability": 0}, "The next best, UN,"),
+        ("wind-own", {"demand.price_sensitivity": 2}, "Do without storage"),
+        # Three idle MWh of second-life cells, at 10 + 40 + 60 × 0.8² a day.
+        ("wind-lease", {"farm.night_wind_probability": 0}, "no storage it would earn 265 CNY"),
+    ],
+)
+def test_odd_cases_get_a_plain_verdict(name, overrides, words):
+    assert words in " ".join(report_of(name, overrides).verdict)
