@@ -2,35 +2,52 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from planner.appraisal.designs import DayGroup, Designs, Windows
 from planner.appraisal.station import Station
 from planner.appraisal.windows import season_groups
-from planner.case.fields import Range
+from planner.case.fields import Range, ShareRange
 
 # A share's gene overshoots at both ends, so that "all" and "none" are easy to find.
 _SHARE_MARGIN = 0.1
+_WIDEST_RATIO = 1e4  # Below this share of its top, the scale of a range turns linear.
+
+SIZES = ("power_mw", "energy_mwh")
+
+
+def _scale(searched: Range) -> tuple[float, float, float]:
+    """The ends of a range, and the log of the growth in a gene's worth from one to the other.
+
+    Amounts are on a log scale, so that a wide range hides no small optimum. Shares are linear.
+    """
+    low, high = searched.min, searched.max
+    if searched.step:  # Each multiple owns half a step on either side.
+        steps = searched.multiples()
+        low, high = (steps[0] - 0.5) * searched.step, (steps[-1] + 0.5) * searched.step
+    if isinstance(searched, ShareRange) or low == high:
+        return low, high, 0.0
+    return low, high, float(np.log(high / max(low, high / _WIDEST_RATIO, searched.step or 0.0)))
 
 
 def value_of(searched: Range, genes: np.ndarray) -> np.ndarray:
-    if searched.step is None:
-        # Twelve digits let a round value survive the trip to a gene and back.
-        values = searched.min + genes * (searched.max - searched.min)
-        digits = 12 - int(np.ceil(np.log10(searched.max or 1.0)))
-        return np.clip(np.round(values, digits), searched.min, searched.max)
-    steps = searched.multiples()
-    chosen = np.minimum(np.floor(genes * len(steps)), len(steps) - 1)
-    return np.round((steps[0] + chosen) * searched.step, 12)
+    low, high, growth = _scale(searched)
+    values = low + (high - low) * (np.expm1(growth * genes) / np.expm1(growth) if growth else genes)
+    if searched.step:
+        steps = searched.multiples()
+        chosen = np.clip(np.round(values / searched.step), steps[0], steps[-1])
+        return np.round(chosen * searched.step, 12) + 0.0
+    # Twelve digits let a round value survive the trip to a gene and back.
+    values = np.round(values, 12 - int(np.ceil(np.log10(high or 1.0))))
+    return np.where(genes <= 0, low, np.where(genes >= 1, high, np.clip(values, low, high)))
 
 
 def gene_of(searched: Range, values: np.ndarray | float) -> np.ndarray:
-    if searched.step is None:
-        return np.clip((values - searched.min) / (searched.max - searched.min or 1.0), 0.0, 1.0)
-    steps = searched.multiples()
-    chosen = np.clip(np.round(values / searched.step) - steps[0], 0, len(steps) - 1)
-    return (chosen + 0.5) / len(steps)
+    low, high, growth = _scale(searched)
+    along = np.clip((values - low) / (high - low or 1.0), 0.0, 1.0)
+    return np.log1p(along * np.expm1(growth)) / np.log1p(np.expm1(growth)) if growth else along
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +82,11 @@ class Genome:
     def size(self) -> int:
         return self.block(len(self.groups)).start
 
+    @property
+    def is_costly(self) -> bool:
+        """Optimal dispatch is slow to appraise, but has no windows and a nearly concave NPV."""
+        return self.station.spec.dispatch.strategy == "optimal"
+
     def block(self, group: int) -> slice:
         width = 5 * self.cycles + 1
         start = len(self.ranges) + group * width
@@ -72,6 +94,17 @@ class Genome:
 
     def index(self, name: str) -> int:
         return list(self.ranges).index(name)
+
+    def value(self, name: str, genes: np.ndarray) -> float:
+        return float(value_of(self.ranges[name], genes[self.index(name)]))
+
+    def varied(self, genes: np.ndarray, **values: Any) -> np.ndarray:
+        """Copies of one row of genes, with each of these values or the nearest in its range."""
+        arrays = [array.ravel() for array in np.broadcast_arrays(*values.values())]
+        rows = np.tile(genes, (len(arrays[0]), 1))
+        for name, array in zip(values, arrays, strict=True):
+            rows[:, self.index(name)] = gene_of(self.ranges[name], array)
+        return rows
 
     def decode(self, genes: np.ndarray) -> Designs:
         genes, count = np.clip(genes, 0.0, 1.0), len(genes)

@@ -1,13 +1,11 @@
 """The neighbours of a design, for the polish. Each function returns rows of genes."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
-from planner.studies.sizing.genome import Genome, gene_of, value_of
-
-_SIZES = ("power_mw", "energy_mwh")
-_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+from planner.studies.sizing.genome import SIZES, Genome
 
 
 def changed(genes: np.ndarray, where: int | slice | list[int], values: object) -> np.ndarray:
@@ -17,35 +15,28 @@ def changed(genes: np.ndarray, where: int | slice | list[int], values: object) -
     return rows
 
 
-def _reach(genome: Genome, name: str, stride: float) -> float:
-    searched = genome.ranges[name]
-    return max(stride, 1 / len(searched.multiples())) if searched.step else stride
-
-
-def value_moves(
-    genome: Genome, genes: np.ndarray, name: str, stride: float, scan: bool
-) -> np.ndarray:
-    """One value a little either way, or across its whole range: replacement makes cliffs."""
+def value_moves(genome: Genome, genes: np.ndarray, name: str) -> np.ndarray:
+    """One value a little either way, and across its whole range: replacement makes cliffs."""
     index = genome.index(name)
-    near = genes[index] + _reach(genome, name, stride) * np.array([-2, -1, 1, 2])
-    return changed(genes, index, np.concatenate([near, np.linspace(0, 1, 11 if scan else 0)]))
+    points = (13 if name == "replace_at_capacity" else 5) if genome.is_costly else 25
+    near = genes[index] + np.array([-0.02, -0.002, 0.002, 0.02])
+    return changed(genes, index, np.concatenate([near, np.linspace(0, 1, points)]))
 
 
-def size_moves(genome: Genome, genes: np.ndarray, stride: float, turn: int) -> np.ndarray:
-    """Power and energy together, since the best sizes lie on a ridge."""
-    where = [genome.index(name) for name in _SIZES]
-    ranges = [genome.ranges[name] for name in _SIZES]
-    if any(searched.step for searched in ranges):
-        around = np.mgrid[-2:3, -2:3].reshape(2, -1).T
-    else:  # New directions each round, so that a ridge at any angle is found in the end.
-        angles = turn * _GOLDEN_ANGLE + np.arange(12) * np.pi / 6
-        around = np.column_stack([np.cos(angles), np.sin(angles)])
-    near = genes[where] + around * [_reach(genome, name, stride) for name in _SIZES]
-    factors = np.exp(stride * np.array([-8, -4, -2, -1, 1, 2, 4, 8]))
-    scaled = [
-        gene_of(r, value_of(r, genes[i]) * factors) for r, i in zip(ranges, where, strict=True)
-    ]
-    return changed(genes, where, np.vstack([near, np.column_stack(scaled)]))
+def scaled_sizes(genome: Genome, genes: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """Larger and smaller stations of the same duration."""
+    sizes = {name: genome.value(name, genes) * factors for name in SIZES if name in genome.ranges}
+    return genome.varied(genes, **sizes) if sizes else genes[None]
+
+
+def step_moves(genome: Genome, genes: np.ndarray, names: Sequence[str], reach: int) -> np.ndarray:
+    """Every combination of these stepped values within so many steps."""
+    offsets = np.meshgrid(*[np.arange(-reach, reach + 1)] * len(names))
+    values = {
+        name: genome.value(name, genes) + offset * genome.ranges[name].step
+        for name, offset in zip(names, offsets, strict=True)
+    }
+    return np.unique(genome.varied(genes, **values), axis=0)
 
 
 def moved_edge(edges: np.ndarray, index: int, by: int, per_day: int) -> np.ndarray:
@@ -67,12 +58,67 @@ def window_moves(
     return changed(genes, genome.block(group), blocks)
 
 
+def edge_scans(genome: Genome, genes: np.ndarray, group: int) -> np.ndarray:
+    """Each edge of one group anywhere between its neighbours, to cross a dip in the NPV."""
+    edges, shares = genome.read_block(genes[genome.block(group)])
+    per_day = genome.station.timeline.per_day
+    around = [edges[-1] - per_day, *edges, edges[0] + per_day]
+    blocks = [
+        genome.write_block(np.where(np.arange(len(edges)) == index, tick, edges), shares)
+        for index in range(len(edges))
+        for tick in range(around[index], around[index + 2] + 1, max(1, per_day // 96))
+    ]
+    return changed(genes, genome.block(group), blocks)
+
+
+def shared_moves(genome: Genome, genes: np.ndarray) -> list[np.ndarray]:
+    """For each edge, the same move in every group: coarse, but few."""
+    timeline = genome.station.timeline
+    blocks = [genome.read_block(genes[genome.block(g)]) for g in range(len(genome.groups))]
+    families = []
+    for index in range(4 * genome.cycles):
+        rows = [
+            [genome.write_block(moved_edge(e, index, by, timeline.per_day), s) for e, s in blocks]
+            for by in _strides(genome)
+        ]
+        windows = slice(len(genome.ranges), None)
+        families.append(changed(genes, windows, np.reshape(rows, (len(rows), -1))))
+    return families
+
+
+def stretches(genome: Genome, genes: np.ndarray) -> np.ndarray:
+    """Spans of one length made longer or shorter, with the station's duration to match.
+
+    A span that just fills or empties the store at full power gains from neither change alone.
+    """
+    blocks = [genome.read_block(genes[genome.block(g)]) for g in range(len(genome.groups))]
+    lengths = [np.diff(edges)[::2] for edges, _ in blocks]
+    per_day, rows = genome.station.timeline.per_day, [genes[None]]
+    for length, by, end in product(np.unique(lengths), _strides(genome), (0, 1)):
+        if min(length, length + by) <= 0:
+            continue
+        row = genes.copy()
+        for group, (edges, shares) in enumerate(blocks):
+            for span in np.flatnonzero(lengths[group] == length):
+                edges = moved_edge(edges, 2 * span + end, by if end else -by, per_day)
+            row[genome.block(group)] = genome.write_block(edges, shares)
+        for name, factor in zip(SIZES, (length / (length + by), 1 + by / length), strict=True):
+            if name in genome.ranges:
+                rows.append(genome.varied(row, **{name: genome.value(name, genes) * factor}))
+    return np.vstack(rows)
+
+
+def _strides(genome: Genome) -> list[int]:
+    step_minutes = genome.station.timeline.step_minutes
+    strides = {max(1, minutes // step_minutes) for minutes in (1, 15, 30, 60, 180)}
+    return sorted(sign * stride for stride in strides for sign in (-1, 1))
+
+
 def _nudges(
     genome: Genome, edges: np.ndarray, shares: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     timeline = genome.station.timeline
-    strides = {max(1, minutes // timeline.step_minutes) for minutes in (1, 15, 30, 60, 180)}
-    for by in sorted(sign * stride for stride in strides for sign in (-1, 1)):
+    for by in _strides(genome):
         for index in range(len(edges)):
             moved = moved_edge(edges, index, by, timeline.per_day)
             yield moved, shares
