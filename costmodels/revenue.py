@@ -18,11 +18,16 @@ def demand_saving(mean_monthly_cut_mw: np.ndarray, charge_per_mw_month: np.ndarr
     return 12.0 * mean_monthly_cut_mw * charge_per_mw_month
 
 
+def firm_cut(peak_cut_mw: np.ndarray, years: int) -> np.ndarray:
+    """The cut in the peak that holds in each of the first years."""
+    return np.maximum(peak_cut_mw[..., :years].min(axis=-1), 0.0)
+
+
 def deferral(
     peak_cut_mw: np.ndarray, cost_per_mw: float, years: int, inflation: float, discount_rate: float
 ) -> np.ndarray:
     """The gain from building network later, on the cut that holds in every year deferred."""
-    firm_mw = np.maximum(peak_cut_mw[..., :years].min(axis=-1), 0.0)
+    firm_mw = firm_cut(peak_cut_mw, years)
     return cost_per_mw * firm_mw * (1.0 - ((1.0 + inflation) / (1.0 + discount_rate)) ** years)
 
 

@@ -93,7 +93,7 @@ def build_ledger(station: Station, designs: Designs, life: Life, settlement: str
     if tax and tax.has_vat:
         items = {name: dated(cost) for name, cost in (first | later).items()}
         vat = vat_of(tax, items, income, purchases)
-        lines |= {"vat": vat.cash, "surcharges": 0.0 - tax.vat_surcharge_rate * vat.paid}
+        lines |= {"vat": vat.cash, "vat_surcharge": 0.0 - tax.vat_surcharge_rate * vat.paid}
     sold_mwh = dated(life.daily["discharged_mwh"] * spec.site.operating_days)
     assets = partial(assets_of, first, later, life)
     ledger = Ledger(lines, apart, plant_costs, purchases, sold_mwh, assets, vat)

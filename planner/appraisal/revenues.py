@@ -72,7 +72,7 @@ def contracts(
     if owner := terms.site_owner:
         savings = np.sum([income[name] for name in SAVINGS], axis=0)
         owed = revenue.shared_savings(savings, owner.share)
-        lines["site_share"] = -owed * revenue.in_force(owner.last_year, years)
+        lines["site_owner_share"] = -owed * revenue.in_force(owner.last_year, years)
     return lines
 
 

@@ -49,7 +49,7 @@ def vat_of(
     purchases: np.ndarray,
 ) -> Vat:
     """From amounts without VAT, by [design, t]. `income` is net of the energy purchased."""
-    bought = purchases - income.get("site_share", 0.0)
+    bought = purchases - income.get("site_owner_share", 0.0)
     sold = np.sum(list(income.values()), axis=0) + bought - costs["residual_value"]
     on_costs = [rate_on(tax, name) * costs[name] for name in costs if name != "residual_value"]
     output, paid_in = tax.vat_rate * sold, tax.vat_rate * bought + np.sum(on_costs, axis=0)

@@ -23,7 +23,7 @@ def financing_tables(appraisal: Appraisal) -> dict[str, pd.DataFrame]:
             "input_vat": vat.input,
             "vat_paid": vat.paid,
             "credit_carried": vat.credit,
-            "surcharges": -ledger.lines["surcharges"],
+            "vat_surcharge": -ledger.lines["vat_surcharge"],
         }
     if equity:
         tables["loan"] = {

@@ -1,0 +1,1 @@
+"""`model.xlsx`: a station's financial model, with live formulas."""

@@ -1,0 +1,96 @@
+"""A sheet with a column for each year. One formula runs across each row."""
+
+import math
+import re
+
+import numpy as np
+
+from planner.case.finance import Finance
+from planner.reports.workbook.grid import Book, Formula, Place, Sheet
+from planner.text import Text, say
+
+_TOTAL, _FIRST = 2, 4  # The empty column between them is the year before the first.
+_YEARS_A_PAGE = 21
+
+
+class YearSheet(Sheet):
+    """In its formulas {year} is the operating year, which is 0 or less before operation."""
+
+    def __init__(self, book: Book, name: Text, remark: Text, finance: Finance, width: int) -> None:
+        self.count = finance.construction_years + finance.life_years + 1
+        super().__init__(book, name, [44, 9, width + 1, 1, *[width] * self.count])
+        self.title(name, remark)
+        t = np.arange(self.count)
+        self._own = {"t": f"{name}_t", "year": f"{name}_year"}
+        headings = [
+            (self._own["t"], say("Year"), t),
+            (self._own["year"], say("Operating year"), t - finance.construction_years),
+        ]
+        if finance.start_year:
+            headings.append((f"{name}_date", say("Calendar year"), t + finance.start_year))
+        top = self.row
+        for key, label, values in headings:
+            self._register(key)
+            sides = (say("Unit"), say("Total")) if self.row == top else (None, None)
+            style = "head ordinal" if key == self._own["year"] else "head whole"
+            for column, text in enumerate((label, *sides, None)):
+                self.put(column, text, "head right" if column == _TOTAL else "head")
+            for column, value in enumerate(values, _FIRST):
+                self.put(column, value, style)
+            self.row += 1
+        self.page.freeze_panes(self.row, 1)
+        self.page.set_landscape()
+        self.page.repeat_rows(top, self.row - 1)
+        self.page.repeat_columns(0, 1)
+        self.page.fit_to_pages(math.ceil(self.count / _YEARS_A_PAGE), 0)
+
+    def _register(self, key: str) -> None:
+        last = self.row, _FIRST + self.count - 1
+        self.book.mark(key, Place(self.name, self.row, _FIRST, last))
+
+    def line(
+        self,
+        key: str,
+        label: str,
+        formula: str | None,
+        values: np.ndarray,
+        style: str = "",
+        unit: str = "",
+        total: bool = False,
+    ) -> None:
+        """A row by t. With no formula it holds the run's values. NaN is shown as a dash."""
+        self._register(key)
+        edge = "total" if "total" in style else ""
+        self.put(0, label, edge or "indent")
+        self.put(1, unit or None, f"{edge} remark")
+        summed = Formula(f"SUM({{{key}:all}})", np.sum(values)) if total else None
+        self.put(_TOTAL, summed, style)
+        self.put(_TOTAL + 1, None, edge)
+        for name, own in self._own.items():
+            formula = formula and re.sub(rf"\{{{name}(?=[:}}])", "{" + own, formula)
+        for column, value in enumerate(values, _FIRST):
+            if formula:
+                self.put(column, Formula(formula, "–" if np.isnan(value) else value), style)
+            else:
+                self.put(column, None if np.isnan(value) else value, f"{style} run")
+        self.row += 1
+        if not formula:
+            self.hold(self.row - 1, _FIRST, _FIRST + self.count - 1)
+
+    def money(
+        self,
+        key: str,
+        label: str,
+        formula: str | None,
+        values: np.ndarray,
+        style: str = "",
+        total: bool = True,
+    ) -> None:
+        """A row of money; `values` are in the currency itself."""
+        book = self.book
+        look = f"{style} {book.money_style}"
+        self.line(key, label, formula, values / book.money_unit, look, book.money_name, total)
+
+    def section(self, title: Text) -> None:
+        self.row += 1
+        self.band(title)
