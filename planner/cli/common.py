@@ -71,20 +71,21 @@ def progress_bar(lang: "Language" = "en") -> Iterator["Progress"]:
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
-        progress.MofNCompleteColumn(),
+        progress.TextColumn("{task.fields[count]}"),
         progress.TimeElapsedColumn(),
     )
     hidden = not sys.stderr.isatty()
     console = Console(stderr=True, quiet=hidden)
     with progress.Progress(*columns, console=console, transient=True, disable=hidden) as bar:
         first = translate(say("Preparing (the first run compiles)"), lang)
-        shown = {"": bar.add_task(first, total=None)}
+        shown = {"": bar.add_task(first, total=None, count="")}
 
         def update(task: str, done: int, total: int | None) -> None:
             if task not in shown:
                 bar.remove_task(shown.popitem()[1])
-                shown[task] = bar.add_task(translate(task, lang), total=total)
-            bar.update(shown[task], completed=done, total=total)
+                shown[task] = bar.add_task(translate(task, lang), total=total, count="")
+            count = f"{done:,}/{total:,}" if total else f"{done:,}" if done else ""
+            bar.update(shown[task], completed=done, total=total, count=count)
 
         yield update
 
@@ -95,11 +96,12 @@ def deliver_station(
     """`deliver` for a station, working out no more of the report than will be seen."""
     from planner.reports.station import report as reports
 
-    build = reports.notes_report if as_json else reports.terminal_report
     with progress_bar(lang) as progress:
         progress("Writing the report", 0, None)
-        report = reports.station_report(result, lang) if out else build(result, lang)
-    deliver(result, report, as_json, out)
+        brief = (reports.notes_report if as_json else reports.terminal_report)(result, lang)
+    deliver(result, brief, as_json, None)
+    if out is not None:
+        _write(result, reports.station_report(result, lang), out)
 
 
 def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None) -> None:
@@ -119,6 +121,16 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
         warning = translate(say("Warning: {note}", note=note), report.lang)
         print(terminal.literal(warning), file=sys.stderr)
     if out is not None:
+        _write(result, report, out)
+
+
+def _write(result: "Result", report: "Report", out: Path) -> None:
+    from planner.reports import files
+    from planner.reports.language import translate
+    from planner.text import say
+
+    with progress_bar(report.lang) as progress:
+        progress("Writing the report", 0, None)
         files.write_files(out, files.output_files(result, report), report.inputs())
-        wrote = say("Wrote {page} and its tables.", page=out / "report.html")
-        print(translate(wrote, report.lang), file=sys.stderr)
+    wrote = say("Wrote {page} and its tables.", page=out / "report.html")
+    print(translate(wrote, report.lang), file=sys.stderr)

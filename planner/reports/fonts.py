@@ -1,5 +1,6 @@
 """The fonts of figures. Chinese comes from a package, so that no machine needs its own."""
 
+from dataclasses import replace
 from functools import cache
 
 from planner.text import printable
@@ -26,7 +27,10 @@ def families() -> list[str]:
     except ImportError:  # Left out of a slim install; the system may have a font.
         pass
     else:
+        before = len(fontManager.ttflist)
         fontManager.addfont(str(FONT_PATH))
+        # It has one weight, which must do for bold too, or every bold label would log a warning.
+        fontManager.ttflist += [replace(face, weight=700) for face in fontManager.ttflist[before:]]
     known = set(fontManager.get_font_names())
     return [_LATIN, *[name for name in _CHINESE if name in known][:1]]
 

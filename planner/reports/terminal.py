@@ -36,7 +36,7 @@ def show(report: Report, console: Console) -> None:
                 console.print(
                     _facts(block) if isinstance(block, Facts) else _table(block, console.width)
                 )
-    if notes := [note for note in report.notes if not is_warning(note)]:
+    if notes := [note for note in report.notes if not (is_warning(note) or note in report.verdict)]:
         console.print()
         console.print(translate(say("Notes"), report.lang), style="bold")
         for note in notes:

@@ -57,7 +57,8 @@ class Evaluation(Result):
         """The peak-valley spread at which this design breaks even."""
         try:
             return critical_spread(self.case)
-        except (InputError, ArithmeticError) as error:  # An aside must not cost the main answer.
+        except (InputError, ArithmeticError, ValueError, RuntimeError) as error:
+            # An aside must not cost the main answer.
             note = say("The critical spread could not be found: {reason}", reason=str(error))
             return CriticalSpread(self.station.timeline.spread_per_mwh, None, note)
 
@@ -98,7 +99,8 @@ class Evaluation(Result):
     def _axis(self, name: str) -> np.ndarray:
         searched, own = self._asked.spec.ranges().get(name), self.design[name]
         if searched is None or searched.min == searched.max:
-            return np.linspace(0.25, 1.75, _SURFACE_POINTS) * (own or 1.0)
+            low, high = (0.25 * own, 1.75 * own) if own else (0.0, 1.5)
+            return np.linspace(low, high, _SURFACE_POINTS)
         axis = np.linspace(searched.min, searched.max, _SURFACE_POINTS)
         if searched.step:
             steps = searched.multiples()

@@ -1,6 +1,6 @@
 """Figures of a station's money, its ageing and its search."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _HALF_PAGE = (4.6, 3.0)
 _MAIN_RISKS = 6
-_AMOUNTS = ("_mw", "_mwh", "_hour", "_month", "fixed", "exponent", "failures.per_year")
+_AMOUNTS = ("per_mw", "fixed", "exponent", "failures.per_year")
 
 
 def _whole_years(axes: "Axes", label: str) -> None:
@@ -94,7 +94,7 @@ def _moved(result: Evaluation, key: str, low: float, high: float, w: Wording) ->
     """Fractions and days as they are, and amounts by how far they move."""
     if key == "site.operating_days":
         ends = [shown(low), shown(high)]
-    elif high <= 1 and not key.endswith(_AMOUNTS):
+    elif high <= 1 and not any(word in key for word in _AMOUNTS):
         ends = [f"{100 * end:z.3g}%" for end in (low, high)]
     else:
         spread = result.station.timeline.spread_per_mwh
@@ -175,21 +175,23 @@ def surface(result: Evaluation, w: Wording) -> Chart:
         energy, npv = grid.columns.to_numpy() * w.energy.factor, grid.to_numpy()
         axes, label = figure.subplots(), w.say("NPV, {unit}", unit=scale.label)
         most = np.abs(npv).max() or 1.0
-        colours = {"cmap": "RdBu", "vmin": -1.2 * most, "vmax": 1.2 * most}
+        shades: Any
+        colours: dict[str, Any] = {"cmap": "RdBu", "vmin": -1.2 * most, "vmax": 1.2 * most}
         if min(npv.shape) > 1 and np.ptp(npv) > 1e-9 * most:
             shades = axes.contourf(energy, power, npv, levels=14, **colours)
             if npv.min() < 0 < npv.max():
                 axes.contour(energy, power, npv, levels=[0], colors="black", linewidths=1)
         else:  # One whole step fills a range, or size makes no difference.
-            shades = axes.scatter(*np.meshgrid(energy, power), c=npv, s=200, marker="s", **colours)
+            energies, powers = np.meshgrid(energy, power)
+            shades = axes.scatter(energies, powers, c=npv, s=200, marker="s", **colours)
         figure.colorbar(shades, label=label, pad=0.02)
         own = (
             result.design["energy_mwh"] * w.energy.factor,
             result.design["power_mw"] * w.power.factor,
         )
         axes.plot(*own, "*", color=ORANGE, markersize=16, markeredgecolor="black", clip_on=False)
-        axes.set_xlabel(w.say("Energy, {unit}", unit=w.energy.label))
-        axes.set_ylabel(w.say("Power, {unit}", unit=w.power.label))
+        axes.set_xlabel(w.say("Rated energy, {unit}", unit=w.energy.label))
+        axes.set_ylabel(w.say("Rated power, {unit}", unit=w.power.label))
         axes.grid(False)
 
     caption = w.say(
@@ -209,7 +211,7 @@ def convergence(result: Optimum, w: Wording) -> Chart:
             start = rows.loc[~rows["polishing"], "evaluations"].to_numpy().max(initial=0)
             end, label = rows["evaluations"].max(), w.say("Final local search")
             axes.axvspan(start, end, color=GREEN, alpha=0.1, linewidth=0, label=label)
-            axes.legend(loc="lower right")
+            figure.legend(loc="outside upper right")
         axes.set_xlabel(w.say("Designs tried"))
         axes.set_ylabel(w.say("Best NPV, {unit}", unit=scale.label))
 

@@ -49,7 +49,9 @@ def season_charts(result: Evaluation, w: Wording) -> Iterator[Chart]:
     if not is_dated(result) and all(np.allclose(each, each[0]) for each in (curves, net)):
         seasons = [tuple(range(1, 13))]
     for number, season in enumerate(seasons, 1):
-        day = _typical(curves, net.any(axis=1), np.flatnonzero(np.isin(months, season)))
+        day = _typical(
+            curves, np.count_nonzero(net, axis=1) > 0, np.flatnonzero(np.isin(months, season))
+        )
         title = w.say("{months}: a typical day", months=w.months(season))
         if is_dated(result):
             title = w.say("{title} ({date})", title=title, date=timeline.days[day])

@@ -49,12 +49,14 @@ def tables(result: Evaluation, w: Wording) -> Iterator[Table]:
         return w.label(_LINES.get(name) or line_label(name))
 
     for name, table in result.financing.items():
+        if name == "loan":  # It ends with the last payment.
+            table = table.iloc[: 1 + max(table.index[table["debt_service"] != 0], default=0)]
         kept = [
             each for each in table.drop(columns="year") if table[each].any() or each in _RESULTS
         ]
         yield from by_year(
+            result,
             w.label(label_in(_TITLES, name)),
-            table["year"],
             {label(each): table[each] for each in kept},
             w,
             {label(each): spec for each, spec in _RATIOS.items()},

@@ -106,7 +106,8 @@ def _money(result: Evaluation, w: Wording) -> Iterator[Block]:
         "Each operating year replays the data with that year's faded cells. Payback counts from "
         "year 0 to the last time that the cumulative cash flow crosses zero."
     )
-    yield charts.present_values(result, w)
+    if any(result.present_values.values()):
+        yield charts.present_values(result, w)
     yield from tables.present_values(result, w)
     yield tables.stages(result, w)
     yield from tables.cash_flow(result, w)
@@ -121,4 +122,6 @@ def _sizing(result: Evaluation, w: Wording) -> Iterator[Block]:
 
 
 def _files(result: Evaluation, lang: Language) -> dict[str, bytes]:
-    return case_files(result.case)
+    from planner.reports.workbook.build import workbook  # Only `--out` needs its library.
+
+    return {**case_files(result.case), "model.xlsx": workbook(result, lang)}

@@ -15,7 +15,7 @@ from planner.reports.station.wording import Wording
 from planner.studies.evaluate import Evaluation
 from planner.text import say
 
-_YEARS_ACROSS = 11  # As many as fit a printed page.
+_PAGE_CHARACTERS = 88  # Of figures, across a printed page.
 _DAYS = {"all": say("every day"), "weekday": say("weekdays"), "weekend": say("weekends")}
 _SERVICES = {
     "valley_filling": say("Valley filling"),
@@ -159,30 +159,29 @@ def cash_flow(result: Evaluation, w: Wording) -> Iterator[Table]:
         w.say("Cumulative discounted"): discounted.cumsum(),
     }
     title, strong = w.say("Project cash flow"), [len(lines) - 1]
-    yield from by_year(title, result.cashflow["year"], lines | totals, w, strong=strong)
+    yield from by_year(result, title, lines | totals, w, strong=strong)
 
 
 def by_year(
+    result: Evaluation,
     title: str,
-    years: Sequence[int],
     lines: Mapping[str, Any],
     w: Wording,
     ratios: Mapping[str, str] | None = None,
     strong: Sequence[int] = (),
 ) -> Iterator[Table]:
-    """Lines down and years across, as a lender reads them, in as many tables as it takes.
+    """Lines down and years from 0 across, as a lender reads them, in as many tables as it takes.
 
-    `ratios` has the format of each line that is not money.
+    `ratios` has the format of each line that is not money. All accounts share one unit.
     """
-    ratios = ratios or {}
-    money = [line for name, line in lines.items() if name not in ratios]
-    unit = w.table_money(np.abs(money).max(initial=0.0))
+    ratios, unit = ratios or {}, w.table_money(result.cashflow["net"].cumsum().abs().max())
     cells = {
         name: [shown(v, ratios[name]) if name in ratios else unit.number(v) for v in line]
         for name, line in lines.items()
     }
-    whole = pd.DataFrame(list(cells.values()), columns=[str(year) for year in years])
-    for part in np.array_split(whole.columns, math.ceil(len(years) / _YEARS_ACROSS)):
+    whole = pd.DataFrame(list(cells.values())).rename(columns=str)
+    across = max(_PAGE_CHARACTERS // (1 + max(7, whole.map(len).max().max())), 1)
+    for part in np.array_split(whole.columns, math.ceil(whole.shape[1] / across)):
         columns = {w.say("Year"): (cells, None), **{year: (whole[year], SIZE) for year in part}}
         heading = w.say("{title}, in {unit}", title=title, unit=unit.label)
         yield _table(heading, columns, strong_rows=strong)
