@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from planner.reports import wind_charts
-from planner.reports.frame import MONEY, Block, Part, Report, Table
+from planner.reports.frame import MONEY, Block, Part, Report, Table, shown
 from planner.studies.wind import Ranking, WindStudy
 from planner.studies.wind_model.strategies import WITHOUT_STORAGE
-from planner.text import Money, say
+from planner.text import Money, is_warning, say
 
 _LIMITS = {
     "cost": "cost",
@@ -31,6 +31,7 @@ _MWH = "z,.2f"
 
 def wind_report(result: WindStudy) -> Report:
     parts = [
+        Part("Warnings", [note for note in result.notes if is_warning(note)]),
         Part("Strategies", list(_strategies(result))),
         Part("The two readings", list(_readings(result))),
         Part("Best prices", list(_prices(result))),
@@ -199,7 +200,7 @@ def _prices(result: WindStudy) -> Iterator[Block]:
 
 def _switches(result: WindStudy) -> Iterator[Block]:
     ranges = ", ".join(
-        f"{axis.key} from {axis.values[0]:g} to {axis.values[-1]:g}"
+        f"{axis.key} from {shown(axis.values[0])} to {shown(axis.values[-1])}"
         for axis in result.switch_ranges
     )
     yield f"One input moves at a time, and every capacity is chosen afresh. Searched: {ranges}."

@@ -97,8 +97,8 @@ def _noise_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
     if demand.noise == "empirical" and demand.noise_series:
         daytimes_mw, _ = series.period_means_mw(inputs.case, series.DEMAND)
         yield say(
-            "The {days} daytimes of demand.noise_series average {mean:,.4g} MWh. Scaled to "
-            "demand.day_mwh, their standard deviation is {spread:,.4g} MWh.",
+            "The {days} daytimes of demand.noise_series average {mean:,.2f} MWh. Scaled to "
+            "demand.day_mwh, their standard deviation is {spread:,.2f} MWh.",
             days=len(daytimes_mw),
             mean=daytimes_mw.mean() * inputs.spec.farm.period_hours,
             spread=series.relative_demand(inputs.case).std() * demand.day_mwh,

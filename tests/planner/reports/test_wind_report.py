@@ -54,3 +54,8 @@ def test_a_lease_report_maps_each_pair_and_shows_no_storage_apart():
 )
 def test_odd_cases_get_a_plain_verdict(name, overrides, words):
     assert words in " ".join(report_of(name, overrides).verdict)
+
+
+def test_warnings_come_first_on_the_page():
+    first = report_of("wind-own", {"reading": "published"}).parts[0]
+    assert first.title == "Warnings" and "papers' algebra" in first.blocks[0]
