@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.case.clock import DAY_CLASSES, DAY_MINUTES
+from planner.case.fields import highest, lowest
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.case.tariff import Period
 from planner.errors import Fault, InputError
 from planner.readers.align import Aligned, align
+from planner.readers.model import classes_of
+from planner.readers.units import SMALL_COINS
+from planner.readers.urdb import Rate
+from planner.text import say, warn
 
 _SERIES = ("site.load", "tariff.prices", "reserve.price_per_mw_hour", "reserve.disturbance")
 
@@ -70,7 +75,7 @@ def build_timeline(case: Case) -> Timeline:
     spec = case.spec_as(StationSpec)
     series = {key: case.data[key] for key in _SERIES if key in case.data}
     try:
-        aligned = align(series, math.gcd(60, *_edges(spec)))
+        aligned = align(series, math.gcd(60, *_edges(spec)), repeating=["reserve.disturbance"])
     except InputError as error:
         raise case.error(*error.faults) from None
     day_class, slot = _classes_and_slots(aligned)
@@ -80,13 +85,24 @@ def build_timeline(case: Case) -> Timeline:
         return table.ravel()[slot], table
 
     tariff, offer = spec.tariff, spec.reserve.price_per_mw_hour
-    first = laid_out(tariff.periods) if tariff.periods else (aligned.values["tariff.prices"], None)
-    prices = [Prices(1, first[0], tariff.demand_charge_per_mw_month, first[1])]
+    notes, charge = list(aligned.notes), tariff.demand_charge_per_mw_month
+    if rate := case.data.get("tariff.urdb"):
+        table = np.repeat(rate.per_mwh, 60 // aligned.step_minutes, axis=1)
+        prices = [Prices(1, table.ravel()[slot], _charge_of(rate, spec, notes), table)]
+    elif tariff.periods:
+        price, table = laid_out(tariff.periods)
+        prices = [Prices(1, price, charge, table)]
+    else:
+        prices = [Prices(1, aligned.values["tariff.prices"], charge, None)]
     for change in tariff.changes:
-        price, table = laid_out(change.periods)
-        charge = change.demand_charge_per_mw_month
-        charge = prices[-1].demand_charge_per_mw_month if charge is None else charge
-        prices.append(Prices(change.from_year, price, charge, table))
+        later = replace(prices[-1], from_year=change.from_year)
+        if change.periods:
+            price, table = laid_out(change.periods)
+            later = replace(later, per_mwh=price, by_class=table)
+        if change.demand_charge_per_mw_month is not None:
+            later = replace(later, demand_charge_per_mw_month=change.demand_charge_per_mw_month)
+        prices.append(later)
+    notes += _doubts(spec, aligned)
     if tariff.spread_per_mwh is not None:
         prices = _stretched(prices, tariff.spread_per_mwh, case)
 
@@ -105,8 +121,58 @@ def build_timeline(case: Case) -> Timeline:
         tuple(prices),
         reserve_price,
         aligned.values.get("reserve.disturbance"),
-        aligned.notes,
+        tuple(notes),
     )
+
+
+def _charge_of(rate: Rate, spec: StationSpec, notes: list[str]) -> float:
+    """The demand charge under a URDB rate."""
+    if spec.tariff.given("demand_charge_per_mw_month"):
+        if rate.demand_charge_per_mw_month:
+            notes.append(say("The case's demand charge is used in place of the URDB rate's."))
+        return spec.tariff.demand_charge_per_mw_month
+    if not rate.demand_charge_per_mw_month:
+        return 0.0
+    if spec.site.load is None:
+        notes.append(warn("The URDB rate's demand charge is left out: the case has no site.load."))
+        return 0.0
+    notes.append(
+        say(
+            "The URDB rate's demand charge, {charge:,.2f} per kW a month, is saved in all twelve "
+            "months, and is not scaled by operating days.",
+            charge=rate.demand_charge_per_mw_month / 1000,
+        )
+    )
+    return rate.demand_charge_per_mw_month
+
+
+def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
+    """Inputs that are valid, but probably not what was meant."""
+    tariff = spec.tariff
+    for periods in filter(None, (tariff.periods, *(change.periods for change in tariff.changes))):
+        dearest = max(abs(period.price) for period in periods)
+        if 0 < dearest < 3 or (dearest > 50_000 and spec.currency.upper() not in SMALL_COINS):
+            yield warn(
+                "The tariff's highest price is {price:,.6g} per MWh, which may be out by a factor "
+                "of 1,000; check price_per_kwh against price_per_mwh.",
+                price=dearest,
+            )
+    for change in tariff.changes:
+        if change.from_year > spec.finance.life_years:
+            yield warn(
+                "The tariff from year {year} is never in force: from_year counts operating years.",
+                year=change.from_year,
+            )
+    peak_mw = float(aligned.values["site.load"].max()) if "site.load" in aligned.values else 0.0
+    power = spec.battery.power_mw
+    too_small = spec.site.behind_meter and 0 < highest(power) < peak_mw / 500
+    if peak_mw > 0 and (max(lowest(power), highest(power) / 10) > 10 * peak_mw or too_small):
+        yield warn(
+            "The load peaks at {peak:,.6g} MW beside a station of up to {power:,.6g} MW; one of "
+            "them may be out by a factor of 1,000.",
+            peak=peak_mw,
+            power=highest(power),
+        )
 
 
 def _edges(spec: StationSpec) -> Iterator[int]:
@@ -125,7 +191,7 @@ def _classes_and_slots(aligned: Aligned) -> tuple[np.ndarray, np.ndarray]:
     """Each day's class, and each interval's place in a flat table of [class, local interval]."""
     per_day = DAY_MINUTES // aligned.step_minutes
     days = np.concatenate([aligned.days[:1] - 1, aligned.days, aligned.days[-1:] + 1])
-    classes = 2 * (days.astype("datetime64[M]").astype(int) % 12) + ~np.is_busday(days)
+    classes = classes_of(days)
     slots = (classes[:, None] * per_day + np.arange(per_day)).ravel()
     shift = aligned.clock_shift_minutes // aligned.step_minutes
     return classes[1:-1], slots[per_day + np.arange(shift.size).reshape(shift.shape) + shift]
@@ -133,7 +199,7 @@ def _classes_and_slots(aligned: Aligned) -> tuple[np.ndarray, np.ndarray]:
 
 def _period_table(periods: Sequence[Period], step_minutes: int) -> np.ndarray:
     table = np.empty((DAY_CLASSES, DAY_MINUTES // step_minutes))
-    for period in periods:
+    for period in sorted(periods, key=lambda period: period.overrides):
         for start, stop in period.pieces():
             table[list(period.classes), start // step_minutes : stop // step_minutes] = period.price
     return table

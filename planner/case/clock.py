@@ -4,9 +4,9 @@ import re
 import unicodedata
 from calendar import month_abbr
 from collections.abc import Iterable
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from planner.case.fields import Month, Section
 
@@ -72,8 +72,24 @@ def describe_classes(classes: frozenset[int]) -> str:
     return " and ".join(parts)
 
 
+def _months_listed(value: Any) -> Any:
+    """One month, and runs such as "7-8, 12-1", as a list."""
+    if not isinstance(value, str):
+        return [value] if isinstance(value, int) else value
+    months = []
+    for run in re.split("[,;、]", unicodedata.normalize("NFKC", value)):
+        found = re.fullmatch(r"\s*(\d\d?)月?(?:\s*[-–—~至]\s*(\d\d?)月?)?\s*", run)
+        first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
+        if not {first, last} <= set(ALL_MONTHS):
+            raise ValueError('write months from 1 to 12, such as [7, 8] or "7-8, 12-1"')
+        months += [(first + n - 1) % 12 + 1 for n in range((last - first) % 12 + 1)]
+    return months
+
+
 class OnDays(Section):
-    months: tuple[Month, ...] = Field(ALL_MONTHS, min_length=1, description="Months, 1 to 12.")
+    months: Annotated[tuple[Month, ...], BeforeValidator(_months_listed)] = Field(
+        ALL_MONTHS, min_length=1, description="Months, 1 to 12."
+    )
     days: DayKind = Field("all", description="Weekends are Saturday and Sunday.")
 
     @property

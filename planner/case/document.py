@@ -1,22 +1,76 @@
 """A case file's text as nested tables."""
 
-import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from planner.errors import Fault, InputError
+from planner.readers.decoding import decode
 from planner.readers.folder import Source, read_bytes
 
 MAX_CASE_BYTES = 2 * 1024 * 1024
+
+_STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*')
+_LOOKALIKES = dict(
+    zip("，＝：；［］【】｛｝（）．。＃－“”＂‘’", ',=:;[][]{}()..#-"""\'\'', strict=True)
+)
+_BACKSLASH = "write a Windows path with / between its folders, or inside 'single quotes'"
+# Slips seen outside a line's strings, each with its remedy.
+_SLIPS = (
+    (r"\d\s*%", "write a rate as a fraction, such as 0.08 for 8%"),
+    (r"=\s*-?\d+,\d+[\d,.]*\s*$", "write a number with a decimal point and no thousands marks"),
+    (r"=\s*-?\.\d|=\s*-?\d+\.\s*$", "put a digit on each side of the decimal point"),
+    (r"=\s*(?:True|False|TRUE|FALSE)\b", "write true or false in small letters"),
+    (r"=\s*-?[\d.]+\s*(?![eE]\d)[^\W\d_]", "give the number alone: the key names its unit"),
+    (r"=\s*(?:[^\W\d]|\d\d?:\d\d-|\.{1,2}[/\\])", 'put text inside "double quotes"'),
+    (r"=\s*$", "give the key a value, or remove the line"),
+    (r"^\s*[\w.]+\s*:", "put = between a key and its value"),
+)
 
 
 def read_document(path: Path) -> tuple[dict[str, Any], Source]:
     content, source = read_bytes(path, MAX_CASE_BYTES)
     try:
-        return tomllib.loads(content.removeprefix(codecs.BOM_UTF8).decode()), source
-    except UnicodeDecodeError:
-        problem = "this is not UTF-8 text; save it as UTF-8"
+        text = re.sub(r"\r+\n?", "\n", decode(content)[0])
+    except UnicodeError:
+        problem = "this is not a text file; name a case file, saved as UTF-8"
+        raise InputError(Fault(problem, file=str(path))) from None
+    try:
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        problem = f"this is not valid TOML: {error}; correct that line"
-    raise InputError(Fault(problem, file=str(path)))
+        raise InputError(Fault(_explained(str(error), text), file=str(path))) from None
+    # In "data\new.csv" TOML sees a line break, and says nothing.
+    for number, line in enumerate(text.split("\n"), 1):
+        for string in _STRING_OR_COMMENT.findall(line):
+            if re.fullmatch(r'"[^"]*(?<!\\)\\[bfnrt][^"]*(?:\.\w{3,4}|\*)"', string):
+                problem = f"line {number}: a backslash in {string} is an escape; {_BACKSLASH}"
+                raise InputError(Fault(problem, file=str(path)))
+    return document, source
+
+
+def _explained(message: str, text: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    if not found:
+        return f"this is not valid TOML: {message}; look for a bracket or quote that is left open"
+    line = text.split("\n")[int(found[1]) - 1].strip(" \t")
+    shown = line if len(line) <= 100 else f"{line[:97]}..."
+    return f"this is not valid TOML: {message}, in `{shown}`; {_remedy(message, line[:1000])}"
+
+
+def _remedy(message: str, line: str) -> str:
+    bare = _STRING_OR_COMMENT.sub(lambda found: "" if found[0][0] == "#" else '""', line)
+    if odd := [char for char in dict.fromkeys(bare) if char in _LOOKALIKES]:
+        swaps = " and ".join(f"{char} with {_LOOKALIKES[char]}" for char in odd)
+        return f"replace the full-width or curly {swaps}"
+    if re.search("[\u3000\xa0\u200b\ufeff]", bare):
+        return "replace the full-width, no-break or invisible space with an ordinary one"
+    if "\\" in line:
+        return _BACKSLASH
+    if re.search("overwrite|twice|Duplicate", message):
+        return "this key or section is given twice; keep one"
+    if "Unclosed" in message:
+        return "look for a missing comma or bracket, here or on the line before"
+    if not bare.partition("=")[0].isascii() and "=" in bare:
+        return 'put a key that is not in English letters inside "double quotes"'
+    return next((remedy for slip, remedy in _SLIPS if re.search(slip, bare)), "correct that line")

@@ -48,11 +48,17 @@ _TAIL = re.compile(
 )
 # Spellings with no colon, rewritten with one.
 _COLONLESS = (
-    (r"^((?:19|20)\d{6})[t _-]?(\d\d)(\d\d)(?:\d\d)?(z?)$", r"\1 \2:\3\4"),
+    (r"^((?:19|20)\d{6})[t _:-]?(\d\d)(\d\d)(?:\d\d)?(z?)$", r"\1 \2:\3\4"),
     (r"^((?:19|20)\d{6})[t _-]?(\d\d)$", r"\1 \2:00"),
     (rf"^({_FULL_DATE})[t ]+(\d\d?)\.?(\d\d)(?:\.\d\d)?$", r"\1 \2:\3"),
     (rf"^({_FULL_DATE}[t ]+|)(\d\d?){_TO}(\d\d?)$", r"\1\2:00-\3:00"),
     (rf"^({_FULL_DATE})[t ]+(\d\d?)$", r"\1 \2:00"),
+)
+# Spellings with more after the time, rewritten as a date and then its times.
+_REORDERED = (
+    (rf"(?:{_TO}|/){_FULL_DATE}[t ]", " to "),
+    (rf"^(\d\d?:[\d:]+(?: ?[ap]m)?),? ({_FULL_DATE})$", r"\2 \1"),
+    (r" (\d\d:[\d:]+(?: [a-z]+)?) (\d{4})$", r" \2 \1"),
 )
 _ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -81,8 +87,9 @@ def split(texts: list[str]) -> tuple[list[str], list[str]]:
     if joined.count(":") < len(texts) / 2:
         for pattern, spelling in _COLONLESS:
             joined = re.sub(pattern, spelling, joined, flags=re.MULTILINE)
-    if re.search(rf":\d\d.*{_FULL_DATE}", joined[:5000]):  # A range's second date adds nothing.
-        joined = re.sub(rf"(?:{_TO}|/){_FULL_DATE}[t ]", " to ", joined)
+    for pattern, spelling in _REORDERED:
+        if re.search(pattern, joined[:5000], flags=re.MULTILINE):
+            joined = re.sub(pattern, spelling, joined, flags=re.MULTILINE)
     pairs = _SPLIT.findall(joined)
     return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 

@@ -51,7 +51,9 @@ def _legacy(content: bytes) -> str:
     for encoding, words in _TELLTALES.items():
         if re.search(words, _attempt(sample, encoding)):
             return encoding
-    if _common_share(sample, "gb18030", b"\xa1\xa1", b"\xd7\xfe", lowest_trail=0xA1) >= 0.6:
+    chinese = _common_share(sample, "gb18030", b"\xa1\xa1", b"\xd7\xfe", lowest_trail=0xA1) >= 0.6
+    # Two accents side by side in a Latin word also make one common Chinese character.
+    if chinese and not re.sub(rb"[A-Za-z][\x80-\xff]{2}[a-z]", b"", sample).isascii():
         return "gb18030"
     japanese = re.search("[\u3040-\u9fff]{2}", _attempt(sample, "cp932"))
     if japanese and _common_share(sample, "cp932", b"\x81\x40", b"\x98\x72") >= 0.8:

@@ -44,6 +44,13 @@ class SeriesRef(FileRef):
     )
 
 
+class RateRef(FileRef):
+    """One rate of the OpenEI Utility Rate Database (URDB), as JSON."""
+
+    label: str | None = Field(None, description="The rate's label or name, if there are several.")
+    tier: int = Field(1, ge=1, description="The tier whose prices to use, of a tiered rate.")
+
+
 class Data(Protocol):
     """What every reader's result tells about itself."""
 

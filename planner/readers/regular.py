@@ -50,7 +50,7 @@ def timed_rows(table: Table, times: Times, present: np.ndarray, notes: list[str]
     """The rows that have a time, oldest first if the file ran the other way."""
     wall = times.wall if times.offset is None else times.wall + 0 * times.offset
     rows = np.flatnonzero(~np.isnan(wall))
-    lost = np.flatnonzero(np.isnan(wall) & present)
+    lost: np.ndarray = np.flatnonzero(np.isnan(wall) & present)
 
     def written(row: int) -> str:
         return " ".join(as_text(table.cells[row, column]) for column in times.columns).strip()
@@ -62,7 +62,7 @@ def timed_rows(table: Table, times: Times, present: np.ndarray, notes: list[str]
         )
         return ends and not re.match(r"\d", written(row))
 
-    if wrong := [row for row in lost if not is_footer(row)]:
+    if wrong := [row for row in lost.tolist() if not is_footer(row)]:
         raise InputError(
             f"{table.place(row)}: {quoted(written(row))} is not a date and time like the others; "
             "correct or remove the row"
@@ -183,8 +183,8 @@ def step_of(wall: np.ndarray) -> int:
         raise InputError("every row has the same time; give each interval its own")
     if np.median(steps) < 0.9:
         raise InputError(
-            f"the times are {np.median(steps) * 60:.0f} seconds apart, under the limit of 1 minute; "
-            "average them to a minute or more"
+            f"the times are {np.median(steps) * 60:.0f} seconds apart, under the limit of 1 "
+            "minute; average them to a minute or more"
         )
     steps = np.maximum(steps.round(), 1)
     sizes, counts = np.unique(steps, return_counts=True)
@@ -260,7 +260,8 @@ def _standard_time(
             return wall - shift, shift
         notes.append(
             say(
-                "{file}: the times show no clock change, and were taken as standard time in {zone}.",
+                "{file}: the times show no clock change, and were taken as standard time in "
+                "{zone}.",
                 file=file,
                 zone=reference.timezone,
             )

@@ -189,10 +189,10 @@ def read_tables(path: Path, sheet: str | None = None) -> list[Table]:
             raise InputError(
                 "this is neither a workbook nor text in one encoding; save it as CSV or xlsx"
             ) from None
-        if re.match(r'\s*(?:<[a-zA-Z!?]|\{\s*"|\[\s*[{\[]|%PDF)', text):
+        if re.match(r'\s*(?:<[a-zA-Z!?]|"?\{\s*\\?"|\[\s*[{\[]|%PDF)', text):
             raise InputError(
                 "this is a web page, XML, JSON or PDF, not a table; open it in Excel and save it "
-                "as CSV or xlsx"
+                "as CSV or xlsx (a URDB rate goes under tariff.urdb)"
             )
         cells, separator = split_text(text)
         apart = f", separated by {_SEPARATORS.get(separator, separator)}" if separator else ""

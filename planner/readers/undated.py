@@ -27,7 +27,7 @@ _SEASONS = {
     "autumn|fall|秋": (9, 10, 11),
     "winter|冬": (12, 1, 2),
 }
-_CHINESE_MONTHS = "一 二 三 四 五 六 七 八 九 十 十一 十二".split()
+_CHINESE_MONTHS = (*"一二三四五六七八九十", "十一", "十二")
 _WEEKEND = r"week ?ends?|non-?working|周末|休息日|非工作日|双休"
 _WEEKDAY = r"week ?days?|work(?:ing)? ?days?|工作日"
 

@@ -24,6 +24,11 @@ _SPELLINGS = (
     (r"wh ?/ ?h(?![a-z])", "w"),
 )
 _BASE = re.compile(r"(百万|万|亿|千|thousand |million )?(?<![a-z])([kmg]?)w(h?)(?![a-z0-9])")
+# A scale written in figures, as in (10MW), x1000 kW or 0.01 EUR/kWh, is asked for.
+_MULTIPLIED = re.compile(
+    r"(?:(?:[(\[×*/]|\bx|\bper|\bin|^) ?'?(?:10+|000)s?|(?<![\d.])0[.,]0*1|(?:[(\[×*]10|10\^)-?\d\)?)"
+    r" ?(?:\S{1,3} ?/ ?)?$"
+)
 _SCALES = {"": 0, "千": 3, "thousand ": 3, "万": 4, "百万": 6, "million ": 6, "亿": 8}
 _PREFIXES = {"": -6, "k": -3, "m": 0, "g": 3}
 _CODES = (
@@ -57,7 +62,7 @@ LOAD_WORDS = re.compile(
     r"|负荷|負載|功率|电量|用电|有功|出力|需量|需要"
 )
 # Currencies in which a usual price per MWh runs to tens of thousands or more.
-_SMALL_COINS = {"JPY", "KRW", "HUF", "IDR", "VND", "CLP", "COP", "ISK", "KZT", "PKR", "NGN", "INR"}
+SMALL_COINS = {"JPY", "KRW", "HUF", "IDR", "VND", "CLP", "COP", "ISK", "KZT", "PKR", "NGN", "INR"}
 
 
 @dataclass(frozen=True)
@@ -104,8 +109,7 @@ def _unit_at(text: str, found: re.Match[str], priced: bool) -> Unit | None:
     before, after = text[: found.start()], text[found.end() :]
     if not prefix and not hours and not re.search(r"(?:^|[(\[]|(?:power|load|in) )$", before):
         return None  # A lone W may be a compass point.
-    multiplied = re.search(r"(?:[(\[x×*/] ?|per |^)'?(?:10+|000)s? ?$|10\^?\d\)? ?$", before)
-    if multiplied and not re.search(r"\w \d+ $", before.replace("per ", "/").replace("x ", "x")):
+    if _MULTIPLIED.search(before):
         return None
     if re.match(
         r" ?(?:[-/·]|per ) ?(?:m2|kw|mw|d\b|day|week|mo|y|a\b|月|年|日|天)| ?[x×*] ?10", after
@@ -152,7 +156,7 @@ def magnitude_warnings(
             )
         )
     low, high = (2.0, 1e4) if quantity == "price" else (0.1, 5e3)
-    high *= 1000 if currency in _SMALL_COINS else 1
+    high *= 1000 if currency in SMALL_COINS else 1
     if quantity != "load" and not low <= sizes.mean() <= high:
         notes.append(
             warn(

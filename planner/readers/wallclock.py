@@ -4,6 +4,7 @@ import difflib
 import re
 from datetime import timedelta, timezone, tzinfo
 from functools import cache
+from itertools import pairwise
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -82,7 +83,7 @@ def steady(utc: np.ndarray, offset: np.ndarray) -> np.ndarray:
     order = np.argsort(utc, kind="stable")
     values, times = offset[order], utc[order]
     starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
-    for first, stop in reversed(list(zip(starts[1:-1], starts[2:], strict=True))):
+    for first, stop in reversed(list(pairwise(starts[1:]))):
         if times[stop] - times[first] < DAY_MINUTES:
             values[first:stop] = values[stop]
     result = np.empty_like(values)

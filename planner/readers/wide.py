@@ -85,8 +85,9 @@ def _melted(table: Table, columns: list[int], role: str, labels: list[str]) -> T
         raise table.error("the columns are in different units; use one")
     name = next((table.header[n] for n in columns if unit_in(table.header[n])), "values")
     row, column = np.indices((len(table.rows), len(columns)))
-    order = "F" if role == "date" else "C"
-    row, column = row.ravel(order), column.ravel(order)  # type: ignore[call-overload]
+    if role == "date":  # Keep each day's values together.
+        row, column = row.T, column.T
+    row, column = row.ravel(), column.ravel()
     cells = np.column_stack(
         [
             table.cells[:, others][row],

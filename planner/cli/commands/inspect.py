@@ -1,0 +1,63 @@
+from typing import Annotated, Any
+
+import typer
+
+from planner.cli import common
+from planner.errors import InputError
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+def inspect(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help='A file, a folder, or a pattern such as "*.csv".')
+    ],
+    quantity: Annotated[
+        str | None, _option("load|price", "What the file holds; by default what it says.", "--as")
+    ] = None,
+    column: Annotated[str | None, _option("NAME", "The column of values.")] = None,
+    sheet: Annotated[str | None, _option("NAME", 'A sheet of a workbook; "*" joins all.')] = None,
+    where: Annotated[
+        list[str] | None, _option("COLUMN=VALUE", "Keep only these rows. Repeatable.")
+    ] = None,
+    unit: Annotated[
+        str | None, _option("UNIT", "Such as kW, MWh, CNY/kWh or EUR/MWh.", "--unit")
+    ] = None,
+    year: Annotated[int | None, _option("YEAR", "Read only this year.", "--year")] = None,
+    decimal: Annotated[str | None, _option("MARK", '"." or ",", if it is in doubt.')] = None,
+    dates: Annotated[
+        str | None, _option("ORDER", "day-first, month-first or year-first, if it is in doubt.")
+    ] = None,
+    stamps: Annotated[
+        str | None, _option("start|end", "Which end of its interval each time marks.")
+    ] = None,
+    timezone: Annotated[
+        str | None, _option("ZONE", "The local clock, such as Europe/Berlin, for times in UTC.")
+    ] = None,
+    as_json: common.JsonOption = False,
+    out: common.OutOption = None,
+) -> None:
+    """How was this data file read? With --out, it is plotted too."""
+    pairs = [each.partition("=") for each in where or ()]
+    if wrong := [name for name, equals, _ in pairs if not equals]:
+        raise InputError(f"--where {text}: write COLUMN=VALUE, such as Hub=North" for text in wrong)
+
+    from planner.reports.inspect import inspect_report
+    from planner.studies.inspect import inspect
+
+    result = inspect(
+        file,
+        quantity=quantity,
+        column=column,
+        sheet=sheet,
+        where={name.strip(): value.strip() for name, _, value in pairs},
+        unit=unit,
+        year=year,
+        decimal=decimal,
+        dates=dates,
+        stamps=stamps,
+        timezone=timezone,
+    )
+    common.deliver(result, inspect_report(result), as_json, out)

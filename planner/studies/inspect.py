@@ -1,0 +1,115 @@
+"""How a data file is read."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from planner.errors import InputError
+from planner.readers.folder import DataFolder, Source
+from planner.readers.reference import SeriesRef
+from planner.readers.series import Survey, survey
+from planner.studies.result import Result
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Inspection(Result):
+    """`series` has a row for each interval, in local standard time; a long gap is NaN.
+
+    `choices` maps "column" and "year" to what else the file offers.
+    """
+
+    series: pd.DataFrame
+    choices: Mapping[str, tuple[str, ...]]
+    reference: SeriesRef
+    reading: Survey
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.reading.series.sources
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"series": self.series}
+
+    def _summary(self) -> Mapping[str, Any]:
+        found, series = self.reading, self.reading.series
+        values = series.values[~np.isnan(series.values)]
+        shifts = series.clock_shift_minutes
+        first, last = np.zeros(2) if shifts is None else shifts[[0, -1]]
+        start = self.series["time"].iloc[0] + pd.Timedelta(minutes=first)
+        end = self.series["time"].iloc[-1] + pd.Timedelta(minutes=last + series.step_minutes)
+        priced = found.quantity != "load" and series.currency
+        return {
+            "rows": len(values),
+            "step_minutes": series.step_minutes,
+            "start": start.isoformat(),
+            "end": end.isoformat(),
+            "dated": series.dated,
+            "quantity": found.quantity,
+            "unit": f"{series.currency}/MWh" if priced else series.unit,
+            "min": values.min(),
+            "max": values.max(),
+            "mean": values.mean(),
+            "filled": found.filled,
+        }
+
+
+def inspect(
+    path: str | os.PathLike[str],
+    *,
+    quantity: str | None = None,
+    column: str | None = None,
+    sheet: str | None = None,
+    where: Mapping[str, str | int | float] | None = None,
+    unit: str | None = None,
+    year: int | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    stamps: str | None = None,
+    timezone: str | None = None,
+) -> Inspection:
+    """Read a file, folder or pattern as a case would, but every year unless one is given.
+
+    `quantity` is "load" or "price", and by default what the file says. The other options are a
+    series' keys in a case. Where the file leaves one open, the `InputError` has `choices`, which
+    maps that option to its candidates.
+    """
+    if quantity not in (None, "load", "price"):
+        raise InputError(f"the quantity is {quantity!r}; give load or price")
+    settings = {
+        "file": os.fspath(path),
+        "column": column,
+        "sheet": sheet,
+        "where": dict(where or {}),
+        "unit": unit,
+        "year": year,
+        "decimal": decimal,
+        "dates": dates,
+        "stamps": stamps,
+        "timezone": timezone,
+    }
+    try:
+        reference = SeriesRef.model_validate(settings)
+    except ValidationError as error:
+        raise InputError(
+            f"{each['loc'][0]} is {each['input']!r}; {each['msg'].replace('Input', 'it')}"
+            for each in error.errors()
+        ) from None
+    found = survey(reference, DataFolder(Path()), quantity)  # type: ignore[arg-type]
+    series = found.series
+    times = pd.date_range(
+        series.start, periods=len(series.values), freq=f"{series.step_minutes}min"
+    )
+    name = "load_mw" if found.quantity == "load" else "price_per_mwh"
+    return Inspection(
+        notes=series.notes,
+        series=pd.DataFrame({"time": times, name: series.values}),
+        choices=found.choices,
+        reference=reference,
+        reading=found,
+    )
