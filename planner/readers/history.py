@@ -146,7 +146,7 @@ def _years(table: Table, place: int) -> np.ndarray:
 
 
 def _repeats(table: Table, years: np.ndarray) -> Iterator[str]:
-    for row in np.flatnonzero(np.diff(years) == 0):
+    for row in np.flatnonzero(np.diff(years) == 0).tolist():
         yield (
             f"{table.place(row)} and {table.place(row + 1)} are both for {years[row]}; "
             "keep one row for each year"
@@ -157,7 +157,7 @@ def _not_positive(
     table: Table, places: Mapping[str, int], values: Mapping[str, np.ndarray]
 ) -> Iterator[str]:
     for role, place in places.items():
-        for row in np.flatnonzero(values[role] <= 0):
+        for row in np.flatnonzero(values[role] <= 0).tolist():
             yield (
                 f"{table.place(row)}, column {quoted(table.header[place])}: {values[role][row]:g} "
                 "has no logarithm; give a value above zero, or leave it blank"

@@ -44,6 +44,14 @@ def _solved_verdict(solved: Solved, w: Wording) -> str:
     if solved.break_even is None:
         return w.label(solved.reason or "")
     values = {"key": solved.key, "limit": figure(solved.break_even), "own": figure(solved.value)}
+    if solved.other_end is not None:
+        return w.say(
+            "It pays when {key} is between {low} and {high}; the case has {own}.",
+            key=solved.key,
+            low=figure(min(solved.break_even, solved.other_end)),
+            high=figure(max(solved.break_even, solved.other_end)),
+            own=figure(solved.value),
+        )
     if solved.pays_above:
         return w.say("It pays when {key} is {limit} or more; the case has {own}.", **values)
     return w.say("It pays when {key} is {limit} or less; the case has {own}.", **values)
@@ -51,25 +59,28 @@ def _solved_verdict(solved: Solved, w: Wording) -> str:
 
 def _spread_verdict(result: Critical, w: Wording) -> Iterator[str]:
     critical, today, best = result.critical_spread_per_mwh, result.spread_per_mwh, result.best_today
-    if not critical:
+    if critical is None or (best is None and not critical):
         yield w.label(result._reason or "")
         return
-    values = {"critical": w.price(critical), "design": size(result.headline["design"], w)}
+    design = size(result.headline["design"], w)
+    values = {"critical": w.price(critical), "design": design}
     if best is None:
         yield w.say("{design} breaks even at a peak-valley spread of {critical}.", **values)
-    else:
+    elif critical:
         yield w.say("The lowest spread at which a design pays is {critical}: {design}.", **values)
-    if critical <= today:
-        yield w.say(
-            "Today's spread is {today}, so it could fall by {margin:.1%}.",
-            today=w.price(today),
-            margin=result.headline["margin_of_safety"],
-        )
     else:
+        yield w.say("One design pays with no spread at all: {design}.", design=design)
+    if critical > today:
         yield w.say(
             "Today's spread of {today} falls short by {gap}, so it does not pay.",
             today=w.price(today),
             gap=w.price(critical - today),
+        )
+    elif critical:
+        yield w.say(
+            "Today's spread is {today}, so it could fall by {margin:.1%}.",
+            today=w.price(today),
+            margin=result.headline["margin_of_safety"],
         )
     if best and best["pays"] and (best["critical_spread_per_mwh"] or 0) > 1.001 * critical:
         yield w.say(
@@ -77,7 +88,7 @@ def _spread_verdict(result: Critical, w: Wording) -> Iterator[str]:
             design=size(best["design"], w),
             critical=w.price(best["critical_spread_per_mwh"]),
         )
-    if error := result.ageing_error_per_mwh:
+    if critical and (error := result.ageing_error_per_mwh):
         yield w.say(
             "Ignoring ageing would give {unaged}, an error of {error:+.1%}.",
             unaged=w.price(result.without_ageing_per_mwh),

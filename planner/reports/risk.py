@@ -43,6 +43,9 @@ def risk_report(result: Risk, lang: Language = "en") -> Report:
 
 def _verdict(result: Risk, w: Wording) -> Iterator[str]:
     npv, base, count = result.indicators["npv"], result.base["npv"], len(result.samples)
+    if not (result.design["power_mw"] and result.design["energy_mwh"]):
+        yield w.say("Nothing is built, so there is no station whose risks could be shown.")
+        return
     if result.loss_probability == 0:
         yield w.say("None of {count:,} samples makes a loss.", count=count)
     elif count:

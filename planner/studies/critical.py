@@ -70,7 +70,7 @@ class Critical(Result):
     def per_five_points_per_mwh(self) -> float | None:
         """The mean change of the critical spread for five more points of round trip."""
         known = self.by_efficiency[self.by_efficiency["critical_spread_per_mwh"] > 0].to_numpy()
-        return float(0.05 * np.polyfit(*known.T, 1)[0]) if len(known) > 1 else None
+        return float(0.05 * np.polyfit(known[:, 0], known[:, 1], 1)[0]) if len(known) > 1 else None
 
     @property
     def first_paying_year(self) -> int | None:

@@ -81,13 +81,18 @@ def _uncertain(case: Case, key: str, given: Distribution) -> Uncertain:
         return Uncertain(key, name, own, _discrete(outcomes, given.weights), whole)
     if stated != sorted(stated):
         shown = ", ".join(f"{value:g}" for value in stated)
-        order = "min, max" if name == "uniform" else "min, the mode or mean, and max"
-        raise InputError(f"{order} come to {shown}; they must not fall in that order")
+        if name == "uniform":
+            raise InputError(f"min and max come to {shown}; swap them")
+        centre = "mean" if "normal" in name else "mode"
+        raise InputError(
+            f"its values come to {shown}; give a {centre} from min to max (by default it is the "
+            "case's own value)"
+        )
     if name not in ("normal", "lognormal"):
         return Uncertain(key, name, own, _bounded(name, stated, whole), whole)
 
     mean = middle[0]
-    sd = given.sd if isinstance(given.sd, float) else abs(level(given.sd) - level(None))
+    sd = given.sd if isinstance(given.sd, float) else abs(change_of(given.sd or "") * mean)
     if name == "lognormal" and mean <= 0:
         raise InputError(f"the mean is {mean:g}; a lognormal needs one above zero")
     if not sd:
@@ -100,10 +105,12 @@ def _uncertain(case: Case, key: str, given: Distribution) -> Uncertain:
     ends = [taken(at(special.ndtri(chance))) for chance in asked]
     ends = [last_accepted(case, key, taken(mean), e) if refusal(case, key, e) else e for e in ends]
     half = 0.5 * whole  # A whole number stands for all that round to it.
-    first, last = np.clip(special.ndtr([score(ends[0] - half), score(ends[1] + half)]), *asked)
+    first, last = np.clip(
+        special.ndtr([score(ends[0] - half), score(ends[1] + half)]), asked[0], asked[1]
+    )
 
     def quantile(chances: np.ndarray) -> np.ndarray:
-        return np.clip(at(special.ndtri(first + chances * (last - first))), *ends)
+        return np.clip(at(special.ndtri(first + chances * (last - first))), ends[0], ends[1])
 
     cut = 1 - (last - first) / (asked[1] - asked[0]) if asked[1] > asked[0] else 0.0
     return Uncertain(key, name, own, quantile, whole, float(cut))

@@ -146,7 +146,10 @@ def _two_factors(
         notes.append(say("The two-factor curve leaves out {count} years of no data.", count=blank))
     correlation = fitting.correlation(factors)
     fit = fitting.bounded_fit(cost, factors)
-    figures = {"correlation": correlation, "collinear": abs(correlation) > _COLLINEAR}
+    figures: dict[str, Any] = {
+        "correlation": correlation,
+        "collinear": abs(correlation) > _COLLINEAR,
+    }
     if figures["collinear"]:
         notes.append(
             warn(

@@ -39,11 +39,11 @@ class Risk(Result):
 
     case: Case
     design: Mapping[str, Any]
-    base: Mapping[str, float | None]
+    base: Mapping[str, Any]
     tornado: pd.DataFrame
     inputs: pd.DataFrame
     samples: pd.DataFrame
-    indicators: Mapping[str, Mapping[str, float | None]]
+    indicators: Mapping[str, Mapping[str, Any]]
     loss_probability: float | None
     seed: int
     _asked: Case
@@ -94,6 +94,10 @@ def risk(
     progress("Varying each input", 0, None)
     swings = tornado(held)
     notes = list(_design_notes(asked, base))
+    if undefined := ", ".join(name for name, value in own.items() if value is None):
+        notes.append(
+            say("Undefined for the case itself, as evaluate explains: {names}.", names=undefined)
+        )
     drawn = pd.DataFrame(columns=list(own), dtype=float)
     if inputs:
         drawn = _sample(held, inputs, samples, seed, executor, notes)
@@ -197,7 +201,7 @@ def _input_table(inputs: list[Uncertain], drawn: pd.DataFrame) -> pd.DataFrame:
         varies = drawn[key].nunique() > 1 and drawn["npv"].nunique() > 1
         return drawn[key].rank().corr(drawn["npv"].rank()) if varies else 0.0
 
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         (
             each.key,
             each.distribution,
@@ -215,6 +219,10 @@ def _design_notes(asked: Station, base: Appraisal) -> Iterator[str]:
     spec = asked.spec
     if spec.ranges():
         yield say("The design was optimised for the case's own values, and then held.")
+        if not (base.designs.power_mw[0] and base.designs.energy_mwh[0]):
+            yield warn("The best design is to build nothing. Fix a size to see a station's risks.")
+        elif base.npv[0] < 0:
+            yield warn("No design pays, so the one held is the least bad.")
     elif spec.windows_are_open:
         yield say("No windows given: they are derived for each run, as evaluate derives them.")
     for key, excess in excesses(base).items():

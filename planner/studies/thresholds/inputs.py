@@ -30,6 +30,7 @@ class Solved:
     value: float
     break_even: float | None
     pays_above: bool | None
+    other_end: float | None  # Where it stops paying again, on the side that pays.
     case: Case  # With the design that breaks even there.
     curve: pd.DataFrame
     notes: tuple[str, ...]
@@ -81,11 +82,17 @@ def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
         own,
         nearest.at if nearest else None,
         nearest.rising if nearest else None,
+        _other_end(found),
         case,
         pd.DataFrame({"value": shown, "npv": npv}),
         tuple(notes),
         None if found else notes[-1],
     )
+
+
+def _other_end(found: list[Crossing]) -> float | None:
+    beyond = [each.at for each in found[1:] if (each.at > found[0].at) == found[0].rising]
+    return min(beyond, key=lambda at: abs(at - found[0].at), default=None)
 
 
 def _is_of_the_design(key: str) -> bool:

@@ -91,6 +91,8 @@ def table_notes(
         yield say("The case gives no fall in the price of cells, so waiting gains nothing.")
     elif spec.finance.inflation or spec.tariff.escalation:
         yield say("A later start changes only the price of cells; other costs and prices wait.")
+    if ((by_start_year["npv"] > 0) & ~by_start_year["pays"]).any():
+        yield say("A start year counts as paying only if the design keeps to the limits.")
     best, last = variants.best_year(by_start_year), int(by_start_year["year"].max())
     if best is None:
         yield say(
