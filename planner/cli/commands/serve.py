@@ -1,0 +1,25 @@
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from planner.errors import InputError
+
+
+def serve(
+    port: Annotated[
+        int, typer.Option(metavar="N", help="The port, on this machine only; 0 takes a free one.")
+    ] = 8501,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Print the address without opening it.")
+    ] = False,
+) -> None:
+    """Open the web page."""
+    if not 0 <= port <= 65535:
+        raise InputError(f"--port is {port}; give a number up to 65535, such as 8501")
+    if not (find_spec("streamlit") and find_spec("uvicorn")):
+        raise InputError('the web page needs Streamlit; pip install "storage-planner[web]"')
+
+    from planner.web.server import run_server
+
+    run_server(port, open_browser=not no_browser)

@@ -1,0 +1,106 @@
+"""One value of the form, with its unit, its help and its faults."""
+
+from typing import Any
+
+import streamlit as st
+
+from planner.errors import Fault
+from planner.web import widgets
+from planner.web.draft import value_at
+from planner.web.entries import Entry, entries_along, plain_key
+from planner.web.session import Session
+from planner.web.shapes import is_number
+from planner.web.words import choice_label
+
+COLUMNS = 4
+
+
+class Form:
+    """One drawing of the form. Each fault is shown once, by the first place to claim it."""
+
+    def __init__(self, session: Session) -> None:
+        self.session, self.draft = session, session.draft
+        self.case, faults = self.draft.check()
+        self.unplaced = list(faults)
+
+    def claim(self, key: str, within: bool = True) -> list[Fault]:
+        own = plain_key(key)
+        claimed = [
+            fault
+            for fault in self.unplaced
+            if (at := plain_key(fault.key)) == own or (within and at.startswith(own + "."))
+        ]
+        self.unplaced = [fault for fault in self.unplaced if fault not in claimed]
+        return claimed
+
+    def message(self, fault: Fault) -> str:
+        path = entries_along(self.draft.schema, fault.key, self.session.style)
+        problem = None
+        if path and not fault.message.startswith(("is not a known key", "does not belong")):
+            entry = path[-1][0]
+            if not entry.shape("section"):
+                key = "".join(f".{e.style.spelled(e.name)}" + f".{n}" * bool(n) for e, n in path)
+                problem = entry.problem(self.draft.get(key[1:]))
+        return self.session.tidy(problem or fault.message)
+
+    def show(self, faults: list[Fault], prefix: str = "") -> None:
+        for message in dict.fromkeys(map(self.message, faults)):
+            widgets.write(prefix + message, "fault")
+
+    def faults_at(self, key: str, within: bool = True) -> None:
+        self.show(self.claim(key, within))
+
+    def cell(self, entry: Entry) -> None:
+        faults = self.input(entry, entry.label, help=entry.help)
+        self.show(faults)
+        widgets.write("" if faults else self.doubt(entry), "doubt")
+
+    def input(self, entry: Entry, label: str, **options: Any) -> list[Fault]:
+        """The widget alone. Returns its faults, for the caller to place."""
+        session, value, faults = self.session, self.draft.get(entry.key), self.claim(entry.key)
+        key, choice = f"field:{entry.key}", entry.shape("choice")
+        in_force = entry.default if value is None else value
+
+        def choose(new: Any) -> None:
+            stays_default = (
+                new == entry.default and value_at(self.draft.original, entry.key) is None
+            )
+            self.draft.set(entry.key, None if stays_default else new, entry.anchor)
+
+        def retype(text: str) -> None:
+            self.draft.set(entry.key, entry.parse(text), entry.anchor)
+
+        if entry.shape("flag"):
+            widgets.bound(session, st.checkbox, label, key, in_force is True, choose, **options)
+        elif choice:
+            labels = {each: choice_label(each, session.lang) for each in choice.choices}
+            labels = {"": session.say("Automatic")} | labels if entry.optional else labels
+            change = lambda new: choose(new or None)  # noqa: E731
+            widgets.pick(
+                session, st.selectbox, label, key, labels, in_force or "", change, **options
+            )
+        else:
+            options["placeholder"] = entry.text(entry.default) or None
+            options["icon"] = ":material/error:" if faults else None
+            options["autocomplete"] = "off"
+            widgets.bound(session, st.text_input, label, key, entry.text(value), retype, **options)
+        return faults
+
+    def doubt(self, entry: Entry) -> str:
+        """A fraction typed where a percentage belongs is legal, and a hundred times too small."""
+        value, before = self.draft.get(entry.key), value_at(self.draft.original, entry.key)
+        small = entry.percent and is_number(value) and 0 < value < 0.01
+        if not small or (is_number(before) and 0 < before <= 0.02):
+            return ""
+        return self.session.say(
+            "Read as {read}%. For {meant}%, type {meant}.",
+            read=entry.text(value),
+            meant=entry.text(round(value * 100, 12)),
+        )
+
+    def switch(self, entry: Entry, old: str, new: str, fresh: Any = None) -> None:
+        """Change how a value is given, and keep the old way's value in case the user returns."""
+        aside, name = self.draft.set_aside, plain_key(entry.key)
+        aside[name, old] = entry.key, self.draft.get(entry.key)
+        key, value = aside.get((name, new), (entry.key, None))
+        self.draft.set(*((entry.key, fresh) if value is None else (key, value)), entry.anchor)

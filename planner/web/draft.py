@@ -1,0 +1,148 @@
+"""A case while it is being edited. It may be faulty, and nothing typed into it is lost."""
+
+import re
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cases import bundled
+from planner.case.document import read_document
+from planner.case.loader import Case, load_case, open_case
+from planner.case.overrides import overridden, spelling, split_key
+from planner.case.schema import KINDS, file_fields, schema_of
+from planner.case.units import canonical, in_megawatts, rescale
+from planner.errors import Fault, InputError
+from planner.readers.folder import DataFolder
+from planner.web import uploads
+
+Document = Mapping[str, Any]
+
+
+def value_at(document: Document, key: str) -> Any:
+    """What a document gives for a dotted key, in that key's unit; None if nothing."""
+    node: Any = document
+    shift = 0
+    for part in split_key(key):
+        if isinstance(node, list) and part.isdecimal() and 1 <= int(part) <= len(node):
+            node, shift = node[int(part) - 1], 0
+        elif isinstance(node, Mapping):
+            slot = spelling(node, part)
+            shift = 0 if "file" in node else shift + canonical(slot)[1] - canonical(part)[1]
+            node = node.get(slot)
+        else:
+            return None
+    return rescale(node, shift)
+
+
+def same_case(first: Document, second: Document) -> bool:
+    return in_megawatts(first, []) == in_megawatts(second, [])
+
+
+class Draft:
+    """`document` is replaced at each change, never altered, so a run can keep the one it saw."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.folder = path, DataFolder(path.parent, confined=True)
+        self.document: Document = read_document(path)[0]
+        self._in_file = set(self.document)
+        self.kind = self.document.get("kind", "station")
+        if not isinstance(self.kind, str) or self.kind not in KINDS:
+            raise InputError(Fault(f"is {self.kind!r}; give one of {', '.join(KINDS)}", "kind"))
+        self.schema = schema_of(self.kind)
+        self.original = self.document
+        self.set_aside: dict[tuple[str, str], Any] = {}  # What a switch has turned off.
+        self._good: Case | None = None
+        self._checked: tuple[Document, Case | None, tuple[Fault, ...]] | None = None
+
+    @classmethod
+    def from_bundled(cls, name: str, home: Path) -> "Draft":
+        path = bundled()[name]
+        paths = [source.path for source in load_case(path).sources]
+        root = path.parent.resolve()
+        files = {each.relative_to(root).as_posix(): each.read_bytes() for each in paths}
+        return cls.from_files(files, path.name, home)
+
+    @classmethod
+    def from_files(cls, files: uploads.Files, name: str, home: Path) -> "Draft":
+        """Start from the case file `name`, in a new folder under `home`."""
+        folder = Path(tempfile.mkdtemp(prefix="case-", dir=home))
+        uploads.store(folder, files)
+        draft = cls(folder / name)
+        draft.supply({each: data for each, data in files.items() if each != name})
+        draft.original = draft.document
+        return draft
+
+    def get(self, key: str) -> Any:
+        return value_at(self.document, key)
+
+    def set(self, key: str, value: Any, anchor: str = "") -> None:
+        """None removes the key, and the tables up to `anchor` that this leaves empty."""
+        document = overridden(self.document, {key: value})
+        while value is None and (key := key.rpartition(".")[0]) and len(key) > len(anchor):
+            if value_at(document, key) == {}:
+                document = overridden(document, {key: None})
+        self.document = document
+
+    def file_at(self, key: str) -> str | None:
+        given = self.get(key)
+        name = given.get("file") if isinstance(given, Mapping) else given
+        return name if isinstance(name, str) else None
+
+    def _lacks(self, name: str) -> bool:
+        try:
+            path = self.folder.locate(name)
+            return not (path.exists() or any(path.parent.glob(path.name)))
+        except (OSError, ValueError):
+            return True
+
+    def supply(self, files: uploads.Files) -> bool:
+        """Give the case the files that it lacks, known by name: a browser sends no folders."""
+        named = {key: name for key in file_fields(self.schema) if (name := self.file_at(key))}
+        wanted = [uploads.base_name(name).lower() for name in set(named.values())]
+        before = self.document
+        for key, name in named.items():
+            base = uploads.base_name(name).lower()
+            found = [each for each in files if uploads.base_name(each).lower() == base]
+            if self._lacks(name) and len(found) == wanted.count(base) == 1:
+                self.attach(key, {uploads.base_name(found[0]): files[found[0]]})
+        return self.document is not before
+
+    def attach(self, key: str, files: uploads.Files) -> None:
+        """Use these files for a key. The column and unit of another file are not carried over."""
+        old = self.file_at(key)
+        awaited = old and self._lacks(old) and uploads.base_name(old).lower()
+        path = uploads.store_data(self.folder.path, files)
+        self.set(f"{key}.file" if awaited == uploads.base_name(path).lower() else key, path)
+
+    def check(self) -> tuple[Case | None, tuple[Fault, ...]]:
+        """The case as it stands, or all of its faults."""
+        document, checked = self.document, self._checked
+        if checked is None or checked[0] is not document:
+            try:
+                self._good = case = self._case(document)
+                checked = document, case, ()
+            except InputError as error:
+                checked = document, None, error.faults
+            self._checked = checked
+        return checked[1:]
+
+    def refuse(self, document: Document, faults: tuple[Fault, ...]) -> None:
+        """Show what a study found wrong, until the next change."""
+        if document is self.document:
+            self._checked = document, self.check()[0], faults
+
+    def _case(self, document: Document) -> Case:
+        keys = {*self._in_file, *(self._good.document if self._good else ())}
+        whole = {**dict.fromkeys(keys - set(document)), **document}
+        overrides = {f'"{key}"': value for key, value in whole.items()}
+        if self._good:
+            return self._good.with_values(overrides)
+        return open_case(self.path, overrides, confined=True)
+
+
+def without_folders(text: str, home: Path) -> str:
+    """A message without the temporary folders, which mean nothing to the user."""
+    homes = "|".join(re.escape(str(each)) for each in (home.resolve(), home))
+    text = re.sub(rf"({homes})[/\\]case-\w+[/\\]", "", text)
+    return re.sub(r"uploads[/\\][0-9a-f]{8}[/\\]", "", text)

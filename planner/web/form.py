@@ -1,0 +1,243 @@
+"""The form, generated from the case's schema."""
+
+import tomllib
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planner.case.writer import toml_text
+from planner.errors import InputError
+from planner.text import say
+from planner.web import grids, widgets
+from planner.web.cells import COLUMNS, Form
+from planner.web.data_files import show_file
+from planner.web.entries import Entry, entries_of, place_of, plain_key
+from planner.web.session import Session
+from planner.web.shapes import TYPED, Shape
+from planner.web.words import choice_label, key_label, tag
+
+_HIDDEN = ("format", "kind")
+# A section that is not listed gets a tab of its own. The first tab has the keys outside sections.
+_TABS = {
+    "station": {
+        say("Site and load"): ("site",),
+        say("Tariff"): ("tariff",),
+        say("Battery"): ("battery", "dispatch"),
+        say("Costs"): ("costs", "failures", "scrap", "learning"),
+        say("Ageing"): ("ageing", "stages"),
+        say("Other income"): ("reserve", "compensation", "contracts", "deferral", "avoided"),
+        say("Financing"): ("finance", "tax", "loan", "limits"),
+    },
+    "wind": {
+        say("Farm and demand"): ("farm", "demand"),
+        say("Prices and policy"): ("prices", "policy"),
+        say("Own or lease"): ("own", "lease"),
+        say("Life-cycle cost"): ("costs", "finance", "ageing", "failures", "scrap", "learning"),
+    },
+}
+# Keys of which a case gives exactly one.
+_ALTERNATIVES = {
+    "tariff": ("periods", "prices", "urdb"),
+    "store": ("typical_curve_mw", "operation"),
+}
+_SHAPES = {
+    "number": say("One value"),
+    "range": say("Search a range"),
+    "rows": say("A table"),
+    "file": say("A file"),
+}
+_AS_TEXT = say("As text")
+
+
+def show_form(session: Session) -> None:
+    form, groups = Form(session), _groups(session)
+    labels = {name: session.tidy(name) for name in [*groups, _AS_TEXT]}
+    labels |= {name: key_label(name, session.lang) for name in groups if name.islower()}
+    tab = widgets.tabs(session, "inputs", labels)
+    elsewhere = st.container()
+    if tab == _AS_TEXT:
+        _as_text(session)
+    else:
+        _entries(form, groups[tab])
+    if form.unplaced:
+        lines = []
+        for fault in form.unplaced:
+            section = plain_key(fault.key).partition(".")[0]
+            home = [t for t, entries in groups.items() if section in (e.name for e in entries)]
+            place = place_of(session.draft.schema, fault.key, session.style)
+            if home and not place.startswith(labels[home[0]]):
+                place = f"{labels[home[0]]} › {place}"
+            lines.append(tag("p", ": ".join(filter(None, [place, form.message(fault)]))))
+        elsewhere.html(f'<div class="fault box" role="alert">{"".join(lines)}</div>')
+
+
+def _groups(session: Session) -> dict[str, list[Entry]]:
+    entries = {each.name: each for each in entries_of(session.draft.schema, session.style)}
+    loose = [n for n, each in entries.items() if not any(shape.table for shape in each.shapes)]
+    tabs: dict[str, Any] = {**_TABS.get(session.draft.kind, {})}
+    listed = {*loose, *(name for names in tabs.values() for name in names)}
+    tabs |= {name: (name,) for name in entries if name not in listed}
+    first = next(iter(tabs))
+    tabs[first] = (*(name for name in loose if name not in _HIDDEN), *tabs[first])
+    return {tab: [entries[n] for n in names if n in entries] for tab, names in tabs.items()}
+
+
+def _entries(form: Form, entries: Sequence[Entry]) -> None:
+    """Plain values flow across the page; each table, range or file has the width to itself."""
+    plain = [each for each in entries if not any(shape.table for shape in each.shapes)]
+    wide = [each for each in entries if each not in plain]
+    ranged = [each for each in wide if each.shape("range")]
+    for entry in ranged:
+        _either_shape(form, entry)
+    for start in range(0, len(plain), COLUMNS):
+        for column, entry in zip(st.columns(COLUMNS), plain[start:], strict=False):
+            with column:
+                form.cell(entry)
+    for entry in wide:
+        if entry not in ranged:
+            _block(form, entry)
+
+
+def _block(form: Form, entry: Entry) -> None:
+    heading = "h4" if entry.parent else "h3"
+    if section := entry.shape("section"):
+        _section(form, entry, section, heading)
+        return
+    widgets.write(entry.title, element=heading)
+    widgets.write(entry.help, "caption")
+    if len(entry.shapes) > 1:
+        _either_shape(form, entry)
+    else:
+        _in_shape(form, entry, entry.shapes[0])
+
+
+def _section(form: Form, entry: Entry, shape: Shape, heading: str) -> None:
+    given = form.draft.get(entry.key) is not None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.html(tag(heading, entry.title), width="content")
+        if entry.optional:
+            label, key = form.session.say("Include"), f"has:{entry.key}"
+            widgets.bound(
+                form.session, st.toggle, label, key, given, partial(_include, form, entry)
+            )
+    widgets.write(entry.help, "caption")
+    form.faults_at(entry.key, within=False)
+    if entry.optional and not given:
+        return
+    inner = entry.inner(shape.table)
+    if all(each.shape("section") and not each.optional for each in inner):
+        grids.show_lines(form, inner)
+        return
+    alternatives = [each for each in inner if each.name in _ALTERNATIVES.get(entry.name, ())]
+    if alternatives:
+        _one_of(form, entry, alternatives)
+    _entries(form, [each for each in inner if each not in alternatives])
+
+
+def _include(form: Form, entry: Entry, on: bool) -> None:
+    if on:
+        form.switch(entry, "off", "on", fresh={})
+    else:
+        form.switch(entry, "on", "off")
+
+
+def _one_of(form: Form, section: Entry, entries: Sequence[Entry]) -> None:
+    session, draft = form.session, form.draft
+    given = [each for each in entries if draft.get(each.key) is not None]
+    by_name, place = {each.name: each for each in entries}, f"one of {section.key}"
+    chosen = given[0] if given else by_name.get(session.places.get(place, ""), entries[0])
+
+    def choose(name: str) -> None:
+        for each in given:
+            form.switch(each, "on", "off")
+        form.switch(by_name[name], "off", "on")
+        session.places[place] = name
+
+    labels = {each.name: each.title for each in entries}
+    options = {"horizontal": True, "label_visibility": "collapsed"}
+    widgets.pick(session, st.radio, section.title, place, labels, chosen.name, choose, **options)
+    for entry in given or [chosen]:
+        if entry.shapes[0].table:
+            widgets.write(entry.help, "caption")
+        _in_shape(form, entry, entry.shapes[0])
+
+
+def _either_shape(form: Form, entry: Entry) -> None:
+    """A value that may be given in several ways, such as a number or a range."""
+    session, value = form.session, form.draft.get(entry.key)
+    labels = {s.kind: session.tidy(_SHAPES[s.kind]) for s in entry.shapes if s.kind in _SHAPES}
+    ways: dict[str, str] = {**labels}
+    if choice := entry.shape("choice"):
+        ways = {"none": session.say("Automatic"), **ways}
+        ways |= {each: choice_label(each, session.lang) for each in choice.choices}
+    way = _way_of(value, list(ways))
+    fresh: dict[str, Any] = {"none": None, "number": None, "rows": [], "file": {}}
+    fresh["range"] = {} if value is None else {"min": value, "max": value}
+
+    def change(new: str) -> None:
+        form.switch(entry, way, new, fresh=fresh.get(new, new))
+
+    columns = st.columns(COLUMNS)
+    with columns[0]:
+        ranged = entry.shape("range")
+        options = {"help": entry.help} if ranged else {"label_visibility": "collapsed"}
+        key = f"way:{entry.key}"
+        widgets.pick(session, st.selectbox, entry.title, key, ways, way, change, **options)
+    shape = entry.shape(way)
+    if shape and way == "range":
+        for column, each in zip(columns[1:], entry.inner(shape.table), strict=True):
+            with column:
+                form.cell(each)
+    elif shape and way == "number":
+        with columns[1]:
+            form.cell(entry)
+    elif shape:
+        _in_shape(form, entry, shape)
+    form.faults_at(entry.key)
+
+
+def _way_of(value: Any, ways: list[str]) -> str:
+    if isinstance(value, list):
+        fitting = ["rows"]
+    elif isinstance(value, dict):
+        fitting = ["range", "file"]
+    else:
+        fitting = [value, "file"] if isinstance(value, str) and _is_name(value) else []
+    return next((way for way in fitting if way in ways), ways[0])
+
+
+def _is_name(text: str) -> bool:
+    """Not a mistyped number."""
+    return "_" in text or text.rpartition(".")[2].isalpha() or "/" in text
+
+
+def _in_shape(form: Form, entry: Entry, shape: Shape) -> None:
+    if shape.kind in TYPED:
+        form.cell(entry)
+    elif shape.kind == "file":
+        show_file(form, entry, shape)
+    elif shape.kind == "keyed":
+        grids.show_keyed(form, entry, shape)
+    else:
+        grids.show_rows(form, entry, shape, _entries)
+
+
+def _as_text(session: Session) -> None:
+    draft = session.draft
+    typed = session.places.get("text")  # Text that is not yet TOML, and the document it left.
+    text = typed[0] if typed and typed[1] is draft.document else toml_text(draft.document)
+
+    def apply(text: str) -> None:
+        session.places["text"] = text, draft.document
+        try:
+            document = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}; correct that line") from None
+        if document.get("kind", "station") != draft.kind:
+            raise InputError(f'kind must stay "{draft.kind}"; open a case of the other kind')
+        draft.document = document
+
+    label = session.say("The case file. Rates and shares are fractions here.")
+    widgets.bound(session, st.text_area, label, "text", text, apply, height=480)

@@ -1,0 +1,105 @@
+"""Serving the page to this machine alone."""
+
+import errno
+import os
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
+
+from planner.errors import InputError
+from planner.readers.folder import MAX_FILE_BYTES
+
+ADDRESS = "127.0.0.1"
+_HOSTS = [ADDRESS, "localhost"]
+_OPTIONS = {
+    "global.developmentMode": False,
+    "logger.level": "error",
+    "browser.gatherUsageStats": False,
+    "client.toolbarMode": "minimal",
+    "client.showErrorDetails": "none",
+    "client.showErrorLinks": False,
+    "runner.magicEnabled": False,
+    "runner.postScriptGC": False,
+    "server.address": ADDRESS,
+    "server.allowedHosts": _HOSTS,
+    "server.headless": True,
+    "server.fileWatcherType": "none",
+    "server.maxUploadSize": MAX_FILE_BYTES // 2**20,
+    "server.disconnectedSessionTTL": 3600,  # A laptop's nap must not cost the form.
+    "theme.base": "light",
+    "theme.primaryColor": "#0072B2",
+    "theme.textColor": "#1d2733",
+    "theme.secondaryBackgroundColor": "#f1f4f8",
+    "theme.baseFontSize": 15,
+}
+
+
+def run_server(port: int, open_browser: bool) -> None:
+    """Serve until interrupted."""
+    with _listen(port) as listener:
+        port = listener.getsockname()[1]
+        url = f"http://{ADDRESS}:{port}"
+
+        def announce() -> None:
+            print(f"Storage Planner is at {url}\nPress Ctrl-C to stop.", flush=True)
+            if open_browser:
+                threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+
+        import uvicorn
+
+        # The browser itself then refuses to ask any other host for anything.
+        policy = f"default-src 'self' ws://{ADDRESS}:{port} ws://localhost:{port} data: blob: "
+        policy += "'unsafe-inline' 'unsafe-eval'; frame-ancestors 'none'"
+        config = uvicorn.Config(
+            _application(port, announce),
+            log_level="error",
+            lifespan="on",
+            headers=[("Content-Security-Policy", policy)],
+            timeout_graceful_shutdown=5,
+        )
+        # An orderly exit removes the sessions' folders, so a closed terminal gets one too.
+        for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+        try:
+            uvicorn.Server(config).run([listener])
+        finally:
+            print("Stopped.", file=sys.stderr)
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server((ADDRESS, port))
+    except OSError as error:
+        busy = error.errno == errno.EADDRINUSE
+        why = "is in use" if busy else f"cannot be opened ({os.strerror(error.errno or 0)})"
+        raise InputError(f"port {port} {why}; give another with --port, or --port 0") from None
+
+
+def _application(port: int, announce: Callable[[], None]) -> Any:
+    import streamlit as st
+    from starlette.middleware import Middleware
+    from starlette.middleware.trustedhost import TrustedHostMiddleware
+    from streamlit import config, net_util
+
+    # No option turns these off: the user's settings for other apps, and the look-up of this
+    # machine's outside addresses that a request from a foreign origin would set off.
+    config.get_config_files = lambda file_name: []
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    config.get_config_options(True, {**_OPTIONS, "server.port": port})
+
+    @asynccontextmanager
+    async def lifespan(app: Any) -> AsyncIterator[None]:
+        announce()
+        yield
+
+    return st.App(
+        Path(__file__).absolute().with_name("app.py"),
+        lifespan=lifespan,
+        middleware=[Middleware(TrustedHostMiddleware, allowed_hosts=_HOSTS)],
+    )

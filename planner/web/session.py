@@ -1,0 +1,119 @@
+"""All that one browser tab holds. Widgets only show it, so they may come and go."""
+
+import tempfile
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from planner.errors import Fault, InputError
+from planner.reports.language import Language, translate
+from planner.studies.result import DEFAULT_SEED
+from planner.text import say
+from planner.web import uploads
+from planner.web.draft import Draft, without_folders
+from planner.web.entries import Style, exponents_in
+from planner.web.runs import Run, Study
+
+FIRST_CASE = "jiangsu"
+
+
+class Session:
+    def __init__(self, lang: Language = "en") -> None:
+        # Removed when the session is forgotten, or else when the server stops.
+        self._home = tempfile.TemporaryDirectory(prefix="planner-", ignore_cleanup_errors=True)
+        self.home = Path(self._home.name)
+        self._style = Style(lang)
+        self.view = "inputs"
+        self.places: dict[str, Any] = {}  # The tab or day that is open in each view.
+        self.options: dict[str, Any] = {"seed": DEFAULT_SEED}
+        self.runs: list[Run] = []
+        self.shown: Run | None = None
+        self.running: Run | None = None
+        self.messages: list[str] = []  # About the last action; the next one clears them.
+        self.upload_count = 0  # A new count gives new, empty upload boxes.
+        self.readings: dict[str, Any] = {}
+        self._started = 0
+        self.open_bundled(FIRST_CASE)
+
+    @property
+    def lang(self) -> Language:
+        return self._style.lang
+
+    @property
+    def style(self) -> Style:
+        return replace(self._style, currency=str(self.draft.get("currency") or Style.currency))
+
+    def restyle(self, **changes: Any) -> None:
+        self._style = replace(self._style, **changes)
+
+    def say(self, template: str, /, **values: Any) -> str:
+        return translate(say(template, **values), self.lang)
+
+    def tidy(self, text: str) -> str:
+        """One of the planner's own sentences or labels, ready to show."""
+        return self.tidy_paths(translate(text, self.lang))
+
+    def tidy_paths(self, text: str) -> str:
+        return without_folders(text, self.home)
+
+    def complain(self, faults: Iterable[Fault]) -> None:
+        self.messages = [self.tidy(str(fault)) for fault in faults]
+
+    def open_bundled(self, name: str) -> None:
+        self._open(Draft.from_bundled(name, self.home), name)
+
+    def open_uploaded(self, files: uploads.Files) -> None:
+        """A case with its data, or data that the open case lacks."""
+        files = uploads.unpacked(files)
+        if name := uploads.case_name(files):
+            self._open(Draft.from_files(files, name, self.home), None)
+        elif not self.draft.supply(files):
+            raise InputError(
+                self.say(
+                    "There is no case file (.toml) among these. A load or a price file goes "
+                    "under Inputs."
+                )
+            )
+
+    def _open(self, draft: Draft, bundled_name: str | None) -> None:
+        self.draft, self.bundled_name, self.view = draft, bundled_name, "inputs"
+        self.places.pop("inputs", None)
+        exponents = set(exponents_in(draft.document))
+        self.restyle(sizes_in_kw=-3 in exponents, prices_per_kw=3 in exponents)
+
+    def edit_from(self, run: Run, design_fixed: bool) -> None:
+        """Put a run's inputs back in the form."""
+        run.draft.document = run.result.case.document if design_fixed else run.document
+        self._open(run.draft, self.bundled_name if run.draft is self.draft else None)
+
+    def start(self, study: Study) -> None:
+        document, (case, _) = self.draft.document, self.draft.check()
+        if case is None:
+            self.view, self.messages = "inputs", [self.say("Nothing was run: correct the inputs.")]
+        elif self.running is None:
+            given = {name: self.options.get(name) for name in study.options}
+            options = {name: value for name, value in given.items() if value not in (None, [])}
+            self._started += 1
+            self.running = Run(self._started, study, case, options, self.draft, document)
+            self.running.start(self.lang)
+
+    def collect(self) -> None:
+        """Take in the run under way, if it has ended."""
+        if (run := self.running) is None or not run.finished.is_set():
+            return
+        self.running = None
+        if run.result is not None:
+            self.runs.append(run)
+            self.shown, self.view = run, "results"
+        elif run.crash:
+            self.messages = [self.say("The planner itself failed: {error}", error=run.crash)]
+        elif run.faults and all(fault.key for fault in run.faults) and run.is_of(self.draft):
+            self.draft.refuse(self.draft.document, run.faults)
+            self.view, self.messages = "inputs", [self.say("Nothing was run: correct the inputs.")]
+        else:
+            self.complain(run.faults)
+
+    def forget(self, run: Run) -> None:
+        self.runs = [each for each in self.runs if each is not run]
+        self.shown = self.runs[-1] if self.runs else None

@@ -1,0 +1,123 @@
+"""The page's left side: the case, the studies, the language and the units."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from algorithms.optimisers import TITLES
+from cases import bundled
+from planner.case.station import StationSpec
+from planner.case.writer import case_files
+from planner.text import say
+from planner.web import widgets
+from planner.web.runs import STUDIES
+from planner.web.session import Session
+from planner.web.uploads import zipped
+
+_COUNTS = {
+    "seed": say("Random seed"),
+    "samples": say("Risk: samples"),
+    "seeds": say("Comparison: seeds"),
+    "budget": say("Comparison: designs tried in each run"),
+}
+
+
+def show_sidebar(session: Session) -> None:
+    widgets.write("Storage Planner", "brand")
+    _switch(session, "lang", "Language", {"en": "English", "zh": "中文"})
+    _case(session)
+    _studies(session)
+    widgets.write(session.say("Units in the form"), element="h4")
+    _switch(session, "sizes_in_kw", session.say("Sizes"), {False: "MW, MWh", True: "kW, kWh"})
+    prices = {False: session.say("per MWh"), True: session.say("per kWh")}
+    _switch(session, "prices_per_kw", session.say("Prices"), prices)
+
+
+def _switch(session: Session, name: str, label: str, labels: dict[Any, str]) -> None:
+    widgets.pick(
+        session,
+        st.segmented_control,
+        label,
+        name,
+        labels,
+        getattr(session.style, name),
+        lambda value: session.restyle(**{name: value}),
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+    )
+
+
+def _case(session: Session) -> None:
+    widgets.write(session.say("Case"), element="h4")
+    widgets.pick(
+        session,
+        st.selectbox,
+        session.say("Bundled case"),
+        "bundled",
+        {name: name for name in bundled()},
+        session.bundled_name,
+        lambda name: name and session.open_bundled(name),
+        placeholder=session.say("Bundled case"),
+        label_visibility="collapsed",
+    )
+    left, right = st.columns(2, gap="xsmall")
+    with left, st.popover(session.say("Open"), width="stretch"), st.container(key="file-case"):
+        label = session.say("A case file (.toml) with its data files, or a zip of them")
+        widgets.uploader(session, label, "case", session.open_uploaded)
+
+    def content() -> bytes:  # At the click, as the last edit may be a moment old.
+        case, _ = session.draft.check()
+        assert case is not None
+        return zipped(case_files(case))
+
+    right.download_button(
+        session.say("Save"),
+        content,
+        "case.zip",
+        on_click="ignore",
+        disabled=session.draft.check()[0] is None,
+        width="stretch",
+    )
+
+
+def _studies(session: Session) -> None:
+    widgets.write(session.say("Studies"), element="h4")
+    studies = [study for study in STUDIES if study.kind == session.draft.kind]
+    case, _ = session.draft.check()
+    ranged = case is not None and isinstance(case.spec, StationSpec) and bool(case.spec.ranges())
+    for study in studies:
+        barred = study.command == "evaluate" and ranged
+        widgets.button(
+            session,
+            session.tidy(study.label),
+            f"run:{study.command}",
+            partial(session.start, study),
+            type="primary" if study is studies[0] else "secondary",
+            disabled=barred or session.running is not None,
+            help=session.say("Needs one value in place of each range.") if barred else None,
+            width="stretch",
+        )
+    with st.popover(session.say("Options"), type="tertiary"):
+        for name in dict.fromkeys(name for study in studies for name in study.options):
+            _option(session, name)
+
+
+def _option(session: Session, name: str) -> None:
+    value, key = session.options.get(name), f"option:{name}"
+    change = partial(session.options.__setitem__, name)
+    if name == "algorithms":
+        label = session.say("Comparison: algorithms")
+        options = {"options": list(TITLES), "placeholder": session.say("all of them")}
+        widgets.bound(session, st.multiselect, label, key, value or [], change, **options)
+    elif name == "vary":
+        label = session.say("Inputs to vary, one to a line, as KEY=FROM:TO:COUNT")
+        lines = lambda text: change([each.strip() for each in text.splitlines() if each.strip()])  # noqa: E731
+        example = "prices.thermal_per_mwh=200:800:13"
+        text = "\n".join(value or ())
+        widgets.bound(session, st.text_area, label, key, text, lines, placeholder=example)
+    else:
+        number = partial(st.number_input, value=None, min_value=0, step=1)
+        label, placeholder = session.tidy(_COUNTS[name]), session.say("default")
+        widgets.bound(session, number, label, key, value, change, placeholder=placeholder)
