@@ -4,18 +4,29 @@ import numpy as np
 from scipy import stats
 
 
+def _signed_ranks(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Positive where the first is less. They are doubled, so that tied ranks are whole."""
+    differ = first != second
+    leads = second[differ] - first[differ]
+    return (2 * stats.rankdata(np.abs(leads)) * np.sign(leads)).astype(int)
+
+
+def signed_rank_lead(first: np.ndarray, second: np.ndarray) -> float:
+    """The ranks of the pairs that the first wins, less those of the pairs that it loses."""
+    return float(_signed_ranks(first, second).sum() / 2)
+
+
 def signed_rank_p(first: np.ndarray, second: np.ndarray) -> float:
     """Wilcoxon's two-sided test on pairs, dropping those that tie. It is exact, tied ranks too."""
-    differ = first != second
-    differences = first[differ] - second[differ]
-    doubled = (2 * stats.rankdata(np.abs(differences))).astype(int)
+    signed = _signed_ranks(first, second)
+    doubled = np.abs(signed)
     # The chance of each sum of ranks when every sign is the toss of a coin. scipy's exact method
     # does not allow for ties, and runs that end on the same few designs have many.
     chances = np.zeros(doubled.sum() + 1)
     chances[0] = 1.0
     for rank in doubled:
         chances = (chances + np.roll(chances, rank)) / 2
-    smaller = min(doubled[differences > 0].sum(), doubled[differences < 0].sum())
+    smaller = min(doubled[signed > 0].sum(), doubled[signed < 0].sum())
     return min(1.0, 2 * float(chances[: smaller + 1].sum()))
 
 

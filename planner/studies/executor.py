@@ -109,3 +109,16 @@ def runs_folder(out: Path | None) -> Path | None:
 def check_count(name: str, value: Any, least: int, most: int) -> None:
     if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
         raise InputError(f"{name} is {value!r}; give a whole number from {least} to {most:,}")
+
+
+def all_checked(*checks: Callable[[], Any]) -> list[Any]:
+    """What each check returns, or else the faults of them all at once."""
+    results, faults = [], []
+    for check in checks:
+        try:
+            results.append(check())
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return results

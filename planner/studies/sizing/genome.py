@@ -10,6 +10,8 @@ from planner.appraisal.designs import DayGroup, Designs, Windows
 from planner.appraisal.station import Station
 from planner.appraisal.windows import season_groups
 from planner.case.fields import Range, ShareRange
+from planner.case.loader import Case
+from planner.errors import Fault
 
 # A share's gene overshoots at both ends, so that "all" and "none" are easy to find.
 _SHARE_MARGIN = 0.1
@@ -60,6 +62,15 @@ class Genome:
     """
 
     station: Station
+
+    @classmethod
+    def to_search(cls, case: Case) -> "Genome":
+        """Refuses a case that leaves nothing to choose."""
+        genome = cls(Station.of(case))
+        if not genome.size:
+            remedy = "give a range, such as --set 'battery.power_mw={ min = 5, max = 60 }'"
+            raise case.error(Fault(f"the design is fixed, so there is nothing to search; {remedy}"))
+        return genome
 
     @cached_property
     def ranges(self) -> dict[str, Range]:

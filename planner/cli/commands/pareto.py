@@ -1,0 +1,46 @@
+from typing import Annotated
+
+import typer
+
+from planner.cli import common
+
+
+def pareto(
+    case: common.CaseArgument,
+    against: Annotated[
+        str, typer.Option(metavar="AIM", help="investment, payback or peak_reduction.")
+    ] = "investment",
+    points: Annotated[int, typer.Option(metavar="N", help="The most designs to report.")] = 12,
+    seeds: Annotated[int, typer.Option(metavar="N", help="Runs with each survival.")] = 3,
+    budget: Annotated[
+        int | None,
+        typer.Option(metavar="EVALUATIONS", help="For each run; by default it suits the case."),
+    ] = None,
+    settings: common.SetOption = None,
+    seed: common.SeedOption = 1,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
+    as_json: common.JsonOption = False,
+    out: common.OutOption = None,
+) -> None:
+    """What is the trade-off between NPV and investment, payback or peak reduction?"""
+    loaded = common.load(case, settings, out)
+
+    from planner.reports.pareto import pareto_report
+    from planner.studies.executor import runs_folder
+    from planner.studies.pareto import pareto
+
+    with common.progress_bar() as progress:
+        result = pareto(
+            loaded,
+            against=against,
+            points=points,
+            seeds=seeds,
+            budget=budget,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            checkpoints=runs_folder(out),
+            progress=progress,
+        )
+    common.deliver(result, pareto_report(result), as_json, out)
