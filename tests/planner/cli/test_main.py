@@ -73,7 +73,7 @@ def test_help_imports_nothing_heavy():
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_exits_with_130_and_leaves_no_files(tmp_path):
     endless = ["optimize", "jiangsu", "--set", "search.generations=100000", "--out", tmp_path / "o"]
-    start = "from planner.cli.main import main; import planner.studies.optimize; print(flush=True); main()"
+    start = "import planner.cli.main as m, planner.studies.optimize; print(flush=True); m.main()"
     command = [sys.executable, "-c", start, *endless]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True

@@ -1,0 +1,79 @@
+"""Searches, scaling and the cold start: python -m benchmarks.speed [CASE ...]"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.timing import duration, print_machine, print_table, timed
+from benchmarks.year import case_on, synthetic_year
+from planner.appraisal.appraise import appraise
+from planner.appraisal.station import Station
+
+
+def optimize(case: str, **environment: str) -> tuple[float, float, dict]:
+    """The whole command in a new process: its seconds, its peak memory in MB, and its search."""
+    command = [sys.executable, "-m", "planner", "optimize", case, "--json"]
+    started = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | environment) as child:
+        assert child.stdout is not None
+        search = json.load(child.stdout)["search"]
+        peak = os.wait4(child.pid, 0)[2].ru_maxrss
+    return (
+        time.perf_counter() - started,
+        peak / (2**20 if sys.platform == "darwin" else 2**10),
+        search,
+    )
+
+
+def search_row(case: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as cache:
+        cold, _, _ = optimize(case, NUMBA_CACHE_DIR=cache)
+        warm, peak_mb, search = optimize(case, NUMBA_CACHE_DIR=cache)
+    count, rate = search["evaluations"], search["evaluations"] / search["seconds"]
+    times = map(duration, (warm, cold))
+    return [Path(case).stem, f"{count:,}", f"{rate:,.0f}", *times, f"{peak_mb:,.0f} MB"]
+
+
+def cost(folder: Path, strategy: str, step_minutes: int, population: int) -> np.ndarray:
+    """Seconds and peak bytes of one batch."""
+    case = case_on(synthetic_year(step_minutes), folder, {"dispatch.strategy": strategy})
+
+    def work() -> None:
+        station = Station.of(case)
+        appraise(station, design.varied(energy_mwh=np.linspace(0.5, 1, population)))
+
+    design = Station.of(case).own_design()
+    seconds, _ = timed(work)
+    tracemalloc.start()  # The kernels allocate nothing themselves, so this sees it all.
+    work()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return np.array([seconds, peak])
+
+
+def scaling_row(folder: Path, strategy: str) -> list[str]:
+    usual = cost(folder, strategy, 30, 100)
+    larger = [cost(folder, strategy, 3, 100), cost(folder, strategy, 30, 1000)]
+    ratios = [f"× {time:.1f} time, × {memory:.1f} memory" for time, memory in larger / usual]
+    return [f"`{strategy}`", f"{duration(usual[0])}, {usual[1] / 2**20:.0f} MB", *ratios]
+
+
+def main() -> None:
+    print_machine()
+    rows = [search_row(case) for case in ("jiangsu", "factory", "merchant", *sys.argv[1:])]
+    header = ["Case", "Designs", "Designs a second", "Whole command", "First run", "Peak memory"]
+    print_table(header, rows)
+    with tempfile.TemporaryDirectory() as name:
+        rows = [scaling_row(Path(name), strategy) for strategy in ("equal_capacity", "optimal")]
+    print_table(["Strategy", "100 lives at 30 minutes", "At 3 minutes", "1,000 lives"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""Timing and tables for the benchmarks."""
+
+import os
+import platform
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import TypeVar
+
+Value = TypeVar("Value")
+
+
+def timed(work: Callable[[], Value], repeats: int = 3) -> tuple[float, Value]:
+    """The median seconds of a few runs after one to warm up, and what the work returned."""
+    value, seconds = work(), []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        value = work()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds), value
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{1000 * seconds:.3g} ms"
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(row) + " |")
+    print(flush=True)
+
+
+def print_machine(*packages: str) -> None:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.split(": ")[1] for line in lines if line.startswith("model name")]
+    versions = ", ".join(f"{name} {version(name)}" for name in ("numba", *packages))
+    processor = names[0] if names else platform.processor()
+    print(f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, {versions}\n")
