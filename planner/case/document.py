@@ -71,6 +71,6 @@ def _remedy(message: str, line: str) -> str:
         return "this key or section is given twice; keep one"
     if "Unclosed" in message:
         return "look for a missing comma or bracket, here or on the line before"
-    if not bare.partition("=")[0].isascii() and "=" in bare:
+    if re.search(r"[^\x00-\x7f]\w*\s*=", bare):
         return 'put a key that is not in English letters inside "double quotes"'
     return next((remedy for slip, remedy in _SLIPS if re.search(slip, bare)), "correct that line")

@@ -63,7 +63,7 @@ def align(
         kept = _longest_run(kept)
         if not kept.any():
             spans = [f"{key} runs from {d.days[0]} to {d.days[-1]}" for key, d in whole.items()]
-            problem = f"no day of the year is shared ({'; '.join(spans)}); give the same months"
+            problem = f"no day is shared ({'; '.join(spans)}); give the same months"
             raise InputError(Fault(problem, lead or ""))
         days = days[kept]
         notes.append(

@@ -84,7 +84,7 @@ def dates_in(text: str) -> list[str]:
 def split(texts: list[str]) -> tuple[list[str], list[str]]:
     """Each cell's date and what follows it."""
     joined = re.sub(r"  +", " ", tidy("\n".join(texts)).lower())
-    if joined.count(":") < len(texts) / 2:
+    if len(re.findall(r"(?<!\d)\d\d?:\d", joined[:5000])) < joined.count("\n", 0, 5000) / 2 + 0.5:
         for pattern, spelling in _COLONLESS:
             joined = re.sub(pattern, spelling, joined, flags=re.MULTILINE)
     for pattern, spelling in _REORDERED:

@@ -22,7 +22,8 @@ def decode(content: bytes) -> tuple[str, str]:
             text, encoding = content.decode(), "UTF-8"
         except UnicodeDecodeError:
             encoding = _legacy(content)
-            text = content.decode(encoding, "replace" if encoding.startswith("cp125") else "strict")
+            lenient = encoding == "UTF-8" or encoding.startswith("cp125")
+            text = content.decode(encoding, "replace" if lenient else "strict")
     else:
         text = content.decode(encoding)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
@@ -48,6 +49,9 @@ def _legacy(content: bytes) -> str:
     """A data file has too few words for statistics, so ask whether its characters are common."""
     lines = (line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(line for line, _ in zip(lines, range(200), strict=False))
+    as_utf8 = sample.decode(errors="replace")
+    if sum(not char.isascii() for char in as_utf8) >= 5 * as_utf8.count("\ufffd") > 0:
+        return "UTF-8"  # But for a stray byte.
     for encoding, words in _TELLTALES.items():
         if re.search(words, _attempt(sample, encoding)):
             return encoding
@@ -59,7 +63,7 @@ def _legacy(content: bytes) -> str:
     if japanese and _common_share(sample, "cp932", b"\x81\x40", b"\x98\x72") >= 0.8:
         return "cp932"
     if not re.search(rb"[\x80-\xff]{4}", sample):  # Accents come one or two at a time.
-        central = re.search(rb"[A-Za-z][\xb3\xb9\x9c\x9f][a-z]", sample)
+        central = re.search(rb"[A-Za-z][\xb3\xb9\x9f][a-z\xbf]", sample)
         return "cp1250" if central else "cp1252"
     from charset_normalizer import from_bytes
 

@@ -17,7 +17,7 @@ _TIME = re.compile(
     r"| ?[-~] ?\d{1,2}$|\d{4}[T _]\d| ?[AaPp][Mm]$|/\d{1,2}$)"
 )
 _TOTAL = re.compile(
-    r"(?:(?:grand|sub|daily|monthly|annual|yearly)[ -]?)?"
+    r"\b(?:(?:grand|sub|daily|monthly|annual|yearly)[ -]?)?"
     r"(?:totals?|totale|sum|summe|gesamt|average|avg|mean|mittelwert|m(?:ax|in)(?:imum)?)\b"
     r"|.{0,8}(?:[合总小共累] ?计|总和|汇总|平均|均值|最[大小高低])",
     re.IGNORECASE,
@@ -97,6 +97,8 @@ def _first_data_row(cells: np.ndarray, kinds: list[list[str]], usual: dict[int, 
 
     def matches(row: int) -> int:
         found = kinds[row]
+        if len(found) == 1 and found[key] == BLANK:  # Such as n/a in a bare column.
+            return 1
         if found[key] != usual[key] or _counts_up(cells[row]):
             return 0
         wrong = sum(found[column] not in (kind, BLANK) for column, kind in usual.items())
@@ -144,6 +146,10 @@ def _header(
             taken.append(higher)
     titles = (" ".join(filter(None, row)) for n, row in enumerate(above) if n not in taken)
     return None if names is None else tuple(names), tuple(titles)
+
+
+def names_a_total(text: str) -> bool:
+    return _TOTAL.search(tidy(text)) is not None
 
 
 def _is_aside(texts: list[str], usual: dict[int, str]) -> bool:

@@ -9,10 +9,11 @@ import pandas as pd
 
 from planner.errors import InputError
 from planner.readers import wallclock
-from planner.readers.choices import ask, listed, quoted
+from planner.readers.choices import quoted
 from planner.readers.model import DAY_MINUTES, moment
-from planner.readers.outline import as_text
+from planner.readers.outline import as_text, names_a_total
 from planner.readers.reference import SeriesRef
+from planner.readers.repeats import one_row_a_time
 from planner.readers.table import Table
 from planner.readers.times import Times
 from planner.text import say, warn
@@ -60,7 +61,7 @@ def timed_rows(table: Table, times: Times, present: np.ndarray, notes: list[str]
         ends = following == len(rows) or (
             table.origins is not None and table.origins[rows[following]] != table.origins[row]
         )
-        return ends and not re.match(r"\d", written(row))
+        return names_a_total(written(row)) or (ends and not re.match(r"\d", written(row)))
 
     if wrong := [row for row in lost.tolist() if not is_footer(row)]:
         raise InputError(
@@ -93,6 +94,16 @@ def lay_out(
             f"{MAX_SPAN_YEARS} years; look for a mistyped year"
         )
     step = step_of(wall)
+    if coarser := _step_of_values(wall[present[rows]], step):
+        kept = (wall - wall[present[rows]][0]) % coarser == 0
+        rows, wall, step = rows[kept], wall[kept], coarser
+        notes.append(
+            say(
+                "{file}: only a row every {step} minutes has a value, so that is the step.",
+                file=file,
+                step=step,
+            )
+        )
     wall, centred = _snapped(wall, step, table, rows)
     if centred:
         ending = False
@@ -123,7 +134,7 @@ def lay_out(
         ending = _looks_ending(edges + moved[outer], step, file, notes)
     edges += (standard - wall)[outer]
 
-    order = _one_row_a_time(table, times, rows, standard, values, notes)
+    order = one_row_a_time(table, times, rows, standard, values, notes)
     standard, rows = standard[order], rows[order]
     minutes = _lengths(standard, step, ending)
     if len(set(minutes[:: max(len(minutes) // 5000, 1)])) > 1:
@@ -197,6 +208,12 @@ def step_of(wall: np.ndarray) -> int:
             f"day, from 1 to {MAX_STEP_MINUTES} minutes"
         )
     return step
+
+
+def _step_of_values(wall: np.ndarray, step: int) -> int | None:
+    """A longer step, if the column has values at that step only, as beside a finer series."""
+    common = int(np.gcd.reduce(np.diff(np.round(wall)).astype(np.int64))) if len(wall) > 23 else 0
+    return common if step < common <= 60 and 60 % common == 0 and not (wall % 1).any() else None
 
 
 def _snapped(
@@ -307,63 +324,6 @@ def _looks_ending(edges: np.ndarray, step: int, file: str, notes: list[str]) -> 
             )
         )
     return bool(last == 0)
-
-
-def _one_row_a_time(
-    table: Table,
-    times: Times,
-    rows: np.ndarray,
-    standard: np.ndarray,
-    values: np.ndarray,
-    notes: list[str],
-) -> np.ndarray:
-    """The rows' order in time, without exact repeats. Repeats that differ are refused."""
-    order = np.argsort(standard, kind="stable")
-    again = np.flatnonzero(np.diff(standard[order]) == 0)
-    if not len(again):
-        return order
-    one, other = rows[order[again]], rows[order[again + 1]]
-    differ = ((values[one] != values[other]) & ~np.isnan(values[one] + values[other])).any(axis=1)
-    if differ.any() or len(again) > len(rows) / 4:
-        refuse_stacked(table, times, one, other)
-    if differ.any():
-        n = int(np.argmax(differ))
-        raise InputError(
-            f"{table.place(one[n])} and {table.place(other[n])} give different values for "
-            f"{moment(times.wall[one[n]])} (such pairs: {differ.sum():,}); keep one of each"
-        )
-    notes.append(
-        say(
-            "{file}: rows that repeat another were left out (rows: {count}).",
-            file=Path(table.file).name,
-            count=len(again),
-        )
-    )
-    return np.delete(order, again + 1)
-
-
-def refuse_stacked(table: Table, times: Times, one: np.ndarray, other: np.ndarray) -> None:
-    """Ask for a filter, if some column tells apart the rows of one time."""
-    labels = {}
-    for column, name in enumerate(table.header):
-        cells = table.cells[:, column]
-        if column not in times.columns and (cells[one] != cells[other]).mean() > 0.05:
-            distinct = [as_text(cell) for cell in pd.unique(cells)]
-            repeated = len(distinct) <= max(len(cells) / 20, 2)
-            if repeated and not (
-                table.is_numeric(column) and re.search(r"[.,]", "".join(distinct))
-            ):
-                labels[name] = distinct
-    names = sorted(labels, key=table.is_numeric)[:4]
-    if names:
-        ways = "; ".join(f"{quoted(name)} holds {listed(labels[name], 12)}" for name in names)
-        example = f"where = {{ {quoted(names[0])} = {quoted(labels[names[0]][0])} }}"
-        raise ask(
-            f"several series are stacked: {ways}. Choose one, as in {example}",
-            table.file,
-            "where",
-            [f"{name}={value}" for name in names for value in labels[name][:5000]],
-        )
 
 
 def _lengths(standard: np.ndarray, step: int, ending: bool) -> np.ndarray:

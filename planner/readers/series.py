@@ -222,7 +222,7 @@ class _Reader:
         return unit
 
     def _numbers(self, column: int) -> np.ndarray:
-        values = self.table.numbers(column, self.reference.decimal)
+        values = self.table.numbers(column, self.reference.decimal, self.notes)
         coded = np.isin(values, _CODES_FOR_MISSING)
         rest = values[~coded & ~np.isnan(values)]
         # A price can really be -999, and so can a load that is often negative.

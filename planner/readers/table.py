@@ -19,7 +19,7 @@ from planner.readers.folder import Source, read_bytes
 from planner.readers.numbers import Numerals, tidy
 from planner.readers.outline import NUMBER, as_text, kind_of, outline
 from planner.readers.workbook import Workbook, is_workbook
-from planner.text import say
+from planner.text import say, warn
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _LARGEST = 1e15
@@ -104,17 +104,20 @@ class Table:
         del kinds["blank"]
         return kinds[NUMBER] > kinds.total() / 2
 
-    def numbers(self, column: str | int, decimal: str | None = None) -> np.ndarray:
+    def numbers(
+        self, column: str | int, decimal: str | None = None, notes: list[str] | None = None
+    ) -> np.ndarray:
         """A column as floats, with NaN for a blank. Any other cell that is no number is refused.
 
-        The decimal mark is settled from the whole column, unless it is given.
+        The decimal mark is settled from the whole column, unless it is given. Where that rests
+        on custom alone, a warning is added to `notes`.
         """
         at = self.find(column)
         numerals = Numerals(self.cells[:, at])
         self._refuse(at, numerals.unreadable(), "is not a number; correct it, or leave it blank")
         if len(affixes := numerals.affixes()) > 1:
             raise self.error(f"{quoted(self.header[at])} mixes {listed(affixes)}; use one unit")
-        point = decimal or self._decimal_mark(at, numerals)
+        point = decimal or self._decimal_mark(at, numerals, [] if notes is None else notes)
         self._refuse(
             at,
             numerals.needing("," if point == "." else "."),
@@ -135,7 +138,7 @@ class Table:
         if faults:
             raise InputError(Fault(fault, file=self.file) for fault in faults)
 
-    def _decimal_mark(self, column: int, numerals: Numerals) -> str:
+    def _decimal_mark(self, column: int, numerals: Numerals, notes: list[str]) -> str:
         dots, commas = len(numerals.needing(".")), len(numerals.needing(","))
         doubtful = numerals.two_faced()
         if dots or commas or not len(doubtful):
@@ -147,13 +150,17 @@ class Table:
         beside = Numerals(np.array([cell for n in others for cell in self.sample(n)], object))
         if len(shown := [point for point in ".," if len(beside.needing(point))]) == 1:
             return shown[0]
-        if numerals.has_hundreds():
-            if self.separator == ",":
-                return "."
-        elif "," in cell and self.separator == ";":
-            return ","
-        elif "." in cell and self.separator != ";" and not self._has_dotted_dates():
-            return "."
+        if point := self._customary_mark(cell, numerals.has_hundreds()):
+            notes.append(
+                warn(
+                    '{file}: in numbers such as {cell}, the decimal mark was taken to be "{mark}"; '
+                    "if it is not, set decimal.",
+                    file=Path(self.file).name,
+                    cell=cell,
+                    mark=point,
+                )
+            )
+            return point
         raise ask(
             f"{self.place(doubtful[0])}, column {quoted(self.header[column])}: the mark in "
             f'{quoted(cell)} could set off decimals or thousands; set decimal to "." or ",", '
@@ -163,8 +170,16 @@ class Table:
             ".,",
         )
 
-    def _has_dotted_dates(self) -> bool:
-        return any(re.match(r"\d\d?\.\d\d?\.\d\d", as_text(cell)) for cell in self.cells[0])
+    def _customary_mark(self, cell: str, has_hundreds: bool) -> str | None:
+        """The decimal mark that goes with the file's separator and dates, if they agree on one."""
+        first = " ".join(map(as_text, self.cells[0]))
+        if has_hundreds:
+            return "." if self.separator == "," else None
+        if "," in cell:
+            return "," if self.separator == ";" else None
+        if self.separator == ";":  # Dates in ISO form come from programs, which group no digits.
+            return "." if re.search(r"\d{4}-\d\d-\d\d", first) else None
+        return None if re.search(r"\d\.\d\d?\.\d\d", first) else "."
 
 
 def read_table(path: Path, sheet: str | None = None) -> Table:

@@ -10,7 +10,7 @@ import pandas as pd
 from planner.readers.datetext import clock_parts, date_parts, split
 from planner.readers.outline import NUMBER, as_text, kind_of
 from planner.readers.table import Table
-from planner.readers.units import unit_in, words_of
+from planner.readers.units import LOAD_WORDS, PRICE_WORDS, unit_in, words_of
 
 PER_DAY = (24, 48, 96, 144, 288, 1440)
 TIME_WORDS = re.compile(
@@ -93,7 +93,7 @@ def _classify(table: Table, column: int, sample: list[str], found: TimeColumns) 
     name = words_of(table.header[column])
     named = TIME_WORDS.search(name) is not None
     plain = sum(kind_of(text) == NUMBER for text in sample) > len(sample) / 2
-    if plain and unit_in(name):
+    if plain and (unit_in(name) or LOAD_WORDS.search(name) or PRICE_WORDS.search(name)):
         return
     heads, tails = split(sample)
     dates = np.mean([date_parts(head) is not None for head in heads]) > 0.6
@@ -138,9 +138,11 @@ def _is_serial(table: Table, column: int, named: bool) -> bool:
     known = minutes[~np.isnan(minutes)]
     if len(known) < 0.6 * np.count_nonzero(table.cells[:300, column] != "") or not len(known):
         return False
-    steps = np.diff(known).round()
+    steps = np.diff(np.unique(known) if named else known).round()
     steps = steps[steps != 0]
-    return named or (len(steps) > 0 and np.mean(steps == np.median(steps)) > 0.8)
+    if not len(steps):
+        return named
+    return bool(np.mean(steps == np.median(steps)) > 0.6 and abs(np.median(steps)) <= 1440)
 
 
 def _unnamed_date(table: Table, found: TimeColumns) -> None:

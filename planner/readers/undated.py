@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from planner.errors import InputError
-from planner.readers.choices import listed, quoted
+from planner.readers.choices import ask, listed, quoted
 from planner.readers.datetext import MONTHS, day_number
 from planner.readers.model import DAY_MINUTES, NOMINAL_LEAP_YEAR, NOMINAL_START
 from planner.readers.outline import NUMBER, TIME, as_text, kind_of
@@ -21,6 +21,7 @@ from planner.readers.times import Times, read_times
 from planner.readers.units import words_of
 
 ALL_CLASSES = frozenset(range(24))
+_YEARS = {days * count: (days, count) for days in (365, 366) for count in PER_DAY}
 _SEASONS = {
     "spring|春": (3, 4, 5),
     "summer|夏": (6, 7, 8),
@@ -106,20 +107,39 @@ def bare_year(
     _refuse_unread_times(table, found, columns)
     if table.origins is not None:
         raise InputError("these files have no dates to put them in order; add a column of times")
-    sizes = {days * count: (days, count) for days in (365, 366) for count in PER_DAY}
     places = table.rows - table.rows[0]
-    if len(values) not in sizes and places[-1] + 1 in sizes and (np.diff(places) > 0).all():
+    if len(values) not in _YEARS and places[-1] + 1 in _YEARS and (np.diff(places) > 0).all():
         spread = np.full((places[-1] + 1, values.shape[1]), np.nan)  # An empty line is a blank.
         spread[places] = values
         values = spread
-    if len(values) not in sizes:
+    if len(values) not in _YEARS:
         return None
-    days, count = sizes[len(values)]
+    days, count = _YEARS[len(values)]
+    _refuse_other_orders(table, found, {*columns, *found.all()}, count)
     if year is not None and days != 365 + isleap(year):
         raise InputError(f"the values fill {days} days, unlike {year}; correct or remove year")
     year = year or (NOMINAL_START.year if days == 365 else NOMINAL_LEAP_YEAR)
     step = DAY_MINUTES // count
     return Grid(int(day_number(year, 1, 1)), step, values, np.full(len(values), float(step)))
+
+
+def _refuse_other_orders(table: Table, found: TimeColumns, known: set[int], per_day: int) -> None:
+    """Four stacked years of hours are as many values as one year of quarter hours."""
+    for column, name in enumerate(table.header):
+        counts = pd.Series(table.cells[:, column]).value_counts()
+        if column not in known and len(counts) > 1 and counts.isin(list(_YEARS)).all():
+            labels = [as_text(label) for label in counts.index]
+            problem = f"several series are stacked: {quoted(name)} holds {listed(labels)}"
+            options = [f"{name}={label}" for label in labels]
+            raise ask(f"{problem}; choose one with where", table.file, "where", options)
+    if found.within_day:
+        clock = read_times(table, found, np.ones(len(table.rows), bool), None).clock
+        steps = np.diff(clock) % DAY_MINUTES
+        if clock[0] > DAY_MINUTES / per_day or np.mean(steps == DAY_MINUTES / per_day) < 0.99:
+            raise InputError(
+                "there are no dates, and the times do not run through a year from midnight; add "
+                "the dates"
+            )
 
 
 def one_day(

@@ -47,8 +47,8 @@ _MONEY = re.compile(
 )
 _SOME_MONEY = r"[$¥]|(?<![a-z])(?:dollars?|kr|rs)(?![a-z])"
 _FRACTIONS = (
-    (r"(?<![a-z])(?:(?:euro?|us) ?)?(?:cents?|cts?|pence|øre|öre|ore|rappen|paise)(?![a-z])|¢", -2),
-    (r"(?<![a-z])(?:c|p|snt|gr|c€|€c|ceur|eurc|usc|gbx)\.? ?(?:/|per )|分 ?[/每]", -2),
+    (r"(?<![a-z])(?:(?:euro?|us) ?)?(?:cents?|cts?|pence|øre|öre|ore|rappen)(?![a-z])|¢", -2),
+    (r"(?<![a-z])(?:c|p|paise|snt|gr|c€|€c|ceur|eurc|usc|gbx)\.? ?(?:/|per )|分 ?[/每]", -2),
     (r"(?<![a-z])mills?(?![a-z])|厘", -3),
     (r"万元", 4),
     (r"千元|(?<![a-z])k(?:€|\$|eur|usd)", 3),
@@ -109,8 +109,8 @@ def _unit_at(text: str, found: re.Match[str], priced: bool) -> Unit | None:
     before, after = text[: found.start()], text[found.end() :]
     if not prefix and not hours and not re.search(r"(?:^|[(\[]|(?:power|load|in) )$", before):
         return None  # A lone W may be a compass point.
-    if _MULTIPLIED.search(before):
-        return None
+    if _MULTIPLIED.search(before) or re.search("[À-ÿ\ufffd?]$", before):
+        return None  # A garbled character there may have been 万.
     if re.match(
         r" ?(?:[-/·]|per ) ?(?:m2|kw|mw|d\b|day|week|mo|y|a\b|月|年|日|天)| ?[x×*] ?10", after
     ):

@@ -91,7 +91,7 @@ def _draw_day(figure: "Figure", result: Inspection, label: str) -> None:
     series, axes = result.reading.series, figure.subplots()
     shift = 0 if series.clock_shift_minutes is None else series.clock_shift_minutes
     local = pd.DatetimeIndex(result.series["time"] + np.timedelta64(1, "m") * shift)
-    hours, weekend = local.hour + local.minute / 60, local.dayofweek >= 5
+    hours, weekend = local.hour + local.minute / 60, local.day_of_week >= 5
     kinds = [("Weekdays", ~weekend, BLUE), ("Weekends", weekend, ORANGE)]
     if not series.dated and series.typical_days is None:
         kinds = [("All days", weekend | ~weekend, BLUE)]
