@@ -15,7 +15,7 @@ from algorithms.sharing.programme import Leasing, Programme
 FACTORS = (0.8, 0.9, 1.0, 1.1, 1.2)
 CLOSED_GAP = 1e-6
 _BRANCH_UP_TO_SCENARIOS, _NODES = 4, 1000
-_MOST_ROUNDS = 20
+_MOST_ROUNDS, _MOST_EXTRA_STARTS = 20, 10
 _WORTHWHILE = 1e-4  # A round that gains a smaller share of the revenue is the last.
 
 
@@ -118,10 +118,9 @@ def _solved(leasing: Leasing, most_mw: np.ndarray, watch: Callable[[], None]) ->
     best.offer(found_mw)
     if best.closed():
         return best
-    hours = np.arange(len(most_mw))
     level_mw = max((share * most_mw for share in np.linspace(0.1, 1, 10)), key=leasing.revenue)
     best.offer(level_mw)
-    rested = [(level_mw + most_mw) / 2 * (hours % every != 1) for every in (2, 3)]
+    rested = (level_mw + most_mw) / 2 * _working_hours(*leasing.call_mw.shape)
     for start_mw in (best.best_mw if found_mw is None else found_mw, *rested):
         trial = _Search(leasing, most_mw, start_mw)
         trial.climb(programme, watch)
@@ -129,3 +128,10 @@ def _solved(leasing: Leasing, most_mw: np.ndarray, watch: Callable[[], None]) ->
     best.climb(programme, watch)
     best.bound = min(best.bound, revenue_bound(leasing, most_mw, best.revenue))
     return best
+
+
+def _working_hours(scenarios: int, hours: int) -> np.ndarray:
+    """Rest every second hour, or every third; then at random, where few scenarios leave time."""
+    regular = [np.arange(hours) % every != 1 for every in (2, 3)]
+    extra = min(_MOST_EXTRA_STARTS, max(0, 100 // scenarios - 2))
+    return np.vstack([*regular, np.random.default_rng(0).random((extra, hours)) > 1 / 3])

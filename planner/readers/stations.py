@@ -26,6 +26,7 @@ class HourlyTable:
     dated: bool
     given_days: int  # Fewer than the dates where typical days were laid over a year.
     span: str  # The times as they were given, before any part of a day was dropped.
+    stamped_at_end: bool  # As the reader inferred, where the case does not say.
     sources: tuple[Source, ...]
     notes: tuple[str, ...]
 
@@ -85,6 +86,7 @@ def _hourly(series: Mapping[str, Series], reference: SeriesRef) -> HourlyTable:
         first.dated,
         days if first.typical_days is None else len(np.unique(first.typical_days, axis=0)),
         f"from {start:%Y-%m-%d %H:%M} to {stop:%Y-%m-%d %H:%M}",
+        reference.stamps is None and any("the end of its interval" in note for note in notes),
         first.sources,
         tuple(dict.fromkeys(notes)),
     )

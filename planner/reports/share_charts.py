@@ -177,13 +177,11 @@ def backtest(result: Sharing) -> Chart:
             days, colour = np.sort(scheme.backtest.net_by_day), _SCHEME_COLOURS[name]
             rank = 100 * (np.arange(len(days)) + 0.5) / len(days)
             axes.plot(rank, days / money.divisor, color=colour, linewidth=2, label=LABELS[name])
-            for outcome, style, label in (
-                (scheme.promised, "--", "Promised mean"),
-                (scheme.backtest, ":", "Unseen mean"),
-            ):
+            for outcome, style in ((scheme.promised, "--"), (scheme.backtest, ":")):
                 mean = outcome.figures()["net_revenue"] / money.divisor
                 axes.axhline(mean, color=colour, linestyle=style, linewidth=1)
-                axes.plot([], [], style, color=GREY, linewidth=1, label=label)
+        for style, label in (("--", "Promised mean"), (":", "Unseen mean")):
+            axes.plot([], [], style, color=GREY, linewidth=1, label=label)
         axes.set(xlabel="Unseen days, worst first, %", ylabel=money.label, xlim=(0, 100))
         _legend(figure, axes)
 

@@ -22,7 +22,7 @@ from planner.studies.sharing.tenants import Tenants, choose_tenants
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Sharing(Result):
-    """Money is for one day. `tenants`, `calls` and `schemes` hold the working, and are not public."""
+    """Money is for one day. `tenants`, `calls` and `schemes` are working, and not public."""
 
     case: Case
     seed: int

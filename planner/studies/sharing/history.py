@@ -116,6 +116,12 @@ def _calendar_faults(
             f"output {actual.span}; give both the same times",
             "stations.actual",
         )
+    elif forecast.stamped_at_end != actual.stamped_at_end:
+        yield Fault(
+            "the files are not aligned: the times in this one are a step later than in the "
+            'other; correct them, or set stamps = "end" if they mark the end of each interval',
+            "stations.forecast" if forecast.stamped_at_end else "stations.actual",
+        )
     elif (date := spec.selection.date) and not (actual.dated and date in actual.dates.tolist()):
         held = f"run {actual.span}" if actual.dated else "have no dates"
         yield Fault(f"is {date}, but the data {held}; give a day of theirs", "selection.date")
@@ -131,7 +137,7 @@ def _column_faults(
         unmatched = [p for p in pool.columns if not any(_fits(name, p) for name in named[kind])]
         if unmatched and pool.choose:
             yield Fault(
-                f"no column matches {_listed(unmatched)}; the columns are {_listed(actual.columns)}",
+                f"no column matches {_listed(unmatched)}; there are {_listed(actual.columns)}",
                 f"stations.{kind}.columns",
             )
         elif pool.choose > len(named[kind]):

@@ -18,7 +18,7 @@ _MEASURES = ("matching_degree", "utilisation", "unserved_share")
 
 
 def tenant_mixes(tenants: Tenants, store: Store, seed: int, progress: Progress) -> pd.DataFrame:
-    """Each cluster contracts all its requests, on the days kept out, so that only tenants differ."""
+    """On the days kept out, with every request contracted, so that only the tenants differ."""
     history, rng = tenants.history, np.random.default_rng(seed)
     pools = [history.pool_size(kind) for kind in KINDS]
     own = tuple(int((tenants.kinds == kind).sum()) for kind in KINDS)
