@@ -172,12 +172,12 @@ class Sheet:
             book.mark(key, Place(self.name, row, column))
         if isinstance(content, Formula):
             book.later(lambda: self._formula(row, column, content, look))
+        elif content is None or content == "":
+            self.page.write_blank(row, column, None, look)
         elif isinstance(content, str):
             text = printable(book.words(content))[:_LONGEST_TEXT]
             # The writer takes text between these tags for its own markup.
             self.page.write_string(row, column, text + " " * text.endswith("</r>"), look)
-        elif content is None:
-            self.page.write_blank(row, column, None, look)
         else:
             self.page.write_number(row, column, float(content) + 0.0, look)
 

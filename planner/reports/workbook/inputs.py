@@ -45,7 +45,7 @@ def write_assumptions(book: Book, model: Model) -> None:
     )
     in_force = {each.key: each for each in assumptions(model.spec)}
     headings = (
-        say("Live inputs"),
+        say("Inputs to the formulas"),
         say("Value"),
         say("Unit"),
         say("Key in the case file"),
@@ -62,8 +62,9 @@ def write_assumptions(book: Book, model: Model) -> None:
             _write_input(sheet, each, source if each.live else say("needs a new run"))
 
     sheet.row += 1
-    headings = say("Inputs that need a new run"), say("Value"), None, say("Meaning"), say("Source")
-    sheet.band(*headings, style="head", right=range(1, 2))
+    about = say("Meaning"), say("Source")
+    title = say("Inputs that need a new run")
+    sheet.band(title, say("Value"), None, *about, style="head", right=range(1, 2))
     first = sheet.row
     for key, other in in_force.items():
         if key.startswith(("costs.", "scrap.disposal.")) or key in (

@@ -122,6 +122,9 @@ def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indica
     ):
         formula = f"IF({sold}>0,{book.in_currency(f'({_discounted(*keys)})')}/{sold},{_NONE})"
         yield Indicator(name, label, formula, metrics[name], "ratio", per_mwh)
+        if book.lang == "zh" and metrics[name] is not None:  # 度电成本 is quoted by the kWh.
+            small, unit = name.replace("mwh", "kwh"), f"{book.currency_name}/kWh"
+            yield Indicator(small, label, f"{name}/1000", metrics[name] / 1000, "factor", unit)
     yield money("investment", say("Investment, with any VAT"), "-{net:first}", "investment")
 
 
@@ -195,7 +198,9 @@ def _chart(sheet: Sheet) -> None:
     plain = {"bold": False, "size": 9}
     bars.set_x_axis({"name": book.words(say("Year")), "name_font": plain, "label_position": "low"})
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
-    bars.set_y_axis({"num_format": "#,##0", "major_gridlines": grid})
+    # An axis's name that begins with = would be read as a formula, so it points at a cell.
+    unit = {"name": [*cells("net")[:2], 1], "name_font": plain}
+    bars.set_y_axis(unit | {"num_format": "#,##0", "major_gridlines": grid})
     bars.set_legend({"position": "top"})
     bars.set_chartarea({"border": {"none": True}})
     bars.set_size({"width": 780, "height": 20 * _CHART_ROWS - 10})

@@ -63,7 +63,8 @@ class YearSheet(Sheet):
         edge = "total" if "total" in style else ""
         self.put(0, label, edge or "indent")
         self.put(1, unit or None, f"{edge} remark")
-        summed = Formula(f"SUM({{{key}:all}})", np.sum(values)) if total else None
+        # Rounded, or a row that cancels out would be stored as a speck and shown as −0.00.
+        summed = Formula(f"SUM({{{key}:all}})", np.sum(values).round(8)) if total else None
         self.put(_TOTAL, summed, style)
         self.put(_TOTAL + 1, None, edge)
         for name, own in self._own.items():
