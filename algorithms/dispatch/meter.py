@@ -135,9 +135,9 @@ def settle(
     read_meter(site, trace, totals)
     if store[at.OFFER] > 0.0 and len(site.disturbance_mw):
         limits_mw = trace[at.SCRATCH_3, : len(site.month_peak_mw)]
-        for month in range(len(limits_mw)):  # Following must not undo a month's demand saving.
-            billed = site.demand_charge > 0.0
-            limits_mw[month] = month_peak(site, trace[at.NET], month) if billed else at.NO_LIMIT_MW
+        for month in range(len(limits_mw)):  # Where there is a load, following sets no new peak.
+            peaked = site.month_peak_mw[month] > 0.0 or site.demand_charge > 0.0
+            limits_mw[month] = month_peak(site, trace[at.NET], month) if peaked else at.NO_LIMIT_MW
         follow_disturbance(site, store, service, limits_mw, trace, totals)
         more = counted_cycles(site, store, service, trace) - totals[at.FULL_CYCLES]
         totals[at.RESERVE_FULL_CYCLES] = max(more, 0.0)

@@ -44,9 +44,17 @@ class Optimum(Evaluation):
         }
 
 
-def optimize(case: Case, *, seed: int = DEFAULT_SEED, progress: Progress = no_progress) -> Optimum:
+def optimize(
+    case: Case,
+    *,
+    algorithm: str | None = None,
+    seed: int = DEFAULT_SEED,
+    progress: Progress = no_progress,
+) -> Optimum:
     """Search every ranged value, and the windows if none are given, for the highest NPV."""
     check_seed(seed)
+    if algorithm is not None:
+        case = case.with_values({"search.algorithm": algorithm})
     station, started = Station.of(case), time.perf_counter()
     found = find_best(station, seed, progress)
     seconds = time.perf_counter() - started
@@ -66,7 +74,7 @@ def optimize(case: Case, *, seed: int = DEFAULT_SEED, progress: Progress = no_pr
         **fields,
         invest=fields["metrics"]["npv"] > 0 and not broken,
         search={
-            "algorithm": "modified_ga",
+            "algorithm": found.algorithm,
             "seed": seed,
             "evaluations": found.evaluations,
             "seconds": seconds,

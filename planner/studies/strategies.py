@@ -78,4 +78,7 @@ def _without_reserve(designs: Designs) -> Designs:
 def _row(appraisal: Appraisal) -> dict[str, Any]:
     metrics, first = metrics_of(appraisal), 1 + appraisal.station.spec.finance.construction_years
     income = sum(float(appraisal.ledger.lines[name][0, first]) for name in _INCOME_LINES)
-    return {"first_year_income": income, **{name: metrics[name] for name in _COLUMNS}}
+    row = {"first_year_income": income, **{name: metrics[name] for name in _COLUMNS}}
+    if appraisal.station.spec.tariff.settlement == "windows":
+        row["clock_npv"] = float(appraisal.settled("clock").npv[0])
+    return row

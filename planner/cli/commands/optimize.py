@@ -1,9 +1,18 @@
+from typing import Annotated
+
+import typer
+
+from algorithms.optimisers import DEFAULT, TITLES
 from planner.cli import common
 
 
 def optimize(
     case: common.CaseArgument,
     settings: common.SetOption = None,
+    algorithm: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help=f"One of {', '.join(TITLES)}; by default {DEFAULT}."),
+    ] = None,
     seed: common.SeedOption = 1,
     as_json: common.JsonOption = False,
     out: common.OutOption = None,
@@ -15,5 +24,5 @@ def optimize(
     from planner.studies.optimize import optimize
 
     with common.progress_bar(lang.value) as progress:
-        result = optimize(loaded, seed=seed, progress=progress)
+        result = optimize(loaded, algorithm=algorithm, seed=seed, progress=progress)
     common.deliver_station(result, lang.value, as_json, out)

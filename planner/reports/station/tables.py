@@ -109,8 +109,10 @@ def strategies(result: Evaluation, w: Wording) -> Table:
     columns[w.say("Year 1 income")] = rows["first_year_income"] * unit.factor, unit.spec
     if "share_of_optimal" in rows:
         columns[w.say("Share of optimal")] = rows["share_of_optimal"], PERCENT
+    columns[w.say("NPV")] = rows["npv"] * unit.factor, unit.spec
+    if "clock_npv" in rows:
+        columns[w.say("NPV by the clock")] = rows["clock_npv"] * unit.factor, unit.spec
     columns |= {
-        w.say("NPV"): (rows["npv"] * unit.factor, unit.spec),
         irr: (rows["irr"], PERCENT),
         payback: (rows["payback_years"], ".1f"),
         w.say("Utilisation"): (rows["utilisation"], PERCENT),

@@ -126,7 +126,11 @@ def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:
             to_beat = best["npv"]
             sentence = _rival(best, own, w)
             if "clock_npv" in result.metrics:
-                sentence = w.say("{sentence} This too is settled by windows.", sentence=sentence)
+                sentence = w.say(
+                    "{sentence} That too is settled by windows; by the clock it is {npv}.",
+                    sentence=sentence,
+                    npv=w.money(best["clock_npv"]),
+                )
             yield sentence
 
 

@@ -99,6 +99,8 @@ def test_physical_limits(simple, tmp_path_factory, strategy, seed):
         most = np.minimum(most, load.clip(0))
     if following:
         assert (offered <= most + close).all()
+        scheduled = load + charge - discharge + table["followed_mw"] + table["recovery_mw"]
+        assert (load + charge - discharge).max() <= scheduled.max() + close
         assert (np.abs(table["followed_mw"]) <= offered + close).all()
         assert (table["followed_mw"] * table["disturbance_mw"] >= -close).all()
     else:
