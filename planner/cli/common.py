@@ -1,5 +1,6 @@
 """Options and steps that the commands share. Nothing heavy is imported until a command runs."""
 
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -112,11 +113,15 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
     from planner.reports.language import translate
     from planner.text import is_warning, say
 
-    if as_json:
-        sys.stdout.write(files.json_text(result))
-    else:
-        terminal.show(report, Console(highlight=False, width=None if sys.stdout.isatty() else 120))
-    sys.stdout.flush()
+    try:
+        if as_json:
+            sys.stdout.write(files.json_text(result))
+        else:
+            width = None if sys.stdout.isatty() else 120
+            terminal.show(report, Console(highlight=False, width=width))
+        sys.stdout.flush()
+    except (BrokenPipeError, SystemExit):  # rich exits on a closed pipe, as after `| head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     for note in filter(is_warning, report.notes):
         warning = translate(say("Warning: {note}", note=note), report.lang)
         print(terminal.literal(warning), file=sys.stderr)

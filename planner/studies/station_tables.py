@@ -6,6 +6,7 @@ import pandas as pd
 from algorithms.dispatch import inputs as at
 from costmodels import indicators, stages
 from planner.appraisal.appraise import Appraisal
+from planner.appraisal.life import own_shares
 
 
 def cashflow_table(appraisal: Appraisal) -> pd.DataFrame:
@@ -46,7 +47,8 @@ def operation_table(appraisal: Appraisal) -> pd.DataFrame:
     station, life = appraisal.station, appraisal.life
     spec, daily = station.spec, {name: values[0] for name, values in life.daily.items()}
     days = spec.site.operating_days
-    usable_mwh = appraisal.designs.energy_mwh[0] * life.health[0] * spec.battery.depth_of_discharge
+    energy_mwh = appraisal.designs.energy_mwh[0]
+    usable_mwh = energy_mwh * own_shares(spec) * life.health[0] * spec.battery.depth_of_discharge
     drawn_mwh = daily["discharged_mwh"] * days / np.sqrt(life.round_trip[0])
     table = pd.DataFrame(
         {
@@ -62,6 +64,8 @@ def operation_table(appraisal: Appraisal) -> pd.DataFrame:
             "replaced": life.replaced[0],
         }
     )
+    if spec.ageing.renewal == "augment":
+        table["added_mwh"] = life.added[0] * energy_mwh
     if station.timeline.load_mw is not None:
         table["peak_reduction_mw"] = daily["peak_cut_mw"]
     return table

@@ -62,6 +62,13 @@ def test_new_starts_a_case_and_never_overwrites_one(run_planner, tmp_path):
     assert "already exists" in run_planner("new", "新项目", cwd=tmp_path, code=2).stderr
 
 
+def test_files_are_written_even_if_nobody_reads_the_answer(simple_file, tmp_path):
+    command = [sys.executable, "-m", "planner", "evaluate", simple_file(), "--out", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as run:
+        run.stdout.close()
+    assert (run.returncode, (tmp_path / "report.html").exists()) == (0, True)
+
+
 def test_help_imports_nothing_heavy():
     probe = (
         "import sys; from planner.cli.main import build_app; build_app(); "
