@@ -135,7 +135,7 @@ def _two_factors(
 ) -> tuple[CurveFit | None, dict[str, Any] | None]:
     """The fit and its figures. Its costs are added to `history`."""
     if "research" not in history:
-        notes.append(say("There is no two-factor curve: the file has no column of research."))
+        notes.append(say("There is no two-factor curve: no column of research was found or named."))
         return None, None
     known = history.dropna()
     cost, factors = known["cost"].to_numpy(), known[list(_FACTORS)].to_numpy()
