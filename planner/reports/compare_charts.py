@@ -31,14 +31,22 @@ def _gaps(result: Comparison, values: Any) -> np.ndarray:
 
 
 def _gap_axis(result: Comparison, plot: "Axes", gaps: Any) -> None:
+    from matplotlib.ticker import LogLocator
+
     gaps = _gaps(result, gaps)
     floor, target = _gaps(result, [_FLOOR, TARGET])
     if (gaps < floor).any():
         plot.set_yscale("symlog", linthresh=floor)
         plot.set_ylim(-floor / 4, 2 * max(np.nanmax(gaps), target))
-    else:
+    elif np.isfinite(gaps).any():
         plot.set_yscale("log")
-    plot.axhline(target, color=GREY, lw=0.8, ls=":", label="Target")
+    if (gaps < 3 * target).any():
+        plot.axhline(target, color=GREY, lw=0.8, ls=":", label="Target")
+    low, high = plot.get_ylim()
+    if low > 0 and high < 5 * low:
+        plot.set_yscale("linear")
+    elif low > 0 and high < 300 * low:
+        plot.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     plot.yaxis.set_major_formatter("{x:g}")
     plot.tick_params(axis="y", which="minor", labelleft=False)
     plot.set_ylabel("Gap to the best known" + (", %" if result.gap_is_relative else ""))
@@ -81,9 +89,7 @@ def outcomes(result: Comparison) -> Iterator[Chart]:
 
     caption = "Lines are medians over the seeds, and bands run between the quartiles."
     yield Chart("convergence", "Convergence", convergence, caption, _TALL)
-    yield Chart(
-        "gaps", "The gap at the end", boxes, "A dot is one seed. The dotted line is the target."
-    )
+    yield Chart("gaps", "The gap at the end", boxes, "A dot is one seed.")
     caption = (
         "The median over the seeds of the genes' standard deviation within a population. Genes run "
         "from 0 to 1, so a uniform population has 0.29."

@@ -54,7 +54,7 @@ def line_chart(
         if mark is not None and axis.values[0] <= mark <= axis.values[-1]:
             plot.axvline(mark, color=GREY, lw=0.8, ls=":", label="This case")
         plot.set(xlabel=labels[0] if labels else axis.key, ylabel=label)
-        _whole_ticks(plot, [axis])
+        _ticks(plot, [axis])
         if plot.get_legend_handles_labels()[1][1:]:
             figure.legend(loc="outside right upper")
 
@@ -145,13 +145,17 @@ def _mesh(
     mesh = plot.pcolormesh(_edges(axes[0]), _edges(axes[1]), cells, **look)
     across, up = labels or [axis.key for axis in axes]
     plot.set(xlabel=across, ylabel=up)
-    _whole_ticks(plot, axes)
+    _ticks(plot, axes)
     if mark and all(a.values[0] <= at <= a.values[-1] for a, at in zip(axes, mark, strict=True)):
         plot.plot(*mark, "o", mfc="white", mec="black", label="This case")
     return mesh
 
 
-def _whole_ticks(plot: "Axes", axes: Sequence[Axis]) -> None:
+def _ticks(plot: "Axes", axes: Sequence[Axis]) -> None:
     for which, axis in zip(("x", "y"), axes, strict=False):
-        if len(axis.values) > 1 and not any(value % 1 for value in axis.values):
+        if len(axis.values) <= 8:
+            ticks = [f"{value:z,.{4 if abs(value) < 1000 else 10}g}" for value in axis.values]
+            if len(set(ticks)) == len(ticks):
+                getattr(plot, f"set_{which}ticks")(axis.values, ticks)
+        elif not any(value % 1 for value in axis.values):
             plot.locator_params(which, integer=True)  # type: ignore[arg-type]

@@ -124,7 +124,7 @@ def pareto(
     areas = np.reshape([fronts.hypervolume(each, joint) for each in costs], (seeds, 2))
     hypervolume = pd.DataFrame(areas, columns=SURVIVALS)
     hypervolume.insert(0, "seed", range(seed, seed + seeds))
-    chosen = _finished(trade, genome, genes, joint, points, executor) if len(rows) else ()
+    chosen = _finished(trade, best, genes, joint, points, executor) if len(rows) else ()
     indicator, sign = AIMS[trade.against]
     found = [
         (name, each, sign * aim, -loss)
@@ -154,20 +154,23 @@ def _trade_off(case: Case, against: str) -> TradeOff:
 
 def _finished(
     trade: TradeOff,
-    genome: Genome,
+    best: list[float],
     genes: np.ndarray,
     costs: np.ndarray,
     count: int,
     executor: Executor,
 ) -> tuple[Point, ...]:
-    *others, last = fronts.spread_along(costs, count)
-    # Each may give a little in its aim, up to a round figure. The highest NPV is already polished.
+    objective, rows = trade.objective(), fronts.spread_along(costs, count)
+    genome, (_, least_loss, broken) = objective.genome, objective(np.array([best]))[0]
+    # The far end is the design that `optimize` gives, unless a run has clearly beaten that.
+    ends = [best] if not broken and least_loss - costs[-1, 1] < 1e-4 * abs(least_loss) else []
+    # Each other design may give a little in its aim, up to a round figure.
     unit = 10.0 ** np.floor(np.log10(np.ptp(costs[:, 0]) / (10 * count) or 1.0))
     limits = np.maximum(np.ceil(costs[:, 0] / unit) * unit, costs[:, 0])
-    tasks = [(genes[row].tolist(), float(limits[row])) for row in others]
+    tasks = [(genes[row].tolist(), float(limits[row])) for row in rows[: len(rows) - len(ends)]]
     done = executor.map("Polishing each point", trade_off.finish_point, trade, tasks)
-    finished = np.array([*done, genes[last]])
-    designs = genome.decode(finished[fronts.front_of(trade.objective()(finished)[:, :2])])
+    finished = np.array([*done, *ends])
+    designs = genome.decode(finished[fronts.front_of(objective(finished)[:, :2])])
     points = []
     for row in range(len(designs)):  # Appraised as written out, so that evaluate agrees.
         fixed = fixed_case(genome.station, designs, row)
