@@ -19,12 +19,15 @@ from planner.readers.delimited import MAX_CELLS
 from planner.readers.folder import MAX_FILE_BYTES, DataFolder, Source
 from planner.readers.outline import as_text
 from planner.readers.reference import SeriesRef
-from planner.readers.table import Table, folded, read_tables
+from planner.readers.regular import checked_steps
+from planner.readers.table import Table, folded, naming, read_head, read_tables
 from planner.readers.timecolumns import find_time_columns
+from planner.readers.times import read_times
 from planner.readers.units import unit_in
 from planner.text import say
 
 MAX_FILES = 1500
+_LARGE_BYTES = 2 * 1024 * 1024
 _NOT_DATA = re.compile(
     r"^(?:\.|~\$|readme|licen[cs]e|说明)"
     r"|\.(?:md|pdf|docx?|pptx?|toml|json|xml|html?|png|jpe?g|zip|rar|7z|gz|py|ini|db|lnk|bak)$",
@@ -36,6 +39,7 @@ def gather(reference: SeriesRef, folder: DataFolder) -> tuple[Table, tuple[Sourc
     label = str(folder.locate(reference.file))
     tables, cells = [], 0
     for path in find_files(reference.file, folder):
+        _refuse_seconds(path)
         tables += (found := read_tables(path, reference.sheet))
         if (cells := cells + sum(table.cells.size for table in found)) > MAX_CELLS:
             problem = f"the files hold more than the limit of {MAX_CELLS:,} cells; keep fewer"
@@ -73,6 +77,19 @@ def find_files(name: str, folder: DataFolder) -> list[Path]:
     else:
         return paths
     raise InputError(Fault(problem, file=str(path)))
+
+
+def _refuse_seconds(path: Path) -> None:
+    """A large file at too fine a step is refused from its first rows."""
+    try:
+        if not path.is_file() or path.stat().st_size < _LARGE_BYTES:
+            return
+        head = read_head(path)
+        times = read_times(head, find_time_columns(head), np.ones(len(head.rows), bool), None)
+    except (OSError, ValueError):  # Reading all of it will say what is wrong, if anything is.
+        return
+    with naming(str(path)):
+        checked_steps(times.wall)
 
 
 def _origin(table: Table) -> str:

@@ -187,16 +187,22 @@ def _runs(steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return starts, lasting & np.isin(steps[starts], _STEPS[_STEPS <= 60])
 
 
+def checked_steps(wall: np.ndarray) -> np.ndarray:
+    """Minutes between successive times, which must mostly be a minute or more."""
+    steps = np.diff(np.unique(np.round(wall[~np.isnan(wall)] * 60))) / 60
+    if len(steps) and np.median(steps) < 0.9:
+        raise InputError(
+            f"the times are {np.median(steps) * 60:.0f} s apart, under the limit of 1 minute; "
+            "average them to a minute or more"
+        )
+    return steps
+
+
 def step_of(wall: np.ndarray) -> int:
     """The usual step, or the finest of several that last."""
-    steps = np.diff(np.unique(np.round(wall * 60))) / 60
+    steps = checked_steps(wall)
     if not len(steps):
         raise InputError("every row has the same time; give each interval its own")
-    if np.median(steps) < 0.9:
-        raise InputError(
-            f"the times are {np.median(steps) * 60:.0f} seconds apart, under the limit of 1 "
-            "minute; average them to a minute or more"
-        )
     steps = np.maximum(steps.round(), 1)
     sizes, counts = np.unique(steps, return_counts=True)
     starts, lasting = _runs(steps)

@@ -23,6 +23,7 @@ from planner.text import say, warn
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _LARGEST = 1e15
+_HEAD_BYTES = 32 * 1024
 
 
 def folded(name: object) -> str:
@@ -213,6 +214,14 @@ def read_tables(path: Path, sheet: str | None = None) -> list[Table]:
         apart = f", separated by {_SEPARATORS.get(separator, separator)}" if separator else ""
         table = _table(cells, source, str(path))
         return [replace(table, separator=separator, form=f"{encoding} text{apart}")]
+
+
+def read_head(path: Path) -> Table:
+    """The first rows of a text file, to judge it by before all of it is read."""
+    with path.open("rb") as file:
+        content = file.read(_HEAD_BYTES)
+    text = decode(content if b"\0" in content else content.rpartition(b"\n")[0])[0]
+    return _table(split_text(text.rpartition("\n")[0])[0], Source(path, ""), str(path))
 
 
 @contextmanager

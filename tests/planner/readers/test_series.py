@@ -341,3 +341,10 @@ def test_a_decimal_mark_known_only_by_custom_warns(tmp_path):
 def test_a_stray_byte_does_not_garble_the_unit(tmp_path):
     content = b"Caf\xe9\n" + tidy("时间,负荷(万kW)").encode()
     assert_holds(read(tmp_path, content), factor=10)
+
+
+def test_a_large_file_of_seconds_is_refused_from_its_first_rows(tmp_path):
+    seconds = pd.date_range("2023-01-01", periods=2000, freq="s")
+    text = "\n".join(["time,MW", *(f"{time},5" for time in seconds)])
+    with pytest.raises(InputError, match="limit of 1 minute"):
+        read(tmp_path, text + "\n" + "\0unreadable" * 300_000)
