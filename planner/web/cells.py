@@ -1,5 +1,6 @@
 """One value of the form, with its unit, its help and its faults."""
 
+import re
 from typing import Any
 
 import streamlit as st
@@ -10,9 +11,16 @@ from planner.web.draft import value_at
 from planner.web.entries import Entry, entries_along, plain_key
 from planner.web.session import Session
 from planner.web.shapes import is_number
-from planner.web.words import choice_label
+from planner.web.words import choice_label, tag
 
 COLUMNS = 4
+
+
+def remark(paragraphs: list[str]) -> None:
+    """It holds its place even when empty, or the field being typed in would be drawn anew."""
+    place = st.empty()
+    if paragraphs:
+        place.html("".join(paragraphs))
 
 
 class Form:
@@ -41,19 +49,24 @@ class Form:
             if not entry.shape("section"):
                 key = "".join(f".{e.style.spelled(e.name)}" + f".{n}" * bool(n) for e, n in path)
                 problem = entry.problem(self.draft.get(key[1:]))
-        return self.session.tidy(problem or fault.message)
+        message = self.session.tidy(problem or fault.message)
+        if not problem and path and path[-1][0].percent and re.search(r"\b0\.\d", message):
+            return f"{message} {self.session.say('(In this form, 0.1 is typed as 10.)')}"
+        return message
 
-    def show(self, faults: list[Fault], prefix: str = "") -> None:
-        for message in dict.fromkeys(map(self.message, faults)):
-            widgets.write(prefix + message, "fault")
+    def show(self, faults: list[Fault]) -> None:
+        remark([tag("p", text, "fault") for text in dict.fromkeys(map(self.message, faults))])
 
     def faults_at(self, key: str, within: bool = True) -> None:
         self.show(self.claim(key, within))
 
     def cell(self, entry: Entry) -> None:
-        faults = self.input(entry, entry.label, help=entry.help)
-        self.show(faults)
-        widgets.write("" if faults else self.doubt(entry), "doubt")
+        remark(self.remarks(entry, self.input(entry, entry.label, help=entry.help)))
+
+    def remarks(self, entry: Entry, faults: list[Fault], prefix: str = "") -> list[str]:
+        if doubt := "" if faults else self._doubt(entry):
+            return [tag("p", prefix + doubt, "doubt")]
+        return [tag("p", prefix + m, "fault") for m in dict.fromkeys(map(self.message, faults))]
 
     def input(self, entry: Entry, label: str, **options: Any) -> list[Fault]:
         """The widget alone. Returns its faults, for the caller to place."""
@@ -71,6 +84,7 @@ class Form:
             self.draft.set(entry.key, entry.parse(text), entry.anchor)
 
         if entry.shape("flag"):
+            key = key if "label_visibility" in options else f"lone-flag:{entry.key}"
             widgets.bound(session, st.checkbox, label, key, in_force is True, choose, **options)
         elif choice:
             labels = {each: choice_label(each, session.lang) for each in choice.choices}
@@ -86,11 +100,13 @@ class Form:
             widgets.bound(session, st.text_input, label, key, entry.text(value), retype, **options)
         return faults
 
-    def doubt(self, entry: Entry) -> str:
+    def _doubt(self, entry: Entry) -> str:
         """A fraction typed where a percentage belongs is legal, and a hundred times too small."""
         value, before = self.draft.get(entry.key), value_at(self.draft.original, entry.key)
-        small = entry.percent and is_number(value) and 0 < value < 0.01
-        if not small or (is_number(before) and 0 < before <= 0.02):
+        before = before if is_number(before) else entry.default or 0
+        if not (entry.percent and is_number(value) and is_number(before)) or 0 < before <= 0.02:
+            return ""
+        if "fade" in entry.name or not (0 < value < 0.01 or (value == 0.01 and before >= 0.5)):
             return ""
         return self.session.say(
             "Read as {read}%. For {meant}%, type {meant}.",

@@ -1,11 +1,13 @@
 """A data file in the form: its upload, how it was read, and the choices that it leaves open."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 from pydantic import ValidationError
 
 import planner
@@ -17,7 +19,7 @@ from planner.readers.reference import FileRef
 from planner.reports.drawing import render
 from planner.reports.frame import Chart, Facts
 from planner.reports.inspect import inspect_report
-from planner.reports.language import currency_name
+from planner.reports.language import Language, currency_name, translate
 from planner.reports.parts import figure
 from planner.studies.inspect import Inspection
 from planner.text import is_warning
@@ -70,7 +72,7 @@ def show_file(form: Form, entry: Entry, shape: Shape) -> None:
 
 
 def _reading(form: Form, entry: Entry) -> Reading:
-    asked, kept = (form.draft, form.draft.get(entry.key)), form.session.readings
+    asked, kept = (form.draft, form.draft.get(entry.key), form.session.lang), form.session.readings
     key = plain_key(entry.key)
     if key not in kept or kept[key][0] != asked:
         with st.spinner(form.session.say("Reading the file")):
@@ -94,8 +96,20 @@ def _read(form: Form, key: str, given: Any) -> Reading:
         return Reading(getattr(error, "choices", {}))
     charts = [block for block in inspect_report(found).blocks() if isinstance(block, Chart)]
     offered = units.LOAD_UNITS if data.unit == "MW" else units.PRICE_UNITS
-    pictures = [(chart, render(display.half_width(chart))) for chart in charts]
+    pictures = [(chart, render(_small(chart, form.session.lang))) for chart in charts]
     return Reading({"unit": offered, **found.choices}, data.notes, found, pictures)
+
+
+def _small(chart: Chart, lang: Language) -> Chart:
+    """At half the page's width, and with its labels in the page's language."""
+
+    def draw(canvas: Figure) -> None:
+        chart.draw(canvas)
+        for text in canvas.findobj(Text):
+            words, bracket, unit = text.get_text().partition(" (")
+            text.set_text(translate(words, lang) + bracket + unit)
+
+    return replace(chart, draw=draw, size_inches=(5.4, 2.3))
 
 
 def _settings(form: Form, entry: Entry, shape: Shape, reading: Reading) -> None:
@@ -161,7 +175,8 @@ def _facts(session: Session, found: Inspection) -> Facts:
         money = currency_name(found.reading.series.currency or style.currency, style.lang)
         factor, unit = (1e-3, f"{money}/kWh") if style.prices_per_kw else (1, f"{money}/MWh")
     low, mean, high = (figure(summary[k] * factor) for k in ("min", "mean", "max"))
-    period = session.say("{first} to {last}", first=summary["start"][:10], last=summary["end"][:10])
+    first, last = found.series["time"].iloc[[0, -1]].dt.date
+    period = session.say("{first} to {last}", first=first, last=last)
     items = [
         (session.say("Period"), period if summary["dated"] else session.say("no dates")),
         (session.say("Step"), session.say("{step} minutes", step=summary["step_minutes"])),

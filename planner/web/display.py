@@ -1,7 +1,6 @@
 """Any study's report, block by block."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import streamlit as st
 
@@ -10,11 +9,6 @@ from planner.web.widgets import write
 from planner.web.words import tag
 
 Picture = Callable[[Chart], bytes]
-_HALF_INCHES = 5.2
-
-
-def half_width(chart: Chart) -> Chart:
-    return replace(chart, size_inches=(_HALF_INCHES, 2.3))
 
 
 def facts_html(facts: Facts, style: str) -> str:
@@ -58,7 +52,7 @@ def show_block(block: Block, picture: Picture, facts_style: str = "tiles") -> No
         st.html(table_html(block))
     elif isinstance(block, Chart):
         write(block.title, element="h4")
-        st.image(picture(block), width=round(110 * block.size_inches[0]))
+        st.image(picture(block), width=round(100 * block.size_inches[0]))
         write(block.caption, "caption")
     elif isinstance(block, Code):
         write(block.text, element="pre")

@@ -117,7 +117,7 @@ class Entry:
 
     @property
     def help(self) -> str:
-        text = translate(self.field.description or "", self.style.lang)
+        text = translate(self.field.description or "", self.style.lang).replace("`", "")
         return text if self.style.spelled(self.name) == self.name else text.replace("MW", "kW")
 
     def text(self, value: Any) -> str:

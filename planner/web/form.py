@@ -1,14 +1,16 @@
 """The form, generated from the case's schema."""
 
+import re
 import tomllib
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import streamlit as st
 
 from planner.case.writer import toml_text
-from planner.errors import InputError
+from planner.errors import Fault, InputError
 from planner.text import say
 from planner.web import grids, widgets
 from planner.web.cells import COLUMNS, Form
@@ -48,11 +50,12 @@ _SHAPES = {
     "rows": say("A table"),
     "file": say("A file"),
 }
+_FILE_NAME = re.compile(r"\.[a-zA-Z]{3,4}$|[a-zA-Z]{4}/")
 _AS_TEXT = say("As text")
 
 
 def show_form(session: Session) -> None:
-    form, groups = Form(session), _groups(session)
+    form, groups = Form(session), tabs_of(session)
     labels = {name: session.tidy(name) for name in [*groups, _AS_TEXT]}
     labels |= {name: key_label(name, session.lang) for name in groups if name.islower()}
     tab = widgets.tabs(session, "inputs", labels)
@@ -73,7 +76,7 @@ def show_form(session: Session) -> None:
         elsewhere.html(f'<div class="fault box" role="alert">{"".join(lines)}</div>')
 
 
-def _groups(session: Session) -> dict[str, list[Entry]]:
+def tabs_of(session: Session) -> dict[str, list[Entry]]:
     entries = {each.name: each for each in entries_of(session.draft.schema, session.style)}
     loose = [n for n, each in entries.items() if not any(shape.table for shape in each.shapes)]
     tabs: dict[str, Any] = {**_TABS.get(session.draft.kind, {})}
@@ -85,19 +88,20 @@ def _groups(session: Session) -> dict[str, list[Entry]]:
 
 
 def _entries(form: Form, entries: Sequence[Entry]) -> None:
-    """Plain values flow across the page; each table, range or file has the width to itself."""
-    plain = [each for each in entries if not any(shape.table for shape in each.shapes)]
-    wide = [each for each in entries if each not in plain]
-    ranged = [each for each in wide if each.shape("range")]
-    for entry in ranged:
-        _either_shape(form, entry)
-    for start in range(0, len(plain), COLUMNS):
-        for column, entry in zip(st.columns(COLUMNS), plain[start:], strict=False):
-            with column:
+    """Plain values flow across the page. Tables and files, which have headings, come last."""
+    blocks = [each for each in entries if all(shape.table for shape in each.shapes)]
+    values = [each for each in entries if each not in blocks]
+    for has_ways, group in groupby(values, lambda each: any(s.table for s in each.shapes)):
+        for number, entry in enumerate(group):
+            if has_ways:
+                _either_shape(form, entry)
+                continue
+            if number % COLUMNS == 0:
+                columns = st.columns(COLUMNS)
+            with columns[number % COLUMNS]:
                 form.cell(entry)
-    for entry in wide:
-        if entry not in ranged:
-            _block(form, entry)
+    for entry in blocks:
+        _block(form, entry)
 
 
 def _block(form: Form, entry: Entry) -> None:
@@ -107,10 +111,7 @@ def _block(form: Form, entry: Entry) -> None:
         return
     widgets.write(entry.title, element=heading)
     widgets.write(entry.help, "caption")
-    if len(entry.shapes) > 1:
-        _either_shape(form, entry)
-    else:
-        _in_shape(form, entry, entry.shapes[0])
+    _in_shape(form, entry, entry.shapes[0])
 
 
 def _section(form: Form, entry: Entry, shape: Shape, heading: str) -> None:
@@ -123,14 +124,17 @@ def _section(form: Form, entry: Entry, shape: Shape, heading: str) -> None:
                 form.session, st.toggle, label, key, given, partial(_include, form, entry)
             )
     widgets.write(entry.help, "caption")
-    form.faults_at(entry.key, within=False)
+    inner = entry.inner(shape.table)
+    alternatives = [each for each in inner if each.name in _ALTERNATIVES.get(entry.name, ())]
+    faults = form.claim(entry.key, within=False)
+    if faults and alternatives and all(form.draft.get(each.key) is None for each in alternatives):
+        faults = [Fault(say("Give one of these."))]
+    form.show(faults)
     if entry.optional and not given:
         return
-    inner = entry.inner(shape.table)
     if all(each.shape("section") and not each.optional for each in inner):
         grids.show_lines(form, inner)
         return
-    alternatives = [each for each in inner if each.name in _ALTERNATIVES.get(entry.name, ())]
     if alternatives:
         _one_of(form, entry, alternatives)
     _entries(form, [each for each in inner if each not in alternatives])
@@ -173,7 +177,7 @@ def _either_shape(form: Form, entry: Entry) -> None:
         ways = {"none": session.say("Automatic"), **ways}
         ways |= {each: choice_label(each, session.lang) for each in choice.choices}
     way = _way_of(value, list(ways))
-    fresh: dict[str, Any] = {"none": None, "number": None, "rows": [], "file": {}}
+    fresh: dict[str, Any] = {"none": None, "number": None, "rows": [{}], "file": {}}
     fresh["range"] = {} if value is None else {"min": value, "max": value}
 
     def change(new: str) -> None:
@@ -181,8 +185,7 @@ def _either_shape(form: Form, entry: Entry) -> None:
 
     columns = st.columns(COLUMNS)
     with columns[0]:
-        ranged = entry.shape("range")
-        options = {"help": entry.help} if ranged else {"label_visibility": "collapsed"}
+        options = {"help": entry.help}
         key = f"way:{entry.key}"
         widgets.pick(session, st.selectbox, entry.title, key, ways, way, change, **options)
     shape = entry.shape(way)
@@ -203,14 +206,11 @@ def _way_of(value: Any, ways: list[str]) -> str:
         fitting = ["rows"]
     elif isinstance(value, dict):
         fitting = ["range", "file"]
+    elif isinstance(value, str):  # A choice, a file's name, or a mistyped number.
+        fitting = [value, "file"] if _FILE_NAME.search(value) else [value]
     else:
-        fitting = [value, "file"] if isinstance(value, str) and _is_name(value) else []
+        fitting = []
     return next((way for way in fitting if way in ways), ways[0])
-
-
-def _is_name(text: str) -> bool:
-    """Not a mistyped number."""
-    return "_" in text or text.rpartition(".")[2].isalpha() or "/" in text
 
 
 def _in_shape(form: Form, entry: Entry, shape: Shape) -> None:

@@ -9,12 +9,12 @@ from pydantic import BeforeValidator
 
 from planner.case.schema import assumptions
 from planner.web import widgets
-from planner.web.cells import Form
+from planner.web.cells import Form, remark
 from planner.web.entries import Entry, place_of
 from planner.web.shapes import Shape, is_number
 from planner.web.words import literal
 
-_LAST = ("months", "days")  # Inherited, so the schema has them first.
+_LAST = ("months", "days", "overrides")  # Inherited, so the schema has them first.
 _NEW_DISTRIBUTION = {"distribution": "triangular", "min": "-20%", "max": "+20%"}
 
 
@@ -136,9 +136,9 @@ def _header(widths: Sequence[float], entries: Sequence[Entry | None]) -> None:
 
 
 def _row(form: Form, name: str, entries: Sequence[Entry], places: Sequence[Any]) -> None:
+    remarks = []
     for entry, place in zip(entries, places, strict=True):
         with place:
             faults = form.input(entry, f"{name}: {entry.label}", label_visibility="collapsed")
-        form.show(faults, f"{entry.label}: ")
-        if not faults and (doubt := form.doubt(entry)):
-            widgets.write(f"{entry.label}: {doubt}", "doubt")
+        remarks += form.remarks(entry, faults, f"{entry.label}: ")
+    remark(remarks)

@@ -27,6 +27,7 @@ def show_page() -> None:
     if "session" not in st.session_state:
         st.session_state.session = Session("zh" if (st.context.locale or "")[:2] == "zh" else "en")
     session: Session = st.session_state.session
+    widgets.settle(session)
     session.collect()
     with st.sidebar:
         show_sidebar(session)
@@ -74,4 +75,4 @@ def _progress(session: Session) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         text = literal(f"{session.tidy(run.study.label)} · {doing}")
         st.progress(min(done / total, 1.0) if total else 0.0, text)
-        widgets.button(session, session.say("Stop"), "stop", run.stop.set)
+        st.button(session.say("Stop"), key="stop", on_click=run.stop.set)

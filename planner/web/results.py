@@ -34,13 +34,20 @@ def show_results(session: Session) -> None:
     with st.spinner(session.say("Writing the report")):
         report = run.report(session.lang)
     _toolbar(session, run, report)
-    _verdict(session, run, report)
+    if not run.is_of(session.draft):
+        stale = session.say(
+            "The inputs have changed since this run. Run again to bring it up to date."
+        )
+        widgets.write(stale, "doubt box stale")
     labels = {f"{run.study.builder}:{n}": part.title for n, part in enumerate(report.parts)}
     parts = dict(zip(labels, report.parts, strict=True))
     if isinstance(run.result, Evaluation):
         labels = dict([*labels.items()][:1]) | {"day": session.say("Any day")} | labels
     labels |= {"notes": session.say("Notes"), "inputs": session.say("Assumptions")}
     tab = widgets.tabs(session, "results", labels)
+    _verdict(session, report, in_full=tab == next(iter(labels)))
+    if report.lang != session.lang:
+        widgets.write(session.say("This study's report is in English only."), "caption")
     if tab == "day":
         _any_day(session, run)
     elif tab == "notes":
@@ -91,20 +98,13 @@ def _other_actions(session: Session, run: Run) -> None:
     widgets.button(session, session.say("Delete this run"), "forget", partial(session.forget, run))
 
 
-def _verdict(session: Session, run: Run, report: Report) -> None:
-    if not run.is_of(session.draft):
-        widgets.write(
-            session.say(
-                "The inputs have changed since this run. Run again to bring it up to date."
-            ),
-            "doubt box stale",
-        )
+def _verdict(session: Session, report: Report, in_full: bool) -> None:
     cautions = [note for note in report.notes if is_warning(note) and note not in report.verdict]
     lines = [tag("p", sentence) for sentence in report.verdict]
     lines += [tag("p", session.tidy_paths(note), "doubt") for note in cautions[:_MOST_CAUTIONS]]
     if more := len(cautions[_MOST_CAUTIONS:]):
         lines.append(tag("p", session.say("{count} more are under Notes.", count=more), "doubt"))
-    st.html(f'<div class="verdict">{"".join(lines)}</div>')
+    st.html(f'<div class="verdict">{"".join(lines if in_full else lines[:1])}</div>')
 
 
 def _any_day(session: Session, run: Run) -> None:

@@ -9,6 +9,7 @@ import threading
 import webbrowser
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ _OPTIONS = {
     "client.toolbarMode": "minimal",
     "client.showErrorDetails": "none",
     "client.showErrorLinks": False,
+    "runner.fastReruns": False,  # One drawing of a session at a time.
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,
     "server.address": ADDRESS,
@@ -92,6 +94,10 @@ def _application(port: int, announce: Callable[[], None]) -> Any:
     config.get_config_files = lambda file_name: []
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     config.get_config_options(True, {**_OPTIONS, "server.port": port})
+
+    # Threads that first import one library at the same moment can each see half of it.
+    for module in ("matplotlib.figure", "scipy.stats", "planner.web.page"):
+        import_module(module)
 
     @asynccontextmanager
     async def lifespan(app: Any) -> AsyncIterator[None]:

@@ -1,7 +1,7 @@
 """All that one browser tab holds. Widgets only show it, so they may come and go."""
 
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +32,9 @@ class Session:
         self.running: Run | None = None
         self.messages: list[str] = []  # About the last action; the next one clears them.
         self.upload_count = 0  # A new count gives new, empty upload boxes.
+        self.edition = 0  # A new one gives new fields, which no old text can land in.
+        self.watched: dict[str, tuple[Any, Callable[[Any], Any]]] = {}
+        self.clicks: list[Callable[[], Any]] = []
         self.readings: dict[str, Any] = {}
         self._started = 0
         self.open_bundled(FIRST_CASE)
@@ -57,8 +60,15 @@ class Session:
     def tidy_paths(self, text: str) -> str:
         return without_folders(text, self.home)
 
-    def complain(self, faults: Iterable[Fault]) -> None:
-        self.messages = [self.tidy(str(fault)) for fault in faults]
+    def act(self, action: Callable[[], Any]) -> None:
+        """Do what the user asked. Bad input becomes a message on the page."""
+        try:
+            action()
+        except InputError as error:
+            self._complain(error.faults)
+
+    def _complain(self, faults: Iterable[Fault]) -> None:
+        self.messages += [self.tidy(str(fault)) for fault in faults]
 
     def open_bundled(self, name: str) -> None:
         self._open(Draft.from_bundled(name, self.home), name)
@@ -78,7 +88,7 @@ class Session:
 
     def _open(self, draft: Draft, bundled_name: str | None) -> None:
         self.draft, self.bundled_name, self.view = draft, bundled_name, "inputs"
-        self.places.pop("inputs", None)
+        self.places, self.edition = {}, self.edition + 1
         exponents = set(exponents_in(draft.document))
         self.restyle(sizes_in_kw=-3 in exponents, prices_per_kw=3 in exponents)
 
@@ -106,13 +116,14 @@ class Session:
         if run.result is not None:
             self.runs.append(run)
             self.shown, self.view = run, "results"
+            self.places.pop("results", None)
         elif run.crash:
             self.messages = [self.say("The planner itself failed: {error}", error=run.crash)]
         elif run.faults and all(fault.key for fault in run.faults) and run.is_of(self.draft):
             self.draft.refuse(self.draft.document, run.faults)
             self.view, self.messages = "inputs", [self.say("Nothing was run: correct the inputs.")]
         else:
-            self.complain(run.faults)
+            self._complain(run.faults)
 
     def forget(self, run: Run) -> None:
         self.runs = [each for each in self.runs if each is not run]

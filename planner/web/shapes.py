@@ -90,7 +90,7 @@ def as_text(value: Any, percent: bool = False, grouped: bool = True) -> str:
         return "; ".join(f"{key}={as_text(each, percent, False)}" for key, each in value.items())
     if is_number(value):
         number = Decimal(str(value)).scaleb(2 * percent).normalize()
-        return format(number, ",f" if grouped and abs(value) >= 10_000 else "f")
+        return format(number, ",f" if grouped and not percent and abs(value) >= 10_000 else "f")
     return "" if value is None else str(value)
 
 

@@ -1,6 +1,8 @@
 """Earlier runs side by side: their figures, and the inputs in which they differ."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -19,6 +21,7 @@ from planner.web.uploads import base_name
 from planner.web.words import choice_label
 
 _SHOWN_AT_FIRST = 4
+_RATE = re.compile(r"[\d.]+%")
 
 
 def run_label(session: Session, run: Run, named: bool = True) -> str:
@@ -75,7 +78,7 @@ def show_side_by_side(session: Session) -> None:
     differing = _merged(inputs)
     differing = differing[differing.nunique(axis="columns") > 1]
     with st.spinner(session.say("Writing the report")):
-        figures = _merged([_figures(session, run) for run in runs])
+        figures = _merged(_figures(session, runs))
     tables = {session.say("Results"): figures, session.say("Inputs that differ"): differing}
     for title, frame in reversed(tables.items()) if len(differing) <= 8 else tables.items():
         if len(frame):
@@ -84,14 +87,22 @@ def show_side_by_side(session: Session) -> None:
             st.html(f'<div class="compared">{html}</div>')
 
 
-def _figures(session: Session, run: Run) -> dict[str, str]:
-    report = run.report(session.lang)
-    facts = [each for each in report.blocks() if isinstance(each, Facts) and each.in_terminal]
-    return {
-        session.say("Case"): report.title,
-        session.say("Verdict"): report.verdict[0],
-        **{label: value for each in facts for label, value in each.items},
-    }
+def _figures(session: Session, runs: Sequence[Run]) -> list[dict[str, str]]:
+    """Where labels differ only in a rate, as the NPV's may, the rate moves into the cell."""
+    columns = []
+    for report in (run.report(session.lang) for run in runs):
+        facts = [each for each in report.blocks() if isinstance(each, Facts) and each.in_terminal]
+        head = {session.say("Case"): report.title, session.say("Verdict"): report.verdict[0]}
+        columns.append(head | {label: value for each in facts for label, value in each.items})
+    forms = Counter(_RATE.sub("…", label) for label in {key for each in columns for key in each})
+
+    def shared(column: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+        own = Counter(_RATE.sub("…", label) for label in column)
+        for label, value in column.items():
+            form, rates = _RATE.sub("…", label), ", ".join(_RATE.findall(label))
+            yield (form, f"{value} ({rates})") if forms[form] > own[form] == 1 else (label, value)
+
+    return [dict(shared(column)) for column in columns]
 
 
 def _merged(columns: Sequence[Mapping[str, str]]) -> pd.DataFrame:

@@ -67,19 +67,14 @@ def _case(session: Session) -> None:
         label = session.say("A case file (.toml) with its data files, or a zip of them")
         widgets.uploader(session, label, "case", session.open_uploaded)
 
-    def content() -> bytes:  # At the click, as the last edit may be a moment old.
-        case, _ = session.draft.check()
-        assert case is not None
-        return zipped(case_files(case))
-
-    right.download_button(
-        session.say("Save"),
-        content,
-        "case.zip",
-        on_click="ignore",
-        disabled=session.draft.check()[0] is None,
-        width="stretch",
-    )
+    with right, st.popover(session.say("Save"), width="stretch"):
+        if case := session.draft.check()[0]:
+            label = session.say("The case as it stands, with its data")
+            st.download_button(
+                label, lambda: zipped(case_files(case)), "case.zip", on_click="ignore"
+            )
+        else:
+            widgets.write(session.say("Correct the inputs first."))
 
 
 def _studies(session: Session) -> None:

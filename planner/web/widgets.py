@@ -1,27 +1,38 @@
-"""Widgets that show a value kept elsewhere, and report a change to it."""
+"""Widgets that show a value kept in the session, and report a change to it.
+
+Streamlit's callbacks run in no set order, and a quick second click can cut one short. So each
+drawing of the page begins with `settle`, which takes in every change first, then every click.
+"""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from planner.errors import InputError
 from planner.web import uploads
 from planner.web.session import Session
 from planner.web.words import literal, tag
 
 
-def action(session: Session, act: Callable[[], Any]) -> Callable[[], None]:
-    """A callback whose bad input becomes a message on the page."""
-
-    def guarded() -> None:
+def settle(session: Session) -> None:
+    changes = {}
+    for key, (shown, _) in list(session.watched.items()):
+        if key not in st.session_state:
+            del session.watched[key]
+        elif (value := st.session_state[key]) != shown:
+            changes[key] = value
+    clicks, session.clicks = session.clicks, []
+    if changes or clicks:
         session.messages = []
-        try:
-            act()
-        except InputError as error:
-            session.complain(error.faults)
-
-    return guarded
+    for key, value in changes.items():
+        change = session.watched[key][1]
+        session.watched[key] = value, change
+        session.act(partial(change, value))
+    for click in () if session.messages else clicks:  # No run on a change that was refused.
+        before = session.draft.document
+        session.act(click)
+        session.edition += session.draft.document is not before
 
 
 def bound(
@@ -33,11 +44,12 @@ def bound(
     change: Callable[[Any], Any],
     **options: Any,
 ) -> None:
+    key = f"{key}@{session.edition}"
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     options["help"] = literal(options.get("help") or "") or None
-    on_change = action(session, lambda: change(st.session_state[key]))
-    widget(literal(label), key=key, on_change=on_change, **options)
+    session.watched[key] = value, change
+    widget(literal(label), key=key, **options)
 
 
 def pick(
@@ -77,7 +89,7 @@ def tabs(session: Session, place: str, labels: Mapping[Any, str]) -> Any:
 
 
 def button(session: Session, label: str, key: str, act: Callable[[], Any], **options: Any) -> None:
-    st.button(literal(label), key=key, on_click=action(session, act), **options)
+    st.button(literal(label), key=key, on_click=lambda: session.clicks.append(act), **options)
 
 
 def uploader(
@@ -86,18 +98,13 @@ def uploader(
     """Hands over what is dropped on it, and is then empty again."""
     key = f"upload:{name}:{session.upload_count}"
 
-    def hand_over() -> None:
-        if files := st.session_state.get(key):
+    def hand_over(files: Any) -> None:
+        if files:
             session.upload_count += 1
             take(uploads.by_name((file.name, file.getvalue()) for file in files))
 
-    st.file_uploader(
-        literal(label),
-        key=key,
-        accept_multiple_files=True,
-        on_change=action(session, hand_over),
-        **options,
-    )
+    session.watched[key] = [], hand_over
+    st.file_uploader(literal(label), key=key, accept_multiple_files=True, **options)
 
 
 def write(text: str, style: str = "", element: str = "p") -> None:

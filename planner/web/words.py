@@ -2,7 +2,6 @@
 
 import html
 import re
-import string
 
 from planner.reports.language import Language, catalogue
 from planner.text import printable
@@ -15,6 +14,7 @@ _LABELS = {
     "round_trip_efficiency": "Round-trip efficiency",
     "behind_meter": "Behind the meter",
     "tariff.prices": "Price series",
+    "urdb": "URDB rate",
     "tariff.changes": "Later tariffs",
     "spread_per_mwh": "Stretch to a spread of",
     "per_mw": "By power",
@@ -29,6 +29,8 @@ _LABELS = {
     "kg_per_mwh": "Emitted",
     "income_rate": "Income tax",
     "min_dscr": "Least debt-service cover",
+    "life_years": "Operating years",
+    "reserve.days": "Days a year",
     "own": "Owning",
     "lease": "Leasing",
     "offpeak_ratio": "Off-peak ratio",
@@ -36,6 +38,7 @@ _LABELS = {
     "sd": "SD",
     "where": "Only rows where",
 }
+_CHOICES = {".": "Point", ",": "Comma", "pert": "PERT"}
 
 
 def key_label(key: str, lang: Language) -> str:
@@ -50,7 +53,7 @@ def key_label(key: str, lang: Language) -> str:
 
 
 def choice_label(value: str, lang: Language) -> str:
-    english = value.replace("_", " ").capitalize()
+    english = _CHOICES.get(value) or value.replace("_", " ").capitalize()
     return catalogue().get(f"choice:{value}", english) if lang == "zh" else english
 
 
@@ -58,7 +61,7 @@ def literal(text: str) -> str:
     """For a widget's label or help, where Streamlit would render Markdown, links and LaTeX."""
     # Escapes alone stop neither emoji codes nor bare links, which are found after they are read.
     joined = re.sub(r"([:@])(?=\S)|(?<=www)(\.)", "\\g<0>\u2060", printable(text))
-    return "".join("\\" + each if each in string.punctuation else each for each in joined)
+    return re.sub(r"[\\`*_\[\]<>$~|&#]", r"\\\g<0>", joined)
 
 
 def tag(name: str, text: str, style: str = "") -> str:
