@@ -45,7 +45,7 @@ def share_report(result: Sharing) -> Report:
 def _verdict(result: Sharing) -> Iterator[str]:
     currency, (gain, margin) = result.case.spec.currency, unseen_gain(result.schemes)
     peak_mw = result.schemes["overselling"].oversold_mw.max()
-    if peak_mw <= 0:
+    if peak_mw <= 1e-6:
         yield say("Do not oversell: no contract beyond the store's power was found to earn more.")
     elif gain <= 0:
         yield say(

@@ -1,6 +1,6 @@
 """The figures of a shared-storage study."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def _by_hour(axes: "Axes", **labels: str) -> None:
 
 
 def _legend(figure: "Figure", *sources: "Axes") -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in sources:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

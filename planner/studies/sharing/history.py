@@ -10,6 +10,7 @@ from planner.case.loader import Case
 from planner.case.shared import HOURS, Pool, SharedSpec
 from planner.errors import Fault
 from planner.readers.stations import HourlyTable
+from planner.readers.table import folded
 from planner.text import say, warn
 
 FEWEST_DAYS, FEW_DAYS = 14, 60
@@ -91,7 +92,7 @@ def _matching(pool: Pool, names: list[str]) -> list[str]:
 
 
 def _fits(name: str, pattern: str) -> bool:
-    name, pattern = name.casefold(), pattern.casefold()
+    name, pattern = folded(name), folded(pattern)
     return name == pattern or fnmatchcase(name, pattern)
 
 

@@ -13,6 +13,7 @@ from planner.text import Money, say, warn
 
 LABELS = {"no_overselling": "Without overselling", "overselling": "With overselling"}
 _TOLERATED_SHORTFALL = 0.05
+_TOLERATED_UNSERVED = 0.25
 _IMPLAUSIBLE_RATIO = 100
 
 
@@ -36,6 +37,13 @@ def promise_notes(spec: SharedSpec, schemes: Mapping[str, Scheme]) -> Iterator[s
                 promised=Money(promised, spec.currency),
                 earned=Money(earned, spec.currency),
             )
+        if (unserved := scheme.backtest.figures()["unserved_share"]) > _TOLERATED_UNSERVED:
+            yield warn(
+                "{scheme}, {unserved:.0%} of calls go unserved; tenants may not accept that. "
+                "A higher market.penalty_factor gives a firmer contract.",
+                scheme=say(LABELS[name]),
+                unserved=unserved,
+            )
         if scheme.gap > CLOSED_GAP * abs(scheme.contract.revenue) + 1e-9:
             yield say(
                 "{scheme}, the search stopped with a gap: this contract's revenue is exact, and "
@@ -44,7 +52,7 @@ def promise_notes(spec: SharedSpec, schemes: Mapping[str, Scheme]) -> Iterator[s
                 gap=Money(scheme.gap, spec.currency),
                 share=scheme.gap / max(abs(promised), scheme.gap),
             )
-    if (gain := unseen_gain(schemes)[0]) < 0:
+    if (gain := unseen_gain(schemes)[0]) < -1e-6:
         yield warn(
             "On unseen days, overselling earned {loss} a day less than not overselling.",
             loss=Money(-gain, spec.currency),

@@ -99,6 +99,13 @@ def test_centroids_break_their_promise_and_the_user_is_warned(tmp_path):
     assert share_report(found).verdict[0].startswith("Do not oversell")
 
 
+def test_with_no_penalty_everything_is_sold_and_the_poor_service_is_flagged(tmp_path):
+    changes = {"market.penalty_factor": 0, "market.buy_per_mwh": [30] * 8 + [90] * 16}
+    found = study(tmp_path, farms(), changes)
+    assert found.contract["contracted_mw"].tolist() == pytest.approx(found.contract["requested_mw"])
+    assert any("go unserved" in note for note in filter(is_warning, found.notes))
+
+
 def test_a_store_larger_than_the_requests_is_not_oversold(tmp_path):
     changes = {"store.power_mw": 100, "market.deviation_penalty_per_mwh": None}
     found = study(tmp_path, farms(), changes).to_dict()

@@ -41,6 +41,12 @@ def test_quarter_hours_in_kilowatts_give_the_same_tenants(tenants):
     assert found.requests_mw == pytest.approx(plain.requests_mw)
 
 
+def test_names_match_whatever_their_case_and_spacing(tenants):
+    forecast, actual = farms()
+    found = tenants((forecast, actual.rename(columns=lambda name: name.title().replace("_", " "))))
+    assert list(found.history.names) == ["Wind 1", "Wind 2", "Wind 3", "Solar 1", "Solar 2"]
+
+
 def test_incomplete_days_are_dropped(tenants):
     history = tenants([table.iloc[5:-3] for table in farms()]).history
     assert str(history.fitting.dates[0]) == "2025-03-02"
