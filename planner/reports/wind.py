@@ -50,6 +50,8 @@ def wind_report(result: WindStudy) -> Report:
 def _verdict(result: WindStudy) -> Iterator[str]:
     table, currency = result.strategies.set_index("code"), result.case.spec.currency
     best, profit = table.loc[result.best], table["profit_per_day"]
+    is_flat = table.index.str.startswith("U")
+    same_tariff = table[(is_flat == result.best.startswith("U")) & (table.index != "TSP")]
     yield say(
         "{advice} ({code}): the expected profit is {profit} a day.",
         advice=_advice(result.best, best["capacity_mwh"]),
@@ -62,6 +64,8 @@ def _verdict(result: WindStudy) -> Iterator[str]:
         yield say("That is the least that the mandate allows; more would not pay.")
     elif best["limited_by"] == "cost":
         yield say("A larger store would cost more than it saves.")
+    else:
+        yield from _why_no_store(same_tariff["limited_by"])
 
     # A store of no size is the strategy without one, not a rival to it.
     bare = table.index.isin(WITHOUT_STORAGE)
@@ -73,7 +77,9 @@ def _verdict(result: WindStudy) -> Iterator[str]:
             gap=Money(best["profit_per_day"] - rivals.max(), currency),
         )
     if result.inputs["mandate_mwh"]:
-        gain = best["profit_per_day"] - profit[bare].max()
+        gain = (
+            best["profit_per_day"] - profit[same_tariff.index.intersection(WITHOUT_STORAGE)].item()
+        )
         if gain < 0:
             yield say("With no storage it would earn {gap} a day more.", gap=Money(-gain, currency))
     if best["profit_per_day"] < 0:
@@ -90,16 +96,23 @@ def _verdict(result: WindStudy) -> Iterator[str]:
         )
 
 
+def _why_no_store(limits: pd.Series) -> Iterator[str]:
+    if (limits == "night_surplus").any():
+        yield say("A store would pay, but a windy night has nothing to spare for it.")
+    elif (limits == "cost").any():
+        yield say("Under this tariff, no store on offer saves what it costs.")
+
+
 def _advice(code: str, capacity_mwh: float) -> str:
     tariff = "a flat tariff" if code.startswith("U") else "time-of-use pricing"
     if code in WITHOUT_STORAGE:
         return say("Do without storage, under {tariff}", tariff=tariff)
     if code.endswith("S"):
         return say(
-            "Own {size:,.4g} MWh of storage, under {tariff}", size=capacity_mwh, tariff=tariff
+            "Own {size:,.5g} MWh of storage, under {tariff}", size=capacity_mwh, tariff=tariff
         )
     return say(
-        "Lease {size:,.4g} MWh of {cells} cells on the {contract} contract",
+        "Lease {size:,.5g} MWh of {cells} cells on the {contract} contract",
         size=capacity_mwh,
         cells="new" if code.startswith("n") else "second-life",
         contract="capacity-only" if code.endswith("R") else "two-part",

@@ -1,6 +1,6 @@
 """Should a wind farm own storage, lease it, or do without?"""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,8 +24,8 @@ from planner.studies.wind_model.strategies import (
     can_choose,
     winners,
 )
-from planner.studies.wind_model.switches import switch_points
-from planner.text import say
+from planner.studies.wind_model.switches import moves_alone, switch_points
+from planner.text import say, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,11 +97,16 @@ def wind(case: Case, *, vary: Vary | None = None, seed: int = DEFAULT_SEED) -> W
         notes.append(say("There is no published reading to compare: it needs uniform noise."))
 
     axes, sweep = axes_of(case, vary) if vary else tuple(switch_axes(case)), None
+    searched, best_varies = axes, False
     if vary:
         points = grid_points(axes)
-        sweep = pd.concat([pd.DataFrame(points), sweep_points(case, points)], axis="columns")
-    switches = switch_points(case, axes)
-    if not (switches["measure"] == "best").any():
+        table = sweep_points(case, points)
+        searched = tuple(axis for axis in axes if len(axes) == 1 or moves_alone(case, axis))
+        best_varies = table["best"].nunique() > 1
+        notes += _axis_notes(table, axes, searched)
+        sweep = pd.concat([pd.DataFrame(points), table], axis="columns")
+    switches = switch_points(case, searched)
+    if not best_varies and not (switches["measure"] == "best").any():
         notes.append(say("The recommendation does not change within any range that was searched."))
     return WindStudy(
         notes=tuple(notes),
@@ -119,6 +124,24 @@ def wind(case: Case, *, vary: Vary | None = None, seed: int = DEFAULT_SEED) -> W
         switch_ranges=axes,
         sweep=sweep,
     )
+
+
+def _axis_notes(
+    table: pd.DataFrame, axes: Sequence[Axis], searched: Sequence[Axis]
+) -> Iterator[str]:
+    grid = table.to_numpy().reshape(*(len(axis.values) for axis in axes), -1)
+    for n, axis in enumerate(axes):
+        if len(axis.values) > 1 and (grid == grid.take([0], axis=n)).all():
+            yield warn(
+                "Over its range, {key} changes no capacity, profit or thermal purchase.",
+                key=axis.key,
+            )
+        if axis not in searched:
+            yield say(
+                "{key} has no switch points of its own: the case is not valid with it moved "
+                "alone. See the map.",
+                key=axis.key,
+            )
 
 
 def _numbers(arrays: Mapping[str, Any]) -> dict[str, float]:

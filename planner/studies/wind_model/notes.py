@@ -1,13 +1,16 @@
 """What a reader of a wind study must know, and why the two readings differ."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from costmodels import wind_profit
 from planner.case.wind import NOISE_KEYS, WIND_KEYS
 from planner.studies.wind_model import series
+from planner.studies.wind_model.slips import slip_warnings
 from planner.studies.wind_model.strategies import (
+    LEASES,
     WITHOUT_STORAGE,
     Inputs,
     Strategy,
@@ -21,6 +24,7 @@ Strategies = Mapping[str, Strategy]
 
 def case_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
     yield from inputs.case.notes
+    yield from slip_warnings(inputs)
     yield from _wind_notes(inputs, strategies)
     yield from _noise_notes(inputs, strategies)
     yield from _storage_notes(inputs, strategies)
@@ -32,6 +36,27 @@ def case_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
         "at no cost. So profits are overstated, as is the gain from moving load to the night."
     )
     yield from _free_night_warning(inputs, strategies)
+    yield from _flat_lease_warning(inputs, strategies)
+
+
+def _flat_lease_warning(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
+    """Warn if a lease loses only because the model ties it to the time-of-use tariff."""
+    if "UN" not in strategies:
+        return
+    best = strategies[winners(strategies, inputs.mandate_mwh).item()]
+    flat = [replace(strategies[c], day=strategies["UN"].day) for c in LEASES if c in strategies]
+    lease = max(flat, key=lambda each: each.outcome.profit.item(), default=best)
+    gain = (lease.outcome.profit - best.outcome.profit).item()
+    if gain > 1e-9 * abs(best.outcome.profit.item()):
+        yield warn(
+            "Leases are ranked under the time-of-use tariff only. Under the flat one, {code} with "
+            "{size:,.5g} MWh would earn {gain:,.0f} {currency} a day more than the advice. To "
+            "rank them so, set prices.peak_per_mwh to the flat price and offpeak_ratio to 1.",
+            code=lease.code,
+            size=lease.capacity_mwh.item(),
+            gain=gain,
+            currency=inputs.spec.currency,
+        )
 
 
 def _free_night_warning(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
@@ -58,6 +83,8 @@ def _wind_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
     farm = inputs.spec.farm
     if farm.period_hours > 12:
         yield warn("farm.period_hours is above 12, so the model's day is longer than 24 hours.")
+    elif farm.period_hours < 12:
+        yield say("farm.period_hours is below 12: the rest of the day has no wind and no load.")
     if farm.output is None:
         return
     by_day, by_night = series.wind_probabilities(inputs.case, inputs.measured_capacity_mw)
@@ -78,8 +105,8 @@ def _wind_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
     modelled = (day.night_wind * day.night_surplus_mwh).item()
     if measured < 0.9 * modelled:
         yield warn(
-            "The nights of farm.output leave a mean surplus of {measured:.3g} MWh; the model's "
-            "all-or-nothing wind leaves {modelled:.3g}. Storage may earn much less than is shown.",
+            "The nights of farm.output leave a mean surplus of {measured:,.2f} MWh; the model's "
+            "all-or-nothing wind leaves {modelled:,.2f}. Storage may earn much less than shown.",
             measured=measured,
             modelled=modelled,
         )
@@ -129,10 +156,13 @@ def _storage_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
             "discharging. The model still discharges whatever the mandate makes it hold."
         )
     if spec.costs is None:
+        if spec.own.given("duration_hours"):
+            yield say("own.duration_hours is not used: it only prices the lines of [costs].")
         return
     yield say(
         "From its life-cycle costs, a {hours:g}-hour store costs {cost:,.2f} {currency} a day for "
-        "each MWh, and {fixed:,.2f} whatever its size. On average {health:.1%} of it is usable.",
+        "each MWh, and {fixed:,.2f} whatever its size, before tax. On average {health:.1%} of it "
+        "is usable.",
         hours=spec.own.duration_hours,
         cost=np.asarray(inputs.owned.cost_per_mwh_day).item(),
         currency=spec.currency,
@@ -165,8 +195,6 @@ def _policy_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
 
 def reading_notes(inputs: Inputs, exact: Strategies, published: Strategies) -> Iterator[str]:
     """Where the papers' algebra advises something else, and why."""
-    if inputs.spec.reading == "published":
-        yield warn('These figures follow the papers\' algebra; advise from reading = "exact".')
     stores = [code for code in exact if code not in WITHOUT_STORAGE]
     if undefined := [
         code
@@ -199,7 +227,7 @@ def reading_notes(inputs: Inputs, exact: Strategies, published: Strategies) -> I
     for code in differing:
         lost = exact[code].outcome.profit - _true_profit(published[code])
         yield say(
-            "For {code} the published algebra advises {theirs:.4g} MWh where {ours:.4g} is "
+            "For {code} the published algebra advises {theirs:,.5g} MWh where {ours:,.5g} is "
             "best, and would earn {lost:z,.0f} {currency} a day less: {reason}.",
             code=code,
             theirs=published[code].capacity_mwh.item(),
@@ -223,12 +251,12 @@ def _reason(published: Strategy) -> str:
     impossible = not 0 < q <= 1
     if overfills and impossible:
         return say(
-            "it needs a probability of {q:.3f}, and a windy night spares only {surplus:.4g} MWh",
+            "it needs a probability of {q:.3f}, and a windy night spares only {surplus:,.5g} MWh",
             q=q,
             surplus=surplus_mwh,
         )
     if overfills:
-        return say("a windy night spares only {surplus:.4g} MWh", surplus=surplus_mwh)
+        return say("a windy night spares only {surplus:,.5g} MWh", surplus=surplus_mwh)
     if impossible:
         return say("it needs a probability of {q:.3f}", q=q)
     return say("it misjudges how much of the store the daytime uses")

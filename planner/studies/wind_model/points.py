@@ -1,18 +1,19 @@
 """A wind case at many points at once."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from planner.case.loader import Case
 from planner.case.units import canonical
-from planner.case.wind import LIFE_CYCLE_SECTIONS, WindSpec
+from planner.case.wind import LIFE_CYCLE_SECTIONS, WIND_KEYS, WindSpec
 from planner.errors import Fault, InputError
 from planner.studies.wind_model.owning import alike, as_written
 from planner.studies.wind_model.strategies import Inputs, Strategy, winners
 
 MEASURES = ("capacity_mwh", "profit_per_day", "thermal_mwh_per_day")
+_CAP, _CAPACITY = "prices.cap_per_mwh", "farm.capacity_mw"
 _CUT_SERIES = ("farm.period_hours", "farm.day_start_hour")
 
 
@@ -26,7 +27,6 @@ def sweep_points(case: Case, values: Mapping[str, np.ndarray]) -> pd.DataFrame:
     A row has `best`, the `MEASURES` of that strategy, and then each strategy's own, in columns
     such as `TS_profit_per_day`. Each row equals a run on its own.
     """
-    case.spec_as(WindSpec)
     arrays = np.broadcast_arrays(*(np.ravel(each).astype(float) for each in values.values()))
     given = dict(zip(values, arrays, strict=True))
     in_mw = {}
@@ -35,7 +35,28 @@ def sweep_points(case: Case, values: Mapping[str, np.ndarray]) -> pd.DataFrame:
         if twin in in_mw:
             raise case.error(Fault("is varied twice; keep one", key))
         in_mw[twin] = each * 10.0**exponent if exponent >= 0 else each / 10.0**-exponent
+    if faults := list(_misleading(case.spec_as(WindSpec), in_mw)):
+        raise case.error(*faults)
     return solve_points(_checked(case, given), in_mw)
+
+
+def _misleading(spec: WindSpec, keys: Collection[str]) -> Iterator[Fault]:
+    """Sweeps that would run, but not answer what was asked."""
+    if _CAP in keys:
+        yield Fault(
+            "a sweep holds the case's own prices, so the cap would change nothing; vary "
+            "prices.peak_per_mwh or prices.flat_per_mwh",
+            _CAP,
+        )
+    farm = spec.farm
+    estimated = any(getattr(farm, key) is None and f"farm.{key}" not in keys for key in WIND_KEYS)
+    measured = farm.output_capacity_mw or "farm.output_capacity_mw" in keys
+    if _CAPACITY in keys and estimated and not measured:
+        yield Fault(
+            "every size would be given the same measured output, so a larger farm would seem less "
+            "windy; set farm.output_capacity_mw to the size of the plant that was measured",
+            _CAPACITY,
+        )
 
 
 def _checked(case: Case, values: Mapping[str, np.ndarray]) -> Case:

@@ -27,6 +27,7 @@ NAMES = {
     "sT": "Lease second-life cells, two-part",
 }
 WITHOUT_STORAGE = ("UN", "TN")
+LEASES = ("nR", "nT", "sR", "sT")
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,10 @@ import pandas as pd
 
 from planner.case.loader import Case
 from planner.case.values import value_in_force
+from planner.errors import InputError
 from planner.studies.grid import Axis, case_at
-from planner.studies.wind_model.points import column, solve_points
-from planner.studies.wind_model.strategies import WITHOUT_STORAGE
+from planner.studies.wind_model.points import column, solve_points, sweep_points
+from planner.studies.wind_model.strategies import LEASES, WITHOUT_STORAGE
 
 COLUMNS = ["key", "value", "case_value", "measure", "below", "above"]
 LEASE_PAIRS = (("nR", "nT"), ("sR", "sT"), ("nR", "sR"), ("nT", "sT"))
@@ -18,7 +19,7 @@ _PROFIT_PAIRS = (
     ("US", "TS"),
     ("TS", "TSP"),
     *LEASE_PAIRS,
-    *(("TS", lease) for lease in ("nR", "nT", "sR", "sT")),
+    *(("TS", lease) for lease in LEASES),
 )
 _EMISSION_PAIRS = (("TN", "US"),)
 _MANDATE = "policy.mandate_mwh_per_mw"
@@ -32,6 +33,15 @@ def switch_points(case: Case, axes: Sequence[Axis]) -> pd.DataFrame:
     strategies swap places. `below` and `above` are the better on each side.
     """
     return pd.DataFrame([row for axis in axes for row in _along(case, axis)], columns=COLUMNS)
+
+
+def moves_alone(case: Case, axis: Axis) -> bool:
+    """One axis of a map may be valid only with the other, as a two-part rent is with its fee."""
+    try:
+        sweep_points(case, {axis.key: np.array([axis.values[0], axis.values[-1]])})
+    except InputError:
+        return False
+    return True
 
 
 def _along(case: Case, axis: Axis) -> Iterator[tuple[object, ...]]:

@@ -32,7 +32,7 @@ def test_the_command_writes_the_page_and_its_tables(run_planner, tmp_path):
 def test_a_lease_report_maps_each_pair_and_shows_no_storage_apart():
     vary = ["own.cost_per_mwh_day=100:300:5", "farm.night_wind_probability=0:1:5"]
     report = report_of("wind-lease", vary=vary)
-    assert report.verdict[0].startswith("Lease 26.81 MWh of second-life cells")
+    assert report.verdict[0].startswith("Lease 26.813 MWh of second-life cells")
     chosen, apart = [block for block in report.blocks() if isinstance(block, Table)][:2]
     assert chosen.frame["Code"].tolist() == ["sR", "nT", "nR", "sT"]
     assert apart.frame["Code"].tolist() == ["TN"]
@@ -50,6 +50,11 @@ def test_a_lease_report_maps_each_pair_and_shows_no_storage_apart():
         ("wind-own", {"demand.price_sensitivity": 2}, "Do without storage"),
         # Three idle MWh of second-life cells, at 10 + 40 + 60 × 0.8² a day.
         ("wind-lease", {"farm.night_wind_probability": 0}, "no storage it would earn 265 CNY"),
+        # What the better flat tariff would add is no cost of the mandate.
+        ("wind-lease", {"farm.night_wind_probability": 0, "prices.flat_per_mwh": 600}, "265 CNY"),
+        ("wind-own", {"own.cost_per_mwh_day": 400}, "no store on offer saves what it costs"),
+        ("wind-own", {"demand.night_mwh": 400}, "a windy night has nothing to spare"),
+        ("wind-lease", {"policy.mandate_mwh_per_mw": 400}, "Lease 12,000 MWh"),
     ],
 )
 def test_odd_cases_get_a_plain_verdict(name, overrides, words):

@@ -7,6 +7,7 @@ from scipy import stats
 
 import planner
 from planner.studies.wind_model.points import MEASURES, sweep_points
+from planner.text import is_warning
 
 QUICK = "farm.cost_per_mw_day=0:1:2"
 NO_PROBABILITIES = {"farm.day_wind_probability": None, "farm.night_wind_probability": None}
@@ -73,7 +74,7 @@ def test_wind_probabilities_are_the_capacity_factors_of_day_and_night(series_fil
     result = own(output)
     assert result.inputs["day_wind_probability"] == pytest.approx(0.3)
     assert result.inputs["night_wind_probability"] == pytest.approx(0.4)
-    assert any("mean surplus of 0 MWh" in note for note in result.notes)
+    assert any("mean surplus of 0.00 MWh" in note for note in result.notes)
     scaled = own(output | {"farm.output_capacity_mw": 60, "farm.day_start_hour": 20})
     assert scaled.inputs["day_wind_probability"] == pytest.approx(0.2)
     given = own(output | {"farm.day_wind_probability": 0.5})
@@ -159,7 +160,8 @@ def test_a_fixed_cost_can_make_doing_without_the_best():
 )
 def test_each_point_of_a_sweep_equals_a_run_on_its_own(series_file, overrides, values):
     if overrides == "series":
-        overrides = NO_PROBABILITIES | {"farm.output": series_file([0, 20], 15)}
+        measured = {"farm.output": series_file([0, 20], 15), "farm.output_capacity_mw": 30}
+        overrides = NO_PROBABILITIES | measured
     case = planner.load_case("wind-lease", overrides)
     table = sweep_points(case, {key: np.array(each) for key, each in values.items()})
     for n, point in table.iterrows():
@@ -179,8 +181,82 @@ def test_each_point_of_a_sweep_equals_a_run_on_its_own(series_file, overrides, v
         ({"own.cost_per_mwh_day": [1, np.nan]}, "finite"),
         ({"demand.price_sensitivity": [0, 9]}, "more than the daytime demand"),
         ({"farm.capacity_mw": [30], "farm.capacity_kw": [3e4]}, "varied twice"),
+        ({"prices.cap_per_kwh": [0.5, 0.9]}, "the cap would change nothing"),
     ],
 )
 def test_a_sweep_keeps_to_the_schema(values, words):
     with pytest.raises(planner.InputError, match=words):
         sweep_points(planner.load_case("wind-own"), values)
+
+
+def warnings_of(result):
+    return " ".join(filter(is_warning, result.notes))
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"prices.thermal_per_mwh": 1}, "prices.thermal_per_mwh is 1,"),
+        ({"own.cost_per_mwh_day": 0.22}, "own.cost_per_mwh_day is 0.22,"),
+        ({"lease.rent_per_kwh_day": 180}, "lease.rent_per_mwh_day is 180,000"),
+        (LIFE_CYCLE | {"costs.equipment": {"per_mwh": 500}}, "[costs] per MWh a day is 0.14"),
+        ({"farm.capacity_mw": 30_000}, "a windy period makes 360,000 MWh"),
+        ({"demand.night_mwh": 350_000}, "demand.night_mwh is 350,000"),
+        ({"demand.noise": "empirical", "demand.noise_samples_mwh": [360, 370]}, "by 365 MWh"),
+        ({"demand.noise_down_mwh": 362, "demand.noise_up_mwh": 375}, "give departures"),
+        ({"policy.mandate_mwh_per_mw": 10}, "10 hours"),
+    ],
+)
+def test_a_likely_slip_of_unit_or_meaning_is_warned_of(overrides, words):
+    assert words in warnings_of(own(overrides))
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"), [("wind-own", {}), ("wind-own", LIFE_CYCLE), ("wind-lease", {})]
+)
+def test_sound_cases_have_no_warning(name, overrides):
+    assert not warnings_of(planner.wind(planner.load_case(name, overrides), vary=QUICK))
+
+
+def test_output_given_as_shares_of_capacity_is_warned_of(series_file):
+    shares = NO_PROBABILITIES | {"farm.output": series_file([0, 1], 0.4)}
+    assert "never exceeds 1 MW" in warnings_of(own(shares))
+    mended = own(shares | {"farm.output_capacity_mw": 1})
+    assert "never exceeds" not in warnings_of(mended)
+    assert mended.inputs["night_wind_probability"] == pytest.approx(0.4)
+
+
+def test_a_few_days_of_output_are_not_taken_for_the_year_in_silence(series_file):
+    path = series_file([0, 30], 12)
+    assert "seasonal" not in warnings_of(own(NO_PROBABILITIES | {"farm.output": path}))
+    pd.read_csv(path).head(240).to_csv(path, index=False)
+    assert "only 9 whole days" in warnings_of(own(NO_PROBABILITIES | {"farm.output": path}))
+
+
+def test_a_sweep_of_farm_sizes_needs_the_size_that_was_measured(series_file):
+    output = NO_PROBABILITIES | {"farm.output": series_file([0, 30], 12)}
+    with pytest.raises(planner.InputError, match="would seem less windy"):
+        sweep_points(planner.load_case("wind-own", output), {"farm.capacity_kw": [3e4, 6e4]})
+
+
+def test_it_warns_when_a_lease_would_win_under_the_flat_tariff():
+    case = planner.load_case("wind-lease", {"prices.flat_per_mwh": 600, "policy": None})
+    as_flat = case.with_values({"prices.peak_per_mwh": 600, "prices.offpeak_ratio": 1})
+    result, ranked = (planner.wind(each, vary=QUICK) for each in (case, as_flat))
+    profit = ranked.strategies.set_index("code")["profit_per_day"]
+    assert (result.best, ranked.best) == ("UN", "sR")
+    assert f"earn {profit['sR'] - profit['TN']:,.0f} CNY a day more" in warnings_of(result)
+    assert not warnings_of(ranked)
+
+
+def test_a_map_may_bring_in_two_keys_that_need_each_other():
+    vary = ["lease.two_part_rent_per_mwh_day=30:300:3", "lease.energy_fee_per_mwh=100:500:3"]
+    result = planner.wind(planner.load_case("wind-own"), vary=vary)
+    assert set(result.sweep["best"]) == {"nT", "TS"}
+    assert not any("does not change" in note for note in result.notes)
+
+
+def test_varying_an_input_that_is_not_used_is_warned_of():
+    vary = ["own.cost_per_mwh_day=100:300:3", "own.duration_hours=1:4:4"]
+    warned = warnings_of(planner.wind(planner.load_case("wind-own"), vary=vary))
+    assert "own.duration_hours changes no capacity" in warned and "cost_per" not in warned
