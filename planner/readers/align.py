@@ -68,7 +68,8 @@ def align(
         days = days[kept]
         notes.append(
             warn(
-                "The series cover different days; only {first} to {last}, which all cover, is used.",
+                "The series cover different days; only {first} to {last}, which all cover, is "
+                "used.",
                 first=str(days[0]),
                 last=str(days[-1]),
             )

@@ -76,7 +76,7 @@ def outline(cells: np.ndarray) -> Outline:
             skipped.append(row)
     if len(usual) == 1 or usual[key] == NUMBER:  # A total's label may stand beside any number.
         skipped += [r for r in body[-5:] if r not in skipped and _is_last_total(cells, body, r)]
-    return Outline(titles, header, np.setdiff1d(body, dropped + skipped), np.array(skipped, int))
+    return Outline(titles, header, body[~np.isin(body, dropped + skipped)], np.array(skipped, int))
 
 
 def _usual_kinds(kinds: list[list[str]]) -> dict[int, str]:

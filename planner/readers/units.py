@@ -26,7 +26,8 @@ _SPELLINGS = (
 _BASE = re.compile(r"(百万|万|亿|千|thousand |million )?(?<![a-z])([kmg]?)w(h?)(?![a-z0-9])")
 # A scale written in figures, as in (10MW), x1000 kW or 0.01 EUR/kWh, is asked for.
 _MULTIPLIED = re.compile(
-    r"(?:(?:[(\[×*/]|\bx|\bper|\bin|^) ?'?(?:10+|000)s?|(?<![\d.])0[.,]0*1|(?:[(\[×*]10|10\^)-?\d\)?)"
+    r"(?:(?:[(\[×*/]|\bx|\bper|\bin|^) ?'?(?:10+|000)s?|(?<![\d.])0[.,]0*1"
+    r"|(?:[(\[×*]10|10\^)-?\d\)?)"
     r" ?(?:\S{1,3} ?/ ?)?$"
 )
 _SCALES = {"": 0, "千": 3, "thousand ": 3, "万": 4, "百万": 6, "million ": 6, "亿": 8}

@@ -76,6 +76,8 @@ def read_rate(reference: RateRef, folder: DataFolder) -> Rate:
         notes += _left_out(rate, reference.tier, path.name)
     except InputError as error:
         raise InputError(Fault(fault.message, file=str(path)) for fault in error.faults) from None
+    except RecursionError:
+        raise InputError(Fault("is nested too deeply; download it again", file=str(path))) from None
     currency = "USD" if rate.get("country", "USA") == "USA" else None
     return Rate(np.stack(days, axis=1).reshape(24, 24), charge, currency, (source,), tuple(notes))
 

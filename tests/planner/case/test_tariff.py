@@ -1,4 +1,6 @@
 import json
+import tomllib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -158,3 +160,9 @@ def test_what_is_not_modelled_is_named(urdb, part, words):
 def test_a_broken_urdb_rate_names_its_field(urdb, key, value):
     with pytest.raises(InputError, match=key):
         urdb(RATE | {key: value})
+
+
+def test_the_manuals_tariff_is_valid(simple):
+    page = (Path(planner.__file__).parents[1] / "docs" / "data-files.md").read_text("utf-8")
+    case = simple(tomllib.loads(page.split("## Tariffs")[1].split("```")[1].removeprefix("toml")))
+    assert [price_at(case, "2025-07-01T20:00", year) for year in (5, 6)] == [1260, 800]

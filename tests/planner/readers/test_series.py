@@ -348,3 +348,11 @@ def test_a_large_file_of_seconds_is_refused_from_its_first_rows(tmp_path):
     text = "\n".join(["time,MW", *(f"{time},5" for time in seconds)])
     with pytest.raises(InputError, match="limit of 1 minute"):
         read(tmp_path, text + "\n" + "\0unreadable" * 300_000)
+
+
+def test_a_reserve_price_is_per_hour(tmp_path):
+    hourly = read(tmp_path, tidy("time,price_per_kw_hour", step=15), "reserve_price")
+    assert_holds(hourly, factor=1000, step=15)
+    assert_holds(read(tmp_path, tidy("time,Price (EUR/MW)"), "reserve_price"))
+    with pytest.raises(InputError, match="for an hour or for each 15 minutes"):
+        read(tmp_path, tidy("time,Price (EUR/MW)", step=15), "reserve_price")
