@@ -136,7 +136,7 @@ def test_a_changed_case_data_file_or_option_does_not_resume(simple_file, tmp_pat
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends a signal to a process group")
 def test_ctrl_c_exits_130_and_leaves_no_workers(tmp_path):
-    arguments = "compare sphere --algorithms de --seeds 400 --budget 5000 --workers 2 --out"
+    arguments = "compare sphere --algorithms de --seeds 400 --budget 1000 --workers 2 --out"
     command = [sys.executable, "-m", "planner", *arguments.split(), str(tmp_path)]
     with subprocess.Popen(
         command,
