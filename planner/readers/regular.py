@@ -131,7 +131,8 @@ def lay_out(
     moved = standard + (0 if shift is None else shift) - wall
     outer = [int(np.argmin(standard)), int(np.argmax(standard))]
     if ending is None:
-        ending = _looks_ending(edges + moved[outer], step, file, notes)
+        utc_day = offset is not None and (edges[0] - offset[keep][outer[0]]) % DAY_MINUTES == 0
+        ending = _looks_ending(edges + moved[outer], step, utc_day, file, notes)
     edges += (standard - wall)[outer]
 
     order = one_row_a_time(table, times, rows, standard, values, notes)
@@ -315,13 +316,17 @@ def _shift_shown(wall: np.ndarray, values: np.ndarray) -> np.ndarray | None:
     return None if shift is None else shift[codes]
 
 
-def _looks_ending(edges: np.ndarray, step: int, file: str, notes: list[str]) -> bool:
-    """Data that start one step after midnight are stamped at the end, unless they stop short."""
+def _looks_ending(edges: np.ndarray, step: int, utc_day: bool, file: str, notes: list[str]) -> bool:
+    """Data that start one step after midnight are stamped at the end, unless they stop short.
+
+    An hour east of Greenwich, so do the starts of a span that was cut at midnight in UTC.
+    """
     first, last = edges % DAY_MINUTES
     coarser = last == 0 and first in (15, 30, 60) and first % step == 0
     if first != step and not coarser:
         return False
-    if last != 0:
+    ending = bool(last == 0) and not utc_day
+    if not ending:
         notes.append(
             warn(
                 "{file}: the times could mark the start or the end of each interval, and were "
@@ -329,7 +334,7 @@ def _looks_ending(edges: np.ndarray, step: int, file: str, notes: list[str]) -> 
                 file=file,
             )
         )
-    return bool(last == 0)
+    return ending
 
 
 def _lengths(standard: np.ndarray, step: int, ending: bool) -> np.ndarray:

@@ -147,6 +147,11 @@ def one_day(
 ) -> Grid:
     count = len(values)
     if not found.within_day:
+        for role in sorted(found.parts.keys() & {"year", "day"}):
+            if len(set(table.texts(found.parts[role]))) > 1:
+                raise InputError(
+                    f"there is a row for each {role}; give a value for every hour or less"
+                )
         if count not in PER_DAY:
             raise InputError(
                 f"there are {count:,} values and no times; add a column of dates and times, or "

@@ -156,6 +156,10 @@ def magnitude_warnings(
                 peak=float(sizes.max()),
             )
         )
+    if quantity == "load" and np.nanmax(values) <= 0:
+        notes.append(
+            warn("{file}: no value is above zero; use or output must be positive.", file=file)
+        )
     low, high = (2.0, 1e4) if quantity == "price" else (0.1, 5e3)
     high *= 1000 if currency in SMALL_COINS else 1
     if quantity != "load" and not low <= sizes.mean() <= high:

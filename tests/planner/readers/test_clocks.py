@@ -151,3 +151,8 @@ def test_a_wrong_time_is_named_by_its_row(tmp_path, row, message):
     rows = tidy().splitlines()
     with pytest.raises(InputError, match=message):
         read(tmp_path, "\n".join([*rows[:31], row, *rows[31:]]))
+
+
+def test_days_cut_at_midnight_in_utc_are_not_taken_for_ends(tmp_path):
+    series = read(tmp_path, lines("time,MW", lambda t, v: f"{t:%FT%XZ},{v}"), timezone="UTC+1")
+    assert series.start == pd.Timestamp("2023-01-10 01:00")

@@ -402,3 +402,8 @@ def test_stacked_bare_years_are_not_one_finer_year(tmp_path):
     with pytest.raises(InputError, match="stacked"):
         read(tmp_path, text)
     assert read(tmp_path, where={"Site": "B"}).step_minutes == 60
+
+
+def test_24_years_are_not_a_day(tmp_path):
+    with pytest.raises(InputError, match="a row for each year"):
+        read(tmp_path, "year,MW\n" + "".join(f"{year},5\n" for year in range(2000, 2024)))
