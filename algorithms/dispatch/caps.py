@@ -10,9 +10,9 @@ from algorithms.dispatch.inputs import (
     ONE_WAY,
     POWER,
     USABLE,
-    WEAR_COST,
     Site,
     month_span,
+    selling_cost,
 )
 from algorithms.dispatch.slopes import COST, REACH, advance, cheapest_end, copy_curve, most_in_mw
 
@@ -68,12 +68,13 @@ def _best_alone(
     blocks: np.ndarray,
 ) -> tuple[float, float, float]:
     """The best cap, its cost and the lowest cap. A free day after it values what is left."""
-    curve, trial, price, wear = curves[0], curves[1], site.price, store[WEAR_COST]
+    curve, trial, price, wear = curves[0], curves[1], site.buying_price, selling_cost(site, store)
     start, stop = month_span(site, month)
     beyond = min(stop + site.per_day, month_span(site, len(site.month_peak_mw) - 1)[1])
     low = lowest_cap(site, store, month, curve[0, REACH])
     peak = max(site.month_peak_mw[month], 0.0)
-    high, idle = peak + store[POWER], curve[0, COST] + site.demand_charge * peak
+    charge = site.demand_charge * site.month_weight[month]
+    high, idle = peak + store[POWER], curve[0, COST] + charge * peak
     guess, tried, best = low + above_lowest_mw, 0, idle
     while True:
         cap_mw, gap = next_point(points, tried, low, high, guess, 0.02 * (high - low))
@@ -82,7 +83,7 @@ def _best_alone(
         copy_curve(curve, trial)
         advance(site, store, price, wear, start, stop, cap_mw, trial, blocks)
         advance(site, store, price, wear, stop, beyond, NO_LIMIT_MW, trial, blocks)
-        cost = site.demand_charge * cap_mw + cheapest_end(trial)[1]
+        cost = charge * cap_mw + cheapest_end(trial)[1]
         tried = add_point(points, tried, cap_mw, cost)
         best = best_point(points, tried)[1]
 
@@ -107,16 +108,20 @@ def choose_cap(
     # A higher cap now may leave enough in store to lower the next: choose the two together.
     start, stop = month_span(site, month)
     peak, next_peak = max(site.month_peak_mw[month], 0.0), max(site.month_peak_mw[after], 0.0)
-    high, idle = peak + store[POWER], curve[0, COST] + site.demand_charge * (peak + next_peak)
+    charge, wear = site.demand_charge * site.month_weight[month], selling_cost(site, store)
+    idle = (
+        curve[0, COST] + charge * peak + site.demand_charge * site.month_weight[after] * next_peak
+    )
+    high = peak + store[POWER]
     tried, best = 0, idle
     while True:
         cap_mw, gap = next_point(outer, tried, low, high, cap_mw, 0.05 * (high - low))
         if gap <= _TOLERANCE * abs(idle - best):
             return best_point(outer, tried)[0]
         copy_curve(curve, trial)
-        advance(site, store, site.price, store[WEAR_COST], start, stop, cap_mw, trial, blocks)
+        advance(site, store, site.buying_price, wear, start, stop, cap_mw, trial, blocks)
         cost = _best_alone(site, store, after, memory[after], curves[1:], inner, blocks)[1]
-        tried = add_point(outer, tried, cap_mw, site.demand_charge * cap_mw + cost)
+        tried = add_point(outer, tried, cap_mw, charge * cap_mw + cost)
         best = best_point(outer, tried)[1]
 
 

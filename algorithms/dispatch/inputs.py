@@ -28,7 +28,12 @@ class Site(NamedTuple):
     day_low_price: np.ndarray
     month_first_day: np.ndarray  # With the number of days as its last entry.
     month_peak_mw: np.ndarray
+    month_weight: np.ndarray  # Their mean is 1; a month that the data cover in part has less.
     demand_charge: float  # Per MW of a month's peak, in the money of one pass through the data.
+    # What `optimal` steers by: the price less any payment for charging, and what a MWh discharged
+    # earns above that.
+    buying_price: np.ndarray
+    selling_bonus: float
 
 
 class Service(NamedTuple):
@@ -87,6 +92,12 @@ TRACE_ROWS = 7
 def month_span(site: Site, month: int) -> tuple[int, int]:
     first, after = site.month_first_day[month], site.month_first_day[month + 1]
     return (PAD_DAYS + first) * site.per_day, (PAD_DAYS + after) * site.per_day
+
+
+@inline
+def selling_cost(site: Site, store: np.ndarray) -> float:
+    """By how much a MWh sold counts for less than the buying price."""
+    return store[WEAR_COST] - site.selling_bonus
 
 
 def padded(values: np.ndarray, per_day: int) -> np.ndarray:

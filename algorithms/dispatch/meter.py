@@ -59,7 +59,9 @@ def read_peaks(site: Site, net: np.ndarray, totals: np.ndarray) -> None:
     for month in range(months):
         old, new = site.month_peak_mw[month], month_peak(site, net, month)
         before, after = max(before, old), max(after, new)
-        totals[at.MONTHLY_CUT] += (max(old, 0.0) - max(new, 0.0)) / months
+        totals[at.MONTHLY_CUT] += (
+            (max(old, 0.0) - max(new, 0.0)) * site.month_weight[month] / months
+        )
     totals[at.PEAK_CUT] = before - after
 
 

@@ -1,5 +1,7 @@
 """Runs of negative prices, in which it can pay to discharge only to charge again.
 
+A large payment on energy moved has the same effect at positive prices.
+
 There the true cost of an interval is the lower of two lines, the buying one and the selling one.
 Any choice of one line for each interval is convex and never overstates income. The main pass takes
 the buying line throughout; this tries better choices within each run, between the same two levels.
@@ -16,12 +18,13 @@ from algorithms.dispatch.inputs import (
     SCRATCH,
     SCRATCH_2,
     STORED,
-    WEAR_COST,
     Site,
+    selling_cost,
 )
 from algorithms.dispatch.slopes import advance, most_in_mw, read_back, start_at
 
 _PHASES = (0.5, 0.15, 0.85)  # Where to begin when rounding parts of intervals to whole ones.
+_ONE_LINE = -1e100  # A cost of selling at which both directions take the buying slope.
 
 
 @inline
@@ -45,10 +48,10 @@ def improve_negative_runs(
     trial: np.ndarray,
 ) -> None:
     """Improve `trace` over these intervals. `curve`, `blocks` and `trial` are workspace."""
-    price, net, round_trip = site.price, trace[NET], store[ONE_WAY] ** 2
-    if round_trip >= 1.0:
+    price, net, round_trip = site.buying_price, trace[NET], store[ONE_WAY] ** 2
+    paying = -selling_cost(site, store) * round_trip / max(1.0 - round_trip, 1e-9)
+    if round_trip >= 1.0 and paying <= 0.0:
         return
-    paying = -store[WEAR_COST] * round_trip / (1.0 - round_trip)
     i = start
     while i < stop:
         first, slack = i, False
@@ -72,7 +75,12 @@ def _improve_run(
     trace: np.ndarray,
     trial: np.ndarray,
 ) -> None:
-    price, power, wear, round_trip = site.price, store[POWER], store[WEAR_COST], store[ONE_WAY] ** 2
+    price, power, wear, round_trip = (
+        site.buying_price,
+        store[POWER],
+        selling_cost(site, store),
+        store[ONE_WAY] ** 2,
+    )
     first, last = trace[STORED, start - 1] - store[HELD], trace[STORED, stop - 1] - store[HELD]
     best, line, split = (
         _income(price, trace[NET], wear, start, stop),
@@ -100,7 +108,7 @@ def _improve_run(
             else:
                 line[i] = price[i] if line[i] == selling else selling
         start_at(curve, first)
-        count = advance(site, store, line, 0.0, start, stop, cap_mw, curve, blocks)
+        count = advance(site, store, line, _ONE_LINE, start, stop, cap_mw, curve, blocks)
         read_back(site, store, cap_mw, blocks, count, last, trial)
         income = _income(price, trial[NET], wear, start, stop)
         if income > best + 1e-9 * abs(best):

@@ -54,7 +54,7 @@ def run_optimal(
     trace: np.ndarray,
 ) -> None:
     """`cap_memory` is None where there is no demand charge, which spares compiling its search."""
-    months, curve, wear = len(work.caps_mw), work.curves[0], store[at.WEAR_COST]
+    months, curve, wear = len(work.caps_mw), work.curves[0], at.selling_cost(site, store)
     start_at(curve, 0.0)
     for month in range(months):
         blocks = work.blocks[work.first_block[month] :]
@@ -63,7 +63,7 @@ def run_optimal(
                 site, store, month, cap_memory[row], work.curves, work.points, blocks
             )
         (start, stop), cap_mw = at.month_span(site, month), work.caps_mw[month]
-        count = advance(site, store, site.price, wear, start, stop, cap_mw, curve, blocks)
+        count = advance(site, store, site.buying_price, wear, start, stop, cap_mw, curve, blocks)
         work.first_block[month + 1] = work.first_block[month] + count
         copy_curve(curve, curve)  # Back to the front of its rows, which is still in the cache.
     level = cheapest_end(curve)[0]

@@ -13,7 +13,11 @@ _MOST_MARKS = 24
 
 
 def from_prices(
-    price: np.ndarray, cycles: int, duration_hours: float, round_trip: float
+    price: np.ndarray,
+    cycles: int,
+    duration_hours: float,
+    round_trip: float,
+    selling_bonus: float = 0.0,
 ) -> list[Cycle]:
     """The cycles that earn most at constant power, with spans that end where the price changes."""
     per_day = len(price)
@@ -36,7 +40,7 @@ def from_prices(
         a, b, c, d = (edges[first + offset] for offset in (0, inner[0], inner[1], length))
         moved = np.minimum(stored, np.minimum((b - a) * one_way, (d - c) / one_way))
         sell, buy = (summed[d] - summed[c]) / (d - c), (summed[b] - summed[a]) / (b - a)
-        value = moved * (sell * one_way - buy / one_way)
+        value = moved * ((sell + selling_bonus) * one_way - buy / one_way)
         for mark, pick in enumerate(value.argmax(axis=1)):
             gain[mark, length] = value[mark, pick]
             best[mark, length] = (a[mark, 0], b[mark, pick], c[mark, pick], d[mark, 0])

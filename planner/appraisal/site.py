@@ -29,13 +29,39 @@ def kept_days(timeline: Timeline, prices: Prices, day_group: np.ndarray) -> np.n
     return day[(since <= _REACH_DAYS) | (until < _REACH_DAYS)]
 
 
+def payments_per_mwh(spec: StationSpec) -> tuple[float, float]:
+    """What compensation pays for a MWh charged and a MWh discharged, on an operating day."""
+    paid, operating_days = spec.compensation, spec.site.operating_days
+
+    def spread_over_year(per_mwh: float, days: float | None) -> float:
+        return per_mwh if days is None or not operating_days else per_mwh * days / operating_days
+
+    return (
+        spread_over_year(paid.deep_regulation_per_mwh, paid.deep_regulation_days),
+        spread_over_year(paid.peak_regulation_per_mwh, paid.peak_regulation_days),
+    )
+
+
+def covered_shares(days: np.ndarray) -> np.ndarray:
+    """The share of each calendar month that these days cover."""
+    months, counts = np.unique(days.astype("datetime64[M]"), return_counts=True)
+    return counts / ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(
+        int
+    )
+
+
 def kernel_site(spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.ndarray) -> Site:
     per_day, days = timeline.per_day, len(timeline.days)
     price = prices.per_mwh[kept]
     load = np.zeros_like(price) if timeline.load_mw is None else timeline.load_mw[kept]
     unlimited = np.full_like(load, NO_LIMIT_MW)
     limit = spec.site.import_limit_mw
-    _, month_first_day = np.unique(timeline.days[kept].astype("datetime64[M]"), return_index=True)
+    months, month_first_day = np.unique(
+        timeline.days[kept].astype("datetime64[M]"), return_index=True
+    )
+    # Folding drops whole months only where there is no demand charge to weigh.
+    covered = covered_shares(timeline.days)[(months - months[0]).astype(int)]
+    for_charging, for_discharging = payments_per_mwh(spec)
     # The charge is paid for twelve months, and energy on the operating days only.
     passes_a_year = spec.site.operating_days / days
     demand_charge = prices.demand_charge_per_mw_month * 12 / len(month_first_day)
@@ -60,5 +86,8 @@ def kernel_site(spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.
         day_low_price=price.min(axis=1),
         month_first_day=np.append(month_first_day, len(kept)).astype(np.int64),
         month_peak_mw=np.maximum.reduceat(load.max(axis=1), month_first_day),
+        month_weight=covered / covered.mean(),
         demand_charge=demand_charge / max(passes_a_year, 1e-6),
+        buying_price=flat(price - for_charging),
+        selling_bonus=for_charging + for_discharging,
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from algorithms.dispatch import spans
 from planner.appraisal.designs import DayGroup, Windows
+from planner.appraisal.site import payments_per_mwh
 from planner.appraisal.timeline import Timeline
 from planner.case.clock import day_classes
 from planner.case.station import StationSpec
@@ -48,7 +49,7 @@ def derive_windows(
 ) -> Windows:
     """One design's windows. `duration_hours` is its cycled energy over its power."""
     found: dict[bytes, list[spans.Cycle]] = {}
-    by_group = {}
+    by_group, paid = {}, payments_per_mwh(spec)
     for group in season_groups(spec, timeline):
         prices = timeline.prices_in(group.from_year)
         if source == "load":
@@ -66,7 +67,9 @@ def derive_windows(
             found[key] = (
                 spans.from_load(curve, cycles)
                 if source == "load"
-                else spans.from_prices(curve, cycles, duration_hours, round_trip)
+                else spans.from_prices(
+                    curve - paid[0], cycles, duration_hours, round_trip, sum(paid)
+                )
             )
         by_group[group] = [
             ([e * timeline.step_minutes for e in cycle], 1.0) for cycle in found[key]

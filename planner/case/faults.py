@@ -3,13 +3,13 @@
 import difflib
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from planner.case.overrides import spelling
+from planner.case.overrides import spelling, split_key
 from planner.case.schema import dotted_keys, tables_in
-from planner.case.units import canonical
+from planner.case.units import OTHER_UNITS, canonical, rescale
 from planner.errors import Fault, InputError
 
 _BOUNDS = {
@@ -50,7 +50,7 @@ def explain(
             for fault in cause.faults:
                 yield Fault(fault.message, ".".join(filter(None, (key, fault.key))), fault.file)
         elif kind == "extra_forbidden":
-            yield Fault(_unknown_key(schema, place, key), key)
+            yield Fault(_unknown_key(schema, place, key, value), key)
         elif kind == "missing":
             if tuple(place) not in meant:  # Its mistyped twin is already reported.
                 yield Fault(_missing(schema, place), key)
@@ -89,13 +89,15 @@ def _remedy(kind: str, context: Mapping[str, Any], value: Any, message: str) -> 
         return f"give {context['expected']}" + (f" (did you mean {near[0]!r}?)" if near else "")
     if kind == "float_type" and isinstance(value, str) and value.strip().endswith("%"):
         return "give a fraction without quotes, such as 0.08 for 8%"
+    if kind == "float_type" and (isinstance(value, list) or ":" in str(value)):
+        return "give a number; a design value may also be a range, such as { min = 5, max = 60 }"
     if kind in _EXPECTED:
         return "give " + _EXPECTED[kind]
     return str(context.get("error", message[:1].lower() + message[1:]))
 
 
 def _is_percentage(value: Any) -> bool:
-    return isinstance(value, int | float) and 1 <= value <= 100
+    return isinstance(value, int | float) and 1 <= value <= 100 and not 1 < value < 1.5
 
 
 def _tables_at(schema: type[BaseModel], place: list[Any]) -> list[type[BaseModel]]:
@@ -117,7 +119,32 @@ def _nearest_sibling(schema: type[BaseModel], place: list[Any]) -> str | None:
     return next(iter(near or [name for name in names if len(typed) > 2 and typed in name]), None)
 
 
-def _unknown_key(schema: type[BaseModel], place: list[Any], key: str) -> str:
+def unknown_removals(schema: type[BaseModel], overrides: Mapping[str, Any]) -> Iterator[Fault]:
+    """Removing a mistyped key would otherwise do nothing, and say nothing."""
+    for key in (key for key, value in overrides.items() if value is None):
+        place: list[Any] = []
+        for part in split_key(key):
+            tables, place = _tables_at(schema, place), [*place, canonical(part)[0]]
+            holders = [
+                t.model_fields.get(place[-2]) for t in _tables_at(schema, place[:-2]) if place[:-1]
+            ]
+            # The items of a list, and the keys of [risk], have names of the user's own.
+            own = any(f and _holds_many(f.annotation) for f in holders)
+            if tables and not own and place[-1] not in _siblings(schema, place):
+                yield Fault(_unknown_key(schema, place, part, None), key)
+                break
+
+
+def _holds_many(annotation: Any) -> bool:
+    return get_origin(annotation) in (tuple, dict) or any(map(_holds_many, get_args(annotation)))
+
+
+def _unknown_key(schema: type[BaseModel], place: list[Any], key: str, value: Any) -> str:
+    twin, exponent = canonical(key.rpartition(".")[2].lower(), OTHER_UNITS)
+    if exponent and twin in _siblings(schema, place):  # A near spelling would change the unit.
+        as_kw = canonical(twin.replace("mw", "kw"))[1]
+        converted = _shown(rescale(value, exponent - as_kw))
+        return f"is not a known key; did you mean {twin.replace('mw', 'kw')} = {converted}?"
     elsewhere = [each for each in dotted_keys(schema) if each.rpartition(".")[2] == place[-1]]
     near = _nearest_sibling(schema, place)
     if near is None and len(elsewhere) == 1:

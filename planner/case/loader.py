@@ -3,15 +3,16 @@
 import difflib
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from cases import bundled
 from planner.case.document import read_document
-from planner.case.faults import explain
+from planner.case.faults import explain, unknown_removals
 from planner.case.fields import FORMAT, CaseSpec
 from planner.case.overrides import overridden
 from planner.case.schema import KINDS, file_fields, schema_of
@@ -41,8 +42,7 @@ class Case:
 
     def with_values(self, overrides: Mapping[str, Any]) -> "Case":
         """The case with these dotted keys changed, and checked again. Data are not read twice."""
-        document = overridden(self.document, overrides)
-        return _build(document, self.folder, self.source, self.label, self)
+        return _build(self.document, overrides, self.folder, self.source, self.label, self)
 
     def spec_as(self, schema: type[Spec]) -> Spec:
         if not isinstance(self.spec, schema):
@@ -83,7 +83,7 @@ def open_case(
     path = locate_case(label)
     document, source = read_document(path)
     folder = DataFolder(path.absolute().parent, confined)
-    return _build(overridden(document, overrides), folder, source, label)
+    return _build(document, overrides, folder, source, label)
 
 
 def locate_case(label: str) -> Path:
@@ -124,20 +124,48 @@ def _references(schema: type[CaseSpec], document: Any) -> Iterator[tuple[str, Fi
             continue
 
 
+class _Unsound:
+    """Stands in for a section that has faults of its own, and stops any rule that touches it."""
+
+    def __getattr__(self, name: str) -> Any:
+        raise LookupError
+
+    def __bool__(self) -> bool:
+        raise LookupError
+
+
+def _faults_among_sound_sections(
+    schema: type[CaseSpec], document: Mapping[str, Any], error: ValidationError
+) -> Iterator[Fault]:
+    """Rules that join sections, which the schema skips as soon as one section is faulty."""
+    faulty = {each["loc"][0] for each in error.errors() if each["loc"]}
+    if not faulty or faulty - schema.model_fields.keys():  # A mistyped section only looks absent.
+        return
+    sections: dict[Any, Any] = dict.fromkeys(faulty, _Unsound())
+    for name in document.keys() - faulty:
+        annotation = schema.model_fields[name].rebuild_annotation()
+        sections[name] = TypeAdapter(annotation).validate_python(document[name])
+    with suppress(LookupError, TypeError):
+        yield from schema.model_construct(**sections).faults()
+
+
 def _build(
-    document: dict[str, Any],
+    original: Mapping[str, Any],
+    overrides: Mapping[str, Any],
     folder: DataFolder,
     source: Source,
     label: str,
     before: Case | None = None,
 ) -> Case:
+    document = overridden(original, overrides)
     schema = _schema_for(document, label)
-    faults: list[Fault] = []
+    faults = list(unknown_removals(schema, overrides))
     converted = in_megawatts(document, faults)
     try:
         spec = schema.model_validate(converted)
     except ValidationError as error:
         faults += explain(error, schema, document)
+        faults += _faults_among_sound_sections(schema, converted, error)
     # The data are read even so, to report every fault at once.
     references, data = dict(_references(schema, converted)), {}
     for key, reference in references.items():

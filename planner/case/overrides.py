@@ -11,6 +11,8 @@ from planner.errors import Fault, InputError
 
 _PART = re.compile(r'"([^"]+)"|\[(\d+)\]|([^.\[\]"]+)')
 
+_DECIMAL = re.compile(r"[-+]?(\.[0-9]+|[0-9]+\.)")  # Plain to a person, but not to TOML.
+
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     """`key=VALUE` texts, where a value is TOML or a bare word. `none` removes the key."""
@@ -25,7 +27,14 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         try:
             overrides[key] = tomllib.loads(f"value = {text}")["value"]
         except (ValueError, RecursionError):
-            overrides[key] = None if text.lower() == "none" else text
+            if text[0] in "[{\"'":
+                faults.append(
+                    f"--set {setting}: this is not valid TOML; check its brackets and quotes"
+                )
+            elif _DECIMAL.fullmatch(text):
+                overrides[key] = float(text)
+            else:
+                overrides[key] = None if text.lower() == "none" else text
     if faults:
         raise InputError(faults)
     return overrides
@@ -82,6 +91,8 @@ def _plain(value: Any) -> Any:
 def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
     if not parts:
         raise InputError(Fault("name a key, such as battery.power_mw", repr(key)))
+    if isinstance(node, dict) and spelling(node, ".".join(parts)) in node:
+        parts = [".".join(parts)]  # A quoted key, as in [risk], typed without its quotes.
     part, *rest = parts
     slot = position(node, part, key) if isinstance(node, list) else spelling(node, part)
     if not rest:

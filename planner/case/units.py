@@ -6,11 +6,13 @@ from typing import Any
 
 from planner.errors import Fault
 
-_TWINS = {"kw": "mw", "kwh": "mwh"}
+# Each unit's twin, and its size against that as a power of ten.
+_TWINS = {"kw": ("mw", -3), "kwh": ("mwh", -3)}
+OTHER_UNITS = _TWINS | {"w": ("mw", -6), "wh": ("mwh", -6), "gw": ("mw", 3), "gwh": ("mwh", 3)}
 _USERS_OWN_KEYS = {"where"}
 
 
-def canonical(key: str) -> tuple[str, int]:
+def canonical(key: str, twins: Mapping[str, tuple[str, int]] = _TWINS) -> tuple[str, int]:
     """A key in MW, and the power of ten that converts its value. Dotted keys work too.
 
     >>> canonical("price_per_kwh"), canonical("power_kw")
@@ -21,9 +23,9 @@ def canonical(key: str) -> tuple[str, int]:
         words, below = part.split("_"), False
         for n, word in enumerate(words):
             below = below or word == "per"
-            if word in _TWINS:
-                words[n] = _TWINS[word]
-                exponent += 3 if below else -3
+            if word in twins:
+                words[n], size = twins[word]
+                exponent += -size if below else size
         parts.append("_".join(words))
     return ".".join(parts), exponent
 

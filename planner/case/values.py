@@ -24,7 +24,9 @@ def value_in_force(case: Case, key: str) -> Any:
         elif isinstance(node, BaseModel) and name in type(node).model_fields:
             node, exponent = getattr(node, name), exponent + shift
         elif node is not None or canonical(key)[0] not in dotted_keys(type(case.spec)):
-            near = difflib.get_close_matches(key, list(dotted_keys(type(case.spec))), 1, 0.5)
+            keys = list(dotted_keys(type(case.spec)))
+            near = [each for each in keys if each.startswith(key)]
+            near = near or difflib.get_close_matches(key, keys, 1, 0.5)
             hint = f"; did you mean {near[0]}?" if near else ""
             raise case.error(Fault(f"is not a key of this case{hint}", key))
     return rescale(node, -exponent)

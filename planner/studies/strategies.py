@@ -12,6 +12,7 @@ from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
 from planner.case.station import StationSpec
 from planner.studies.design import fixed_case, metrics_of
+from planner.text import say
 
 _INCOME_LINES = (
     "arbitrage",
@@ -42,8 +43,18 @@ def strategy_table(appraisal: Appraisal, windows_were_open: bool) -> pd.DataFram
     table = pd.DataFrame(rows).astype(dict.fromkeys(_COLUMNS, float))
     ceilings = table[table["strategy"] == "optimal"].set_index("reserve")["first_year_income"]
     ceiling = table["reserve"].map(ceilings)
-    table.insert(3, "share_of_optimal", table["first_year_income"] / ceiling.where(ceiling > 0))
+    share = table["first_year_income"] / ceiling.where(ceiling > 0)
+    table.insert(3, "share_of_optimal", share.where(share <= 1 + 1e-9))
     return table
+
+
+def strategy_notes(table: pd.DataFrame) -> Iterator[str]:
+    if table["share_of_optimal"].isna().any():
+        yield say(
+            "A share of the optimal strategy's income is left out where that income is none, or "
+            "below a rule's. The optimal strategy starts empty, follows clock prices and its wear "
+            "cost, and takes no account of reserve."
+        )
 
 
 def _ways_to_run(

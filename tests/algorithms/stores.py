@@ -25,7 +25,10 @@ def site_of(price, load=None, *, per_day, month=None, demand_charge=0.0, **limit
         day_low_price=by_day.min(axis=1),
         month_first_day=np.append(first_day, days),
         month_peak_mw=np.maximum.reduceat(load, first_day * per_day),
+        month_weight=np.ones(len(first_day)),
         demand_charge=float(demand_charge),
+        buying_price=at.padded(price, per_day),
+        selling_bonus=0.0,
     )
 
 

@@ -29,4 +29,5 @@ def new(
         raise InputError(Fault("already exists; choose another folder", file=str(p)) for p in taken)
     write_files(folder, files)
     path = folder / "case.toml"
-    print(f"Wrote {path}. Edit it, then run: planner {COMMANDS[case.spec.kind]} {path}")
+    quoted = f'"{path}"' if " " in str(path) else path
+    print(f"Wrote {path}. Edit it, then run: planner {COMMANDS[case.spec.kind]} {quoted}")

@@ -181,3 +181,26 @@ def test_a_design_is_worth_the_same_alone_in_a_batch_and_on_any_threads(simple, 
     finally:
         limit_threads(before)
     assert serial[-1] == alone.npv[0]
+
+
+def test_a_stub_of_a_month_weighs_only_its_days(simple, tmp_path):
+    load = np.tile(np.repeat([5.0, 30.0, 5.0], [9, 2, 13]), 32)
+    load[-24:] = 5  # The first of August has no peak to cut.
+    changes = {
+        "site.load": series_file(tmp_path, "load_mw", load, start="2021-07-01"),
+        "tariff.demand_charge_per_kw_month": 40,
+        "dispatch.strategy": "equal_capacity",
+    }
+    saved = line(appraised(simple(changes)), "demand_charge")[1]
+    assert saved == pytest.approx(12 * 40_000 * 9 * 31 / 32)
+
+
+@pytest.mark.parametrize("strategy", ["fixed", "optimal"])
+@pytest.mark.parametrize("kind", ["peak_regulation", "deep_regulation"])
+def test_compensation_makes_a_thin_spread_worth_cycling(simple, strategy, kind):
+    changes = {
+        "tariff.periods.valley.price_per_mwh": 850,
+        "compensation": {f"{kind}_per_mwh": 200, f"{kind}_days": 182.5},
+        "dispatch": {"strategy": strategy},
+    }
+    assert appraised(simple(changes)).ledger.sold_mwh[0, 1] == pytest.approx(365 * SOLD)

@@ -114,7 +114,7 @@ def test_physical_limits(simple, tmp_path_factory, strategy, seed):
     net = load + charge - discharge
     assert appraisal.peak_reduction_mw[0] == pytest.approx(load.max() - net.max(), abs=close)
     cuts = np.subtract(*(x.reshape(2, 48).max(axis=1).clip(0) for x in (load, net)))
-    bill = 12 * cuts.mean() * spec.tariff.demand_charge_per_mw_month
+    bill = 12 * np.average(cuts, weights=[2 / 31, 2 / 28]) * spec.tariff.demand_charge_per_mw_month
     assert lines["demand_charge"] == pytest.approx(bill, abs=1e-3)
 
     if usable and not following:

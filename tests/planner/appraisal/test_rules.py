@@ -103,9 +103,9 @@ def test_a_disturbance_is_followed_and_then_made_good(simple, tmp_path):
     assert table["reserve_mw"][8:11].tolist() == pytest.approx([5, 0, 0])
     assert line(appraisal, "losses")[1] == pytest.approx(-365 * 8 * (1000 - 300))
     assert appraisal.life.full_cycles[0, 0] == pytest.approx(365 * (1 + 8 / 20))
-    counts = operations_table(appraisal).set_index("service")
-    assert counts.loc["disturbance"].tolist() == pytest.approx([2, 4, 16])
-    assert counts["operations"].tolist() == [2, 2, 2, 2]
+    counts = operations_table(appraisal).set_index("service") / (len(table) / 24)
+    assert counts.loc["disturbance"].tolist() == pytest.approx([1, 2, 8])
+    assert counts["operations"].tolist() == [1, 1, 1, 1]
 
 
 @pytest.mark.parametrize("strategy", ["fixed", "equal_capacity"])

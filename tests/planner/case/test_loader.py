@@ -49,6 +49,9 @@ def test_settings_are_toml_or_a_bare_word():
     assert parse_settings(texts) == expected
     with pytest.raises(planner.InputError, match="KEY=VALUE"):
         parse_settings(["battery.power_mw"])
+    with pytest.raises(planner.InputError, match="not valid TOML"):
+        parse_settings(["dispatch.windows=[{"])
+    assert parse_settings(["a=.06"]) == {"a": 0.06}
 
 
 CROSSED = [
@@ -82,6 +85,15 @@ CROSSED = [
         ({"tariff.periods[9].hours": []}, "from 1 to 2"),
         ({"stages": [{"name": "all", "years": 3}]}, "last 3 years but finance.life_years is 10"),
         ({"ageing.retention_by_year": [0.9]}, "ends after 1 of 10 years"),
+        ({"costs.equipment.per_wh": 0.9}, "did you mean per_kwh = 900"),
+        ({"battery.energy_gwh": 0.1}, "did you mean energy_kwh = 100000"),
+        ({"battery.power_mw": [5, 60]}, "min = 5, max = 60"),
+        ({"agieng": None}, "did you mean ageing"),
+        ({"dispatch.window": None}, "did you mean windows"),
+        (
+            {"battery.round_trip_efficiency": 88, "dispatch.strategy": "equal_capacity"},
+            "needs a load",
+        ),
         ({"format": 2}, "format 2"),
         ({"kind": "hydro"}, "station, wind, shared"),
     ],
