@@ -11,6 +11,15 @@ _HOMES = {
     "load_case": "case.loader",
     "evaluate": "studies.evaluate",
     "optimize": "studies.optimize",
+    "critical": "studies.critical",
+    "learn": "studies.learn",
+    "compare": "studies.compare",
+    "pareto": "studies.pareto",
+    "sweep": "studies.sweep",
+    "risk": "studies.risk",
+    "wind": "studies.wind",
+    "share": "studies.share",
+    "inspect": "studies.inspect",
 }
 __all__ = [*_HOMES]
 

@@ -62,7 +62,7 @@ class Case:
     @property
     def notes(self) -> list[str]:
         """How the data were read."""
-        return [note for data in self.data.values() for note in data.notes]
+        return list(dict.fromkeys(note for data in self.data.values() for note in data.notes))
 
 
 def load_case(

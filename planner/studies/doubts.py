@@ -22,7 +22,8 @@ def doubts(station: Station) -> Iterator[str]:
             "The optimal strategy starts empty, and on so few days that understates the year. "
             "Give more data, or typical days without dates."
         )
-    if spec.tariff.has_demand_charge and covered_shares(timeline.days).min() < 1:
+    billed = any(prices.demand_charge_per_mw_month for prices in timeline.prices)
+    if billed and covered_shares(timeline.days).min() < 1:
         yield say("A month that the data cover in part weighs in the demand charge by its days.")
 
 
