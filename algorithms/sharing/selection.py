@@ -10,7 +10,8 @@ from algorithms.sharing.enumeration import Group, best_of_all
 from algorithms.sharing.matching import Matching
 
 EXACT_UP_TO = 250_000_000
-_POPULATION, _GENERATIONS, _PATIENCE, _CLIMBS = 100, 60, 15, 300
+_POPULATION, _GENERATIONS, _PATIENCE = 100, 60, 15
+_CLIMBS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +28,16 @@ def select(
     seed: int,
     keep: int = 5,
     exact_up_to: int = EXACT_UP_TO,
+    most_swaps: int = 3_000_000,
 ) -> Selection:
     """Try every cluster if there are few enough, and otherwise search."""
     possible = math.prod(math.comb(*group) for group in groups)
     exact = possible <= exact_up_to
-    found = best_of_all(matching, groups, keep) if exact else _search(matching, groups, seed)
+    found = (
+        best_of_all(matching, groups, keep)
+        if exact
+        else _search(matching, groups, seed, most_swaps)
+    )
     found = np.unique(found, axis=0)
     degrees = matching.degree(found)
     best = np.argsort(-degrees.round(12), kind="stable")[:keep]
@@ -47,7 +53,7 @@ def clusters_of(keys: np.ndarray, groups: Sequence[Group]) -> np.ndarray:
     return np.sort(np.hstack(parts))
 
 
-def _search(matching: Matching, groups: Sequence[Group], seed: int) -> np.ndarray:
+def _search(matching: Matching, groups: Sequence[Group], seed: int, most_swaps: int) -> np.ndarray:
     """The genetic algorithm, then swaps of one member from its best and from its first clusters."""
     from algorithms.optimisers.modified_ga import search
     from algorithms.optimisers.run import Run, Settings
@@ -68,11 +74,14 @@ def _search(matching: Matching, groups: Sequence[Group], seed: int) -> np.ndarra
 
     tried = np.unique(np.vstack(seen), axis=0)
     starts = np.vstack([tried[np.argsort(cost(tried), kind="stable")[:_CLIMBS]], seen[0]])
-    found, visited = [starts], set()
+    found, visited, swaps = [starts], set(), 0
     for cluster in starts:
+        if swaps > most_swaps:
+            break
         while (key := cluster.tobytes()) not in visited:
             visited.add(key)
             near = _swaps(cluster, kind)
+            swaps += len(near)
             found.append(near[np.argsort(cost(near), kind="stable")[:5]])
             cluster = found[-1][0]
     clusters = np.vstack(found)

@@ -13,7 +13,7 @@ from planner.studies.sharing.tenants import KINDS, Tenants
 
 RANDOM_CLUSTERS = 12
 _SCALES = (0.25, 0.5, 0.75, 1.0, 1.25)
-_EXACT_UP_TO = 25_000_000
+_EXACT_UP_TO, _MOST_SWAPS = 25_000_000, 300_000  # Less effort than for the real tenants.
 _MEASURES = ("matching_degree", "utilisation", "unserved_share")
 
 
@@ -35,7 +35,7 @@ def tenant_mixes(tenants: Tenants, store: Store, seed: int, progress: Progress) 
         found = (
             tenants.selection
             if mix == own
-            else select(tenants.matching, groups, seed, 1, _EXACT_UP_TO)
+            else select(tenants.matching, groups, seed, 1, _EXACT_UP_TO, _MOST_SWAPS)
         )
         drawn = clusters_of(rng.random((RANDOM_CLUSTERS, sum(pools))), groups)
         row: dict[str, float] = dict(zip(KINDS, mix, strict=True))
