@@ -78,7 +78,7 @@ class Form:
             stays_default = (
                 new == entry.default and value_at(self.draft.original, entry.key) is None
             )
-            self.draft.set(entry.key, None if stays_default else new, entry.anchor)
+            self.draft.set(entry.key, None if stays_default or new == "" else new, entry.anchor)
 
         def retype(text: str) -> None:
             self.draft.set(entry.key, entry.parse(text), entry.anchor)
@@ -89,9 +89,8 @@ class Form:
         elif choice:
             labels = {each: choice_label(each, session.lang) for each in choice.choices}
             labels = {"": session.say("Automatic")} | labels if entry.optional else labels
-            change = lambda new: choose(new or None)  # noqa: E731
             widgets.pick(
-                session, st.selectbox, label, key, labels, in_force or "", change, **options
+                session, st.selectbox, label, key, labels, in_force or "", choose, **options
             )
         else:
             options["placeholder"] = entry.text(entry.default) or None
@@ -119,4 +118,6 @@ class Form:
         aside, name = self.draft.set_aside, plain_key(entry.key)
         aside[name, old] = entry.key, self.draft.get(entry.key)
         key, value = aside.get((name, new), (entry.key, None))
-        self.draft.set(*((entry.key, fresh) if value is None else (key, value)), entry.anchor)
+        if value is None:
+            key, value = entry.key, fresh
+        self.draft.set(key, value, entry.anchor)

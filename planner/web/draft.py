@@ -50,7 +50,7 @@ class Draft:
         if not isinstance(self.kind, str) or self.kind not in KINDS:
             raise InputError(Fault(f"is {self.kind!r}; give one of {', '.join(KINDS)}", "kind"))
         self.schema = schema_of(self.kind)
-        self.original = self.document
+        self.original: Document = self.document
         self.set_aside: dict[tuple[str, str], Any] = {}  # What a switch has turned off.
         self._good: Case | None = None
         self._checked: tuple[Document, Case | None, tuple[Fault, ...]] | None = None

@@ -22,7 +22,7 @@ from planner.web.words import choice_label, key_label, tag
 
 _HIDDEN = ("format", "kind")
 # A section that is not listed gets a tab of its own. The first tab has the keys outside sections.
-_TABS = {
+_TABS: dict[str, dict[str, tuple[str, ...]]] = {
     "station": {
         say("Site and load"): ("site",),
         say("Tariff"): ("tariff",),
@@ -171,8 +171,9 @@ def _one_of(form: Form, section: Entry, entries: Sequence[Entry]) -> None:
 def _either_shape(form: Form, entry: Entry) -> None:
     """A value that may be given in several ways, such as a number or a range."""
     session, value = form.session, form.draft.get(entry.key)
-    labels = {s.kind: session.tidy(_SHAPES[s.kind]) for s in entry.shapes if s.kind in _SHAPES}
-    ways: dict[str, str] = {**labels}
+    ways: dict[str, str] = {
+        each.kind: session.tidy(_SHAPES[each.kind]) for each in entry.shapes if each.kind in _SHAPES
+    }
     if choice := entry.shape("choice"):
         ways = {"none": session.say("Automatic"), **ways}
         ways |= {each: choice_label(each, session.lang) for each in choice.choices}

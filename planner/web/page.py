@@ -28,11 +28,13 @@ def show_page() -> None:
         st.session_state.session = Session("zh" if (st.context.locale or "")[:2] == "zh" else "en")
     session: Session = st.session_state.session
     widgets.settle(session)
-    session.collect()
+    waiting = session.collect()
     with st.sidebar:
         show_sidebar(session)
     _navigation(session)
     with st.container():
+        if waiting:
+            st.toast(session.say("The run has finished. See Results."), duration="long")
         if session.running:
             _progress(session)
         if session.messages:

@@ -60,6 +60,13 @@ def show_results(session: Session) -> None:
 
 def _toolbar(session: Session, run: Run, report: Report) -> None:
     result, lang = run.result, session.lang
+    case = result.case if isinstance(result, Evaluation) else run.case
+
+    def html() -> bytes:
+        return page.html(report, page.figures(report)).encode()
+
+    def everything() -> bytes:
+        return zipped(case_files(case) | output_files(result, report))
 
     def download(label: str, name: str, content: Callable[[], bytes]) -> None:
         name = f"run-{run.number}-{name}"
@@ -77,13 +84,10 @@ def _toolbar(session: Session, run: Run, report: Report) -> None:
             lambda number: setattr(session, "shown", runs[number]),
             label_visibility="collapsed",
         )
-        html = lambda: page.html(report, page.figures(report)).encode()  # noqa: E731
         download(session.say("Report"), "report.html", html)
         if isinstance(result, Evaluation):
             download(session.say("Workbook"), "model.xlsx", lambda: workbook(result, lang))
-        case = result.case if isinstance(result, Evaluation) else run.case
         download(session.say("Case and data"), "case.zip", lambda: zipped(case_files(case)))
-        everything = lambda: zipped(case_files(case) | output_files(result, report))  # noqa: E731
         download(session.say("All files"), "files.zip", everything)
         with st.popover(session.say("More")):
             _other_actions(session, run)

@@ -20,6 +20,7 @@ ADDRESS = "127.0.0.1"
 _HOSTS = [ADDRESS, "localhost"]
 _OPTIONS = {
     "global.developmentMode": False,
+    "global.disableWidgetStateDuplicationWarning": True,
     "logger.level": "error",
     "browser.gatherUsageStats": False,
     "client.toolbarMode": "minimal",

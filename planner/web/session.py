@@ -31,7 +31,6 @@ class Session:
         self.shown: Run | None = None
         self.running: Run | None = None
         self.messages: list[str] = []  # About the last action; the next one clears them.
-        self.upload_count = 0  # A new count gives new, empty upload boxes.
         self.edition = 0  # A new one gives new fields, which no old text can land in.
         self.watched: dict[str, tuple[Any, Callable[[Any], Any]]] = {}
         self.clicks: list[Callable[[], Any]] = []
@@ -108,15 +107,18 @@ class Session:
             self.running = Run(self._started, study, case, options, self.draft, document)
             self.running.start(self.lang)
 
-    def collect(self) -> None:
-        """Take in the run under way, if it has ended."""
+    def collect(self) -> bool:
+        """Take in the run under way, if it has ended. True if its result waits to be looked at."""
         if (run := self.running) is None or not run.finished.is_set():
-            return
+            return False
         self.running = None
         if run.result is not None:
             self.runs.append(run)
-            self.shown, self.view = run, "results"
+            self.shown = run
             self.places.pop("results", None)
+            if self.view == "inputs" and not run.is_of(self.draft):
+                return True  # The user has gone on editing.
+            self.view = "results"
         elif run.crash:
             self.messages = [self.say("The planner itself failed: {error}", error=run.crash)]
         elif run.faults and all(fault.key for fault in run.faults) and run.is_of(self.draft):
@@ -124,6 +126,7 @@ class Session:
             self.view, self.messages = "inputs", [self.say("Nothing was run: correct the inputs.")]
         else:
             self._complain(run.faults)
+        return False
 
     def forget(self, run: Run) -> None:
         self.runs = [each for each in self.runs if each is not run]

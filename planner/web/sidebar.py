@@ -58,7 +58,7 @@ def _case(session: Session) -> None:
         "bundled",
         {name: name for name in bundled()},
         session.bundled_name,
-        lambda name: name and session.open_bundled(name),
+        lambda name: session.open_bundled(name) if name else None,
         placeholder=session.say("Bundled case"),
         label_visibility="collapsed",
     )
@@ -108,11 +108,14 @@ def _option(session: Session, name: str) -> None:
         widgets.bound(session, st.multiselect, label, key, value or [], change, **options)
     elif name == "vary":
         label = session.say("Inputs to vary, one to a line, as KEY=FROM:TO:COUNT")
-        lines = lambda text: change([each.strip() for each in text.splitlines() if each.strip()])  # noqa: E731
         example = "prices.thermal_per_mwh=200:800:13"
         text = "\n".join(value or ())
+
+        def lines(typed: str) -> None:
+            change([each.strip() for each in typed.splitlines() if each.strip()])
+
         widgets.bound(session, st.text_area, label, key, text, lines, placeholder=example)
     else:
-        number = partial(st.number_input, value=None, min_value=0, step=1)
+        number = partial(st.number_input, min_value=0, step=1)
         label, placeholder = session.tidy(_COUNTS[name]), session.say("default")
         widgets.bound(session, number, label, key, value, change, placeholder=placeholder)

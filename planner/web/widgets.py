@@ -6,6 +6,7 @@ drawing of the page begins with `settle`, which takes in every change first, the
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import streamlit as st
@@ -45,8 +46,14 @@ def bound(
     **options: Any,
 ) -> None:
     key = f"{key}@{session.edition}"
-    if key not in st.session_state or st.session_state[key] != value:
+    if key in st.session_state and st.session_state[key] != value:
         st.session_state[key] = value
+    # The browser falls back on a widget's first value whenever it draws the widget anew.
+    parameters = signature(widget).parameters
+    if "index" in parameters:
+        options["index"] = None if value is None else options["options"].index(value)
+    else:
+        options["default" if "default" in parameters else "value"] = value
     options["help"] = literal(options.get("help") or "") or None
     session.watched[key] = value, change
     widget(literal(label), key=key, **options)
@@ -96,11 +103,11 @@ def uploader(
     session: Session, label: str, name: str, take: Callable[[uploads.Files], Any], **options: Any
 ) -> None:
     """Hands over what is dropped on it, and is then empty again."""
-    key = f"upload:{name}:{session.upload_count}"
+    key = f"upload:{name}@{session.edition}"
 
     def hand_over(files: Any) -> None:
         if files:
-            session.upload_count += 1
+            session.edition += 1
             take(uploads.by_name((file.name, file.getvalue()) for file in files))
 
     session.watched[key] = [], hand_over

@@ -1,0 +1,151 @@
+"""The page in headless Chromium, as an analyst uses it."""
+
+import re
+import shutil
+import zipfile
+from importlib.util import find_spec
+
+import pytest
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+PATIENCE_MS = 600_000  # The first run compiles, perhaps on a busy machine.
+
+
+@pytest.fixture(scope="module")
+def browser(needs):
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    needs(path, "there is no Chromium on the PATH")
+    needs(find_spec("playwright") and find_spec("streamlit"), "needs the extras dev and web")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def server(browser, serve):
+    with serve() as running:
+        yield running
+
+
+class Analyst:
+    def __init__(self, page):
+        self.page = page
+
+    def sees(self, selector, text):
+        self.page.locator(selector).filter(has_text=text).first.wait_for()
+
+    def goes_to(self, tab):
+        self.page.get_by_test_id("stButtonGroup").get_by_text(tab, exact=True).click()
+
+    def field(self, label):
+        return self.page.get_by_role("textbox", name=label, exact=True)
+
+    def types(self, label, text):
+        self.field(label).fill(text)
+
+    def uploads(self, place, files):
+        chosen = [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]
+        self.page.locator(f".st-key-file-{place} input[type=file]").set_input_files(chosen)
+
+    def downloads(self, label):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=label).click()
+        return download.value.path()
+
+
+@pytest.fixture
+def analyst(browser, server, case_text, load_csv):
+    """With the small case open. Afterwards, the page must have asked no other host for anything."""
+    with browser.new_context(viewport={"width": 1366, "height": 768}, locale="en-GB") as context:
+        context.set_default_timeout(PATIENCE_MS)
+        outside = []
+
+        def stop(route):
+            outside.append(route.request.url)
+            route.abort()
+
+        context.route(lambda url: not url.startswith(server.url), stop)
+        page = context.new_page()
+        page.on(
+            "console", lambda line: "Content Security" in line.text and outside.append(line.text)
+        )
+        page.goto(server.url)
+        analyst = Analyst(page)
+        analyst.sees(".strip", "205.32 MW")
+        page.get_by_test_id("stPopoverButton").filter(has_text="Open").click()
+        files = {"site.toml": case_text.encode(), "meter.csv": load_csv(load_mw=9)}
+        analyst.uploads("case", files)
+        analyst.sees(".strip", "Highest9 MW")
+        page.keyboard.press("Escape")
+        yield analyst
+        assert outside == []
+        assert page.get_by_test_id("stException").count() == 0
+
+
+def test_a_new_load_and_price_give_the_npv_of_the_command_line(
+    analyst, case_text, load_csv, run_planner, tmp_path
+):
+    import openpyxl
+
+    load = load_csv(load_kw=900)
+    analyst.uploads("site-load", {"三月 load.csv": load})
+    analyst.sees(".strip", "Highest0.9 MW")
+    analyst.goes_to("Tariff")
+    analyst.types("Periods 2: Price (CNY/kWh)", "1.25")
+    analyst.page.get_by_role("button", name="Optimise").click()  # With no Enter before it.
+    analyst.sees(".verdict", "NPV")
+    npv = analyst.page.locator(".listed div").filter(has_text="NPV before tax").locator("dd")
+
+    (tmp_path / "load.csv").write_bytes(load)
+    by_hand = case_text.replace("data/meter.csv", "load.csv").replace("= 1.0 }", "= 1.25 }")
+    (tmp_path / "case.toml").write_text(by_hand)
+    expected = run_planner("optimize", tmp_path / "case.toml", "--json").json["metrics"]["npv"]
+    assert expected > 0
+    assert npv.inner_text() == f"{expected:,.0f} CNY"
+
+    with analyst.downloads("Workbook").open("rb") as file:
+        summary = openpyxl.load_workbook(file, data_only=True).worksheets[0]
+    assert pytest.approx(expected) in [cell for row in summary.values for cell in row]
+
+    zipfile.ZipFile(analyst.downloads("Case and data")).extractall(tmp_path / "download")
+    again = run_planner("evaluate", "case.toml", "--json", cwd=tmp_path / "download").json
+    assert again["metrics"]["npv"] == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_bad_file_gets_its_message_and_the_form_keeps_its_values(analyst, load_csv):
+    name = "<img src=x> **A** $x$ :smile: [a](b)"
+    analyst.types("Name", name)
+    analyst.types("Currency", "$a$ :star: *b*")
+    analyst.goes_to("Financing")
+    analyst.types("Discount rate (%)", "6.5")
+    analyst.sees("label", "Max investment ($a$ :\u2060star: *b*)")
+    analyst.goes_to("Site and load")
+    analyst.types("Operating days", "300")
+    analyst.field("Operating days").press("Enter")
+
+    bad = re.sub(rb"(2025-03-04 09:00:00),[\d.]+", rb"\1,broken", load_csv(load_kw=900))
+    analyst.uploads("site-load", {"bad.csv": bad})
+    analyst.sees(".st-key-file-site-load .fault", re.compile(r"^bad\.csv.*broken"))
+    analyst.page.get_by_role("button", name="Optimise").click()
+    analyst.sees("[role=alert]", "Nothing was run")
+    assert analyst.page.locator("h2").inner_text() == name
+    assert analyst.field("Operating days").input_value() == "300"
+
+    analyst.goes_to("中文")
+    analyst.goes_to("财务与融资")
+    assert analyst.field("折现率 (%)").input_value() == "6.5"
+    analyst.sees("[role=alert]", "broken")
+
+
+def test_ctrl_c_removes_each_sessions_folder(browser, serve):
+    with serve() as server, browser.new_context() as context:
+        context.set_default_timeout(PATIENCE_MS)
+        for _ in range(2):
+            page = context.new_page()
+            page.goto(server.url)
+            page.locator(".strip").wait_for()
+        assert len(list(server.temporary.glob("planner-*"))) == 2
+        assert server.interrupt() == 130
+        assert server.stderr() == "Stopped.\n"
+        assert list(server.temporary.iterdir()) == []
