@@ -82,7 +82,7 @@ class Ageing(Section):
         None, min_length=1, description="A vendor's health after 1, 2, … years, for the formula."
     )
     replace_at_capacity: SearchedShare | None = Field(
-        None, description="Replace the cells when health ends a year below this."
+        None, description="Replace or augment the cells when health ends a year below this."
     )
     renewal: Literal["replace", "augment"] = Field(
         "replace", description='"replace" all the cells then, or "augment" them to the nameplate.'

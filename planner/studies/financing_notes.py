@@ -52,12 +52,17 @@ def financing_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterato
     if spec.tax:
         yield from _tax_notes(appraisal, spec.tax, metrics)
     if spec.loan and appraisal.equity:
-        yield from _loan_notes(spec, spec.loan, appraisal.equity)
+        yield from _loan_notes(spec, spec.loan, appraisal.equity, metrics["equity_irr"])
     yield from _contract_notes(appraisal)
 
 
-def _listed(rates: list[float]) -> str:
+def listed_rates(rates: list[float]) -> str:
     return ", ".join(f"{rate:.2%}" for rate in rates)
+
+
+def misleads(irr: float | None, npv: float, discount_rate: float) -> bool:
+    """Whether the IRR and the NPV give opposite answers, as a large last outflow can make them."""
+    return irr is not None and abs(irr - discount_rate) > 1e-6 and (irr - discount_rate) * npv < 0
 
 
 def _years(where: np.ndarray, spec: StationSpec) -> str:
@@ -74,7 +79,7 @@ def _tax_notes(appraisal: Appraisal, tax: Tax, metrics: Mapping[str, Any]) -> It
     if metrics["irr_before_tax"] is None:
         yield say("There is no IRR before tax: no discount rate makes that NPV zero.")
     elif len(rates := indicators.internal_rates(ledger.before_tax[0])) > 1:
-        yield say("The cash flow before tax has several IRRs ({rates}).", rates=_listed(rates))
+        yield say("The cash flow before tax has several IRRs ({rates}).", rates=listed_rates(rates))
     if tax.income_rate and ledger.tax:
         losses = ledger.tax.losses
         if (unused := losses.expired[0].sum() + losses.carried[0, -1]) > _NOTICEABLE:
@@ -95,7 +100,7 @@ def _tax_notes(appraisal: Appraisal, tax: Tax, metrics: Mapping[str, Any]) -> It
     if vat := ledger.vat:
         yield say(
             "The investment includes {amount} of VAT, which is credited against later sales. The "
-            "ledger shows VAT on its own line, and every other line without it.",
+            "ledger shows VAT on its own line; every other line, and LCOS, is without it.",
             amount=money(vat.credit[0, 0]),
         )
         if (credit := vat.credit[0, -1]) > _NOTICEABLE:
@@ -104,8 +109,8 @@ def _tax_notes(appraisal: Appraisal, tax: Tax, metrics: Mapping[str, Any]) -> It
             )
 
 
-def _loan_notes(spec: StationSpec, loan: Loan, equity: Equity) -> Iterator[str]:
-    cash, life = equity.net[0], spec.finance.life_years
+def _loan_notes(spec: StationSpec, loan: Loan, equity: Equity, irr: float | None) -> Iterator[str]:
+    cash, life, rate = equity.net[0], spec.finance.life_years, spec.finance.discount_rate
     rates = indicators.internal_rates(cash)
     if equity.stake[0] <= 0:
         yield say("There is no equity IRR: no equity is put in at the start.")
@@ -115,7 +120,14 @@ def _loan_notes(spec: StationSpec, loan: Loan, equity: Equity) -> Iterator[str]:
         yield say(
             "The equity's cash flow has several IRRs ({rates}). The one shown is next to the "
             "discount rate.",
-            rates=_listed(rates),
+            rates=listed_rates(rates),
+        )
+    if misleads(irr, npv := float(indicators.present_value(cash, rate)), rate):
+        yield warn(
+            "The equity IRR of {irr:.2%} misleads: at the discount rate, the equity's NPV is "
+            "{npv}.",
+            irr=irr,
+            npv=Money(npv, spec.currency),
         )
     if np.isnan(equity.min_dscr[0]):
         yield say("There is no debt-service cover: nothing is borrowed.")

@@ -11,7 +11,7 @@ from planner.appraisal.limits import excesses
 from planner.appraisal.station import Station
 from planner.case.fields import highest
 from planner.case.station import StationSpec
-from planner.studies.financing_notes import financing_notes, terms_notes
+from planner.studies.financing_notes import financing_notes, listed_rates, misleads, terms_notes
 from planner.text import Money, say, warn
 
 
@@ -95,7 +95,13 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
         yield say(
             "The cash flow has several IRRs ({rates}). The one shown is next to the discount "
             "rate; judge by the NPV.",
-            rates=", ".join(f"{rate:.2%}" for rate in rates),
+            rates=listed_rates(rates),
+        )
+    if misleads(metrics["irr"], metrics["npv"], spec.finance.discount_rate):
+        yield warn(
+            "The IRR of {irr:.2%} misleads: at the discount rate, the NPV is {npv}.",
+            irr=metrics["irr"],
+            npv=Money(metrics["npv"], spec.currency),
         )
     if metrics["payback_years"] is None:
         yield say("There is no payback: the cumulative cash flow ends below zero.")
@@ -105,8 +111,8 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
         yield say("There is no levelised cost: the station discharges nothing.")
     if metrics["peak_reduction_mw"] is None:
         yield say("There is no peak reduction: the case has no load.")
-    elif metrics["peak_reduction_mw"] < -1e-9:
-        yield warn("The station raises the peak by {mw:.4g} MW.", mw=-metrics["peak_reduction_mw"])
+    else:
+        yield from _peak_notes(-appraisal.life.daily["peak_cut_mw"][0])
     if (worst := float(np.min(appraisal.life.end_health))) < 0.6:
         yield warn(
             "Health falls to {health:.0%}, below where cells are known to fade steadily. Consider "
@@ -131,3 +137,16 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
     for key, excess in excesses(appraisal).items():
         if excess[0] > 1e-12:
             yield warn("The design breaks {key}.", key=key)
+
+
+def _peak_notes(rise_mw: np.ndarray) -> Iterator[str]:
+    """The metric is the first year's, but faded cells or a new tariff may lift a later peak."""
+    if rise_mw[0] > 1e-9:
+        yield warn("The station raises the peak by {mw:.4g} MW.", mw=float(rise_mw[0]))
+    if rise_mw.max() > max(1.1 * rise_mw[0], 1e-9):
+        yield warn(
+            "In later years the station raises the peak by up to {mw:.4g} MW, in operating year "
+            "{year}.",
+            mw=float(rise_mw.max()),
+            year=int(rise_mw.argmax()) + 1,
+        )

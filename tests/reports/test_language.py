@@ -6,6 +6,7 @@ from string import Formatter
 import pytest
 
 import planner
+from algorithms.optimisers import TITLES
 from planner.case.fields import Range
 from planner.case.schema import tables_in
 from planner.case.station import StationSpec
@@ -39,6 +40,7 @@ def station_templates():
             if name in ("say", "warn", "progress") and isinstance(call.args[0], ast.Constant):
                 yield call.args[0].value
     yield from (each.label for each in _INPUTS.values() if type(each.label) is str)
+    yield from TITLES.values()
     page = (ROOT / "planner/reports/templates/report.html").read_text("utf-8")
     yield from re.findall(r'\bsay\("([^"]+)"', page)
 

@@ -9,6 +9,7 @@ from html import unescape
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from rich.cells import cell_len
 from rich.console import Console
 
@@ -73,6 +74,12 @@ def table_named(report, start):
     return [b for b in report.blocks() if isinstance(b, Table) and b.title.startswith(start)]
 
 
+def lines_drawn(report, name):
+    (chart,) = (b for b in report.blocks() if isinstance(b, Chart) and b.name == name)
+    chart.draw(figure := Figure(layout="constrained"))
+    return {line.get_label(): line.get_ydata() for axes in figure.axes for line in axes.lines}
+
+
 def number(cell):
     return float(cell.replace(",", ""))
 
@@ -120,6 +127,16 @@ def test_a_better_strategy_comes_with_its_money_and_its_peak(loaded):
     assert "the equal-capacity strategy would earn more" in said
     assert f"up by {2 * 700 * 365 * ANNUITY:,.0f} CNY" in said
     assert "It cuts the peak by 7 MW, where the case's strategy cuts the peak by 1 MW." in said
+
+
+def test_a_peak_that_rises_only_in_later_years_is_warned_of(loaded):
+    # From year 4 it charges 10 MWh in the hour of the 100 MW peak.
+    late = {"charge": "18:00-19:00", "discharge": "19:00-22:00", "from_year": 4}
+    windows = [{"charge": "02:00-04:00", "discharge": "18:00-20:00"}, late]
+    result = planner.evaluate(loaded({"dispatch": {"strategy": "fixed", "windows": windows}}))
+    assert result.metrics["peak_reduction_mw"] == pytest.approx(5)
+    (note,) = (note for note in result.notes if "raises the peak" in note)
+    assert note.warning and "up to 10 MW, in operating year 4" in note
 
 
 def test_settlement_by_windows_has_the_clock_npv_beside_it(loaded):
@@ -189,12 +206,42 @@ def test_every_total_is_the_sum_of_the_lines_shown(simple):
     assert years == [str(year) for year in range(26)]
 
 
+@pytest.mark.parametrize(("lang", "name"), [("en", "(Random search)"), ("zh", "采用随机搜索")])
+def test_the_page_names_the_algorithm_that_ran(simple, lang, name):
+    keys = {"battery.energy_mwh": {"min": 10, "max": 20, "step": 5}}
+    report = station_report(planner.optimize(simple(keys), algorithm="random"), lang)
+    assert any(name in block for block in report.blocks() if isinstance(block, str))
+
+
+def test_augmentation_is_shown_in_the_years_and_amounts_that_it_has(simple):
+    # Health is 0.88 after three operating years, so 12% of 20 MWh is added then.
+    ageing = {"calendar_fade_per_year": 0.04, "replace_at_capacity": 0.9, "renewal": "augment"}
+    keys = {"ageing": ageing, "finance.life_years": 5, "finance.construction_years": 1}
+    report = station_report(planner.evaluate(simple(keys)))
+    shown = dict(item for b in report.blocks() if isinstance(b, Facts) for item in b.items)
+    assert shown["Add cells below 90.0%"] == "in operating year 3"
+    assert shown["Cells added in all"] == "2.4 MWh"
+    (operation,) = table_named(report, "Operation by year")
+    assert list(operation.frame["Cells added, MWh"]) == ["", "", "2.4", "", ""]
+    (cash,) = table_named(report, "Project cash")
+    rows = {row[0]: row[1:] for row in cash.rows()}
+    assert number(rows["Augmentation"][rows["Operating year"].index("3")]) == -2.4 * 900
+    assert cash.rows()[cash.strong_rows[0]][0] == "Net cash flow"
+    assert "Augmentation threshold" in lines_drawn(report, "health")
+
+
+def test_the_usable_energy_drawn_leaves_out_what_a_tenant_runs(simple):
+    lease = {"per_mwh_year": 1, "share": 0.25, "exclusive": True}
+    report = station_report(planner.evaluate(simple({"contracts.capacity_lease": lease})))
+    assert lines_drawn(report, "season_1")["Usable energy"][0] == 15
+
+
 def test_small_stations_are_in_kilowatts_and_chinese_is_in_its_own_units(simple):
     result = planner.evaluate(simple({"battery.power_mw": 0.1, "battery.energy_mwh": 0.2}))
     facts = [b for b in terminal_report(result, "zh").blocks() if isinstance(b, Facts)]
     shown = dict(item for each in facts for item in each.items)
     assert shown["额定功率"] == "100 kW"
-    assert shown["总投资"] == "20.00 万元"
+    assert shown["静态总投资"] == "20.00 万元"
     assert shown["临界峰谷价差"] == "0.5240 元/kWh"
     assert Wording.of(result, "en").months([12, 1, 2, 7]) == "Jul, Dec–Feb"
     with pytest.raises(planner.InputError, match="give en or zh"):

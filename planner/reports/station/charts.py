@@ -153,7 +153,8 @@ def health(result: Evaluation, w: Wording) -> Chart:
         cells.plot(times, healths, color=BLUE, label=w.say("Health"))
         cells.plot(times, 100 * rows["efficiency"].repeat(2), c=GREEN, label=w.say("Round trip"))
         if threshold := result.design.get("replace_at_capacity"):
-            label = w.say("Replacement threshold")
+            augments = "added_mwh" in rows
+            label = w.say("Augmentation threshold") if augments else w.say("Replacement threshold")
             cells.axhline(100 * threshold, color=RED, linestyle="dashed", linewidth=1, label=label)
         cells.set_ylabel("%")
         energy.bar(rows["year"], rows["discharged_mwh"] * w.energy.factor, color=ORANGE)

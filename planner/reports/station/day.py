@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from planner.appraisal.life import own_shares
 from planner.errors import InputError
 from planner.reports.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from planner.reports.fonts import legible
@@ -184,11 +185,9 @@ def _draw_stored(axes: "Axes", result: Evaluation, day: int, hours: np.ndarray, 
     levels = np.append(stored[day - 1, -1] if day else np.nan, stored[day]) * w.energy.factor
     axes.plot(hours, levels, color=GREEN, label=w.say("Stored energy"))
     axes.fill_between(hours, levels, color=GREEN, alpha=0.15, linewidth=0)
-    usable = (
-        result.design["energy_mwh"]
-        * result.station.spec.battery.depth_of_discharge
-        * w.energy.factor
-    )
+    spec = result.station.spec
+    own_mwh = result.design["energy_mwh"] * own_shares(spec)[0]
+    usable = own_mwh * spec.battery.depth_of_discharge * w.energy.factor
     axes.axhline(usable, color=GREY, linestyle="dotted", linewidth=1, label=w.say("Usable energy"))
     axes.set(ylabel=w.energy.label, ylim=(0, 1.1 * usable or 1.0))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from algorithms.optimisers import TITLES
 from planner.reports.frame import PERCENT, Facts, shown
 from planner.reports.station.labels import STRATEGIES
 from planner.reports.station.wording import Wording
@@ -29,7 +30,9 @@ def _indicators(result: Evaluation, w: Wording) -> _Items:
         yield w.say("NPV if settled by the clock"), w.money(metrics["clock_npv"])
     if "npv_with_system_benefits" in metrics:
         yield w.say("NPV with system benefits"), w.money(metrics["npv_with_system_benefits"])
-    yield w.say("Total investment"), w.money(metrics["investment"])
+    has_vat = result.station.spec.tax and result.station.spec.tax.has_vat
+    label = w.say("Total investment, with VAT") if has_vat else w.say("Total investment")
+    yield label, w.money(metrics["investment"])
     yield w.say("Project IRR"), shown(metrics["irr"], "z.2%")
     if "irr_before_tax" in metrics:
         yield w.say("Project IRR before tax"), shown(metrics["irr_before_tax"], "z.2%")
@@ -68,9 +71,12 @@ def _design(result: Evaluation, w: Wording) -> _Items:
             label = w.say("Replace cells below {health:.1%}", health=health)
             key = "replacement_years"
         yield label, _renewals(metrics[key], w)
+    if "augmentation_years" in metrics and (added_mwh := result.operation["added_mwh"].sum()):
+        yield w.say("Cells added in all"), w.energy(added_mwh)
+    life = result.station.spec.finance.life_years
     yield (
         w.say("Operating life"),
-        w.say("{years} years", years=result.station.spec.finance.life_years),
+        w.say("{years} years", years=life) if life > 1 else w.say("1 year"),
     )
     yield w.say("Discharge in the first year"), w.energy(metrics["first_year_discharge_mwh"])
     yield w.say("Utilisation"), shown(metrics["utilisation"], PERCENT)
@@ -83,7 +89,9 @@ def _renewals(years: list[int], w: Wording) -> str:
         return w.say("never needed")
     if len(years) > 3:
         return w.say("{count} times", count=len(years))
-    return w.say("in operating year {years}", years=w.listed(years))
+    if len(years) > 1:
+        return w.say("in operating years {years}", years=w.listed(years))
+    return w.say("in operating year {year}", year=years[0])
 
 
 def _strategy(result: Evaluation, w: Wording) -> str:
@@ -128,8 +136,9 @@ def _site(result: Evaluation, w: Wording) -> _Items:
 
 def search(result: Optimum, w: Wording) -> str:
     return w.say(
-        "A genetic algorithm with modified elite selection tried {count:,} designs, from seed "
-        "{seed}. A search cannot prove that nothing is better: run another seed to check it.",
+        "The search ({algorithm}) tried {count:,} designs, from seed {seed}. A search cannot prove "
+        "that nothing is better: run another seed to check it.",
+        algorithm=w.label(TITLES[result.search["algorithm"]]),
         count=result.search["evaluations"],
         seed=result.search["seed"],
     )

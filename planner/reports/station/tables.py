@@ -125,9 +125,10 @@ def strategies(result: Evaluation, w: Wording) -> Table:
         columns,
         w.say(
             "The same station in each row; another strategy may do better still at another size. "
-            "Income is before running costs. Optimal assumes that prices and load are known in "
-            "advance, and the share is of its income. Utilisation is the share of the time spent "
-            "charging, discharging or offering reserve. A negative cut raises the peak."
+            "Income is before running costs, contracts and tax. Optimal assumes that prices and "
+            "load are known in advance, and the share is of its income. Utilisation is the share "
+            "of the time spent charging, discharging or offering reserve. A negative cut raises "
+            "the peak."
         ),
         in_terminal=True,
         strong_rows=np.flatnonzero(rows["chosen"]).tolist(),
@@ -181,6 +182,11 @@ def by_year(
         name: [shown(v, ratios[name]) if name in ratios else unit.number(v) for v in line]
         for name, line in lines.items()
     }
+    if delay := result.station.spec.finance.construction_years:
+        # Terms, holidays, renewals and notes all count operating years.
+        years = np.arange(len(next(iter(cells.values())))) - delay
+        cells = {w.say("Operating year"): [str(n) if n > 0 else shown(None) for n in years]} | cells
+        strong = [row + 1 for row in strong]
     whole = pd.DataFrame(list(cells.values())).rename(columns=str)
     across = max(_PAGE_CHARACTERS // (1 + max(7, whole.map(len).max().max())), 1)
     for part in np.array_split(whole.columns, math.ceil(whole.shape[1] / across)):
@@ -210,8 +216,9 @@ def operation(result: Evaluation, w: Wording) -> Table:
         columns[w.say("Peak cut, {unit}", unit=w.power.label)] = cut, "z,.2f"
     if rows["replaced"].any():
         columns[w.say("Replaced")] = [w.yes_no(True) * each for each in rows["replaced"]], None
-    if added := result.metrics.get("augmentation_years"):
-        columns[w.say("Cells added")] = [w.yes_no(True) * (n in added) for n in rows["year"]], None
+    if result.metrics.get("augmentation_years"):
+        added = [unit.number(mwh) if mwh else "" for mwh in rows["added_mwh"]]
+        columns[w.say("Cells added, {unit}", unit=unit.label)] = added, SIZE
     return _table(w.say("Operation by year"), columns)
 
 

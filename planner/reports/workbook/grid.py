@@ -32,7 +32,6 @@ _LOOKS: dict[str, dict[str, Any]] = {
     },
     "run": {"bg_color": "#EFEFEF"},
     "wrap": {"text_wrap": True},
-    "left": {"align": "left"},
     "right": {"align": "right"},
     "indent": {"indent": 1},
     "percent": {"num_format": "0.00%"},
@@ -88,7 +87,6 @@ class _Reference:
         cells = {
             "all": [(row, column), last],
             "later": [(row, column + 1), last],
-            "earlier": [(row, column), (row, last[1] - 1)],
             "last": [last],
         }
         return self._at(*cells[part])
@@ -110,9 +108,8 @@ class Book:
         font = {"font_name": "Microsoft YaHei" if chinese else "Arial", "font_size": 10}
         options = {"in_memory": True, "default_format_properties": font}
         self.file = xlsxwriter.Workbook(self._bytes, options)
-        self.file.set_properties(
-            {"created": datetime(2000, 1, 1)}
-        )  # The same case, the same bytes.
+        # The same case, the same bytes.
+        self.file.set_properties({"created": datetime(2000, 1, 1)})
         # Chinese studies count money in ten thousands. Unit prices stay in the currency itself.
         self.money_unit = 10_000 if chinese else 1
         self.money_style = "amount" if chinese else "count"

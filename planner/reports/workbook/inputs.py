@@ -58,7 +58,7 @@ def write_assumptions(book: Book, model: Model) -> None:
             known = in_force.pop(each.key, None)
             source = say("not in the case")
             if known:
-                source = say("default") if known.is_default else say("case file")
+                source = say("default") if known.is_default else say("given")
             _write_input(sheet, each, source if each.live else say("needs a new run"))
 
     sheet.row += 1

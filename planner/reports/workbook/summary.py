@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner import __version__
+from planner.reports.assumptions import changed_keys
 from planner.reports.frame import shown
 from planner.reports.workbook.cashflow import label_of, shown_lines
 from planner.reports.workbook.grid import NAVY, Book, Formula, Sheet
 from planner.reports.workbook.model import Model
 from planner.studies.design import metrics_of
 from planner.studies.evaluate import Evaluation
+from planner.studies.optimize import Optimum
 from planner.text import Text, is_warning, say
 
 _NONE = '"–"'
@@ -62,9 +64,18 @@ def write_summary(sheet: Sheet, model: Model, result: Evaluation) -> None:
     for note in result.notes:
         sheet.paragraph(note, "warning" if is_warning(note) else "")
     sheet.row += 1
-    sheet.paragraph(f"Storage Planner {__version__}", "remark")
+    for line in _record(book, result):
+        sheet.paragraph(line, "remark")
+
+
+def _record(book: Book, result: Evaluation) -> Iterator[str]:
+    """What it takes to repeat the run."""
+    seed = say(", seed {seed}", seed=result.search["seed"]) if isinstance(result, Optimum) else ""
+    yield f"Storage Planner {__version__}{book.words(seed)}"
     for source in result.case.sources:
-        sheet.paragraph(f"{source.path.name}  SHA-256 {source.sha256}", "remark")
+        yield f"{source.path.name}  SHA-256 {source.sha256}"
+    if keys := changed_keys(result._asked.case):
+        yield say("Changed from the case file for this run: {keys}", keys=", ".join(keys))
 
 
 def _irr(key: str, name: str) -> str:

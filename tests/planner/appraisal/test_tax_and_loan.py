@@ -261,3 +261,18 @@ def test_the_search_keeps_to_a_minimum_cover(simple):
     assert result.metrics["min_dscr"] >= 2.0 - 1e-9
     beyond = planner.optimize(simple(keys | {"limits.min_dscr": 9}))
     assert not beyond.invest and noted(beyond, "keeps to limits.min_dscr")
+
+
+def test_an_irr_that_contradicts_the_npv_is_warned_of(run):
+    # −100, 260, −168 is worth nothing at 20% and at 40%, and less than nothing at 8%.
+    unit = INCOME / 260
+    keys = {
+        "finance.life_years": 2,
+        "costs.equipment": {"fixed": 100 * unit},
+        "scrap.disposal.fixed": (260 + 168) * unit,
+    }
+    result = run(keys, LOAN, {"loan.share": 0})
+    assert result.metrics["irr"] == pytest.approx(0.2) and result.metrics["npv"] < 0
+    assert is_warning(*noted(result, "The IRR of 20.00% misleads"))
+    assert is_warning(*noted(result, "The equity IRR of 20.00% misleads"))
+    assert not noted(run(LOAN, {"scrap.disposal.fixed": 15e6}), "misleads")

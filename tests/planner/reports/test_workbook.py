@@ -257,5 +257,13 @@ def test_the_chinese_book_has_the_trades_terms_and_no_english_labels(name, resul
     } == set()
 
 
+def test_the_book_records_the_seed_and_what_its_checksums_do_not_cover(simple_file):
+    changed = {"finance.discount_rate": 0.05}
+    result = planner.optimize(planner.load_case(simple_file(), changed), seed=7)
+    texts = [cell.value for cell in opened(workbook(result))["Indicators"]["A"]]
+    assert f"Storage Planner {planner.__version__}, seed 7" in texts
+    assert "Changed from the case file for this run: finance.discount_rate" in texts
+
+
 def test_the_same_result_gives_the_same_bytes(results, written):
     assert workbook(results["financed"], "en") == written["financed"]
