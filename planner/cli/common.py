@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
@@ -113,18 +113,16 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
     from planner.reports.language import translate
     from planner.text import is_warning, say
 
-    try:
+    with _may_be_closed(sys.stdout):
         if as_json:
             sys.stdout.write(files.json_text(result))
         else:
             width = None if sys.stdout.isatty() else 120
             terminal.show(report, Console(highlight=False, width=width))
-        sys.stdout.flush()
-    except (BrokenPipeError, SystemExit):  # rich exits on a closed pipe, as after `| head`.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    for note in filter(is_warning, report.notes):
-        warning = translate(say("Warning: {note}", note=note), report.lang)
-        print(terminal.literal(warning), file=sys.stderr)
+    with _may_be_closed(sys.stderr):
+        for note in filter(is_warning, report.notes):
+            warning = translate(say("Warning: {note}", note=note), report.lang)
+            print(terminal.literal(warning), file=sys.stderr)
     if out is not None:
         _write(result, report, out)
 
@@ -138,4 +136,15 @@ def _write(result: "Result", report: "Report", out: Path) -> None:
         progress("Writing the report", 0, None)
         files.write_files(out, files.output_files(result, report), report.inputs())
     wrote = say("Wrote {page} and its tables.", page=out / "report.html")
-    print(translate(wrote, report.lang), file=sys.stderr)
+    with _may_be_closed(sys.stderr):
+        print(translate(wrote, report.lang), file=sys.stderr)
+
+
+@contextmanager
+def _may_be_closed(stream: TextIO) -> Iterator[None]:
+    """A reader that stops early, as `head` does, must not cost the user their files."""
+    try:
+        yield
+        stream.flush()
+    except (BrokenPipeError, SystemExit):  # rich exits on a closed pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -19,7 +19,7 @@ from planner.studies.design import design_of, fixed_case, metrics_of
 from planner.studies.financing import financing_tables
 from planner.studies.result import Result
 from planner.studies.station_notes import case_notes, design_notes
-from planner.studies.strategies import strategy_table
+from planner.studies.strategies import strategy_notes, strategy_table
 from planner.studies.tornado import tornado
 from planner.text import say
 
@@ -154,6 +154,8 @@ def evaluation_fields(asked: Station, fixed: Case, notes: list[str]) -> dict[str
     if station.spec.tariff.settlement == "windows":
         metrics["clock_npv"] = float(appraisal.settled("clock").npv[0])
     cashflow = station_tables.cashflow_table(appraisal)
+    strategies = strategy_table(appraisal, asked.spec.windows_are_open)
+    notes = [*notes, *design_notes(appraisal, metrics), *case_notes(station)]
     return {
         "case": fixed,
         "design": design_of(asked, appraisal.designs),
@@ -163,8 +165,8 @@ def evaluation_fields(asked: Station, fixed: Case, notes: list[str]) -> dict[str
         "cashflow": cashflow,
         "operation": station_tables.operation_table(appraisal),
         "stages": station_tables.stage_table(cashflow, station.spec.finance.discount_rate),
-        "strategies": strategy_table(appraisal, asked.spec.windows_are_open),
-        "notes": (*notes, *design_notes(appraisal, metrics), *case_notes(station)),
+        "strategies": strategies,
+        "notes": (*notes, *strategy_notes(strategies)),
         "_appraisal": appraisal,
         "_asked": asked,
     }

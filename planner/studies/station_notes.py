@@ -12,6 +12,7 @@ from planner.appraisal.station import Station
 from planner.case.fields import highest
 from planner.case.station import StationSpec
 from planner.studies.financing_notes import financing_notes, listed_rates, misleads, terms_notes
+from planner.studies.doubts import doubts
 from planner.text import Money, say, warn
 
 
@@ -23,6 +24,7 @@ def case_notes(station: Station) -> list[str]:
         *_absent(station.spec),
         *terms_notes(station.spec),
         *_conventions(station),
+        *doubts(station),
     ]
 
 

@@ -64,7 +64,7 @@ def test_new_starts_a_case_and_never_overwrites_one(run_planner, tmp_path):
 
 def test_files_are_written_even_if_nobody_reads_the_answer(simple_file, tmp_path):
     command = [sys.executable, "-m", "planner", "evaluate", simple_file(), "--out", tmp_path]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as run:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as run:
         run.stdout.close()
     assert (run.returncode, (tmp_path / "report.html").exists()) == (0, True)
 
