@@ -72,8 +72,8 @@ def outcomes(result: Comparison) -> Iterator[Chart]:
         for place, name in enumerate(names):
             gaps = _gaps(result, result.runs["gap"][result.runs["algorithm"] == name])
             gaps = gaps[~np.isnan(gaps)]
-            look = {"showfliers": False, "medianprops": {"color": "black"}, "widths": 0.5}
-            plot.boxplot(gaps, positions=[place], **look)
+            black = {"color": "black"}
+            plot.boxplot(gaps, positions=[place], widths=0.5, showfliers=False, medianprops=black)
             beside = place + np.linspace(-0.18, 0.18, len(gaps) + 2)[1:-1]
             plot.plot(beside, gaps, "o", color=_colour(name), ms=3.5, alpha=0.8)
         plot.set_xticks(range(len(names)), names)

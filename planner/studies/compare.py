@@ -93,7 +93,7 @@ def compare(
         lambda: Executor(workers, scheduler, checkpoints, progress),
         lambda: check_seed(seed),
         lambda: check_count("seeds", seeds, 1, MOST_SEEDS),
-        lambda: budget is None or check_count("budget", budget, 1, MOST_BUDGET),
+        lambda: check_count("budget", 1 if budget is None else budget, 1, MOST_BUDGET),
     )
     budget = int(budget or _GENERATIONS * subject.population)
     each_seed = tuple(range(seed, seed + seeds))

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from planner.errors import InputError
+from planner.errors import Fault, InputError
 from planner.studies import pools
 from planner.studies.checkpoints import Checkpoints
 from planner.studies.result import Progress, no_progress
@@ -113,7 +113,8 @@ def check_count(name: str, value: Any, least: int, most: int) -> None:
 
 def all_checked(*checks: Callable[[], Any]) -> list[Any]:
     """What each check returns, or else the faults of them all at once."""
-    results, faults = [], []
+    results = []
+    faults: list[Fault] = []
     for check in checks:
         try:
             results.append(check())

@@ -55,7 +55,8 @@ def axes_of(case: Case, vary: Vary, most_points: int = MAX_POINTS) -> tuple[Axis
     vary = [vary] if isinstance(vary, str) else vary
     if not vary or len(vary) > 2:
         raise InputError(f"vary one or two inputs, each as KEY=FROM:TO:COUNT, {_EXAMPLE}")
-    axes, faults = [], []
+    axes = []
+    faults: list[Fault] = []
     for each in vary:
         try:
             key, values = (each, vary[each]) if isinstance(vary, Mapping) else _parsed(each)

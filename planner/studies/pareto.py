@@ -109,7 +109,7 @@ def pareto(
         lambda: check_seed(seed),
         lambda: check_count("points", points, 2, 200),
         lambda: check_count("seeds", seeds, 1, 500),
-        lambda: budget is None or check_count("budget", budget, 1, 10_000_000),
+        lambda: check_count("budget", 1 if budget is None else budget, 1, 10_000_000),
     )
     generations = _COSTLY_GENERATIONS if genome.is_costly else _GENERATIONS
     budget = int(budget or generations * trade_off.population_of(genome))
@@ -164,10 +164,8 @@ def _finished(
     genome, (_, least_loss, broken) = objective.genome, objective(np.array([best]))[0]
     # The far end is the design that `optimize` gives, unless a run has clearly beaten that.
     ends = [best] if not broken and least_loss - costs[-1, 1] < 1e-4 * abs(least_loss) else []
-    # Each other design may give a little in its aim, up to a round figure.
-    unit = 10.0 ** np.floor(np.log10(np.ptp(costs[:, 0]) / (10 * count) or 1.0))
-    limits = np.maximum(np.ceil(costs[:, 0] / unit) * unit, costs[:, 0])
-    tasks = [(genes[row].tolist(), float(limits[row])) for row in rows[: len(rows) - len(ends)]]
+    unit = float(10.0 ** np.floor(np.log10(np.ptp(costs[:, 0]) / (10 * count) or 1e-3)))
+    tasks = [(genes[row].tolist(), unit, bool(row == 0)) for row in rows[: len(rows) - len(ends)]]
     done = executor.map("Polishing each point", trade_off.finish_point, trade, tasks)
     finished = np.array([*done, *ends])
     designs = genome.decode(finished[fronts.front_of(objective(finished)[:, :2])])

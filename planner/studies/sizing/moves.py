@@ -33,7 +33,7 @@ def step_moves(genome: Genome, genes: np.ndarray, names: Sequence[str], reach: i
     """Every combination of these stepped values within so many steps."""
     offsets = np.meshgrid(*[np.arange(-reach, reach + 1)] * len(names))
     values = {
-        name: genome.value(name, genes) + offset * genome.ranges[name].step
+        name: genome.value(name, genes) + offset * (genome.ranges[name].step or 0.0)
         for name, offset in zip(names, offsets, strict=True)
     }
     return np.unique(genome.varied(genes, **values), axis=0)

@@ -1,5 +1,6 @@
 """The search for designs that trade NPV against a second aim."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,9 +62,9 @@ def run_front(trade: TradeOff, task: tuple[bool, int, int, list[float]]) -> dict
     objective = trade.objective()
     genome, asked = objective.genome, objective.genome.station.spec.search
     start = first_population(genome, population_of(genome), seed, asked.informed_start)
-    factors = np.exp(np.append(0.0, np.linspace(-3, 1, len(start) // 4)))
+    factors = np.exp(np.linspace(-3, 2, len(start) // 4))
     scaled = moves.scaled_sizes(genome, np.array(best), factors)
-    start = np.vstack([[best], scaled[1:], start])[: len(start)]
+    start = np.vstack([[best], scaled, start])[: len(start)]
 
     def costs(genes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows = objective(genes)
@@ -73,18 +74,32 @@ def run_front(trade: TradeOff, task: tuple[bool, int, int, list[float]]) -> dict
     return {"genes": genes, "costs": found}
 
 
-def finish_point(trade: TradeOff, task: tuple[list[float], float]) -> np.ndarray:
-    """From these genes, a higher NPV and a plainer design whose aim costs no more than `most`."""
-    genes, most = task
-    objective = trade.objective()
+def finish_point(trade: TradeOff, task: tuple[list[float], float, bool]) -> np.ndarray:
+    """From these genes, a plainer design of higher NPV, whose aim may slip to a whole `unit`.
 
-    def cost(rows: np.ndarray) -> np.ndarray:
-        aim, loss, broken = objective(rows).T
-        broken = broken + np.fmax(aim - most, 0.0) / (abs(most) or 1.0)
-        return np.where(broken > 0, -INFEASIBLE * (1 + broken), loss)
+    The end of the front is first pushed as far in its aim as it will go.
+    """
+    start, unit, is_end = task
+    objective, genes = trade.objective(), np.array(start)
+    genome = objective.genome
 
-    run = Run(cost, budget=0)
-    run.cost(np.array([genes]))
-    if objective.genome.station.spec.search.polish:
-        polish(objective.genome, run, rounds=1 if objective.genome.is_costly else 2)
-    return simplest(objective.genome, cost, run.best_genes)
+    def cost_of(column: int, most: float) -> Callable[[np.ndarray], np.ndarray]:
+        def cost(rows: np.ndarray) -> np.ndarray:
+            found = objective(rows)
+            broken = found[:, 2] + np.fmax(found[:, 0] - most, 0.0) / (abs(most) or 1.0)
+            return np.where(broken > 0, -INFEASIBLE * (1 + broken), found[:, column])
+
+        return cost
+
+    def polished(cost: Callable[[np.ndarray], np.ndarray], genes: np.ndarray) -> np.ndarray:
+        run = Run(cost, budget=0)
+        run.cost(genes[None])
+        if genome.station.spec.search.polish:
+            polish(genome, run, rounds=1 if genome.is_costly else 2)
+        return run.best_genes
+
+    if is_end:
+        genes = polished(cost_of(0, np.inf), genes)
+    aim = objective(genes[None])[0, 0]
+    loss = cost_of(1, max(aim, np.ceil(aim / unit) * unit))
+    return simplest(genome, loss, polished(loss, genes))

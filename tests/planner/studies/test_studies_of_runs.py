@@ -155,13 +155,16 @@ def test_the_front_against_investment_is_the_line_known_by_hand(simple_file, run
 
 
 @pytest.mark.parametrize(
-    "against, column, sign",
-    [("payback", "payback_years", 1), ("peak_reduction", "peak_reduction_mw", -1)],
+    "against, column, sign, cost_per_kwh",
+    [("payback", "payback_years", 1, 300), ("peak_reduction", "peak_reduction_mw", -1, 700)],
 )
-def test_no_point_of_a_front_beats_another(against, column, sign):
+def test_no_point_of_a_front_beats_another(against, column, sign, cost_per_kwh):
     fixed = {"dispatch.windows": "whole_day", "reserve": None, "ageing.replace_at_capacity": None}
-    case = planner.load_case("jiangsu", fixed)
+    case = planner.load_case("jiangsu", fixed | {"costs.equipment.per_kwh": cost_per_kwh})
     front = planner.pareto(case, against=against, points=3, seeds=1, budget=120).front
     assert len(front) > 1
     assert (np.diff(front["npv"]) > 0).all() and (np.diff(sign * front[column]) > 0).all()
     assert front["npv"].iloc[-1] == planner.optimize(case).metrics["npv"]
+    sizes = {POWER: [10, 20, 27, 40], ENERGY: [60, 120, 240]}
+    tried = planner.sweep(case, vary=sizes).points[column]
+    assert sign * front[column][0] <= (sign * tried).min() + 0.01
