@@ -11,8 +11,8 @@ from planner.appraisal.limits import excesses
 from planner.appraisal.station import Station
 from planner.case.fields import highest
 from planner.case.station import StationSpec
-from planner.studies.financing_notes import financing_notes, listed_rates, misleads, terms_notes
 from planner.studies.doubts import doubts
+from planner.studies.financing_notes import financing_notes, listed_rates, misleads, terms_notes
 from planner.text import Money, say, warn
 
 

@@ -6,6 +6,7 @@ import pytest
 from algorithms.compiled import limit_threads
 from planner.appraisal.appraise import appraise
 from planner.studies.design import metrics_of
+from tests.peers import best_saving
 from tests.planner.stations import AGEING, TWO_PEAKS, appraised, busy_load, line, series_file
 
 BOUGHT, SOLD = 20 / 0.9, 18.0  # MWh a day in the two-level case.
@@ -204,3 +205,22 @@ def test_compensation_makes_a_thin_spread_worth_cycling(simple, strategy, kind):
         "dispatch": {"strategy": strategy},
     }
     assert appraised(simple(changes)).ledger.sold_mwh[0, 1] == pytest.approx(365 * SOLD)
+
+
+def test_caps_that_start_from_last_years_are_still_the_optimum(simple, tmp_path):
+    load = busy_load(31 + 28)
+    changes = {
+        "site.load": series_file(tmp_path, "load_mw", load),
+        "site.operating_days": 6 * 59,
+        "tariff": {"periods": TWO_PEAKS, "demand_charge_per_kw_month": 25},
+        "battery.energy_mwh": 60,
+        "dispatch": {"strategy": "optimal"},
+        "ageing.calendar_fade_per_year": 0.07,
+    }
+    appraisal = appraised(simple(changes))
+    price = appraisal.station.timeline.prices[0].per_mwh.ravel()
+    terms = {"load": load, "month": np.repeat([0, 1], [31 * 24, 28 * 24]), "demand_charge": 25e3}
+    for year in (2, 10):
+        best = 6 * best_saving(price, 1.0, 10.0, 60 * (1 - 0.07 * (year - 1)), 0.81, **terms)
+        saved = (income(appraisal) + line(appraisal, "demand_charge"))[year]
+        assert best * (1 - 5e-4) <= saved <= best * (1 + 1e-8)
