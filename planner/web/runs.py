@@ -1,6 +1,5 @@
 """The studies that the page offers, and their runs, which outlast a redrawing of the page."""
 
-import atexit
 import logging
 import threading
 from collections.abc import Mapping
@@ -34,6 +33,7 @@ class Study:
         return build(result, lang) if "lang" in signature(build).parameters else build(result)
 
 
+_STOP_SECONDS = 5
 _STATION = "station.report:station_report"
 STUDIES = (
     Study("optimize", say("Optimise"), "station", _STATION),
@@ -56,8 +56,16 @@ class Stopped(BaseException):
     """Raised through a study's progress calls; like Ctrl-C, no study should catch it."""
 
 
-_closing = threading.Event()
-atexit.register(_closing.set)
+_under_way: set["Run"] = set()
+
+
+def stop_all() -> None:
+    """Before Python exits, which would otherwise wait for all that a pool has queued."""
+    runs = list(_under_way)
+    for run in runs:
+        run.stop.set()
+    for run in runs:
+        run.finished.wait(_STOP_SECONDS)
 
 
 @dataclass(eq=False)
@@ -78,6 +86,7 @@ class Run:
     _pictures: dict[tuple[Language, str], bytes] = field(default_factory=dict)
 
     def start(self, lang: Language) -> None:
+        _under_way.add(self)
         threading.Thread(target=self._work, args=[lang], daemon=True).start()
 
     def _work(self, lang: Language) -> None:
@@ -94,13 +103,14 @@ class Run:
             self.faults = error.faults
         except Exception as error:
             self.crash = f"{type(error).__name__}: {error}"
-            if threading.main_thread().is_alive():
+            if not self.stop.is_set():
                 logging.getLogger(__name__).exception("planner %s failed", self.study.command)
         finally:
+            _under_way.discard(self)
             self.finished.set()
 
     def _tell(self, task: str, done: int, total: int | None) -> None:
-        if self.stop.is_set() or _closing.is_set():
+        if self.stop.is_set():
             raise Stopped
         self.progress = task, done, total
 

@@ -56,6 +56,8 @@ def run_server(port: int, open_browser: bool) -> None:
 
         import uvicorn
 
+        from planner.web.runs import stop_all
+
         # The browser itself then refuses to ask any other host for anything.
         policy = f"default-src 'self' ws://{ADDRESS}:{port} ws://localhost:{port} data: blob: "
         policy += "'unsafe-inline' 'unsafe-eval'; frame-ancestors 'none'"
@@ -72,6 +74,7 @@ def run_server(port: int, open_browser: bool) -> None:
         try:
             uvicorn.Server(config).run([listener])
         finally:
+            stop_all()
             print("Stopped.", file=sys.stderr)
 
 

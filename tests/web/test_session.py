@@ -9,7 +9,7 @@ import pytest
 from planner import InputError
 from planner.case.writer import case_files
 from planner.web import uploads
-from planner.web.runs import STUDIES
+from planner.web.runs import STUDIES, stop_all
 from planner.web.session import Session
 
 
@@ -99,14 +99,15 @@ def test_a_cleared_key_takes_its_empty_tables_with_it(session):
     assert session.draft.document == before
 
 
-def test_a_stopped_run_leaves_no_result(session, monkeypatch):
+@pytest.mark.parametrize("stop", [lambda run: run.stop.set(), lambda run: stop_all()])
+def test_a_stopped_run_leaves_no_result(session, monkeypatch, stop):
     def endless(case, seed, progress):
         while True:
             progress("Searching", 1, None)
 
     monkeypatch.setattr("planner.studies.optimize.optimize", endless)
     session.start(STUDIES[0])
-    session.running.stop.set()
+    stop(session.running)
     assert session.running.finished.wait(60)
     session.collect()
     assert (session.running, session.runs, session.messages) == (None, [], [])
