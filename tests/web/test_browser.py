@@ -39,7 +39,15 @@ class Analyst:
         self.page.get_by_test_id("stButtonGroup").get_by_text(tab, exact=True).click()
 
     def field(self, label):
-        return self.page.get_by_role("textbox", name=label, exact=True)
+        """Streamlit draws a field empty for an instant, and no person types so soon."""
+        field = self.page.get_by_role("textbox", name=label, exact=True)
+        field.hover()
+        return field
+
+    def reads(self, label, text):
+        from playwright.sync_api import expect
+
+        expect(self.field(label)).to_have_value(text, timeout=PATIENCE_MS)
 
     def types(self, label, text):
         self.field(label).fill(text)
@@ -130,11 +138,11 @@ def test_a_bad_file_gets_its_message_and_the_form_keeps_its_values(analyst, load
     analyst.page.get_by_role("button", name="Optimise").click()
     analyst.sees("[role=alert]", "Nothing was run")
     assert analyst.page.locator("h2").inner_text() == name
-    assert analyst.field("Operating days").input_value() == "300"
+    analyst.reads("Operating days", "300")
 
     analyst.goes_to("中文")
     analyst.goes_to("财务与融资")
-    assert analyst.field("折现率 (%)").input_value() == "6.5"
+    analyst.reads("折现率 (%)", "6.5")
     analyst.sees("[role=alert]", "broken")
 
 
