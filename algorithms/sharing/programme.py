@@ -29,8 +29,15 @@ class Leasing:
 
     def revenue(self, contract_mw: np.ndarray) -> float:
         """Expected for a day, before fixed fees, with every scenario solved exactly."""
-        running = sum(self.operate(contract_mw).lines().values())
-        return float(self.lease_per_mw_hour * contract_mw.sum() + self.probability @ running)
+        if (key := contract_mw.astype(float).tobytes()) not in self._revenues:
+            running = self.probability @ sum(self.operate(contract_mw).lines().values())
+            self._revenues[key] = float(self.lease_per_mw_hour * contract_mw.sum() + running)
+        return self._revenues[key]
+
+    @cached_property
+    def _revenues(self) -> dict[bytes, float]:
+        """A search comes back to the same contracts."""
+        return {}
 
 
 class Programme:
@@ -83,6 +90,7 @@ class Programme:
         open_ended = hour < hours - 1
         self._lower = np.concatenate([np.zeros(hours + 3 * cells), low * open_ended, 0 * hour])
         self._upper = np.concatenate([most, np.ones(3 * cells), high * open_ended, np.ones(cells)])
+        self._by_modes: dict[bytes, np.ndarray | None] = {}
 
     def relaxed(self) -> tuple[np.ndarray | None, float]:
         """With fractional modes: a contract, and a revenue that no contract can exceed."""
@@ -99,9 +107,11 @@ class Programme:
 
     def with_modes(self, discharging: np.ndarray) -> np.ndarray | None:
         """The best contract if each hour of each scenario keeps its direction."""
-        lower, upper = self._lower.copy(), self._upper.copy()
-        lower[-self._cells :] = upper[-self._cells :] = discharging.ravel()
-        return self._contract(self._solve(Bounds(lower, upper)))
+        if (key := discharging.tobytes()) not in self._by_modes:
+            lower, upper = self._lower.copy(), self._upper.copy()
+            lower[-self._cells :] = upper[-self._cells :] = discharging.ravel()
+            self._by_modes[key] = self._contract(self._solve(Bounds(lower, upper)))
+        return self._by_modes[key]
 
     def _solve(self, bounds: Bounds, **how: object) -> OptimizeResult:
         return milp(self._cost, constraints=self._rows, bounds=bounds, **how)
