@@ -8,7 +8,9 @@ from datetime import timedelta
 import numpy as np
 
 from planner.errors import Fault, InputError
+from planner.readers.choices import quoted
 from planner.readers.folder import DataFolder, Source
+from planner.readers.gather import gather
 from planner.readers.model import Series
 from planner.readers.reference import SeriesRef
 from planner.readers.series import read_columns, read_series
@@ -26,7 +28,7 @@ class HourlyTable:
     dated: bool
     given_days: int  # Fewer than the dates where typical days were laid over a year.
     span: str  # The times as they were given, before any part of a day was dropped.
-    stamped_at_end: bool  # As the reader inferred, where the case does not say.
+    stamped_at_end: bool
     sources: tuple[Source, ...]
     notes: tuple[str, ...]
 
@@ -46,7 +48,14 @@ def _station(header: str) -> str:
 def read_stations(reference: SeriesRef, folder: DataFolder) -> HourlyTable:
     if reference.column is not None:
         raise InputError("column has no use here; name stations in the columns of wind and solar")
-    table = _hourly(read_columns(reference, folder, "load", ["*"], default_unit="MW"), reference)
+    try:
+        series = read_columns(reference, folder, "load", ["*"], default_unit="MW")
+    except InputError as error:
+        if not any(quoted(name) in str(error) for name in gather(reference, folder)[0].header):
+            raise
+        remedy = "every column of numbers is read, named or not; remove any that is no candidate"
+        raise InputError([*error.faults, Fault(remedy, file=error.faults[0].file)]) from None
+    table = _hourly(series, reference)
     if reference.unit or all(map(unit_in, table.columns)):
         return table
     note = say(
@@ -86,7 +95,7 @@ def _hourly(series: Mapping[str, Series], reference: SeriesRef) -> HourlyTable:
         first.dated,
         days if first.typical_days is None else len(np.unique(first.typical_days, axis=0)),
         f"from {start:%Y-%m-%d %H:%M} to {stop:%Y-%m-%d %H:%M}",
-        reference.stamps is None and any("the end of its interval" in note for note in notes),
+        any("the end of its interval" in note for note in notes),
         first.sources,
         tuple(dict.fromkeys(notes)),
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from planner.case.shared import SharedSpec
 from planner.reports import share_charts as charts
 from planner.reports.frame import MONEY, PERCENT, Block, Part, Report, Table, shown
 from planner.studies.share import Sharing
@@ -45,7 +46,9 @@ def share_report(result: Sharing) -> Report:
 def _verdict(result: Sharing) -> Iterator[str]:
     currency, (gain, margin) = result.case.spec.currency, unseen_gain(result.schemes)
     peak_mw = result.schemes["overselling"].oversold_mw.max()
-    if peak_mw <= 1e-6:
+    if result.contract["requested_mw"].max() <= result.case.spec_as(SharedSpec).store.power_mw:
+        yield say("There is nothing to oversell: the store's power covers every request.")
+    elif peak_mw <= 1e-6:
         yield say("Do not oversell: no contract beyond the store's power was found to earn more.")
     elif gain <= 0:
         yield say(
@@ -70,11 +73,12 @@ def _verdict(result: Sharing) -> Iterator[str]:
         backtest = scheme.backtest.figures()
         yield say(
             "{scheme}, the scenarios promise {promised} a day; {days} unseen days earned {earned}, "
-            "with {unserved:.1%} of calls unserved.",
+            "give or take {margin}, with {unserved:.1%} of calls unserved.",
             scheme=say(LABELS[name]),
             promised=Money(scheme.promised.figures()["net_revenue"], currency),
             days=len(scheme.dates),
             earned=Money(backtest["net_revenue"], currency),
+            margin=Money(scheme.backtest_margin, currency),
             unserved=backtest["unserved_share"],
         )
     yield say(
@@ -108,8 +112,9 @@ def _backtest(result: Sharing) -> Iterator[Block]:
         f"A mean day, in {currency}",
         pd.DataFrame({"": [label for label, _ in _FIGURES.values()], **columns}),
         dict.fromkeys(columns, ""),
-        "The promise is the expectation over the scenarios. The unseen days are every other day "
-        "of the data, kept out of all fitting.",
+        "The promise is the expectation over the scenarios; it leans high, as the contract was "
+        "chosen to suit them. The unseen days are every other day of the data, kept out of all "
+        'fitting. Calls are counted by their energy, and "give or take" is a 95% interval.',
         in_terminal=True,
         strong_rows=[list(_FIGURES).index("net_revenue")],
     )

@@ -1,6 +1,6 @@
 """The candidates' forecasts and output by day and hour, checked and split for the backtest."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
@@ -11,10 +11,10 @@ from planner.case.shared import HOURS, Pool, SharedSpec
 from planner.errors import Fault
 from planner.readers.stations import HourlyTable
 from planner.readers.table import folded
+from planner.studies.sharing.doubts import NOTHING_MW, doubts, listed, totals
 from planner.text import say, warn
 
-FEWEST_DAYS, FEW_DAYS = 14, 60
-_NOTHING_MW = 1e-9
+FEWEST_DAYS = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,9 @@ def history_of(case: Case) -> History:
     fitting, kept_out = days.on(slice(first, None, 2)), days.on(slice(1 - first, None, 2))
     requests_mw, notes = _requests(requests, names, fitting)
     history = _without_idle(case, History(names, kinds, fitting, kept_out, requests_mw, notes))
-    return replace(history, notes=(*history.notes, *_doubts(history, len(days.dates))))
+    days = days.of(np.isin(names, history.names))
+    doubted = doubts(history.names, days.forecast_mw, days.actual_mw)
+    return replace(history, notes=(*history.notes, *doubted))
 
 
 def _matching(pool: Pool, names: list[str]) -> list[str]:
@@ -94,11 +96,6 @@ def _matching(pool: Pool, names: list[str]) -> list[str]:
 def _fits(name: str, pattern: str) -> bool:
     name, pattern = folded(name), folded(pattern)
     return name == pattern or fnmatchcase(name, pattern)
-
-
-def _listed(names: Iterable[str]) -> str:
-    every = list(names)
-    return ", ".join(every[:12]) + (", ..." if len(every) > 12 else "")
 
 
 def _calendar_faults(
@@ -111,13 +108,14 @@ def _calendar_faults(
                 f"backtest; give at least {FEWEST_DAYS} whole days, and a year if you can",
                 key,
             )
+    later = spec.stations.forecast if forecast.stamped_at_end else spec.stations.actual
     if forecast.span != actual.span:
         yield Fault(
             f"the files are not aligned: the forecast runs {forecast.span}, but the actual "
             f"output {actual.span}; give both the same times",
             "stations.actual",
         )
-    elif forecast.stamped_at_end != actual.stamped_at_end:
+    elif forecast.stamped_at_end != actual.stamped_at_end and not later.stamps:
         yield Fault(
             "the files are not aligned: the times in this one are a step later than in the "
             'other; correct them, or set stamps = "end" if they mark the end of each interval',
@@ -138,7 +136,7 @@ def _column_faults(
         unmatched = [p for p in pool.columns if not any(_fits(name, p) for name in named[kind])]
         if unmatched and pool.choose:
             yield Fault(
-                f"no column matches {_listed(unmatched)}; there are {_listed(actual.columns)}",
+                f"no column matches {listed(unmatched)}; there are {listed(actual.columns)}",
                 f"stations.{kind}.columns",
             )
         elif pool.choose > len(named[kind]):
@@ -148,13 +146,13 @@ def _column_faults(
             )
     if both := [name for name in named.get("wind", ()) if name in named.get("solar", ())]:
         yield Fault(
-            f"it also matches wind stations, {_listed(both)}; make each station one kind",
+            f"it also matches wind stations, {listed(both)}; make each station one kind",
             "stations.solar.columns",
         )
     for key, table in (("stations.forecast", forecast), ("stations.actual", actual)):
         if lacking := [n for each in named.values() for n in each if n not in table.columns]:
             yield Fault(
-                f"it has no column {_listed(lacking)}, which the other file has; give the "
+                f"it has no column {listed(lacking)}, which the other file has; give the "
                 "forecast and the actual output the same stations",
                 key,
             )
@@ -165,11 +163,11 @@ def _request_faults(requests: HourlyTable | None, actual: HourlyTable) -> Iterat
         return
     key = "stations.requests"
     if unknown := [name for name in requests.columns if name not in actual.columns]:
-        yield Fault(f"{_listed(unknown)} is no station; use {_listed(actual.columns)}", key)
+        yield Fault(f"{listed(unknown)} is no station; use {listed(actual.columns)}", key)
     if not requests.given_days or any((v != v[0]).any() for v in requests.columns.values()):
         yield Fault(f"it is not one day; give {HOURS} rows, from 00:00 to 23:00", key)
     if negative := [name for name, values in requests.columns.items() if (values < 0).any()]:
-        yield Fault(f"{_listed(negative)} is negative; a request is a size, used both ways", key)
+        yield Fault(f"{listed(negative)} is negative; a request is a size, used both ways", key)
 
 
 def _requests(
@@ -185,24 +183,27 @@ def _requests(
         return requests_mw, ()
     note = say(
         "No request is given for {names}: each requests its mean absolute deviation.",
-        names=_listed(others),
+        names=listed(others),
     )
     return requests_mw, (note,)
 
 
 def _without_idle(case: Case, history: History) -> History:
-    """Leave out stations with nothing to learn from, or refuse if they cannot be spared."""
+    """Leave out columns that are no working station, or refuse if they cannot be spared."""
     fitting, names = history.fitting, history.names
-    constant = np.ptp(fitting.actual_mw, axis=(0, 1)) < _NOTHING_MW
-    perfect = (np.abs(fitting.deviation_mw) < _NOTHING_MW).all(axis=(0, 1)) & ~constant
-    usable, notes, faults = ~(constant | perfect), list(history.notes), []
+    constant = np.ptp(fitting.actual_mw, axis=(0, 1)) < NOTHING_MW
+    perfect = (np.abs(fitting.deviation_mw) < NOTHING_MW).all(axis=(0, 1)) & ~constant
+    total = totals(fitting.actual_mw, history.kinds) & ~constant & ~perfect
+    causes = {
+        "the output is constant": constant,
+        "the forecast equals the output": perfect,
+        "the output is the total of the others": total,
+    }
+    usable, notes, faults = ~(constant | perfect | total), list(history.notes), []
     for kind, pool in case.spec_as(SharedSpec).stations.pools().items():
         own = history.kinds == kind
         if (left := int((own & usable).sum())) < pool.choose:
-            causes = {"output is constant": constant, "forecast equals the output": perfect}
-            why = [
-                f"the {k} for {_listed(names[v & own])}" for k, v in causes.items() if v[own].any()
-            ]
+            why = [f"{k} for {listed(names[v & own])}" for k, v in causes.items() if v[own].any()]
             faults.append(
                 Fault(
                     f"is {pool.choose}, but only {left} can be used, as {' and '.join(why)}; "
@@ -216,14 +217,21 @@ def _without_idle(case: Case, history: History) -> History:
         notes.append(
             warn(
                 "Left out, because the actual output is constant: {names}. Check the meter data.",
-                names=_listed(names[constant]),
+                names=listed(names[constant]),
             )
         )
     if perfect.any():
         notes.append(
             warn(
                 "Left out, because the forecast always equals the actual output: {names}.",
-                names=_listed(names[perfect]),
+                names=listed(names[perfect]),
+            )
+        )
+    if total.any():
+        notes.append(
+            warn(
+                "Left out, because it is the total of the other stations: {names}.",
+                names=listed(names[total]),
             )
         )
     return History(
@@ -234,33 +242,3 @@ def _without_idle(case: Case, history: History) -> History:
         history.requests_mw[:, usable],
         tuple(notes),
     )
-
-
-def _doubts(history: History, days: int) -> Iterator[str]:
-    """Data that can be used, but are probably not what was meant."""
-    forecast, actual = history.fitting.forecast_mw, history.fitting.actual_mw
-    if days < FEW_DAYS:
-        yield warn(
-            "With only {days} days of data, both the contract and its backtest are rough.",
-            days=days,
-        )
-    if (flat := np.ptp(forecast, axis=(0, 1)) < _NOTHING_MW).any():
-        yield warn("The forecast is constant for {names}.", names=_listed(history.names[flat]))
-    sizes = np.array([np.abs(each).mean(axis=(0, 1)) for each in (forecast, actual)])
-    if (unlike := (sizes.max(axis=0) > 3 * sizes.min(axis=0)) & ~flat).any():
-        yield warn(
-            "Forecast and actual output differ more than threefold for {names}: check the units.",
-            names=_listed(history.names[unlike]),
-        )
-    lags = np.arange(HOURS) - HOURS // 2
-    errors = np.array(
-        [np.abs(np.roll(forecast, lag, axis=1) - actual).mean((0, 1)) for lag in lags]
-    )
-    shifted = errors.min(axis=0) < 0.85 * errors[HOURS // 2]
-    if shifted.any():
-        yield warn(
-            "The forecast fits better when moved by {hours:+d} h for {names}: the files may be "
-            "misaligned, by a time zone or by stamping the interval's end.",
-            hours=int(lags[errors[:, shifted].sum(axis=1).argmin()]),
-            names=_listed(history.names[shifted]),
-        )

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from algorithms.sharing.contract import CLOSED_GAP
 from planner.case.shared import SharedSpec
-from planner.studies.sharing.schemes import Scheme
+from planner.studies.sharing.schemes import Scheme, margin_of
 from planner.text import Money, say, warn
 
 LABELS = {"no_overselling": "Without overselling", "overselling": "With overselling"}
@@ -21,22 +20,39 @@ def unseen_gain(schemes: Mapping[str, Scheme]) -> tuple[float, float]:
     """What overselling adds on a mean day kept out, and half its 95% confidence interval."""
     gains = schemes["overselling"].backtest.net_by_day
     gains = gains - schemes["no_overselling"].backtest.net_by_day
-    margin = stats.t.ppf(0.975, len(gains) - 1) * gains.std(ddof=1) / len(gains) ** 0.5
-    return float(gains.mean()), float(margin)
+    return float(gains.mean()), margin_of(gains)
+
+
+def shortfall_notes(
+    label: str, promised: float, earned: float, margin: float, currency: str
+) -> Iterator[str]:
+    """Any large shortfall is a warning, but only one beyond the backtest's margin is a finding."""
+    if promised - earned <= _TOLERATED_SHORTFALL * abs(promised):
+        return
+    amounts = {"promised": promised, "earned": earned, "margin": margin}
+    values = {name: Money(amount, currency) for name, amount in amounts.items()}
+    if promised - earned > margin:
+        yield warn(
+            "{scheme}, the promise does not hold: {promised} a day was promised, and the backtest "
+            "on unseen days earned {earned}, give or take {margin}. Plan on the backtest.",
+            scheme=say(label),
+            **values,
+        )
+    else:
+        yield warn(
+            "{scheme}, the promise is in doubt: {promised} a day was promised, and the backtest "
+            "on unseen days earned {earned}, give or take {margin}. Chance could explain that, "
+            "but promises lean high: plan on the backtest.",
+            scheme=say(label),
+            **values,
+        )
 
 
 def promise_notes(spec: SharedSpec, schemes: Mapping[str, Scheme]) -> Iterator[str]:
     for name, scheme in schemes.items():
         promised = scheme.promised.figures()["net_revenue"]
-        earned = scheme.backtest.figures()["net_revenue"]
-        if promised - earned > _TOLERATED_SHORTFALL * abs(promised):
-            yield warn(
-                "{scheme}, the promise does not hold: {promised} a day was promised, and the "
-                "backtest on unseen days earned {earned}. Plan on the backtest.",
-                scheme=say(LABELS[name]),
-                promised=Money(promised, spec.currency),
-                earned=Money(earned, spec.currency),
-            )
+        earned, margin = scheme.backtest.figures()["net_revenue"], scheme.backtest_margin
+        yield from shortfall_notes(LABELS[name], promised, earned, margin, spec.currency)
         if (unserved := scheme.backtest.figures()["unserved_share"]) > _TOLERATED_UNSERVED:
             yield warn(
                 "{scheme}, {unserved:.0%} of calls go unserved; tenants may not accept that. "
@@ -46,8 +62,9 @@ def promise_notes(spec: SharedSpec, schemes: Mapping[str, Scheme]) -> Iterator[s
             )
         if scheme.gap > CLOSED_GAP * abs(scheme.contract.revenue) + 1e-9:
             yield say(
-                "{scheme}, the search stopped with a gap: this contract's revenue is exact, and "
-                "no other can promise over {gap} a day more ({share:.1%}).",
+                "{scheme}, the contract is not proven the best: the search stopped with a gap of "
+                "{share:.1%}. Its revenue is exact, and another could promise at most {gap} a day "
+                "more.",
                 scheme=say(LABELS[name]),
                 gap=Money(scheme.gap, spec.currency),
                 share=scheme.gap / max(abs(promised), scheme.gap),
@@ -61,6 +78,11 @@ def promise_notes(spec: SharedSpec, schemes: Mapping[str, Scheme]) -> Iterator[s
         yield warn(
             "Centroids average away the large and lasting calls, so the promise is overstated. "
             'The method "members" keeps that risk.'
+        )
+    if (np.array(spec.market.sell_per_mwh) > spec.market.buy_per_mwh).any():
+        yield warn(
+            "The store sells energy for more than it pays in the same hour, and the revenue "
+            "includes that trade: check that market.buy_per_mwh and sell_per_mwh are not swapped."
         )
     yield say(
         "Each day is run knowing that day's calls, in the scenarios and in the backtest alike, so "

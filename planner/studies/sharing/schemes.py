@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from algorithms.sharing.contract import FACTORS, Contract, oversold_mw, rescaled
 from algorithms.sharing.operation import Operation, Store
@@ -30,6 +31,11 @@ def store_of(spec: SharedSpec) -> Store:
         sell_per_mwh=sell,
         penalty_per_mwh=market.penalty_factor * buy,
     )
+
+
+def margin_of(by_day: np.ndarray) -> float:
+    """Half the 95% confidence interval of the mean, with the days taken as independent."""
+    return float(stats.t.ppf(0.975, len(by_day) - 1) * by_day.std(ddof=1) / len(by_day) ** 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +90,18 @@ class Scheme:
         """The most that a better contract could add to the promised revenue, in money."""
         return self.contract.bound - self.contract.revenue
 
+    @property
+    def backtest_margin(self) -> float:
+        """How far the luck of the days kept out may have moved the backtest's net revenue."""
+        return margin_of(self.backtest.net_by_day)
+
     def summary(self) -> dict[str, Any]:
         return {
             **self.promised.figures(),
             "net_revenue_bound": self.promised.figures()["net_revenue"] + self.gap,
             "peak_oversold_mw": self.oversold_mw.max(),
             **{f"backtest_{name}": value for name, value in self.backtest.figures().items()},
+            "backtest_margin": self.backtest_margin,
             "worst_days": self.worst_days(),
         }
 

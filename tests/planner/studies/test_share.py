@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import planner
 from algorithms.compiled import limit_threads
 from planner.reports.share import share_report
+from planner.studies.sharing.notes import shortfall_notes
 from planner.text import is_warning
 from tests.planner.studies.farms import farms, write_case
 
@@ -32,6 +34,8 @@ def test_totals_are_sums_of_their_lines_and_agree_across_tables(result):
         days, bills = (tables[key].query(f"scheme == {name!r}") for key in ("backtest", "bills"))
         assert days["date"].tolist() == [f"2025-03-{day:02}" for day in range(2, 21, 2)]
         assert days["net_revenue"].mean() == pytest.approx(scheme["backtest_net_revenue"])
+        interval = stats.ttest_1samp(days["net_revenue"], 0).confidence_interval(0.95)
+        assert scheme["backtest_margin"] == pytest.approx((interval.high - interval.low) / 2)
         assert scheme["worst_days"][0]["net_revenue"] == days["net_revenue"].min()
         assert bills["bill"].sum() == pytest.approx(scheme["lease_revenue"] + scheme["fixed_fees"])
     by_factor = {row["factor"]: row["net_revenue"] for row in found["sensitivity"]}
@@ -89,7 +93,7 @@ def test_bills_and_revenue_match_a_hand_calculation(tmp_path):
     assert short["bill"] == pytest.approx(120 + 66 + 840)
     assert over["bill"] == pytest.approx(20 + 11 + 140)
     assert (short["avoided_penalty"], over["avoided_penalty"]) == pytest.approx((1500, 300))
-    assert not any("promise does not hold" in note or "gap" in note for note in found["notes"])
+    assert not any("the promise" in note or "gap" in note for note in found["notes"])
 
 
 def test_centroids_break_their_promise_and_the_user_is_warned(tmp_path):
@@ -99,16 +103,28 @@ def test_centroids_break_their_promise_and_the_user_is_warned(tmp_path):
     assert share_report(found).verdict[0].startswith("Do not oversell")
 
 
+@pytest.mark.parametrize(
+    ("earned", "margin", "finding"),
+    [(900, 50, "does not hold"), (900, 150, "is in doubt"), (970, 10, None), (1200, 10, None)],
+)
+def test_a_shortfall_is_judged_against_the_backtests_own_margin(earned, margin, finding):
+    notes = list(shortfall_notes("With overselling", 1000, earned, margin, "USD"))
+    assert [finding in note and is_warning(note) for note in notes] == [True] * bool(finding)
+
+
 def test_with_no_penalty_everything_is_sold_and_the_poor_service_is_flagged(tmp_path):
     changes = {"market.penalty_factor": 0, "market.buy_per_mwh": [30] * 8 + [90] * 16}
     found = study(tmp_path, farms(), changes)
     assert found.contract["contracted_mw"].tolist() == pytest.approx(found.contract["requested_mw"])
     assert any("go unserved" in note for note in filter(is_warning, found.notes))
+    assert any("not swapped" in note for note in filter(is_warning, found.notes))  # 35 > 30.
 
 
 def test_a_store_larger_than_the_requests_is_not_oversold(tmp_path):
     changes = {"store.power_mw": 100, "market.deviation_penalty_per_mwh": None}
-    found = study(tmp_path, farms(), changes).to_dict()
+    done = study(tmp_path, farms(), changes)
+    found = done.to_dict()
+    assert share_report(done).verdict[0].startswith("There is nothing to oversell")
     assert found["overselling"] == found["no_overselling"]
     assert found["bills"][0]["avoided_penalty"] is None
     assert any("No deviation penalty" in note for note in found["notes"])

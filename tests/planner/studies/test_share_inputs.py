@@ -105,6 +105,39 @@ def test_values_out_of_step_or_of_scale_are_pointed_out(tenants):
     assert "misaligned" not in warnings_of(tenants())
 
 
+def test_a_forecast_dated_on_the_day_of_its_issue_is_pointed_out(tenants):
+    forecast, actual = farms()
+    early = pd.DataFrame(np.roll(forecast, -24, axis=0), forecast.index, forecast.columns)
+    assert "moved by +24 h" in warnings_of(tenants((early, actual)))
+
+
+@pytest.mark.parametrize("spoilt", [0, 1])
+def test_days_of_missing_data_written_as_zero_are_pointed_out(tenants, spoilt):
+    tables = farms()
+    tables[spoilt].loc["2025-03-05":"2025-03-07", "solar_2"] = 0
+    assert "while the other moves, for solar_2." in warnings_of(tenants(tables))
+    tables[1 - spoilt].loc["2025-03-05":"2025-03-07", "solar_2"] = 0  # A planned outage.
+    assert "stands still" not in warnings_of(tenants(tables))
+
+
+def test_a_column_of_totals_is_no_tenant_but_a_twin_is(tenants):
+    tables = [
+        each.assign(wind_all=each.filter(like="wind").sum(axis=1).round(1), solar_2=each.solar_1)
+        for each in farms()
+    ]
+    found = tenants(tables)
+    assert list(found.history.names) == list(farms()[0])
+    assert "total of the other stations: wind_all" in warnings_of(found)
+
+
+@pytest.mark.parametrize("forecast_hours", [0, 1])
+def test_times_declared_to_mark_the_end_are_aligned(tenants, forecast_hours):
+    forecast, actual = farms()
+    tables = forecast.shift(forecast_hours, freq="h"), actual.shift(1, freq="h")
+    found = tenants(tables, {"stations.actual": {"file": "actual.csv", "stamps": "end"}})
+    assert found.requests_mw == pytest.approx(tenants().requests_mw)
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
@@ -117,6 +150,7 @@ def test_values_out_of_step_or_of_scale_are_pointed_out(tenants):
         (lambda f, a: (t.iloc[:24].set_index(t.index[:24].time) for t in (f, a)), "it has 1,"),
         (lambda f, a: (f.iloc[::2], a.iloc[::2]), "step is 120 minutes"),
         (lambda f, a: (f, a.assign(solar_1=5, solar_2=0)), "constant for solar_1, solar_2"),
+        (lambda f, a: (f, a.assign(**{"USD/MWh": 40})), "remove any that is no candidate"),
         (lambda f, a: (f, f), "forecast equals the output"),
     ],
 )
