@@ -1,6 +1,6 @@
 """Which design answers for a variant of a case: its own, or the best that its ranges allow."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,17 +23,21 @@ from planner.studies.break_even import (
 from planner.studies.design import fixed_case
 from planner.studies.result import Progress
 from planner.studies.sizing.genome import SIZES, Genome, gene_of
+from planner.studies.sizing.objective import Objective
 from planner.studies.sizing.polish import polish
 from planner.studies.sizing.search import find_best
 from planner.studies.sizing.simplest import simplest
 from planner.studies.sizing.starts import first_population
 from planner.studies.thresholds.roots import Curve
+from planner.studies.thresholds.scouting import Cost, by_season, least_size, scouts
 from planner.text import say
 
 Changes = Mapping[str, Any]
-SMALLEST_SHARE = 0.001  # Of a size's upper bound, where its range starts at zero.
 _MOST_DESCENTS = 12
 _BRIEF, _THOROUGH = 1, 4  # Rounds of polish.
+_FINALISTS, _WITHIN_REACH = 3, 0.04  # How many scouts go on, and how far behind in margin.
+_NEARBY = 1.001
+_NO_GAIN = 5e-5  # As a share of the cost. Rounding the case's own design may lose this much.
 # The polish judges a gain against the cost itself, and a margin near break-even is near zero.
 _MARGIN_OFFSET = 2.0
 
@@ -69,6 +73,16 @@ class OwnDesign:
         return self.case.with_values(changes)
 
 
+@dataclass(frozen=True, eq=False)
+class _Variant(Genome):
+    """The case's own genes on a variant of it, whose seasons might be grouped differently."""
+
+    own: Genome
+
+    def decode(self, genes: np.ndarray) -> Designs:
+        return self.own.decode(genes)
+
+
 class AnyDesign:
     """A case with ranges. A few variants are searched, and every answer draws on all the finds."""
 
@@ -83,6 +97,8 @@ class AnyDesign:
             self._richest = [find_best(self._genome.station, seed, progress).genes]
             self._richest[0] = self._improved(self._npv_cost(station), self._richest, _THOROUGH)
         self._safest = [self._built(self._richest[0])]
+        self._scouts: list[np.ndarray] = []
+        self._spread: float | None = None  # The lowest yet found for the case itself.
 
     def search(self, for_spread: Sequence[Changes], for_npv: Sequence[Changes]) -> None:
         """Search the case itself in full, and these variants of it from there."""
@@ -92,15 +108,23 @@ class AnyDesign:
         for number, changes in enumerate(variants):
             self._progress("Searching variants", number, len(variants))
             if number < len(variants) - len(for_npv):
-                found = self._descend(self.case.with_values(changes), self._safest[0], _BRIEF)
-                self._safest.append(found[1])
+                case = self.case.with_values(changes)
+                genes = self._descend(case, self._safest[0], 0)[1]
+                self._safest.append(self._descend(case, genes, _BRIEF)[1])
             else:
                 self._richest.append(self._richest_for(_station(self.case, changes), _BRIEF))
         # What was found for a variant may suit the case itself better still.
-        spread, genes = self._descend(self.case, self._safest[0], _THOROUGH)
+        spread, genes = self._descend(self.case, self._safest[0], 0)
+        if not np.array_equal(genes, self._safest[0]):
+            spread, genes = self._descend(self.case, genes, _THOROUGH)
         if spread is not None:
             cost = self._margin_cost(_station(self.case, {SPREAD: spread}))
-            genes = self._built(simplest(self._genome, cost, genes))
+            rounded = self._built(simplest(self._genome, cost, genes))
+            # The best design often lies just short of a replacement, and rounding may tip it over.
+            needed = self._root(self.case, rounded, spread)
+            if needed is not None and needed <= spread * _NEARBY:
+                spread, genes = needed, rounded
+        self._spread = spread
         self._safest.insert(0, genes)
 
     def lowest(self, changes: Changes) -> Threshold:
@@ -110,7 +134,7 @@ class AnyDesign:
             return OwnDesign(self.best(changes)).lowest({})
         if changes:
             return self._threshold(case, *self._descend(case, genes, 0))
-        return self._threshold(case, self._root(case, genes, self._today), genes)
+        return self._threshold(case, self._spread, genes)
 
     def best(self, changes: Changes) -> Case:
         station = _station(self.case, changes)
@@ -120,7 +144,8 @@ class AnyDesign:
     def safest(self, changes: Changes) -> np.ndarray:
         """The genes of the widest margin under these changes."""
         cost = self._margin_cost(_station(self.case, changes))
-        self._safest.append(self._built(self._improved(cost, self._safest, _THOROUGH)))
+        starts = [*self._safest, *self._scouts]
+        self._safest.append(self._built(self._improved(cost, starts, _THOROUGH)))
         return self._safest[-1]
 
     def margin_of(self, case: Case, genes: np.ndarray) -> float:
@@ -130,27 +155,36 @@ class AnyDesign:
         return fixed_case(Station.of(case), self._designs(genes))
 
     def _search_own(self) -> None:
-        """Descend from today's best design, then search afresh where the find only breaks even."""
+        """Scout every duration near the spread that is needed, and follow up the best."""
+        genome = self._genome
         # Where nothing pays today, the least bad design is idle and shows no way forward.
-        starts = [*self._safest, *first_population(self._genome, 48, self._seed, informed=True)]
-        fresh = self._improved(self._margin_cost(self._genome.station), starts, 0)
-        spread, genes = self._descend(self.case, fresh, _BRIEF)
+        self._scouts = list(first_population(genome, 12, self._seed, informed=True))
+        spread, genes = self._descend(self.case, self._safest[0], 0)
         for _ in range(3):
-            if spread == 0:
+            at = self._widest if spread is None else spread
+            self._progress("Searching", 0, None)
+            cost = self._margin_cost(_station(self.case, {SPREAD: at}))
+            self._scouts = [self._built(each) for each in scouts(genome, cost, genes)]
+            spread, genes = self._descend(self.case, genes, 0)
+            self._spread = spread
+            if not spread or spread > 0.75 * at:
                 break
-            before = np.inf if spread is None else spread
-            station = _station(self.case, {SPREAD: spread or self._widest})
-            rival = find_best(station, self._seed, self._progress).genes
-            lower, rival = self._descend(self.case, rival, _BRIEF)
-            if lower is not None and lower < before:
-                spread, genes, rival = lower, rival, genes
-            self._safest.append(rival)
-            if lower is None or lower > 0.95 * before:
-                break
+        if spread != 0 and not genome.is_costly:
+            cost = self._margin_cost(_station(self.case, {SPREAD: spread or self._widest}))
+            pool = np.unique([genes, *self._scouts], axis=0)
+            costs = cost(pool)
+            for row in np.argsort(costs)[:_FINALISTS]:
+                if costs[row] <= costs.min() + _WITHIN_REACH:
+                    self._safest.append(self._built(by_season(genome, cost, pool[row])))
+        elif spread:  # Optimal dispatch cycles less lower down, and may save a replacement there.
+            for lower in (spread * np.linspace(0.95, 0.5, 10)).tolist():
+                if self.margin_of(self.case.with_values({SPREAD: lower}), genes) >= 0:
+                    self._spread = lower
+        self._spread, genes = self._descend(self.case, genes, _THOROUGH)
         self._safest.insert(0, genes)
 
     def _richest_for(self, station: Station, rounds: int) -> np.ndarray:
-        starts = [*self._blends(self._richest), *self._safest]
+        starts = [*self._blends(self._richest), self._safest[0]]
         return self._improved(self._npv_cost(station), starts, rounds)
 
     def _descend(
@@ -158,12 +192,15 @@ class AnyDesign:
     ) -> tuple[float | None, np.ndarray]:
         """Where one design breaks even, any with a wider margin does so lower down. Repeat."""
         genes = self._built(genes)
-        spread = self._root(case, genes, self._today)
+        spread = self._root(case, genes, self._today if self._spread is None else self._spread)
         for _ in range(_MOST_DESCENTS if self._widest else 0):
             at = self._widest if spread is None else spread
             cost = self._margin_cost(_station(case, {SPREAD: at}))
-            starts = [genes, *self._blends(self._safest)]
+            others = self._safest if self._genome.is_costly else self._blends(self._safest)
+            starts = [genes, *others, *self._scouts]
             better = self._built(self._improved(cost, starts, rounds if at else 0))
+            if np.array_equal(better, genes):
+                break
             lower = self._root(case, better, self._today if spread is None else spread)
             if lower is None or lower > at:
                 break
@@ -176,6 +213,9 @@ class AnyDesign:
         if not self._widest:
             return None
         curve = Curve(lambda spread: self.margin_of(case.with_values({SPREAD: spread}), genes))
+        # A long first step could pass over a short stretch that pays.
+        if not curve.pays(start) and curve.pays(start * _NEARBY):
+            return curve.crossing(start, start * _NEARBY).at
         if bracket := spread_bracket(curve, start, self._widest):
             return curve.crossing(*bracket).at
         return 0.0 if curve.pays(start) else None
@@ -206,31 +246,27 @@ class AnyDesign:
         return self._genome.decode(np.atleast_2d(genes))
 
     def _built(self, genes: np.ndarray) -> np.ndarray:
-        """A station of no size breaks even at any spread, and is no answer."""
         least = np.zeros(self._genome.size)
         for name in SIZES:
             if (sizes := self._genome.ranges.get(name)) and not sizes.min:
-                smallest = sizes.step or SMALLEST_SHARE * sizes.max
-                least[self._genome.index(name)] = gene_of(sizes, smallest)
+                least[self._genome.index(name)] = gene_of(sizes, least_size(sizes))
         return np.maximum(genes, least)
 
-    def _npv_cost(self, station: Station) -> Callable[[np.ndarray], np.ndarray]:
-        return lambda genes: -limits.score(appraise(station, self._designs(genes)))
+    def _npv_cost(self, station: Station) -> Cost:
+        return Objective(_Variant(station, self._genome))
 
-    def _margin_cost(self, station: Station) -> Callable[[np.ndarray], np.ndarray]:
-        def cost(genes: np.ndarray) -> np.ndarray:
-            appraisal = appraise(station, self._designs(self._built(genes)))
-            return -_MARGIN_OFFSET - _margin_within_limits(appraisal)
+    def _margin_cost(self, station: Station) -> Cost:
+        margins = Objective(_Variant(station, self._genome), _margin_within_limits)
+        return lambda genes: -_MARGIN_OFFSET - margins(self._built(genes))
 
-        return cost
-
-    def _improved(
-        self, cost: Callable[[np.ndarray], np.ndarray], starts: list[np.ndarray], rounds: int
-    ) -> np.ndarray:
+    def _improved(self, cost: Cost, starts: list[np.ndarray], rounds: int) -> np.ndarray:
+        """With no polish, the first start stands unless another is clearly better."""
         run = Run(cost, budget=0)
-        run.cost(np.array(starts))
+        first = run.cost(np.array(starts))[0]
         if rounds:
             polish(self._genome, run, rounds)
+        elif run.best_cost > first - _NO_GAIN * abs(first):
+            return starts[0]
         return run.best_genes
 
     def _blends(self, found: list[np.ndarray]) -> list[np.ndarray]:

@@ -7,15 +7,12 @@ import pandas as pd
 
 from planner.appraisal.limits import excesses
 from planner.appraisal.station import Station
-from planner.case.fields import lowest
 from planner.case.station import DESIGN_KEYS, StationSpec
 from planner.studies.break_even import SPREAD, appraised, margin
 from planner.studies.sizing.genome import SIZES
 from planner.studies.thresholds import variants
-from planner.studies.thresholds.designs import (
-    SMALLEST_SHARE,
-    Threshold,
-)
+from planner.studies.thresholds.designs import Threshold
+from planner.studies.thresholds.scouting import least_size
 from planner.text import say, warn
 
 
@@ -25,6 +22,10 @@ def spread_notes(
     spec, currency = asked.spec, asked.spec.currency
     if headline["lcos_per_mwh"] is None:
         yield say("There is no levelised cost: the station discharges nothing.")
+    if headline["npv"] > 0 and not headline["pays"]:
+        for key, excess in excesses(appraised(found.case)).items():
+            if excess[0] > 1e-12:
+                yield warn("The design breaks {key}.", key=key)
     if found.per_mwh is None:
         return
     if headline["margin_of_safety"] is None:
@@ -36,19 +37,17 @@ def spread_notes(
     gaining = others[~above & (others["npv"] > slack) & (margin(there)[0] <= 1e-6)]
     if len(odd := pd.concat([gaining, losing])["spread_per_mwh"]):
         yield warn(
-            "The NPV changes sign more than once: see spreads near {spread:,.0f} {currency}/MWh. "
-            "The critical spread is the change nearest to today's.",
+            "The NPV changes sign more than once: see spreads near {spread:,.0f} {currency}/MWh.",
             spread=odd.iloc[0],
             currency=currency,
         )
     for key, excess in excesses(there).items():
         if excess[0] > 1e-6:
             yield warn("At the critical spread the design breaks {key}.", key=key)
-    for name in SIZES:
+    for name in SIZES if found.per_mwh else ():
         if (sizes := spec.ranges().get(name)) and sizes.min < sizes.max:
             value, near = headline["design"][name], 1e-4 * (sizes.max - sizes.min)
-            least = lowest(sizes) or sizes.step or SMALLEST_SHARE * sizes.max
-            if value <= least + near or value >= sizes.max - near:
+            if value <= least_size(sizes) + near or value >= sizes.max - near:
                 yield say(
                     "The design of the critical spread has {key} on a bound of its range, "
                     "{value:g}, so the answer depends on that bound.",
@@ -84,7 +83,8 @@ def table_notes(
         yield say("Where a critical spread is missing, no spread makes that variant pay.")
     if not (spec.learning.base_year or spec.finance.start_year):
         yield say(
-            "No learning.base_year given: costs are taken as quoted for {year}.",
+            "No learning.base_year given: costs are taken as quoted for {year}, the year of this "
+            "run. Set it, or the start years will move with the calendar.",
             year=variants.base_year(spec),
         )
     if not variants.costs_evolve(spec):

@@ -6,7 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planner
+from planner.appraisal.appraise import appraise
+from planner.appraisal.station import Station
 from planner.studies.break_even import critical_spread
+from planner.studies.result import no_progress
+from planner.studies.thresholds.designs import AnyDesign
 from planner.studies.thresholds.roots import Curve
 
 SPREAD = "tariff.spread_per_mwh"
@@ -146,7 +150,8 @@ def test_a_start_year_equals_a_run_on_its_own(simple):
 
 def test_a_base_year_that_is_assumed_is_said(simple):
     result = planner.critical(simple({"learning.annual_decline": 0.1}))
-    assert any(f"quoted for {result.base_year}" in note for note in result.notes)
+    said = f"quoted for {result.base_year}, the year of this run"
+    assert any(said in note for note in result.to_dict()["notes"])
     assert result.by_start_year["cell_price_per_mwh"][:2].tolist() == pytest.approx([9e5, 8.1e5])
 
 
@@ -165,6 +170,69 @@ def test_with_ranges_the_answer_is_the_design_that_needs_least(simple):
     assert (design["power_mw"], design["energy_mwh"]) == pytest.approx((power_mw, 60), rel=1e-2)
     assert abs(npv_over_investment(result.case, {SPREAD: result.critical_spread_per_mwh})) < 1e-6
     assert any("bound" in note for note in result.notes)
+
+
+def lowest_of(case):
+    finder = AnyDesign(case, 1, no_progress)
+    finder.search([], [])
+    return finder.lowest({})
+
+
+def jiangsu(changes):
+    held = {"reserve.power_share": 1, "reserve.held_energy_share": 0, "ageing": None}
+    brief = {"search": {"generations": 2, "polish": False}}
+    return planner.load_case("jiangsu", held | brief | changes)
+
+
+def two_cycles(*spans):
+    pairs = spans[:2], spans[2:]
+    return {"dispatch.windows": [{"charge": a, "discharge": b} for a, b in pairs]}
+
+
+def test_no_size_on_a_grid_pays_below_the_lowest_spread():
+    case = jiangsu(two_cycles("00:00-03:00", "09:00-12:00", "12:00-15:00", "17:00-21:00"))
+    found = lowest_of(case)
+    power_mw, energy_mwh = np.meshgrid(np.geomspace(5, 60, 40), np.geomspace(10, 240, 40))
+
+    def best_npv(share):
+        station = Station.of(found.case.with_values({SPREAD: share * found.per_mwh}))
+        grid = station.own_design().varied(power_mw=power_mw.ravel(), energy_mwh=energy_mwh.ravel())
+        return appraise(station, grid).npv.max()
+
+    assert best_npv(0.999) < 0 < best_npv(1.02)
+
+
+def test_a_short_station_that_lives_on_reserve_is_found_far_from_the_richest():
+    case = jiangsu({"dispatch.seasons": [list(range(1, 13))]})
+    short = two_cycles("00:00-01:15", "10:45-12:00", "12:00-14:00", "18:15-21:00")
+    short |= {"battery.power_mw": 46, "battery.energy_mwh": 35}
+    assert lowest_of(case).per_mwh <= critical_spread(case.with_values(short)).critical_per_mwh
+
+
+def test_the_lowest_spread_lies_below_a_stretch_where_more_cycling_loses(simple):
+    # From a spread of 562 a second cycle beats the wear cost, and brings on a replacement.
+    prices = {"00:00-08:00": 300, "08:00-12:00": 1100, "12:00-20:00": 300, "20:00-24:00": 500}
+    case = simple(
+        {
+            "tariff.periods": [
+                {"name": f"p{n}", "hours": [hours], "price_per_mwh": price}
+                for n, (hours, price) in enumerate(prices.items())
+            ],
+            "battery.energy_mwh": {"min": 10, "max": 20, "step": 10},
+            "dispatch": {"strategy": "optimal", "wear_cost_per_mwh": 70},
+            "ageing": {"cycle_life": 4000, "end_of_life_capacity": 0.999},
+            "ageing.replace_at_capacity": 0.999,
+        }
+    )
+    found = lowest_of(case)
+    assert found.per_mwh == pytest.approx(by_hand(), rel=1e-3)
+    assert npv_over_investment(found.case, {SPREAD: 620}) < 0
+
+
+def test_a_fixed_design_that_gains_but_breaks_a_limit_is_warned_of(simple):
+    found = planner.critical(simple({"limits.max_payback_years": 3})).to_dict()
+    assert found["npv"] > 0 and not found["pays"]
+    assert "The design breaks limits.max_payback_years." in found["notes"]
 
 
 def test_a_station_of_no_size_is_no_answer(simple):
