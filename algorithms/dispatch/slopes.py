@@ -193,12 +193,12 @@ def read_back(
         else:
             left, reached = flow + min(blocks[block, MOST_UP], 0.0) * per_drain, level
             for before in range(stop - start):
-                i = stop - one - np.uint64(before)
-                forced = max(load[i] - cap_mw, 0.0)
-                extra = max(min(left, min(power, discharge_room[i]) - forced), 0.0)
+                late = stop - one - np.uint64(before)
+                forced = max(load[late] - cap_mw, 0.0)
+                extra = max(min(left, min(power, discharge_room[late]) - forced), 0.0)
                 left -= extra
                 part = min(forced + extra, power) if forced + extra > least else 0.0
-                net[i], stored[i] = part, held + reached
+                net[late], stored[late] = part, held + reached
                 reached += part * drain
             level = reached
     return level

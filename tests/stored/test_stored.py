@@ -18,8 +18,10 @@ def assert_still_holds(stored, now):
     elif isinstance(stored, list):
         for pair in zip(stored, now, strict=True):
             assert_still_holds(*pair)
-    else:
+    elif isinstance(stored, float):
         assert now == pytest.approx(stored, rel=1e-7, abs=1e-6)
+    else:
+        assert now == stored
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)

@@ -61,7 +61,7 @@ def _stuck(own_mw: np.ndarray, other_mw: np.ndarray) -> np.ndarray:
     own, other = (np.ptp(each, axis=1) for each in (own_mw, other_mw))
     level = (own < NOTHING_MW) & (other > 0.25 * other.mean(axis=0))
     spells = np.lib.stride_tricks.sliding_window_view(level, _STUCK_DAYS, axis=0)
-    return spells.all(axis=-1).any(axis=0)
+    return np.asarray(spells.all(axis=-1).any(axis=0))
 
 
 def _out_of_step(
