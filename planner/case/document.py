@@ -43,6 +43,12 @@ def read_document(path: Path) -> tuple[dict[str, Any], Source]:
     # In "data\new.csv" TOML sees a line break, and says nothing.
     for number, line in enumerate(text.split("\n"), 1):
         for string in _STRING_OR_COMMENT.findall(line):
+            if "\ufffd" in string and string[0] != "#":
+                problem = (
+                    f"line {number}: {string} holds a character in another encoding than the "
+                    "rest; type it again, and save the file as UTF-8"
+                )
+                raise InputError(Fault(problem, file=str(path)))
             if re.fullmatch(r'"[^"]*(?<!\\)\\[bfnrt][^"]*(?:\.\w{3,4}|\*)"', string):
                 problem = f"line {number}: a backslash in {string} is an escape; {_BACKSLASH}"
                 raise InputError(Fault(problem, file=str(path)))

@@ -74,7 +74,11 @@ def align(
                 last=str(days[-1]),
             )
         )
-    if len(days) < 365:
+    if len(days) == 1:
+        notes.append(
+            warn("The data cover only one day, and were scaled to a year; other days may differ.")
+        )
+    elif len(days) < 365:
         notes.append(
             warn(
                 "The data cover only {days} days, and were scaled to a year; the other seasons may "

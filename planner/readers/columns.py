@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from planner.readers import units
 from planner.readers.choices import ask, listed, quoted
@@ -20,8 +21,11 @@ from planner.text import warn
 _OTHER_THINGS = re.compile(
     r"reactive|[kmg]va|factor|temp|volt|current|humid|freq|co2|cost|amount|multiplier|%|°|m/s"
     r"|(?<![a-z])(?:id|ptid|no|index|flag|status|quality|version|code|pf|ct|pt|[km]wp)(?![a-z])"
+    r"|(?<![a-z])(?:ean|mprn|mpan|nmi|prm|cups|serial|account)(?![a-z])"
     r"|无功|因数|电压|电流|温|湿度|频率|倍率|电费|金额|序号|编号|户号|表号|代码"
 )
+_NOT_THE_SITE = re.compile(r"forecast|prognos|pv|solar|wind|export|预测|光伏|反向")
+_CUMULATIVE = re.compile(r"cumul|kumul|累计|累積|示数|示值|底度")
 _MULTIPLIER = re.compile(r"倍率|变比|multiplier|^[cp]t(?: ratio)?$")
 _UNIT_COLUMN = re.compile(r"\b(?:units?|uom|einheit|currency)\b|单位|币种")
 
@@ -64,20 +68,42 @@ def plausible(table: Table, columns: Sequence[int], quantity: Quantity | None) -
     return [n for n in columns if could_be(table.header[n])] or list(columns)
 
 
+def is_running_total(values: np.ndarray, name: str) -> bool:
+    """One whose name says so may start again each day."""
+    rises = np.diff(values[~np.isnan(values)])
+    resets = 0.05 if _CUMULATIVE.search(words_of(name)) else 0.002
+    return len(rises) >= 47 and (rises < 0).mean() < resets and (rises > 0).mean() > 0.3
+
+
+def _is_register(table: Table, column: int) -> bool:
+    name = table.header[column]
+    if not (unit := unit_in(name)) or unit.kind != "energy":
+        return False
+    values = pd.to_numeric(pd.Series(table.sample(column, 500)), errors="coerce").to_numpy(float)
+    return is_running_total(values, "") or is_running_total(values[::-1], "")
+
+
+def _is_plainly_named(name: str) -> bool:
+    words = words_of(name)
+    said = units.LOAD_WORDS.search(words) or units.PRICE_WORDS.search(words)
+    return bool(said) and not _NOT_THE_SITE.search(words)
+
+
 def choose_column(table: Table, columns: Sequence[int], quantity: Quantity | None) -> int:
     if not columns:
         raise table.error(
             f"no column holds numbers beside the times; the columns are {listed(table.header)}"
         )
     fitting = plausible(table, columns, quantity)
+    if len(others := [n for n in fitting if not _is_register(table, n)]) == 1:
+        unit = unit_in(table.header[others[0]])
+        if unit and unit.kind == "power" and _is_plainly_named(table.header[others[0]]):
+            return others[0]
     named = [n for n in fitting if quantity_of(table.header[n])]
     if len(fitting) == 1:
         return fitting[0]
-    if len(named) == 1:
-        words = words_of(table.header[named[0]])
-        said = units.LOAD_WORDS.search(words) or units.PRICE_WORDS.search(words)
-        if said and not re.search(r"forecast|prognos|pv|solar|wind|export|预测|光伏|反向", words):
-            return named[0]
+    if len(named) == 1 and _is_plainly_named(table.header[named[0]]):
+        return named[0]
     names = [table.header[n] for n in fitting]
     problem = f"several columns could be the {(quantity or 'series').replace('_', ' ')}"
     raise ask(f"{problem}; set column to one of {listed(names)}", table.file, "column", names)

@@ -27,14 +27,30 @@ MONTHS = (
     "nov(?:ember|embre|iembre)?",
     "d[eé][cz](?:ember|embre)?|dic(?:iembre)?",
 )
+# Italian, Dutch and Portuguese. Outside a date, gen, set and out mean other things.
+_OTHER_MONTHS = (
+    "gen(?:naio)?|januari|janeiro",
+    "febbraio|februari|fevereiro",
+    "mrt|maart|março",
+    "aprile",
+    "mag(?:gio)?|mei",
+    "giu(?:gno)?|junho",
+    "lug(?:lio)?|julho",
+    "augustus",
+    "set(?:tembre|embro)?",
+    "ott(?:obre)?|out(?:ubro)?",
+    "novembro",
+    "dicembre|dezembro",
+)
 _WEEKDAY = re.compile(
     r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b"
     r"|^(?:mo|di|mi|do|fr|sa|so)\b|(?:星期|周)[一二三四五六日天]|(?<=\d)(?:st|nd|rd|th)\b|\bat$"
 )
-_HALF = r"上午|下午|凌晨|晚上|中午"
+_AFTER_NOON = ("下午", "晚上", "中午", "午後", "오후")
+_HALF = "|".join(("上午", "凌晨", "午前", "오전", *_AFTER_NOON))
 _CLOCK = (
     rf"({_HALF})? ?(\d{{1,2}})(?:[:时点h] ?(?:(\d\d?)(?:[:分](?:(\d\d?(?:[.,]\d+)?)秒?)?)?)?)?"
-    r" ?(?:([ap])\.?m\b\.?)?"
+    r" ?(?:([ap])(?:\. ?)?m\b\.?)?"
 )
 _SPLIT = re.compile(
     rf"^(.*?)(?:((?:(?:{_HALF}) ?)?(?<!\d)\d{{1,2}}(?:[:时点]|h\d\d| ?[ap]m\b).*))?$", re.MULTILINE
@@ -48,6 +64,7 @@ _TAIL = re.compile(
 )
 # Spellings with no colon, rewritten with one.
 _COLONLESS = (
+    (r" kl(?:o|\.)? ", " "),
     (r"^((?:19|20)\d{6})[t _:-]?(\d\d)(\d\d)(?:\d\d)?(z?)$", r"\1 \2:\3\4"),
     (r"^((?:19|20)\d{6})[t _-]?(\d\d)$", r"\1 \2:00"),
     (rf"^({_FULL_DATE})[t ]+(\d\d?)\.?(\d\d)(?:\.\d\d)?$", r"\1 \2:\3"),
@@ -87,11 +104,19 @@ def split(texts: list[str]) -> tuple[list[str], list[str]]:
     if len(re.findall(r"(?<!\d)\d\d?:\d", joined[:5000])) < joined.count("\n", 0, 5000) / 2 + 0.5:
         for pattern, spelling in _COLONLESS:
             joined = re.sub(pattern, spelling, joined, flags=re.MULTILINE)
+    if re.search(r"^\d\d?\.(?:00|15|30|45)\.00$", joined[:5000], flags=re.MULTILINE):
+        joined = joined.replace(".", ":")  # No month has such a number.
     for pattern, spelling in _REORDERED:
         if re.search(pattern, joined[:5000], flags=re.MULTILINE):
             joined = re.sub(pattern, spelling, joined, flags=re.MULTILINE)
     pairs = _SPLIT.findall(joined)
     return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+
+def month_named(word: str) -> int:
+    """Its number, or 0."""
+    names = enumerate(zip(MONTHS, _OTHER_MONTHS, strict=True), 1)
+    return next((n for n, each in names if re.fullmatch("|".join(each), word)), 0)
 
 
 @lru_cache(maxsize=50_000)
@@ -100,13 +125,15 @@ def date_parts(text: str) -> tuple[tuple[int, int, int], bool] | None:
     text = _WEEKDAY.sub("", text.strip(" ,:_-").removesuffix("t")).strip(" ,.()")
     if found := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
         return (int(found[1]), int(found[2]), int(found[3])), True
+    if found := re.fullmatch(r"(1[0-2]\d)[-/.年](\d\d?)[-/.月](\d\d?)日?", text):  # Taiwan's years.
+        return (1911 + int(found[1]), int(found[2]), int(found[3])), True
     digits = re.findall(r"[0-9]+", text)
-    words = re.findall(r"[^\W\d年月日号]+", text)
+    words = re.findall(r"[^\W\d年月日号]+", text.replace(" de ", " "))
     if len(text) > 40 or len(words) > 1 or any(len(each) not in (1, 2, 4) for each in digits):
         return None
     numbers, year_leads = [int(each) for each in digits], bool(digits) and len(digits[0]) == 4
     if words:
-        month = next((n for n, name in enumerate(MONTHS, 1) if re.fullmatch(name, words[0])), 0)
+        month = month_named(words[0])
         if not month or len(numbers) not in (1, 2) or (year_leads and len(numbers) == 1):
             return None
         day, year = (*numbers, -1)[:2] if not year_leads else numbers[::-1]
@@ -122,7 +149,7 @@ def date_parts(text: str) -> tuple[tuple[int, int, int], bool] | None:
 def _minutes(half: str, hour: str, minute: str, second: str, letter: str) -> float:
     hours, minutes, seconds = int(hour), int(minute or 0), float((second or "0").replace(",", "."))
     if letter or half:
-        after_noon = letter == "p" or half in ("下午", "晚上", "中午")
+        after_noon = letter == "p" or half in _AFTER_NOON
         hours = hours if hours > 12 else hours % 12 + 12 * after_noon
     total = 60 * hours + minutes + seconds / 60
     return total if minutes < 60 and seconds < 61 and total <= DAY_MINUTES else np.nan

@@ -11,6 +11,11 @@ _MARKS = (
 )
 # Words that tell apart encodings whose bytes are also valid GBK.
 _TELLTALES = {"cp950": "時間|日期|負載|電價|用電", "cp949": "시간|일시|날짜|전력|가격"}
+# The commonest syllables, a twentieth of those in cp949. Chinese read as cp949 seldom gives them.
+_HANGUL = frozenset(
+    "이다는의에을하가고지를로기서한은사리도인자시대어정일수나적아부전있제그것해들상주으장보구성국라"
+    "과게스만소원여화동문연공경위조내우계관용비중요간부하력격금양량저최설배터충방율평말날짜데파단"
+)
 _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874"]
 
 
@@ -55,6 +60,9 @@ def _legacy(content: bytes) -> str:
     for encoding, words in _TELLTALES.items():
         if re.search(words, _attempt(sample, encoding)):
             return encoding
+    korean = [char for char in _attempt(sample, "cp949") if not char.isascii()]
+    if len(_HANGUL.intersection(korean)) > max(2, len(set(korean)) / 2.5):
+        return "cp949"
     chinese = _common_share(sample, "gb18030", b"\xa1\xa1", b"\xd7\xfe", lowest_trail=0xA1) >= 0.6
     # Two accents side by side in a Latin word also make one common Chinese character.
     if chinese and not re.sub(rb"[A-Za-z][\x80-\xff]{2}[a-z]", b"", sample).isascii():

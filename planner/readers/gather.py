@@ -14,7 +14,6 @@ import pandas as pd
 
 from planner.errors import Fault, InputError
 from planner.readers.choices import ask, listed, quoted
-from planner.readers.datetext import dates_in
 from planner.readers.delimited import MAX_CELLS
 from planner.readers.folder import MAX_FILE_BYTES, DataFolder, Source
 from planner.readers.outline import as_text
@@ -23,7 +22,9 @@ from planner.readers.regular import checked_steps
 from planner.readers.table import Table, folded, naming, read_head, read_tables
 from planner.readers.timecolumns import find_time_columns
 from planner.readers.times import read_times
+from planner.readers.titles import dated_by_titles
 from planner.readers.units import unit_in
+from planner.readers.wide import from_day_columns
 from planner.text import say
 
 MAX_FILES = 1500
@@ -45,7 +46,10 @@ def gather(reference: SeriesRef, folder: DataFolder) -> tuple[Table, tuple[Sourc
             problem = f"the files hold more than the limit of {MAX_CELLS:,} cells; keep fewer"
             raise InputError(Fault(problem, file=label))
     sources = tuple(dict.fromkeys(table.source for table in tables))
-    table = tables[0] if len(tables) == 1 else _joined(_dated(tables), label)
+    tables = dated_by_titles(tables)
+    if len({table.header for table in tables}) > 1:  # Each month has its own days as columns.
+        tables = [from_day_columns(table) or table for table in tables]
+    table = tables[0] if len(tables) == 1 else _joined(tables, label)
     return _filtered(table, reference.where), sources
 
 
@@ -95,21 +99,6 @@ def _refuse_seconds(path: Path) -> None:
 def _origin(table: Table) -> str:
     name = Path(table.file).name
     return name if table.sheet is None else f"{name}, sheet {table.sheet}"
-
-
-def _dated(tables: list[Table]) -> list[Table]:
-    """Daily reports often give their date only in a title or as the sheet's name."""
-    found = [dates_in(" ".join([*table.titles, table.sheet or ""])) for table in tables]
-    if any(len(dates) != 1 for dates in found) or find_time_columns(tables[0]).dated:
-        return tables
-    return [
-        replace(
-            table,
-            header=("date in the title", *table.header),
-            cells=np.column_stack([np.full(len(table.rows), date, object), table.cells]),
-        )
-        for table, (date,) in zip(tables, found, strict=True)
-    ]
 
 
 def _joined(tables: Sequence[Table], label: str) -> Table:

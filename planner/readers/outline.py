@@ -24,7 +24,7 @@ _TOTAL = re.compile(
 )
 _UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|.{0,8}/ ?[km]wh?|(?:in |万)?[kmg]?(?:wh?|varh?|va)|万?[千兆]瓦时?|元/.+|[%av度-]"
-    r"|°[cf]|[dmyh:/. -]{5,}s*|units?:?|单位|utc|ts",
+    r"|(?:°|deg ?)[cf]|hz|kv|m/s|w/m2|[$€£]|[dmyh:/. -]{5,}s*|units?:?|单位|utc|ts",
     re.IGNORECASE,
 )
 _SAMPLE_ROWS = 300
@@ -103,7 +103,8 @@ def _first_data_row(cells: np.ndarray, kinds: list[list[str]], usual: dict[int, 
             return 0
         wrong = sum(found[column] not in (kind, BLANK) for column, kind in usual.items())
         right = sum(found[column] == kind for column, kind in usual.items())
-        return right if wrong <= right else 0
+        preamble = wrong and right < len(usual) / 4  # A short record above a wide table.
+        return right if wrong <= right and not preamble else 0
 
     enough = max(2, len(usual) // 2)
     for row in range(len(kinds)):

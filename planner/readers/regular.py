@@ -85,9 +85,9 @@ def lay_out(
     file = Path(table.file).name
     present = ~np.isnan(values).all(axis=1)
     rows = timed_rows(table, times, present, notes)
-    if times.has_year is False and reference.year is not None:
-        raise InputError("the dates have no year to choose; leave year out")
     wall, ending = _midnights_mended(times.day[rows], times.clock[rows], times.ending)
+    if ending is False and times.clock[rows[-1]] == DAY_MINUTES and len(rows) > 2:
+        rows, wall = rows[:-1], wall[:-1]  # The last of 97 points starts a day that is not given.
     if np.ptp(wall) > MAX_SPAN_YEARS * 366 * DAY_MINUTES:
         raise InputError(
             f"the times run from {moment(wall.min())} to {moment(wall.max())}, over the limit of "
@@ -177,7 +177,7 @@ def _midnights_mended(
     if late.sum() > (clock == 0).sum() / 2:
         return day + clock + DAY_MINUTES * late, True
     if ending is None and (clock == DAY_MINUTES).any():
-        ending = not (clock == 0).any()
+        ending = bool((clock == 0).sum() < (clock == DAY_MINUTES).sum() / 2)
     return day + clock, ending
 
 

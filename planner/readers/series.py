@@ -19,8 +19,9 @@ from planner.readers.model import NOMINAL_START, Quantity, Series, classes_of
 from planner.readers.reference import SeriesRef
 from planner.readers.regular import Grid, lay_out
 from planner.readers.table import folded, naming
-from planner.readers.timecolumns import find_time_columns
-from planner.readers.times import read_times
+from planner.readers.timecolumns import beside, find_time_columns
+from planner.readers.times import Times, in_year, read_times
+from planner.readers.titles import year_in_title
 from planner.readers.units import Unit, magnitude_warnings, unit_in
 from planner.readers.wide import lengthened
 from planner.text import say, warn
@@ -132,8 +133,7 @@ class _Reader:
         self.notes += columns.multiplier_warnings(table)
 
         if self.found.dated:
-            present = ~np.isnan(values).all(axis=1)
-            times = read_times(table, self.found, present, self.reference.dates)
+            times = self._times(chosen[0], ~np.isnan(values).all(axis=1))
             self.time_columns = times.columns
             self.layout += f"; dates {times.order}" if times.order else ""
             grid = lay_out(table, times, values, self.reference, self.notes)
@@ -151,6 +151,18 @@ class _Reader:
             )
             return self._each_series(bare, dated=year is not None)
         return self._typical(values, seasonal=bool(seasonal))
+
+    def _times(self, column: int, present: np.ndarray) -> Times:
+        found = beside(self.table, self.found, column)
+        times = read_times(self.table, found, present, self.reference.dates)
+        if times.has_year:
+            return times
+        if year := self.reference.year or year_in_title(self.table):
+            return in_year(times, year)
+        self.notes.append(
+            say("{file}: the dates have no year; set year if weekdays matter.", file=self.file)
+        )
+        return times
 
     def _matching(self, patterns: Sequence[str]) -> list[int]:
         names = self.table.header
@@ -258,7 +270,11 @@ class _Reader:
         values = unit.convert(grid.values[:, place])
         name = self.table.header[column]
         if unit.kind == "energy":
-            _refuse_running_total(values, name)
+            if columns.is_running_total(values, name):
+                raise InputError(
+                    f"{quoted(name)} only ever rises, like a meter's running total; give the "
+                    "energy of each interval (the difference between readings), or the power"
+                )
             values = values * (60 / grid.minutes)
         if unit.kind == "capacity price" and grid.step != 60:
             raise ChoiceError(
@@ -330,12 +346,3 @@ class _Reader:
             series = self._series(place, typical[classes_of(dates)].ravel(), grid, [note])
             result[name] = replace(series, dated=False, typical_days=typical)
         return result
-
-
-def _refuse_running_total(energy: np.ndarray, name: str) -> None:
-    rises = np.diff(energy[~np.isnan(energy)])
-    if len(rises) >= 47 and (rises < 0).mean() < 0.002 and (rises > 0).mean() > 0.3:
-        raise InputError(
-            f"{quoted(name)} only ever rises, like a meter's running total; give the energy of "
-            "each interval (the difference between readings), or the power"
-        )

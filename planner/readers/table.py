@@ -25,6 +25,8 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ":
 _LARGEST = 1e15
 _HEAD_BYTES = 32 * 1024
 
+_GROUPS_WITH_COMMAS = re.compile(r"(?i)\b(?:[ap]m|load|demand|usage|hour)\b|[\u4e00-\u9fff]")
+
 
 def folded(name: object) -> str:
     """A name without the differences of case, width and spacing that people do not see."""
@@ -176,6 +178,8 @@ class Table:
         first = " ".join(map(as_text, self.cells[0]))
         if has_hundreds:
             return "." if self.separator == "," else None
+        if "," in cell and self.separator == ",":  # Quoted, as Excel saves "10,025" in English.
+            return "." if _GROUPS_WITH_COMMAS.search(" ".join([*self.header, first])) else None
         if "," in cell:
             return "," if self.separator == ";" else None
         if self.separator == ";":  # Dates in ISO form come from programs, which group no digits.
@@ -276,6 +280,8 @@ def _table(cells: np.ndarray, source: Source, file: str) -> Table:
     if not len(body):
         raise InputError("there are no rows of data; check that this is the right file")
     filled = (body != "").any(axis=0)
+    if found.header and filled.sum() >= 20 + sum(map(bool, found.header)):  # A short preamble.
+        found = replace(found, header=None, titles=(*found.titles, " ".join(found.header)))
     given = found.header or ("",) * len(filled)
     kept = [n for n, name in enumerate(given) if name or filled[n]]
     names: dict[str, None] = {}

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from planner.readers.datetext import clock_parts, date_parts, split
+from planner.readers.datetext import clock_parts, date_parts, month_named, split
 from planner.readers.outline import NUMBER, as_text, kind_of
 from planner.readers.table import Table
 from planner.readers.units import LOAD_WORDS, PRICE_WORDS, unit_in, words_of
 
 PER_DAY = (24, 48, 96, 144, 288, 1440)
+_WITH_CHANGES = (*PER_DAY, 25, 50, 100)
 TIME_WORDS = re.compile(
     r"date|time|datum|zeit|fecha|stamp|epoch|时间|日期|时刻|時間|日時|日付|年月日"
     r"|(?<![a-z])(?:ymd|day|dt|ts|utc|gmt|tag|start|end)(?![a-z])"
@@ -20,16 +21,23 @@ TIME_WORDS = re.compile(
 _PARTS = {
     "year": r"(?:\w+ )?(?:year|yr|yyyy|jahr|a[ñn]o|année)|年份?",
     "month": r"(?:\w+ )?(?:month|mo|mon|monat|mes|mois)|月份?",
-    "day": r"(?:\w+ )?(?:day|dy|dd|tag|d[ií]a|jour)(?: of month)?|日|天",
+    "day": r"(?:\w+ )?(?:day|dy|dd|tag|d[ií]a|jour)(?: of month)?|日|天|日期",
     "minute": r"(?:\w+ )?(?:minutes?|min|mi)|分钟?",
-    "hour": r".*(?:hour|stunde|heure|\b(?:hr|he|hb|h|hh|hora|ora|uur)\b|小时).*|时|時",
-    "period": r".*(?:period|interval|quarter|\b(?:slot|block|sp|isp|mtu|qh|time|zeit)\b|时段|时刻"
-    r"|时点|时间|時刻|時間|コマ|点号|点位|点数).*|点",
+    "hour": r".*(?:hour|stunde|heure|\b(?:hr|he|hb|h|hh|hora|ora|uur|godzina)\b|小时).*|时|時",
+    "period": r".*(?:period|interval|quarter|\b(?:slot|block|sp|isp|mtu|qh|time|tid|tijd|klo)\b"
+    r"|zeit\b|klokke|时段|时刻|时点|时间|時刻|時間|コマ|点号|点位|点数).*|点",
 }
 _RANGES = {"year": (1900, 2200), "month": (1, 12), "day": (1, 31), "minute": (0, 1440)}
+_SPREAD = np.linspace(0.005, 0.995, 61)  # A mistyped cell is for its own row to report.
 # When a record was made is not when the energy flowed.
 _BOOKKEEPING = re.compile(r"publi|creat|updat|modif|issue|insert|更新|创建|入库|发布|发生")
-_COUNT = re.compile(r"(?:he?|q)? ?(\d{1,4}(?:[.,]\d+)?(?:e-\d+)?) ?(?:[abx*]|dst)?", re.IGNORECASE)
+_COUNT = re.compile(
+    r"(?:he?|q|hour|period|day|第)? ?(\d{1,4}(?:[.,]\d+)?(?:e-\d+)?) ?(?:[abx*年月日号]|dst|时段)?",
+    re.IGNORECASE,
+)
+YEAR_MONTH = re.compile(
+    r"(?<![\d./-])((?:19|20)\d\d)(?:[-/.年]|(?=\d\d))(1[0-2]|0?[1-9])(?![-/.月]?\d)月?"
+)
 
 
 @dataclass
@@ -67,6 +75,31 @@ def counts_in(cells: Iterable[str | float]) -> np.ndarray:
     return np.array([read(cell) for cell in distinct])[codes]
 
 
+def months_in(cells: Iterable[str | float]) -> tuple[np.ndarray, np.ndarray]:
+    """Years, or NaN, and months, from cells such as 7, "July" and "2023-07"."""
+    codes, distinct = pd.factorize(np.array(list(cells), object), use_na_sentinel=False)
+
+    def read(text: str) -> tuple[float, float]:
+        if found := YEAR_MONTH.fullmatch(text):
+            return int(found[1]), int(found[2])
+        return np.nan, month_named(text.lower().rstrip(".")) or counts_in([text])[0]
+
+    years, months = np.array([read(as_text(cell)) for cell in distinct], float)[codes].T
+    return years, months
+
+
+def written_minutes(counts: np.ndarray) -> np.ndarray | None:
+    """Minutes since midnight, if 23:45 is written as 2345 or 23.45."""
+    known = np.unique(counts[counts >= 0])
+    if (known % 1).any() and 1 < known[-1] <= 24:
+        counts, known = np.round(counts * 100), np.round(known * 100)
+        if not (known % 50).any():  # Halves of an hour.
+            return None
+    if (known % 1).any() or known[-1] <= 100 or (known % 100 >= 60).any():
+        return None
+    return counts // 100 * 60 + counts % 100
+
+
 def serial_minutes(cells: Iterable[str | float]) -> np.ndarray:
     """Excel's days, or Unix seconds or milliseconds, as minutes since 1970."""
     texts = pd.Series([as_text(cell).replace(",", ".") for cell in cells], dtype=object)
@@ -89,6 +122,18 @@ def find_time_columns(table: Table, among: Iterable[int] | None = None) -> TimeC
     return found
 
 
+def beside(table: Table, found: TimeColumns, column: int) -> TimeColumns:
+    """Where tables stand side by side, each with its own times, those of this column's table."""
+    times = sorted(found.all())
+    blocks = np.split(np.array(times, int), np.flatnonzero(np.diff(times) > 1) + 1)
+    if len(found.dates) + len(found.serials) < 2 or len({len(block) for block in blocks}) > 1:
+        return found
+    if len(blocks) < 2 or column < times[0] or "utc" in " ".join(table.header).lower():
+        return found
+    own = find_time_columns(table, [block for block in blocks if block[0] < column][-1].tolist())
+    return own if own.dated and own.within_day else found
+
+
 def _classify(table: Table, column: int, sample: list[str], found: TimeColumns) -> None:
     name = words_of(table.header[column])
     named = TIME_WORDS.search(name) is not None
@@ -100,7 +145,8 @@ def _classify(table: Table, column: int, sample: list[str], found: TimeColumns) 
     clocks = np.array([clock_parts(tail)[0] for tail in tails])
     timed = np.mean(~np.isnan(clocks)) > 0.6
     leads = column == 0 and len(table.header) > 1
-    if dates and (not plain or named or leads):
+    unnamed = not table.has_header and len(set(sample)) > 1
+    if dates and (not plain or named or leads or unnamed):
         (found.idle if _BOOKKEEPING.search(name) else found.dates).append(column)
         found.timed_dates |= column in found.dates and len(set(clocks[clocks >= 0])) > 1
     elif timed and not plain and heads.count("") > len(heads) / 2:
@@ -111,13 +157,40 @@ def _classify(table: Table, column: int, sample: list[str], found: TimeColumns) 
     else:
         stem = re.split(r" ?[(\[]", name)[0]
         role = next((role for role, words in _PARTS.items() if re.fullmatch(words, stem)), None)
-        counts = counts_in(sample)
-        if role and np.mean(~np.isnan(counts)) > 0.8 and _fits(role, counts[~np.isnan(counts)]):
-            rival = found.parts.setdefault(role, column)
-            if rival != column:
-                richer = len(set(sample)) > len(set(table.sample(rival)))
-                found.parts[role] = column if richer else rival
-                found.idle.append(rival if richer else column)
+        if role:
+            _classify_part(table, column, role, found)
+
+
+def _classify_part(table: Table, column: int, role: str, found: TimeColumns) -> None:
+    cells = table.cells[:, column]
+    cells = cells[cells != ""]
+    counts = months_in(cells)[1] if role == "month" else counts_in(cells)
+    known = counts[~np.isnan(counts)]
+    if len(known) <= 0.8 * len(counts):
+        return
+    if role == "day" and 365 <= known.max() <= 366 and _cycles(known):
+        found.idle.append(column)  # Days of the year: the rows' order tells as much.
+    elif _fits(role, np.quantile(known, _SPREAD, method="nearest")) and (
+        role in _RANGES or _cycles(known)
+    ):
+        rival = found.parts.setdefault(role, column)
+        if rival != column:
+            richer = len(set(table.sample(column))) > len(set(table.sample(rival)))
+            found.parts[role] = column if richer else rival
+            found.idle.append(rival if richer else column)
+
+
+def _cycles(counts: np.ndarray) -> bool:
+    """Whether these count through a day, as whole prices under "Real Time" do not."""
+    written = written_minutes(counts)
+    distinct, times = np.unique(
+        np.round(counts if written is None else written, 6), return_counts=True
+    )
+    if len(distinct) < 3:
+        return True
+    steps = np.diff(distinct)
+    even = np.isclose(steps, np.median(steps), rtol=0.1).mean() >= 0.9
+    return bool(even and (len(distinct) in _WITH_CHANGES or np.median(times) >= times.max() / 2))
 
 
 def _fits(role: str, counts: np.ndarray) -> bool:
@@ -163,7 +236,7 @@ def _unnamed_period(table: Table, found: TimeColumns) -> None:
     for column in free[:-1]:
         counts = counts_in(table.cells[:3000, column])
         distinct = np.unique(counts[~np.isnan(counts)])
-        cycles = len(distinct) in (*PER_DAY, 25, 50, 100) and distinct[0] in (0, 1)
+        cycles = len(distinct) in _WITH_CHANGES and distinct[0] in (0, 1)
         if cycles and (np.diff(distinct) == 1).all() and not unit_in(table.header[column]):
             found.parts["period"] = column
             return

@@ -9,17 +9,28 @@ import pandas as pd
 from planner.errors import InputError
 from planner.readers.choices import quoted
 from planner.readers.datetext import Moments, day_number, read_moments
-from planner.readers.model import DAY_MINUTES, NOMINAL_LEAP_YEAR, NOMINAL_START
+from planner.readers.model import DAY_MINUTES, NOMINAL_LEAP_YEAR, NOMINAL_START, moment
 from planner.readers.table import Table, naming
-from planner.readers.timecolumns import PER_DAY, TimeColumns, counts_in, serial_minutes
+from planner.readers.timecolumns import (
+    PER_DAY,
+    TIME_WORDS,
+    TimeColumns,
+    counts_in,
+    months_in,
+    serial_minutes,
+    written_minutes,
+)
 from planner.readers.units import words_of
 from planner.readers.wallclock import is_spring_change
 
 _ENDS = re.compile(
-    r"(?<![a-z])(?:(?:hour|interval|period|time)?end(?:ing|time|date)?|he|bis|to|fin)(?![a-z])"
-    r"|intervalend|结束|截止|终止|終了"
+    r"(?<![a-z])(?:(?:hour|interval|period|time)?ei?nd(?:e|ing|time|date|zeit|tijd)?|he|bis|to|until"
+    r"|fine?|fim|hasta|tot|till?|slutt?|koniec)(?![a-z])|intervalend|结束|結束|截止|终止|终点|終了"
 )
-_STARTS = re.compile(r"start|begin|(?<![a-z])(?:from|von|hb|d[ée]but)(?![a-z])|开始|起始|開始")
+_STARTS = re.compile(
+    r"start|begin|(?<![a-z])(?:from|von|van|fra|från|hb|d[ée]but|desde|in[ií][cz]io)(?![a-z])"
+    r"|开始|起始|起点|開始"
+)
 _UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+] ?0?[1-9]|/bst)")
 
 
@@ -52,7 +63,7 @@ def read_times(table: Table, found: TimeColumns, present: np.ndarray, order: str
     for column in found.dates:
         try:
             with naming(table.file):
-                days.append(_of_column(table, column, read_moments(table.texts(column), order)))
+                days.append(_of_column(table, column, read_moments(_written(table, column), order)))
         except InputError as error:
             failure = failure or error
     days += [_of_serials(table, column) for column in found.serials]
@@ -70,6 +81,24 @@ def read_times(table: Table, found: TimeColumns, present: np.ndarray, order: str
     if not whole:
         return _in_row_order(table, max(bare, key=lambda each: _variety(each.day)))
     return _best(table, whole)
+
+
+def in_year(times: Times, year: int) -> Times:
+    """Dates that came with no year, moved to this one."""
+    codes, days = pd.factorize(times.day)
+    dates = [moment(day) for day in days]
+    moved = [day_number(year, int(date[5:7]), int(date[8:10])) for date in dates]
+    return replace(times, day=np.array([*moved, np.nan])[codes], has_year=True)
+
+
+def _written(table: Table, column: int) -> list[str]:
+    """A column's cells, with AM or PM if that has the next column to itself."""
+    texts = table.texts(column)
+    after = table.sample(column + 1) if column + 1 < len(table.header) else []
+    if {str(cell).lower() for cell in after} != {"am", "pm"}:
+        return texts
+    halves = zip(texts, table.texts(column + 1), strict=True)
+    return [text if text.lower().endswith("m") else f"{text} {half}" for text, half in halves]
 
 
 def _variety(values: np.ndarray) -> int:
@@ -110,20 +139,30 @@ def _of_serials(table: Table, column: int) -> Times:
 
 def _of_parts(table: Table, parts: dict[str, int]) -> Times:
     columns = tuple(parts[role] for role in ("year", "month", "day") if role in parts)
-    *year, month, day = (counts_in(table.cells[:, column]) for column in columns)
+    year, month = months_in(_merged(table, parts["month"]))
+    if "year" in parts:
+        year = counts_in(_merged(table, parts["year"]))
+    day = counts_in(table.cells[:, parts["day"]])
+    has_year = not np.isnan(year).all()
     nominal = NOMINAL_LEAP_YEAR if ((month == 2) & (day == 29)).any() else NOMINAL_START.year
-    packed = np.nan_to_num((year[0] if year else nominal) * 10**8 + month * 10**4 + day)
+    packed = np.nan_to_num((year if has_year else nominal) * 10**8 + month * 10**4 + day)
     codes, distinct = pd.factorize(packed.astype(np.int64))
     days = np.array([day_number(n // 10**8, n // 10**4 % 10**4, n % 10**4) for n in distinct])
-    return Times(days[codes], np.zeros(len(codes)), columns, has_year=bool(year))
+    return Times(days[codes], np.zeros(len(codes)), columns, has_year=has_year)
+
+
+def _last_written(table: Table, column: int) -> np.ndarray:
+    """For each row, the row in which its cell stands: a merged cell fills only its first."""
+    written = table.cells[:, column] != ""
+    return np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
+
+
+def _merged(table: Table, column: int) -> np.ndarray:
+    return table.cells[_last_written(table, column), column]
 
 
 def _filled_down(table: Table, dates: Times) -> np.ndarray:
-    """A date in a merged cell stands only in its day's first row."""
-    if not dates.columns:
-        return dates.day
-    written = table.cells[:, dates.columns[-1]] != ""
-    return dates.day[np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))]
+    return dates.day[_last_written(table, dates.columns[-1])] if dates.columns else dates.day
 
 
 def _with_time_of_day(
@@ -131,7 +170,7 @@ def _with_time_of_day(
 ) -> list[Times]:
     options = []
     for column in found.clocks:
-        own = _of_column(table, column, read_moments(table.texts(column)))
+        own = _of_column(table, column, read_moments(_written(table, column)))
         options.append(replace(own, offset=dates.offset if own.offset is None else own.offset))
     if counted := _counted(table, found.parts, dates.day, present):
         utc = _UTC.search(words_of(table.header[counted.columns[0]]))
@@ -177,17 +216,14 @@ def _counted(
     counts, column = read[role], parts[role]
     distinct = np.unique(counts[counts >= 0])
     ending = _says_ending(table, column)
-    if (distinct % 1).any():
+    if role != "minute" and (written := written_minutes(counts)) is not None:
+        clock = written
+    elif (distinct % 1).any():
         clock = np.round(counts * (DAY_MINUTES if distinct[-1] <= 1 else 60))
     elif role == "minute":
         clock = counts
     elif np.median(np.diff(distinct)) > 1:
-        as_written = distinct[-1] > 100 and (distinct % 100 < 60).all()  # 2345 for 23:45.
-        clock = (
-            counts // 100 * 60 + counts % 100
-            if as_written
-            else counts * (60 if distinct[-1] <= 24 else 1)
-        )
+        clock = counts * (60 if distinct[-1] <= 24 else 1)
     elif distinct[0] == 0 and distinct[-1] <= 23:
         clock = 60 * counts
     else:
@@ -235,8 +271,24 @@ def _in_row_order(table: Table, dates: Times) -> Times:
             f"{name} gives no time of day; storage needs a value for every hour or less, so "
             "export interval data, with their times"
         )
-    clock = day.groupby(day).cumcount().to_numpy(float) * DAY_MINUTES / counts.iloc[0]
+    places = _labelled_places(table, dates, counts.iloc[0])
+    if places is None:
+        places = day.groupby(day).cumcount().to_numpy(float)
+    clock = places * DAY_MINUTES / counts.iloc[0]
     return replace(dates, day=day.to_numpy(), clock=clock, ending=False)
+
+
+def _labelled_places(table: Table, dates: Times, per_day: int) -> np.ndarray | None:
+    """Each row's place in its day, from labels such as T1 or H1Q1, which may be out of order."""
+    for column, name in enumerate(table.header):
+        valued = table.is_numeric(column) and not TIME_WORDS.fullmatch(words_of(name))
+        if valued or column in dates.columns:
+            continue
+        codes, labels = pd.factorize(np.array(table.texts(column), object))
+        if len(labels) == per_day and len({re.sub(r"\d+", "#", each) for each in labels}) == 1:
+            keys = [[int(n) for n in re.findall(r"\d{1,9}", each)] for each in labels]
+            return np.argsort(sorted(range(per_day), key=keys.__getitem__))[codes]
+    return None
 
 
 def _best(table: Table, options: list[Times]) -> Times:

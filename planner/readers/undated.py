@@ -44,6 +44,8 @@ def classes_named(label: str) -> frozenset[int] | None:
     for month, (words, chinese) in enumerate(zip(MONTHS, _CHINESE_MONTHS, strict=True), 1):
         if has(rf"{words}|(?<![\d十])(?:0?{month}|{chinese})月|m(?:onth)? ?0?{month}(?!\d)"):
             months.add(month)
+    for first, last in re.findall(r"(?<!\d)(1[0-2]|0?[1-9])月?[-~至](1[0-2]|0?[1-9])月", text):
+        months |= {(int(first) + n - 1) % 12 + 1 for n in range((int(last) - int(first)) % 12 + 1)}
     parts = (1,) if has(_WEEKEND) else (0,) if has(_WEEKDAY) else (0, 1)
     if not months and len(parts) == 2:
         return None

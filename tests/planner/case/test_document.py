@@ -43,3 +43,10 @@ def test_a_slip_is_shown_with_its_line_and_remedy(tmp_path, line, remedy):
 def test_escaped_backslashes_and_comments_are_left_alone(tmp_path):
     path = write(tmp_path, r'load = "data\\new.csv" # was "data\test.csv"', "case.toml")
     assert read_document(path)[0] == {"load": r"data\new.csv"}
+
+
+def test_a_stray_byte_is_refused_in_a_value_but_not_in_a_comment(tmp_path):
+    text = 'name = "江苏储能电站项目'.encode()
+    assert read_document(write(tmp_path, text + b'" # \xe9'))[0] == {"name": "江苏储能电站项目"}
+    with pytest.raises(InputError, match=r"line 1: .* another encoding"):
+        read_document(write(tmp_path, text + b'\xe9"'))

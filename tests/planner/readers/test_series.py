@@ -132,7 +132,12 @@ def test_a_number_cut_at_its_own_comma_is_refused(tmp_path):
                 "Price (EUR/100kWh)",
                 "Price (0.01 EUR/kWh)",
                 "Load (0.1kW)",
-                "负荷(10^4kW)",
+                "负荷(10^5kW)",
+                "Load (kW, thousands)",
+                "Load kW (000s)",
+                "Price (thousand VND/kWh)",
+                "Price in cents (USD/MWh)",
+                "price_sen_kwh",
             )
         ],
     ],
