@@ -142,7 +142,10 @@ def _header(
             if not (only_units or repeated or completes) or not (spans(upper) or only_units):
                 break
             if repeated:  # A merged cell names the columns to its right too.
-                upper = [next(filter(None, upper[n::-1]), "") for n in range(len(upper))]
+                upper = [
+                    next(filter(None, upper[n::-1]), "") if names[n] else upper[n]
+                    for n in range(len(upper))
+                ]
             names = [f"{a} {b}".strip() for a, b in zip(upper, names, strict=True)]
             taken.append(higher)
     titles = (" ".join(filter(None, row)) for n, row in enumerate(above) if n not in taken)

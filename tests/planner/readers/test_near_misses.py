@@ -110,7 +110,7 @@ DAYS = {
         lambda d, v: f"{d},{joined(f'{each},A' for each in v)}",
     ),
     "records with a preamble": (
-        "200,123,E1,15",
+        "100,meter data\n200,123,E1,1,E1,15",
         lambda d, v: f"300,{d:%Y%m%d},{joined(v)},A,{d:%Y%m%d%d}0000",
     ),
     "a row an hour": (
