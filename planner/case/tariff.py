@@ -148,7 +148,7 @@ class Tariff(Section):
         description="Stretch each day's prices about its lowest, to this mean daily spread.",
     )
     escalation: Growth = Field(
-        0.0, description="Yearly growth of all prices and payments, from the second year."
+        0.0, description="Yearly growth of prices, the demand charge and compensation, from year 2."
     )
     settlement: Literal["clock", "windows"] = Field(
         "clock",

@@ -46,3 +46,4 @@ class Series:
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
     typical_days: np.ndarray | None = None
+    stamped_at_end: bool = False  # In the file; `start` is a start all the same.

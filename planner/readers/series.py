@@ -302,6 +302,7 @@ class _Reader:
             _UNITS[self.quantity],
             currency=unit.currency,
             clock_shift_minutes=grid.shift,
+            stamped_at_end=grid.ending,
             sources=self.sources,
             notes=tuple(dict.fromkeys([*self.notes, *notes, *doubts])),
         )

@@ -95,7 +95,7 @@ def _hourly(series: Mapping[str, Series], reference: SeriesRef) -> HourlyTable:
         first.dated,
         days if first.typical_days is None else len(np.unique(first.typical_days, axis=0)),
         f"from {start:%Y-%m-%d %H:%M} to {stop:%Y-%m-%d %H:%M}",
-        any("the end of its interval" in note for note in notes),
+        first.stamped_at_end,
         first.sources,
         tuple(dict.fromkeys(notes)),
     )
