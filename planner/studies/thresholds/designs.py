@@ -29,7 +29,7 @@ from planner.studies.sizing.search import find_best
 from planner.studies.sizing.simplest import simplest
 from planner.studies.sizing.starts import first_population
 from planner.studies.thresholds.roots import Curve
-from planner.studies.thresholds.scouting import Cost, by_season, least_size, scouts
+from planner.studies.thresholds.scouting import Cost, by_season, follow_edges, least_size, scouts
 from planner.text import say
 
 Changes = Mapping[str, Any]
@@ -263,6 +263,7 @@ class AnyDesign:
         """With no polish, the first start stands unless another is clearly better."""
         run = Run(cost, budget=0)
         first = run.cost(np.array(starts))[0]
+        follow_edges(self._genome, run)
         if rounds:
             polish(self._genome, run, rounds)
         elif run.best_cost > first - _NO_GAIN * abs(first):

@@ -21,6 +21,7 @@ Move = Callable[[np.ndarray], np.ndarray]
 _SHORTEST_HOURS, _LONGEST_HOURS, _DURATION_RATIO = 0.5, 12.0, 1.6
 _SPAN_PER_DURATION = np.array([0.8, 0.9, 1.0, 1.15, 1.4, 2.0, 3.0])
 _FACTORS = np.exp([-0.3, -0.1, -0.03, -0.01, 0.01, 0.03, 0.1, 0.3])
+_WEAR = "wear_cost_per_mwh"
 _GAIN, _MOST_ROUNDS = 2e-3, 8  # A margin that is worth another round.
 
 
@@ -53,6 +54,25 @@ def by_season(genome: Genome, cost: Cost, genes: np.ndarray) -> np.ndarray:
         for group in range(len(genome.groups))
     ]
     return _climbed(cost, genes[None], [*steps, *_value_moves(genome, resize=True)])
+
+
+def follow_edges(genome: Genome, run: Run) -> None:
+    """A best design often lies on an edge that moves with the inputs, so look for it afresh.
+
+    One is the limit on investment. Another is the least wear cost that saves a replacement.
+    """
+    if genome.station.spec.limits.max_investment is not None:
+        for width in (0.4, 0.1, 0.025, 0.006, 0.0015):
+            factors = np.exp(np.linspace(-width, width, 9))
+            run.cost(moves.scaled_sizes(genome, run.best_genes, factors))
+    if not genome.is_costly or (wear := genome.ranges.get(_WEAR)) is None:
+        return
+    values = np.linspace(wear.min, wear.max, 7)
+    stride = values[1] - values[0]
+    for _ in range(4):
+        run.cost(genome.varied(run.best_genes, **{_WEAR: values}))
+        stride /= 2.5
+        values = genome.value(_WEAR, run.best_genes) + stride * np.array([-2, -1, 1])
 
 
 def _climbed(cost: Cost, starts: np.ndarray, steps: Sequence[Move]) -> np.ndarray:

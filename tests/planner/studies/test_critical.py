@@ -229,6 +229,15 @@ def test_the_lowest_spread_lies_below_a_stretch_where_more_cycling_loses(simple)
     assert npv_over_investment(found.case, {SPREAD: 620}) < 0
 
 
+def test_the_wear_cost_follows_a_variant_to_where_it_saves_a_replacement():
+    held = {"battery.energy_mwh": 33, "ageing.replace_at_capacity": 0.65, "search.polish": False}
+    case, lossless = planner.load_case("merchant", held), {"battery.round_trip_efficiency": 1}
+    found = AnyDesign(case, 1, no_progress).lowest(lossless)
+    station = Station.of(found.case.with_values({SPREAD: 0.99 * found.per_mwh}))
+    grid = station.own_design().varied(wear_cost_per_mwh=np.arange(0.0, 30.0))
+    assert appraise(station, grid).npv.max() < 0
+
+
 def test_a_fixed_design_that_gains_but_breaks_a_limit_is_warned_of(simple):
     found = planner.critical(simple({"limits.max_payback_years": 3})).to_dict()
     assert found["npv"] > 0 and not found["pays"]
@@ -249,12 +258,15 @@ def test_a_limit_on_payback_raises_the_lowest_spread(simple):
 
 
 def test_a_limit_on_investment_holds_for_the_design(simple):
-    result = planner.critical(
-        simple(RANGES | {"costs.other.fixed": 5e6, "limits.max_investment": 2e7})
-    )
+    limited = {"costs.other.fixed": 5e6, "limits.max_investment": 2e7}
+    result = planner.critical(simple(RANGES | FALLING | limited), until=2029)
     expected = by_hand(2e7, 15e6 / (9e5 + 2e5 / 7.2))
     assert result.critical_spread_per_mwh == pytest.approx(expected, rel=2e-3)
     assert result.critical_spread_per_mwh >= expected * (1 - 1e-9)
+    # In every year, searched or not, cheaper cells buy a larger station.
+    energy_mwh = 15e6 / (9e5 * 0.9 ** np.arange(5) + 2e5 / 7.2)
+    npv = ANNUITY * YEARLY * energy_mwh / 20 - 2e7
+    assert result.by_start_year["npv_at_start"].to_numpy() == pytest.approx(npv, abs=2e4)
 
 
 def test_settlement_by_windows_comes_with_the_clock(simple):
