@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planner.errors import Fault
+from planner.text import say
 from planner.web import widgets
 from planner.web.draft import value_at
 from planner.web.entries import Entry, entries_along, plain_key
@@ -48,11 +49,18 @@ class Form:
             entry = path[-1][0]
             if not entry.shape("section"):
                 key = "".join(f".{e.style.spelled(e.name)}" + f".{n}" * bool(n) for e, n in path)
-                problem = entry.problem(self.draft.get(key[1:]))
+                problem = self._awaited(entry, key[1:]) or entry.problem(self.draft.get(key[1:]))
         message = self.session.tidy(problem or fault.message)
         if not problem and path and path[-1][0].percent and re.search(r"\b0\.\d", message):
             return f"{message} {self.session.say('(In this form, 0.1 is typed as 10.)')}"
         return message
+
+    def _awaited(self, entry: Entry, key: str) -> str | None:
+        """The reader's own remedy is to correct the path, which cannot help in a browser."""
+        name = self.draft.file_at(key) if entry.names_file(self.draft.get(key)) else None
+        if name and self.draft.lacks(name):
+            return say("{file} was not uploaded with the case. Upload it.", file=name)
+        return None
 
     def show(self, faults: list[Fault]) -> None:
         remark([tag("p", text, "fault") for text in dict.fromkeys(map(self.message, faults))])

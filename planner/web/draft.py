@@ -1,8 +1,10 @@
 """A case while it is being edited. It may be faulty, and nothing typed into it is lost."""
 
+import glob
 import re
 import tempfile
 from collections.abc import Mapping
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +14,11 @@ from planner.case.loader import Case, load_case, open_case
 from planner.case.overrides import overridden, spelling, split_key
 from planner.case.schema import KINDS, file_fields, schema_of
 from planner.case.units import canonical, in_megawatts, rescale
+from planner.case.writer import toml_text
 from planner.errors import Fault, InputError
 from planner.readers.folder import DataFolder
 from planner.web import uploads
+from planner.web.words import failure
 
 Document = Mapping[str, Any]
 
@@ -39,17 +43,27 @@ def same_case(first: Document, second: Document) -> bool:
     return in_megawatts(first, []) == in_megawatts(second, [])
 
 
+def _stands_for(given: str, name: str) -> bool:
+    """Whether a file could be what a case names as a file, a pattern or a folder."""
+    given, name = uploads.base_name(given).lower(), name.lower()
+    return name == given or fnmatch(name, given) or "." not in given
+
+
 class Draft:
     """`document` is replaced at each change, never altered, so a run can keep the one it saw."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.folder = path, DataFolder(path.parent, confined=True)
         self.document: Document = read_document(path)[0]
-        self._in_file = set(self.document)
         self.kind = self.document.get("kind", "station")
         if not isinstance(self.kind, str) or self.kind not in KINDS:
             raise InputError(Fault(f"is {self.kind!r}; give one of {', '.join(KINDS)}", "kind"))
         self.schema = schema_of(self.kind)
+        # Edits override the stored file, and an override cannot remove a mistyped section.
+        known = {k: each for k, each in self.document.items() if k in self.schema.model_fields}
+        if len(known) < len(self.document):
+            path.write_bytes(toml_text(known).encode())
+        self._in_file = set(known)
         self.original: Document = self.document
         self.set_aside: dict[tuple[str, str], Any] = {}  # What a switch has turned off.
         self._good: Case | None = None
@@ -89,10 +103,10 @@ class Draft:
         name = given.get("file") if isinstance(given, Mapping) else given
         return name if isinstance(name, str) else None
 
-    def _lacks(self, name: str) -> bool:
+    def lacks(self, name: str) -> bool:
         try:
-            path = self.folder.locate(name)
-            return not (path.exists() or any(path.parent.glob(path.name)))
+            matches = glob.iglob(name.replace("\\", "/"), root_dir=self.folder.path)
+            return not (self.folder.locate(name).exists() or any(matches))
         except (OSError, ValueError):
             return True
 
@@ -104,16 +118,15 @@ class Draft:
         for key, name in named.items():
             base = uploads.base_name(name).lower()
             found = [each for each in files if uploads.base_name(each).lower() == base]
-            if self._lacks(name) and len(found) == wanted.count(base) == 1:
+            if self.lacks(name) and len(found) == wanted.count(base) == 1:
                 self.attach(key, {uploads.base_name(found[0]): files[found[0]]})
         return self.document is not before
 
     def attach(self, key: str, files: uploads.Files) -> None:
         """Use these files for a key. The column and unit of another file are not carried over."""
         old = self.file_at(key)
-        awaited = old and self._lacks(old) and uploads.base_name(old).lower()
-        path = uploads.store_data(self.folder.path, files)
-        self.set(f"{key}.file" if awaited == uploads.base_name(path).lower() else key, path)
+        awaited = old and self.lacks(old) and all(_stands_for(old, name) for name in files)
+        self.set(f"{key}.file" if awaited else key, uploads.store_data(self.folder.path, files))
 
     def check(self) -> tuple[Case | None, tuple[Fault, ...]]:
         """The case as it stands, or all of its faults."""
@@ -124,6 +137,8 @@ class Draft:
                 checked = document, case, ()
             except InputError as error:
                 checked = document, None, error.faults
+            except Exception as error:
+                checked = document, None, (Fault(failure(error)),)
             self._checked = checked
         return checked[1:]
 
@@ -144,5 +159,6 @@ class Draft:
 def without_folders(text: str, home: Path) -> str:
     """A message without the temporary folders, which mean nothing to the user."""
     homes = "|".join(re.escape(str(each)) for each in (home.resolve(), home))
-    text = re.sub(rf"({homes})[/\\]case-\w+[/\\]", "", text)
-    return re.sub(r"uploads[/\\][0-9a-f]{8}[/\\]", "", text)
+    upload = r"uploads[/\\][0-9a-f]{8}[/\\]"
+    within = rf"((?!{homes})[^:\n])*?{upload}"  # A zipped case may lie in a folder of its own.
+    return re.sub(rf"({homes})[/\\]case-\w+[/\\]({within})?|{upload}", "", text)

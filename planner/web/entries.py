@@ -21,6 +21,7 @@ from planner.web.words import key_label
 _SYMBOLS = {"mw": "MW", "mwh": "MWh", "kw": "kW", "kwh": "kWh", "kg": "kg", "tonnes": "t"}
 _TIMES = {"hour": ("h", "h"), "day": ("day", "日"), "month": ("month", "月"), "year": ("yr", "年")}
 _PLAIN_MONEY = ("fixed", "max_investment")
+_FILE_NAME = re.compile(r"\.[a-zA-Z]{3,4}$|[a-zA-Z]{4}/")
 _BOUNDS = {
     "ge": (operator.ge, lambda bound: say("Give {bound} or more.", bound=bound)),
     "gt": (operator.gt, lambda bound: say("Give more than {bound}.", bound=bound)),
@@ -126,6 +127,12 @@ class Entry:
     def parse(self, text: str) -> Any:
         return from_text(text, self.shapes, self.percent)
 
+    def names_file(self, value: Any) -> bool:
+        """Where a number would do too, text may be a mistyped one instead."""
+        if not (self.shape("file") and isinstance(value, str | dict)):
+            return False
+        return isinstance(value, dict) or not self.shape("number") or bool(_FILE_NAME.search(value))
+
     def inner(self, table: type[BaseModel], item: str = "") -> list["Entry"]:
         """The entries of its table, or of one `item` of it: `[2]` or `."a key"`."""
         stays = item or self.optional or self.shape("range")
@@ -145,6 +152,8 @@ class Entry:
         if value is None:
             return say("Give a value.") if self.field.is_required() else None
         if shape is None or shape.kind != "number" or isinstance(value, dict):
+            return None
+        if self.names_file(value):
             return None
         for each in value if isinstance(value, list) else [value]:
             if isinstance(each, dict) or (isinstance(each, str) and self.parent_is_keyed):

@@ -1,6 +1,5 @@
 """The form, generated from the case's schema."""
 
-import re
 import tomllib
 from collections.abc import Sequence
 from functools import partial
@@ -50,7 +49,6 @@ _SHAPES = {
     "rows": say("A table"),
     "file": say("A file"),
 }
-_FILE_NAME = re.compile(r"\.[a-zA-Z]{3,4}$|[a-zA-Z]{4}/")
 _AS_TEXT = say("As text")
 
 
@@ -177,7 +175,7 @@ def _either_shape(form: Form, entry: Entry) -> None:
     if choice := entry.shape("choice"):
         ways = {"none": session.say("Automatic"), **ways}
         ways |= {each: choice_label(each, session.lang) for each in choice.choices}
-    way = _way_of(value, list(ways))
+    way = _way_of(entry, value, list(ways))
     fresh: dict[str, Any] = {"none": None, "number": None, "rows": [{}], "file": {}}
     fresh["range"] = {} if value is None else {"min": value, "max": value}
 
@@ -202,13 +200,13 @@ def _either_shape(form: Form, entry: Entry) -> None:
     form.faults_at(entry.key)
 
 
-def _way_of(value: Any, ways: list[str]) -> str:
+def _way_of(entry: Entry, value: Any, ways: list[str]) -> str:
     if isinstance(value, list):
         fitting = ["rows"]
     elif isinstance(value, dict):
         fitting = ["range", "file"]
     elif isinstance(value, str):  # A choice, a file's name, or a mistyped number.
-        fitting = [value, "file"] if _FILE_NAME.search(value) else [value]
+        fitting = [value, "file"] if entry.names_file(value) else [value]
     else:
         fitting = []
     return next((way for way in fitting if way in ways), ways[0])

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 from planner.case.schema import assumptions
 from planner.web import widgets
 from planner.web.cells import Form, remark
-from planner.web.entries import Entry, place_of
+from planner.web.entries import Entry, place_of, plain_key
 from planner.web.shapes import Shape, is_number
 from planner.web.words import literal
 
@@ -70,10 +70,12 @@ def show_keyed(form: Form, entry: Entry, shape: Shape) -> None:
     form.faults_at(entry.key)
     values = assumptions(form.case.spec) if form.case else ()
     keys = [each.key for each in values if is_number(each.value) and each.value]
+    taken = {plain_key(key) for key in rows}
+    style = session.style  # A new row's numbers are in the units of the rest of the form.
     labels = {
-        key: place_of(draft.schema, key, session.style)
+        ".".join(map(style.spelled, key.split("."))): place_of(draft.schema, key, style)
         for key in ["tariff.spread_per_mwh", *keys]
-        if key not in rows and "." in key and not key.startswith(("risk.", "search."))
+        if plain_key(key) not in taken and "." in key and not key.startswith(("risk.", "search."))
     }
 
     def add(key: str) -> None:
@@ -107,7 +109,7 @@ def _grid(
     def cells(item: str) -> list[Entry]:
         return sorted(entry.inner(shape.table, item), key=lambda each: each.name in _LAST)
 
-    widths = [2.4] * named + [_width(each) for each in cells("")] + [0.3]
+    widths = [2.8] * named + [_width(each) for each in cells("")] + [0.3]
     if items:
         _header(widths, [*[None] * named, *cells("")])
     for item, name in items.items():

@@ -10,7 +10,7 @@ from planner.web.results import show_results
 from planner.web.session import Session
 from planner.web.side_by_side import show_side_by_side
 from planner.web.sidebar import show_sidebar
-from planner.web.words import literal, tag
+from planner.web.words import failure, literal, tag
 
 # Streamlit would fetch an emoji or a named icon from another host.
 _ICON = (
@@ -41,7 +41,10 @@ def show_page() -> None:
             lines = "".join(tag("p", message) for message in session.messages)
             st.html(f'<div class="fault box" role="alert">{lines}</div>')
     with st.container(key=f"view-{session.view}"):
-        _VIEWS[session.view](session)
+        try:
+            _VIEWS[session.view](session)
+        except Exception as error:
+            widgets.write(session.tidy(failure(error)), "fault box")
 
 
 def _navigation(session: Session) -> None:

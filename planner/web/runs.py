@@ -1,6 +1,5 @@
 """The studies that the page offers, and their runs, which outlast a redrawing of the page."""
 
-import logging
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,6 +16,7 @@ from planner.reports.language import Language
 from planner.studies.result import Result
 from planner.text import say
 from planner.web.draft import Document, Draft, same_case
+from planner.web.words import failure
 
 
 @dataclass(frozen=True)
@@ -102,9 +102,8 @@ class Run:
         except InputError as error:
             self.faults = error.faults
         except Exception as error:
-            self.crash = f"{type(error).__name__}: {error}"
             if not self.stop.is_set():
-                logging.getLogger(__name__).exception("planner %s failed", self.study.command)
+                self.crash = failure(error)
         finally:
             _under_way.discard(self)
             self.finished.set()

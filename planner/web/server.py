@@ -31,6 +31,10 @@ _OPTIONS = {
     "runner.postScriptGC": False,
     "server.address": ADDRESS,
     "server.allowedHosts": _HOSTS,
+    "server.baseUrlPath": "",
+    "server.enableCORS": True,
+    "server.enableXsrfProtection": True,
+    "server.enableStaticServing": False,
     "server.headless": True,
     "server.fileWatcherType": "none",
     "server.maxUploadSize": MAX_FILE_BYTES // 2**20,
@@ -89,15 +93,9 @@ def _listen(port: int) -> socket.socket:
 
 def _application(port: int, announce: Callable[[], None]) -> Any:
     import streamlit as st
-    from starlette.middleware import Middleware
     from starlette.middleware.trustedhost import TrustedHostMiddleware
-    from streamlit import config, net_util
 
-    # No option turns these off: the user's settings for other apps, and the look-up of this
-    # machine's outside addresses that a request from a foreign origin would set off.
-    config.get_config_files = lambda file_name: []
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    config.get_config_options(True, {**_OPTIONS, "server.port": port})
+    _configure({**_OPTIONS, "server.port": port})
 
     # Threads that first import one library at the same moment can each see half of it.
     for module in ("matplotlib.figure", "scipy.stats", "planner.web.page"):
@@ -108,8 +106,39 @@ def _application(port: int, announce: Callable[[], None]) -> Any:
         announce()
         yield
 
-    return st.App(
-        Path(__file__).absolute().with_name("app.py"),
-        lifespan=lifespan,
-        middleware=[Middleware(TrustedHostMiddleware, allowed_hosts=_HOSTS)],
-    )
+    page = st.App(Path(__file__).absolute().with_name("app.py"), lifespan=lifespan)
+    return TrustedHostMiddleware(_own_origin_only(page), allowed_hosts=_HOSTS)
+
+
+def _configure(options: dict[str, Any]) -> None:
+    """Streamlit has no public way to take options from a program that runs its own server.
+
+    Privacy does not rest on this: the socket, the origin check and the content policy are ours.
+    """
+    try:
+        config: Any = import_module("streamlit.config")
+        config.get_config_files = lambda *_, **__: []  # The user's settings are for other apps.
+        config.get_config_options(force_reparse=True, options_from_flags=options)
+    except (ImportError, AttributeError, TypeError):
+        print(
+            "Warning: this Streamlit does not take the page's settings, so the page may look "
+            "different; upgrade storage-planner. It still keeps to this machine.",
+            file=sys.stderr,
+        )
+
+
+def _own_origin_only(app: Any) -> Any:
+    """Streamlit would ask another host for this machine's address, to judge a foreign origin."""
+    from starlette.datastructures import Headers
+    from starlette.responses import Response
+    from starlette.websockets import WebSocketClose
+
+    async def guarded(scope: Any, receive: Any, send: Any) -> None:
+        headers = Headers(raw=scope.get("headers", []))
+        if all(each == f"http://{headers.get('host')}" for each in headers.getlist("origin")):
+            await app(scope, receive, send)
+        else:
+            refusal = Response(status_code=403) if scope["type"] == "http" else WebSocketClose()
+            await refusal(scope, receive, send)
+
+    return guarded

@@ -14,6 +14,7 @@ from planner.web import uploads
 from planner.web.draft import Draft, without_folders
 from planner.web.entries import Style, exponents_in
 from planner.web.runs import Run, Study
+from planner.web.words import failure
 
 FIRST_CASE = "jiangsu"
 
@@ -65,6 +66,8 @@ class Session:
             action()
         except InputError as error:
             self._complain(error.faults)
+        except Exception as error:
+            self.messages.append(self.tidy(failure(error)))
 
     def _complain(self, faults: Iterable[Fault]) -> None:
         self.messages += [self.tidy(str(fault)) for fault in faults]
@@ -120,7 +123,7 @@ class Session:
                 return True  # The user has gone on editing.
             self.view = "results"
         elif run.crash:
-            self.messages = [self.say("The planner itself failed: {error}", error=run.crash)]
+            self.messages = [self.tidy(run.crash)]
         elif run.faults and all(fault.key for fault in run.faults) and run.is_of(self.draft):
             self.draft.refuse(self.draft.document, run.faults)
             self.view, self.messages = "inputs", [self.say("Nothing was run: correct the inputs.")]

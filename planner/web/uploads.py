@@ -111,8 +111,11 @@ def store_data(folder: Path, files: Files) -> str:
     """Keep one series' files where no later upload overwrites them, and give the path to use."""
     digests = sorted((name, hashlib.sha256(data).hexdigest()) for name, data in files.items())
     home = "uploads/" + hashlib.sha256(repr(digests).encode()).hexdigest()[:8]
+    first = min(files)
+    if len(files) > 1:  # The folder's name is all that the user sees of them.
+        home += f"/{PurePosixPath(first).stem[:60]} (+{len(files) - 1})"
     store(folder / home, files)
-    return f"{home}/{next(iter(files))}" if len(files) == 1 else home
+    return home if len(files) > 1 else f"{home}/{first}"
 
 
 def zipped(files: Files) -> bytes:

@@ -1,10 +1,11 @@
 """What the page calls things, and how users' text stays text."""
 
 import html
+import logging
 import re
 
 from planner.reports.language import Language, catalogue
-from planner.text import printable
+from planner.text import printable, say
 
 _UNIT = re.compile(r"(^|_)((kg|tonnes|mwh)_)?per_(mwh?|kg|hour)(_\w+)?$|_mwh?$")
 # Where a key's own name says too little. The longest ending of a dotted key counts.
@@ -55,6 +56,12 @@ def key_label(key: str, lang: Language) -> str:
 def choice_label(value: str, lang: Language) -> str:
     english = _CHOICES.get(value) or value.replace("_", " ").capitalize()
     return catalogue().get(f"choice:{value}", english) if lang == "zh" else english
+
+
+def failure(error: Exception) -> str:
+    """For a fault of ours, which must not cost the form. Its traceback goes to the terminal."""
+    logging.getLogger("planner.web").error("The planner itself failed", exc_info=error)
+    return say("The planner itself failed: {error}", error=f"{type(error).__name__}: {error}")
 
 
 def literal(text: str) -> str:

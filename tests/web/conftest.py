@@ -86,7 +86,7 @@ def serve(tmp_path_factory):
     """Run `planner serve` on a free port, in a folder whose Streamlit settings are all wrong."""
 
     @contextmanager
-    def running():
+    def running(prelude=""):
         home = tmp_path_factory.mktemp("server")
         (temporary := home / "tmp").mkdir()
         (home / ".streamlit").mkdir()
@@ -101,7 +101,7 @@ def serve(tmp_path_factory):
             "STREAMLIT_SERVER_ADDRESS": "0.0.0.0",
             "STREAMLIT_BROWSER_GATHER_USAGE_STATS": "true",
         }
-        command = [sys.executable, "-c", WATCHED, "serve", "--port", "0", "--no-browser"]
+        command = [sys.executable, "-c", prelude + WATCHED, "serve", "--port", "0", "--no-browser"]
         with errors.open("w") as stderr:
             process = subprocess.Popen(
                 command,

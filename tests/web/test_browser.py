@@ -89,6 +89,7 @@ def analyst(browser, server, case_text, load_csv):
         yield analyst
         assert outside == []
         assert page.get_by_test_id("stException").count() == 0
+        assert server.stderr() == ""
 
 
 def test_a_new_load_and_price_give_the_npv_of_the_command_line(

@@ -15,10 +15,12 @@ from streamlit.testing.v1 import AppTest
 from planner.web.form import tabs_of
 from planner.web.session import Session
 
+FAILED = "The planner itself failed: {error}"
+
 
 class Page:
     def __init__(self, session):
-        self.session = session
+        self.session, self.may_fail = session, False
         self.app = AppTest.from_file(Path(planner.__file__).with_name("web") / "app.py")
         self.app.session_state["session"] = session
         self.draw()
@@ -26,6 +28,7 @@ class Page:
     def draw(self):
         self.app.run(timeout=600)
         assert not self.app.exception
+        assert self.may_fail or self.session.say(FAILED, error="") not in self.text()
 
     def widget(self, key):
         kinds = ("text_input", "text_area", "selectbox", "button_group", "toggle", "radio")
@@ -153,6 +156,49 @@ def test_a_file_that_leaves_its_column_and_unit_open_offers_them(page, load_csv)
     assert "Lowest 0.3 MW Mean 0.7 MW Highest 0.9 MW" in page.text()
 
 
+def test_a_file_that_was_not_uploaded_is_asked_for(page):
+    page.session.draft.set("site.load", "C:/data/meter.csv")
+    page.draw()
+    assert "C:/data/meter.csv was not uploaded with the case. Upload it." in page.text()
+
+
+def test_a_file_in_place_of_a_number_gets_the_readers_message(page, load_csv):
+    page.session.draft.attach("reserve.price_per_mw_hour", {"two.csv": load_csv(a=6, b=9)})
+    page.set("tabs:inputs", "Other income")
+    assert "two.csv: " in page.text()
+    page.session.draft.set("reserve.price_per_mw_hour", "15 yuan")
+    page.draw()
+    assert "Give a number without a unit" in page.text()
+
+
+def test_an_uncertain_input_is_added_once_and_in_the_units_of_the_form(page):
+    page.set("tabs:inputs", "risk")
+    page.set("add:risk", "costs.equipment.per_kwh")
+    assert list(page.document["risk"]) == ["costs.equipment.per_kwh"]
+    page.set("prices_per_kw", False)
+    offered = page.widget("add:risk").options
+    assert "Costs › Equipment › By power" in offered
+    assert "Costs › Equipment › By energy" not in offered
+
+
+@pytest.mark.parametrize(
+    "broken", ["draft.Draft.set", "draft.Draft._case", "form.tabs_of", "runs.Study.report"]
+)
+def test_a_fault_of_our_own_is_named_and_the_form_survives_it(page, monkeypatch, broken):
+    page.may_fail = True
+    page.set("tabs:inputs", "Financing")
+    page.set("field:finance.discount_rate", "6")
+    with monkeypatch.context() as patch:
+        patch.setattr(f"planner.web.{broken}", lambda *_: 1 / 0)
+        page.set("field:finance.inflation", "2")
+        if "report" in broken:
+            page.run("evaluate")
+        assert "The planner itself failed: ZeroDivisionError" in page.text()
+        assert page.widget("view").value == "inputs"
+    page.draw()
+    assert page.widget("field:finance.discount_rate").value == "6"
+
+
 def test_a_case_of_the_wrong_shape_can_be_put_right_as_text(page):
     page.set("tabs:inputs", "As text")
     good = page.widget("text").value
@@ -213,7 +259,7 @@ def test_each_study_shows_its_own_report(page, command, options, line):
         page.session.draft.set("battery.energy_mwh", {"min": 1, "max": 6})
     elif command == "risk":
         page.set("tabs:inputs", "risk")
-        page.set("add:risk", "costs.equipment.per_mwh")
+        page.set("add:risk", "costs.equipment.per_kwh")
     page.session.options |= options
     page.draw()
     page.run(command)

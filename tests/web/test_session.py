@@ -46,6 +46,39 @@ def test_data_may_follow_their_case_and_keep_its_settings(case_text, load_csv):
     assert peak_mw(session) == 5  # Another file is not read in the first one's unit.
 
 
+@pytest.mark.parametrize("given", ["data/2025", "data/meter-*.csv"])
+def test_the_files_of_an_awaited_folder_keep_its_settings(case_text, load_csv, given):
+    session = Session()
+    reference = f"{{ file = '{given}', column = 'b', unit = 'kW' }}"
+    session.open_uploaded({"a.toml": case_text.replace('"data/meter.csv"', reference).encode()})
+    head, *rows = load_csv(a=300, b=600).splitlines(keepends=True)
+    halves = {
+        "meter-1.csv": b"".join([head, *rows[:72]]),
+        "meter-2.csv": b"".join([head, *rows[72:]]),
+    }
+    session.draft.attach("site.load", halves)
+    assert peak_mw(session) == 0.6
+    assert uploads.base_name(session.draft.file_at("site.load")) == "meter-1 (+1)"
+
+
+def test_a_mistyped_section_of_an_uploaded_case_can_be_corrected(case_text, load_csv):
+    session = Session()
+    text = case_text.replace("[finance]", "[finanse]")
+    session.open_uploaded({"a.toml": text.encode(), "meter.csv": load_csv(load_mw=9)})
+    assert "finanse" in [fault.key for fault in session.draft.check()[1]]
+    document = dict(session.draft.document)
+    document["finance"] = document.pop("finanse")
+    session.draft.document = document
+    assert peak_mw(session) == 9
+
+
+def test_a_message_names_an_upload_without_the_folders_of_its_case(case_text, load_csv):
+    session = Session()
+    session.open_uploaded({"a.zip": uploads.zipped({"my case/a.toml": case_text.encode()})})
+    session.draft.attach("site.load", {"two.csv": load_csv(a=1, b=2)})
+    assert session.tidy(session.draft.check()[1][0].message).startswith("two.csv: ")
+
+
 @pytest.mark.parametrize("name", ["{path}", "../../{folder}/private.csv", "*/../../../*/priv*.csv"])
 def test_an_uploaded_case_reads_only_its_own_files(
     case_text, load_csv, monkeypatch, tmp_path, name
