@@ -54,7 +54,7 @@ def _navigation(session: Session) -> None:
         "runs": session.say("Side by side"),
     }
     with st.container(horizontal=True, vertical_alignment="center", key="top"):
-        run = session.shown if session.view == "results" else None
+        run = session.shown if session.view == "results" and not session.running else None
         name = run.case.spec.name if run else session.draft.get("name")
         widgets.write(str(name or session.say("Unnamed case")), element="h2")
         widgets.pick(

@@ -28,6 +28,9 @@ _MOST_CAUTIONS = 2
 
 
 def show_results(session: Session) -> None:
+    if session.running:  # An earlier answer under the progress bar would pass for the new one.
+        widgets.write(session.say("The result will appear here. You can go on editing."), "box")
+        return
     if (run := session.shown) is None:
         widgets.write(session.say("Nothing has been run yet. Choose a study on the left."), "box")
         return

@@ -109,6 +109,7 @@ class Session:
             self._started += 1
             self.running = Run(self._started, study, case, options, self.draft, document)
             self.running.start(self.lang)
+            self.view = "results"
 
     def collect(self) -> bool:
         """Take in the run under way, if it has ended. True if its result waits to be looked at."""
@@ -119,8 +120,8 @@ class Session:
             self.runs.append(run)
             self.shown = run
             self.places.pop("results", None)
-            if self.view == "inputs" and not run.is_of(self.draft):
-                return True  # The user has gone on editing.
+            if self.view == "inputs":
+                return True  # Leaving the form now would lose what is half typed in it.
             self.view = "results"
         elif run.crash:
             self.messages = [self.tidy(run.crash)]

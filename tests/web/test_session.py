@@ -146,6 +146,17 @@ def test_a_stopped_run_leaves_no_result(session, monkeypatch, stop):
     assert (session.running, session.runs, session.messages) == (None, [], [])
 
 
+@pytest.mark.parametrize("view", ["results", "inputs"])
+def test_a_finished_run_never_takes_the_form_from_under_the_user(session, view):
+    session.draft.set("battery.energy_mwh", 2)
+    session.start(STUDIES[1])
+    assert session.view == "results"
+    session.view = view
+    assert session.running.finished.wait(600)
+    assert session.collect() == (view == "inputs")
+    assert (session.view, len(session.runs)) == (view, 1)
+
+
 def test_a_forgotten_session_takes_its_folder_with_it():
     session = Session()
     home = session.home
