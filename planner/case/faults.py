@@ -7,7 +7,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from planner.case.overrides import spelling, split_key
+from planner.case.overrides import overridden, spelling, split_key
 from planner.case.schema import dotted_keys, tables_in
 from planner.case.units import OTHER_UNITS, canonical, rescale
 from planner.errors import Fault, InputError
@@ -119,7 +119,9 @@ def _nearest_sibling(schema: type[BaseModel], place: list[Any]) -> str | None:
     return next(iter(near or [name for name in names if len(typed) > 2 and typed in name]), None)
 
 
-def unknown_removals(schema: type[BaseModel], overrides: Mapping[str, Any]) -> Iterator[Fault]:
+def unknown_removals(
+    schema: type[BaseModel], document: Mapping[str, Any], overrides: Mapping[str, Any]
+) -> Iterator[Fault]:
     """Removing a mistyped key would otherwise do nothing, and say nothing."""
     for key in (key for key, value in overrides.items() if value is None):
         place: list[Any] = []
@@ -131,7 +133,8 @@ def unknown_removals(schema: type[BaseModel], overrides: Mapping[str, Any]) -> I
             # The items of a list, and the keys of [risk], have names of the user's own.
             own = any(f and _holds_many(f.annotation) for f in holders)
             if tables and not own and place[-1] not in _siblings(schema, place):
-                yield Fault(_unknown_key(schema, place, part, None), key)
+                if overridden(document, {key: None}) == document:
+                    yield Fault(_unknown_key(schema, place, part, None), key)
                 break
 
 

@@ -159,7 +159,7 @@ def _build(
 ) -> Case:
     document = overridden(original, overrides)
     schema = _schema_for(document, label)
-    faults = list(unknown_removals(schema, overrides))
+    faults = list(unknown_removals(schema, original, overrides))
     converted = in_megawatts(document, faults)
     try:
         spec = schema.model_validate(converted)

@@ -136,10 +136,13 @@ def evaluate(case: Case) -> Evaluation:
         notes.append(say("No windows given: they were derived from the prices."))
     elif asked.spec.windows_are_open:
         notes.append(say("No windows given: they were derived from each season's mean load."))
-    return Evaluation(**evaluation_fields(asked, fixed_case(asked, asked.own_design()), notes))
+    fixed = fixed_case(asked, asked.own_design())
+    return Evaluation(**evaluation_fields(asked, fixed, notes, asked.spec.windows_are_open))
 
 
-def evaluation_fields(asked: Station, fixed: Case, notes: list[str]) -> dict[str, Any]:
+def evaluation_fields(
+    asked: Station, fixed: Case, notes: list[str], windows_are_derived: bool = False
+) -> dict[str, Any]:
     """Appraise the case as it will be written out, so that reading it back gives the same NPV."""
     station = Station.of(fixed)
     appraisal = appraise(station, station.own_design())
@@ -154,7 +157,7 @@ def evaluation_fields(asked: Station, fixed: Case, notes: list[str]) -> dict[str
     if station.spec.tariff.settlement == "windows":
         metrics["clock_npv"] = float(appraisal.settled("clock").npv[0])
     cashflow = station_tables.cashflow_table(appraisal)
-    strategies = strategy_table(appraisal, asked.spec.windows_are_open)
+    strategies = strategy_table(appraisal, windows_are_derived)
     notes = [*notes, *design_notes(appraisal, metrics), *case_notes(station)]
     return {
         "case": fixed,

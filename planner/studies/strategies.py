@@ -25,7 +25,7 @@ _INCOME_LINES = (
 _COLUMNS = ("npv", "irr", "payback_years", "utilisation", "peak_reduction_mw")
 
 
-def strategy_table(appraisal: Appraisal, windows_were_open: bool) -> pd.DataFrame:
+def strategy_table(appraisal: Appraisal, windows_are_derived: bool) -> pd.DataFrame:
     """A row for each strategy that the case can run; `chosen` marks the case's own."""
     values = appraisal.designs.values
     has_reserve = bool(values["reserve_power_share"][0] or values["reserve_held_energy_share"][0])
@@ -34,7 +34,7 @@ def strategy_table(appraisal: Appraisal, windows_were_open: bool) -> pd.DataFram
     for strategy in ("fixed", "equal_capacity", "optimal"):
         if strategy == "equal_capacity" and appraisal.station.timeline.load_mw is None:
             continue
-        options = list(_ways_to_run(appraisal, strategy, windows_were_open))
+        options = list(_ways_to_run(appraisal, strategy, windows_are_derived))
         for reserve in (False, True) if has_reserve else (False,):
             tried = [appraise(s, d if reserve else _without_reserve(d)) for s, d in options]
             best = max(tried, key=lambda each: each.npv[0])
@@ -58,19 +58,18 @@ def strategy_notes(table: pd.DataFrame) -> Iterator[str]:
 
 
 def _ways_to_run(
-    appraisal: Appraisal, strategy: str, windows_were_open: bool
+    appraisal: Appraisal, strategy: str, windows_are_derived: bool
 ) -> Iterator[tuple[Station, Designs]]:
-    """A rival keeps the user's windows. If we chose them, it may derive its own instead."""
+    """What `evaluate` gives with another strategy set: it keeps the windows, or derives its own."""
     station, designs = appraisal.station, appraisal.designs
     if strategy == station.spec.dispatch.strategy:
         yield station, designs
         return
     case = fixed_case(station, designs)
-    changes: list[dict[str, Any]] = []
-    if strategy != "optimal" and isinstance(case.spec_as(StationSpec).dispatch.windows, tuple):
-        changes.append({})
-    if windows_were_open or not changes:
-        changes.append({"dispatch.windows": None})
+    keeps = (
+        isinstance(case.spec_as(StationSpec).dispatch.windows, tuple) and not windows_are_derived
+    )
+    changes: list[dict[str, Any]] = [{} if keeps else {"dispatch.windows": None}]
     if station.spec.dispatch.strategy == "optimal" and not station.spec.dispatch.given(
         "cycles_per_day"
     ):

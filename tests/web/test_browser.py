@@ -8,7 +8,7 @@ from importlib.util import find_spec
 import pytest
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-PATIENCE_MS = 600_000  # The first run compiles, perhaps on a busy machine.
+PATIENCE_MS = 240_000  # The first run compiles, perhaps on a busy machine.
 
 
 @pytest.fixture(scope="module")
@@ -34,13 +34,21 @@ class Analyst:
 
     def sees(self, selector, text):
         self.page.locator(selector).filter(has_text=text).first.wait_for()
+        self.page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
+
+    def only(self, locator):
+        """While Streamlit redraws, an element stands beside its old self."""
+        from playwright.sync_api import expect
+
+        expect(locator).to_have_count(1, timeout=PATIENCE_MS)
+        return locator
 
     def goes_to(self, tab):
-        self.page.get_by_test_id("stButtonGroup").get_by_text(tab, exact=True).click()
+        self.only(self.page.get_by_test_id("stButtonGroup").get_by_text(tab, exact=True)).click()
 
     def field(self, label):
         """Streamlit draws a field empty for an instant, and no person types so soon."""
-        field = self.page.get_by_role("textbox", name=label, exact=True)
+        field = self.only(self.page.get_by_role("textbox", name=label, exact=True))
         field.hover()
         return field
 
@@ -54,11 +62,13 @@ class Analyst:
 
     def uploads(self, place, files):
         chosen = [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]
-        self.page.locator(f".st-key-file-{place} input[type=file]").set_input_files(chosen)
+        self.only(self.page.locator(f".st-key-file-{place} input[type=file]")).set_input_files(
+            chosen
+        )
 
     def downloads(self, label):
         with self.page.expect_download() as download:
-            self.page.get_by_role("button", name=label).click()
+            self.only(self.page.get_by_role("button", name=label)).click()
         return download.value.path()
 
 

@@ -103,6 +103,11 @@ def test_a_fault_names_its_place_and_remedy(simple, changes, message):
         simple(changes)
 
 
+def test_a_mistyped_key_in_the_file_can_be_removed(simple_file):
+    case = planner.load_case(simple_file({"agieng.cycle_life": 5}), {"agieng": None})
+    assert case.spec.ageing.cycle_life is None
+
+
 def test_all_faults_come_at_once_each_with_the_file(simple):
     with pytest.raises(planner.InputError) as caught:
         simple({"battery.power_mw": -1, "finance.inflaton": 0.02, "site.load": "absent.csv"})

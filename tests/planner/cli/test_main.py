@@ -31,7 +31,8 @@ def test_the_files_of_an_optimum_agree_with_it(run_planner, ranged, tmp_path):
     cash = pd.read_csv(out / "cashflow.csv")
     assert (cash["net"] / 1.08 ** cash["year"]).sum() == pytest.approx(npv, rel=1e-12)
     moved = out.rename(tmp_path / "moved")
-    assert run_planner("evaluate", moved / "case.toml", "--json").json["metrics"]["npv"] == npv
+    again = run_planner("evaluate", moved / "case.toml", "--json").json
+    assert (again["metrics"], again["strategies"]) == (best["metrics"], best["strategies"])
 
     before = (moved / "case.toml").read_bytes()
     refused = run_planner("evaluate", moved / "case.toml", "--out", moved, code=2)
