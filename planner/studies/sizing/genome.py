@@ -82,6 +82,16 @@ class Genome:
         return season_groups(spec, self.station.timeline) if spec.windows_are_open else ()
 
     @cached_property
+    def groups_by_tariff(self) -> list[list[int]]:
+        """The numbers of the groups, with those whose hours rank alike by price together."""
+        alike: dict[bytes, list[int]] = {}
+        for number, group in enumerate(self.groups):
+            table = self.station.timeline.prices_in(group.from_year).by_class
+            day = np.zeros(1) if table is None else table[list(group.classes)].mean(axis=0)
+            alike.setdefault(np.unique(day, return_inverse=True)[1].tobytes(), []).append(number)
+        return list(alike.values())
+
+    @cached_property
     def _given_windows(self) -> Windows | None:
         return self.station.own_windows()
 

@@ -71,18 +71,35 @@ def edge_scans(genome: Genome, genes: np.ndarray, group: int) -> np.ndarray:
     return changed(genes, genome.block(group), blocks)
 
 
+def span_jumps(genome: Genome, genes: np.ndarray, group: int, span: int) -> np.ndarray:
+    """One whole span anywhere between its neighbours that is clear of where it is now."""
+    edges, shares = genome.read_block(genes[genome.block(group)])
+    per_day = genome.station.timeline.per_day
+    around = [edges[-1] - per_day, *edges, edges[0] + per_day]
+    before, start, end, after = around[2 * span : 2 * span + 4]
+    blocks = [
+        genome.write_block(edges + by * (np.arange(len(edges)) // 2 == span), shares)
+        for by in range(before - start, after - end + 1, max(1, per_day // 96))
+        if shares[span // 2] and abs(by) >= end - start > 0
+    ]
+    return changed(genes, genome.block(group), np.reshape(blocks, (-1, 5 * genome.cycles + 1)))
+
+
 def shared_moves(genome: Genome, genes: np.ndarray) -> list[np.ndarray]:
-    """For each edge, the same move in every group: coarse, but few."""
+    """For each edge, the same move in every group that has the same tariff: coarse, but few."""
     timeline = genome.station.timeline
     blocks = [genome.read_block(genes[genome.block(g)]) for g in range(len(genome.groups))]
     families = []
-    for index in range(4 * genome.cycles):
+    for groups, index in product(genome.groups_by_tariff, range(4 * genome.cycles)):
         rows = [
-            [genome.write_block(moved_edge(e, index, by, timeline.per_day), s) for e, s in blocks]
+            [
+                genome.write_block(moved_edge(edges, index, by, timeline.per_day), shares)
+                for edges, shares in (blocks[group] for group in groups)
+            ]
             for by in _strides(genome)
         ]
-        windows = slice(len(genome.ranges), None)
-        families.append(changed(genes, windows, np.reshape(rows, (len(rows), -1))))
+        where = [gene for group in groups for gene in range(genome.size)[genome.block(group)]]
+        families.append(changed(genes, where, np.reshape(rows, (len(rows), -1))))
     return families
 
 
@@ -105,7 +122,18 @@ def stretches(genome: Genome, genes: np.ndarray) -> np.ndarray:
         for name, factor in zip(SIZES, (length / (length + by), 1 + by / length), strict=True):
             if name in genome.ranges:
                 rows.append(genome.varied(row, **{name: genome.value(name, genes) * factor}))
+        rows += _holding_as_much(genome, row, 1 + by / length)
     return np.vstack(rows)
+
+
+def _holding_as_much(genome: Genome, genes: np.ndarray, factor: float) -> list[np.ndarray]:
+    """So many times the cycled energy, with the same MWh held for reserve."""
+    name = "reserve_held_energy_share"
+    if not {name, "energy_mwh"} <= genome.ranges.keys() or not (held := genome.value(name, genes)):
+        return []
+    growth = held + (1 - held) * factor
+    values = {"energy_mwh": genome.value("energy_mwh", genes) * growth, name: held / growth}
+    return [genome.varied(genes, **values)]
 
 
 def _strides(genome: Genome) -> list[int]:

@@ -15,6 +15,7 @@ _MOST_ROUNDS = 40
 _SCALINGS = np.exp([-0.7, -0.35, -0.15, -0.05, 0.05, 0.15, 0.35, 0.7])
 _KICKS = np.array([0.7, 0.85, 1.15, 1.4])
 _MOST_ELSEWHERE = 12_000  # Evaluations, after which no new hill is begun.
+_NEAR = 0.006  # A hill that starts within this share of the best is worth climbing.
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
@@ -55,9 +56,28 @@ def try_other_hills(genome: Genome, run: Run) -> None:
         before, genes = run.best_cost, run.best_genes
         starts = list(genome.varied(genes, **{size: genome.value(size, genes) * _KICKS})[:, None])
         trials = [_rough_climb(genome, run, start, values_first=False) for start in starts]
-        _finish(genome, run, trials, 0.006)
+        _finish(genome, run, trials, _NEAR)
         if not _gained(run, before, 1e-4):
-            return
+            break
+    for span in range(2 * genome.cycles):
+        try_other_hours(genome, run, span)
+
+
+def try_other_hours(genome: Genome, run: Run, span: int) -> None:
+    """A short span may suit the morning peak or the evening's, each with sizes of its own."""
+    genes, best = run.best_genes, run.best_cost
+    start = genes.copy()
+    for group in range(len(genome.groups)):
+        if len(rows := moves.span_jumps(genome, genes, group, span)):
+            costs = run.cost(rows)
+            # Hours that make no difference are the same hill.
+            losses = np.where(np.isclose(costs, best, _GAIN, 0), np.inf, costs - best)
+            if losses.min() < _NEAR * abs(best) / len(genome.groups):
+                start[genome.block(group)] = rows[losses.argmin(), genome.block(group)]
+    if (start != genes).any():
+        trial = Run(run.cost, budget=0)
+        trial.cost(start[None])
+        polish(genome, trial)
 
 
 def _rough_climb(genome: Genome, run: Run, start: np.ndarray, values_first: bool) -> Run:

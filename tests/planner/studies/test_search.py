@@ -1,6 +1,7 @@
 """The genome, and the default search on cases whose optimum is known another way."""
 
 import random
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,12 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planner
+from algorithms.optimisers.run import Run
 from planner.appraisal.appraise import appraise
 from planner.appraisal.limits import score
 from planner.appraisal.station import Station
 from planner.case.fields import Range
 from planner.studies.design import fixed_case
 from planner.studies.sizing.genome import Genome, gene_of, value_of
+from planner.studies.sizing.objective import Objective
+from planner.studies.sizing.polish import polish, try_other_hours
 from planner.studies.sizing.search import find_best
 
 POWER, ENERGY = "battery.power_mw", "battery.energy_mwh"
@@ -138,6 +142,49 @@ def test_spans_and_duration_move_together():
     found, _ = best_of(planner.load_case("jiangsu", TWO_GENES | ONE_SEASON | changes), seed=2)
     assert found.designs.energy_mwh[0] == 240
     assert found.designs.power_mw[0] == pytest.approx(240 * 0.9 / 0.88**0.5 / 4, rel=1e-3)
+
+
+def test_spans_under_one_tariff_move_with_the_power_while_a_later_tariff_keeps_its_own():
+    # Charging for five hours until the change, at 52.9 MW, is a hill 0.14% lower.
+    hours = {0.15: ["10:00-14:00"], 1.1: ["18:00-22:00"], 0.5: ["22:00-10:00", "14:00-18:00"]}
+    periods = [{"hours": spans, "price_per_kwh": price} for price, spans in hours.items()]
+    changes = {"site.load": None, "deferral": None, "dispatch.strategy": "fixed"}
+    changes["tariff.changes"] = [{"from_year": 4, "periods": periods}]
+    found, _ = best_of(planner.load_case("jiangsu", ONE_SEASON | changes), seed=2)
+    assert found.designs.power_mw[0] == pytest.approx(240 * 0.9 / 0.88**0.5 / 4, rel=1e-3)
+
+
+def polished_from(changes, edges, energy_mwh, held, improve):
+    """The NPV after improving a 60 MW station that earns most from reserve, and its case."""
+    case = planner.load_case("jiangsu", ONE_SEASON | changes)
+    genome = Genome(Station.of(case))
+    block = genome.write_block(np.array(edges), np.array([1.0, 0.0]))
+    genes = np.concatenate([np.zeros(len(genome.ranges)), block])
+    values = {"power_mw": 60, "energy_mwh": energy_mwh, "reserve_held_energy_share": held}
+    run = Run(Objective(genome), budget=0)
+    run.cost(genome.varied(genes, reserve_power_share=1, **values))
+    improve(genome, run)
+    return -run.best_cost, case
+
+
+def one_cycle_npv(case, charge, discharge, energy_mwh, held):
+    design = TWO_GENES | {POWER: 60, ENERGY: energy_mwh, "reserve.held_energy_share": held}
+    design["dispatch.windows"] = [{"charge": charge, "discharge": discharge}]
+    return planner.evaluate(case.with_values(design)).metrics["npv"]
+
+
+def test_a_short_discharge_leaves_the_evening_peak_for_a_better_morning():
+    # At the size that suits the evening the morning is a little worse, and at its own 1% better.
+    changes, evening = {"reserve.price_per_mw_hour": 80}, [10, 18, 73, 80, 84, 84, 96, 96]
+    npv, case = polished_from(changes, evening, 104.6, 0.363, partial(try_other_hours, span=1))
+    assert npv >= 0.999 * one_cycle_npv(case, "02:30-04:30", "09:15-11:00", 112.6, 0.35)
+
+
+def test_spans_shorten_while_the_energy_held_for_reserve_stays():
+    changes = {"site.load": None, "deferral": None, "reserve.price_per_mw_hour": 150}
+    changes["dispatch.strategy"] = "fixed"
+    npv, case = polished_from(changes, [0, 2, 10, 12, 20, 20, 20, 20], 169.7, 0.241, polish)
+    assert npv >= 0.999 * one_cycle_npv(case, "00:00-01:00", "11:00-12:00", 104.6, 0.386)
 
 
 def test_when_nothing_pays_the_least_bad_is_the_smallest(simple):
