@@ -30,6 +30,15 @@ def signed_rank_p(first: np.ndarray, second: np.ndarray) -> float:
     return min(1.0, 2 * float(chances[: smaller + 1].sum()))
 
 
+def fewest_pairs(tests: int, level: float = 0.05) -> int:
+    """With fewer, winning every pair is not significant once Holm allows for so many tests.
+
+    >>> fewest_pairs(1), fewest_pairs(7)
+    (6, 9)
+    """
+    return int(np.log2(2 * tests / level)) + 1
+
+
 def holm(p_values: np.ndarray) -> np.ndarray:
     """Holm's step-down adjustment for making all of these tests at once.
 

@@ -61,14 +61,20 @@ def _verdict(result: Sweep) -> Iterator[str]:
     def place(row: pd.Series) -> str:
         return ", ".join(f"{axis.key} = {row[axis.key]:{_KEY_FORMAT}}" for axis in result.axes)
 
-    yield say(
-        "{what}: from {low} at {low_at} to {high} at {high_at}.",
-        what=heading,
-        low=Money(low[name], spec.currency),
-        low_at=place(low),
-        high=Money(high[name], spec.currency),
-        high_at=place(high),
-    )
+    least, most = (Money(row[name], spec.currency) for row in (low, high))
+    if len(points) == 1:
+        yield say("{what}: {amount} at {at}.", what=heading, amount=most, at=place(high))
+    elif f"{least}" == f"{most}":
+        yield say("{what} does not change: {amount} at every point.", what=heading, amount=most)
+    else:
+        yield say(
+            "{what}: from {low} at {low_at} to {high} at {high_at}.",
+            what=heading,
+            low=least,
+            low_at=place(low),
+            high=most,
+            high_at=place(high),
+        )
     if result.design is not None:
         sizes = [
             f"{shown(result.design[size])} {unit}"
@@ -77,6 +83,8 @@ def _verdict(result: Sweep) -> Iterator[str]:
         ]
         if sizes:
             yield say("The station is held at {size}.", size=" / ".join(sizes))
+    if len(points) == 1:  # The table says the rest.
+        return
     if spec.kind == "station":
         count = int(points["invest"].sum())
         yield say("It is worth building at {n:,} of {all:,} points.", n=count, all=len(points))
@@ -94,7 +102,7 @@ def _turns(result: Sweep, answers: np.ndarray) -> Iterator[str]:
         values = result.axes[0].values
         for at in np.flatnonzero(answers[1:] != answers[:-1])[:4]:
             yield say(
-                'Between {low:.10g} and {high:.10g} the answer turns from "{old}" to "{new}".',
+                'Between {low:,.10g} and {high:,.10g} the answer turns from "{old}" to "{new}".',
                 low=values[at],
                 high=values[at + 1],
                 old=answers[at],

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from algorithms import ranks
 from algorithms.optimisers import DEFAULT, TITLES
 from planner.appraisal.station import Station
 from planner.case.loader import Case
@@ -180,8 +181,7 @@ def _run_notes(
             "share, so they cannot differ; raise it.",
             size=subject.population,
         )
-    # Winning every seed has a two-sided chance of 2 / 2^seeds, and Holm multiplies that by tests.
-    if tests and seeds < (needed := int(np.log2(2 * tests / tables.LEVEL)) + 1):
+    if tests and seeds < (needed := ranks.fewest_pairs(tests, tables.LEVEL)):
         yield say("No rank test can show a difference with under {count} seeds.", count=needed)
     if np.isinf(runs["evaluations_to_target"]).any():
         yield say(

@@ -139,7 +139,7 @@ def pareto(
         points=chosen,
         found=pd.DataFrame(found, columns=["survival", "seed", indicator, "npv"]),
         hypervolume=hypervolume,
-        notes=(*_notes(genome, best, chosen), *case_notes(genome.station)),
+        notes=(*_notes(genome, best, chosen, seeds), *case_notes(genome.station)),
     )
 
 
@@ -178,7 +178,7 @@ def _finished(
     return tuple(points)
 
 
-def _notes(genome: Genome, best: list[float], points: Sequence[Point]) -> Iterator[str]:
+def _notes(genome: Genome, best: list[float], points: Sequence[Point], seeds: int) -> Iterator[str]:
     station = genome.station
     if not points:
         limits = excesses(appraise(station, genome.decode(np.array([best]))))
@@ -205,3 +205,5 @@ def _notes(genome: Genome, best: list[float], points: Sequence[Point]) -> Iterat
         "A hypervolume is the area that one run's front beats, before any polish. The best of all "
         "runs spans 0 to 1 in both aims, and the far corner is at 1.1."
     )
+    if seeds < (needed := ranks.fewest_pairs(1)):
+        yield say("No rank test can show a difference with under {count} seeds.", count=needed)

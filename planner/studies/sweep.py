@@ -14,7 +14,7 @@ from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
 from planner.errors import Fault, InputError
 from planner.studies.break_even import appraised
-from planner.studies.design import design_of, fixed_case, metrics_of
+from planner.studies.design import design_of, metrics_of
 from planner.studies.executor import Executor
 from planner.studies.grid import MAX_POINTS, Axis, Vary, axes_of, case_at, each_point, grid_points
 from planner.studies.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
@@ -88,8 +88,11 @@ def sweep(
     notes = case_notes(Station.of(case)) if kind == "station" else list(case.notes)
     if kind == "wind":
         from planner.studies.wind_model.points import sweep_points
+        from planner.studies.wind_model.slips import slip_warnings
+        from planner.studies.wind_model.strategies import Inputs
 
         table = sweep_points(case, grid)
+        notes += slip_warnings(Inputs(case, {}))
     else:
         if searches:
             rows = executor.map("Optimising each point", _optimised, (case, seed), points)
@@ -119,14 +122,22 @@ def _held(
         if station.spec.windows_are_open:
             notes.insert(0, say("No windows given: they are derived at each point."))
         return case
-    from planner.studies.sizing.search import find_best
+    from planner.studies.optimize import optimize
 
     note = say(
         "The design was optimised for the case's own values, and then held. To search again at "
         "every point, add --optimize."
     )
-    notes.insert(0, note)
-    return fixed_case(station, find_best(station, seed, progress).designs)
+    best, varied = optimize(case, seed=seed, progress=progress), {axis.key for axis in axes}
+    # Warnings about the design itself are made at each point, so only the search's are kept here.
+    of_design = {*design_notes(appraised(best.case), best.metrics), *case_notes(station)}
+    of_search = [
+        each
+        for each in _warnings_in(best.notes)
+        if each not in of_design and each.values.get("key") not in varied
+    ]
+    notes[:0] = [*of_search, note]
+    return best.case
 
 
 def _appraised(case: Case, points: Sequence[Point]) -> list[Row]:
@@ -165,9 +176,13 @@ def _optimised(shared: tuple[Case, int], point: Point) -> Row:
     return {**row, "windows": best.design["windows"]}
 
 
+def _warnings_in(notes: Sequence[str]) -> list[Text]:
+    return [note for note in notes if isinstance(note, Text) and is_warning(note)]
+
+
 def _row(values: Mapping[str, Any], notes: Sequence[str]) -> Row:
     """The single figures, and each warning under a key that it shares with its like."""
-    warnings = [note for note in notes if isinstance(note, Text) and is_warning(note)]
+    warnings = _warnings_in(notes)
     return {
         **{name: v for name, v in values.items() if v is None or isinstance(v, Real)},
         "warnings": {note.template + str(note.values.get("key")): note for note in warnings},

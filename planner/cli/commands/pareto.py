@@ -1,3 +1,4 @@
+import logging
 from typing import Annotated
 
 import typer
@@ -44,3 +45,7 @@ def pareto(
             progress=progress,
         )
     common.deliver(result, pareto_report(result), as_json, out)
+    if out is not None and (stale := out / f"point-{len(result.points) + 1}.toml").exists():
+        logging.getLogger("planner").warning(
+            "%s and any later points there are of an earlier front, not this one.", stale
+        )

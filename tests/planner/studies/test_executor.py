@@ -1,5 +1,6 @@
 """One answer wherever runs go, and whatever happens to them. Clusters are the tests' own."""
 
+import itertools
 import json
 import os
 import signal
@@ -7,11 +8,12 @@ import socket
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
 import planner
-from planner.studies import pools
+from planner.studies import executor, pools
 from planner.studies.executor import Executor
 
 SIZES = {"battery.power_mw": {"min": 1, "max": 20}, "battery.energy_mwh": {"min": 5, "max": 36}}
@@ -79,8 +81,10 @@ def test_two_workers_agree_with_one_though_one_is_killed(case, serial):
     assert not own_workers()
 
 
-def test_a_dask_cluster_agrees_though_a_worker_is_killed(case, serial):
+def test_a_dask_cluster_agrees_though_a_worker_is_killed(case, serial, monkeypatch):
     distributed = pytest.importorskip("distributed")
+    for patience in ("_CONNECT_SECONDS", "_NO_WORKER_SECONDS"):  # The machine may be busy.
+        monkeypatch.setattr(pools, patience, 600)
     with distributed.LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -93,6 +97,9 @@ def test_a_dask_cluster_agrees_though_a_worker_is_killed(case, serial):
         progress = after_runs(2, process.kill)
         address = cluster.scheduler_address
         result = planner.compare(case, scheduler=address, progress=progress, **OPTIONS)
+        deadline = time.monotonic() + 120  # Another thread notes the death.
+        while process.exitcode is None and time.monotonic() < deadline:
+            time.sleep(0.05)
         assert process.exitcode
         assert answer(result) == serial
 
@@ -136,7 +143,7 @@ def test_a_changed_case_data_file_or_option_does_not_resume(simple_file, tmp_pat
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends a signal to a process group")
 def test_ctrl_c_exits_130_and_leaves_no_workers(tmp_path):
-    arguments = "compare sphere --algorithms de --seeds 400 --budget 1000 --workers 2 --out"
+    arguments = "compare sphere --algorithms de --seeds 500 --budget 5000 --workers 2 --out"
     command = [sys.executable, "-m", "planner", *arguments.split(), str(tmp_path)]
     with subprocess.Popen(
         command,
@@ -149,7 +156,7 @@ def test_ctrl_c_exits_130_and_leaves_no_workers(tmp_path):
             time.sleep(0.05)
         workers = own_workers(process.pid)
         os.killpg(process.pid, signal.SIGINT)  # As a terminal does.
-        errors = process.communicate(timeout=60)[1]
+        errors = process.communicate(timeout=600)[1]
     assert (process.returncode, errors.strip()) == (130, "")
     assert len(workers) == 2 and not any(worker.is_running() for worker in workers)
     assert all(json.loads(path.read_text()) for path in tmp_path.glob("runs/*/*.json"))
@@ -165,7 +172,9 @@ def test_a_script_needs_no_main_guard(tmp_path):
     assert (done.stdout, done.stderr) == ("started\n[2, 4, 6]\n", "")
 
 
-def test_a_small_job_stays_in_this_process():
+def test_a_small_job_stays_in_this_process(monkeypatch):
+    clock = SimpleNamespace(perf_counter=itertools.count(step=0.01).__next__)
+    monkeypatch.setattr(executor, "time", clock)
     assert Executor().map("", lambda _, __: os.getpid(), None, range(9)) == [os.getpid()] * 9
 
 

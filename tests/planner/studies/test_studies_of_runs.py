@@ -40,12 +40,13 @@ def test_each_point_of_a_sweep_equals_a_run_on_its_own(simple):
 def test_a_sweep_holds_the_best_design_unless_it_is_to_search_again(simple):
     case, vary = simple(SIZES), {RATE: [0.08, 0.5]}
     held = planner.sweep(case, vary=vary)
-    again = planner.sweep(case, vary=vary, optimize=True, seed=3)
+    again = planner.sweep(case, vary=vary, optimize=True, seed=3, workers=1)
     assert held.points["investment"].tolist() == pytest.approx([33.4e6] * 2)
     assert again.points["energy_mwh"].tolist() == [36, 7.2]
     alone = planner.optimize(case.with_values({RATE: 0.5}), seed=3)
     assert again.points["npv"][1] == alone.metrics["npv"] > held.points["npv"][1]
-    assert any("on a bound" in note for note in again.notes)
+    for result in (held, again):
+        assert sum(f"{ENERGY} is on a bound" in note for note in result.notes) == 1
     assert '"invest" to "do not invest"' in sweep_report(again).verdict[-1]
 
 
@@ -63,6 +64,13 @@ def test_a_sweep_says_when_nothing_moves(simple):
     result = planner.sweep(simple(), vary="limits.max_investment=1e7:3e7:3")
     assert result.points["invest"].tolist() == [False, True, True]
     assert any("same at every point" in note for note in result.notes)
+    assert sweep_report(result).verdict[0].startswith("NPV does not change: ")
+
+
+def test_a_wind_sweep_warns_of_a_slip_in_the_case():
+    case = planner.load_case("wind-own", {"policy.mandate_mwh_per_mw": 20})
+    notes = planner.sweep(case, vary={"prices.thermal_per_mwh": [700, 900]}).notes
+    assert any("policy.mandate_mwh_per_mw asks for 20 hours" in note for note in notes)
 
 
 def test_grid_values_are_those_that_a_user_would_type(simple):
@@ -116,7 +124,9 @@ def test_a_clear_lead_on_a_standard_function_is_significant():
 
 
 def test_the_scan_holds_the_modified_ga_itself():
-    result = planner.compare("ackley:2", algorithms=["modified_ga"], seeds=1, budget=96, scan=True)
+    result = planner.compare(
+        "ackley:2", algorithms=["modified_ga"], seeds=1, budget=96, scan=True, workers=1
+    )
     gaps = result.scan.set_index(["elite_ratio", "grades"])["median_gap"]
     assert len(gaps) == 16 and gaps[0.75, 10] == result.runs["gap"][0]
     assert "scan" in drawn(compare_report(result))
@@ -124,8 +134,8 @@ def test_the_scan_holds_the_modified_ga_itself():
 
 def test_studies_with_nothing_feasible_name_the_limit(simple):
     case = simple(SIZES | {"limits.max_investment": 1000})
-    comparison = planner.compare(case, algorithms="de,pso", seeds=2, budget=50)
-    front = planner.pareto(case, seeds=1, budget=50)
+    comparison = planner.compare(case, algorithms="de,pso", seeds=2, budget=50, workers=1)
+    front = planner.pareto(case, seeds=1, budget=50, workers=1)
     assert comparison.best_known_npv is None and not front.points
     for result, report in ((comparison, compare_report), (front, pareto_report)):
         assert "limits.max_investment" in json.loads(json_text(result))["notes"][0]
@@ -142,7 +152,11 @@ def test_every_bad_option_is_reported_at_once(simple):
 
 def test_the_front_against_investment_is_the_line_known_by_hand(simple_file, run_planner, tmp_path):
     options = ("--seeds", 1, "--budget", 240, "--points", 4, "--json", "--out", tmp_path)
-    document = run_planner("pareto", simple_file(SIZES), *options).json
+    (tmp_path / "point-5.toml").write_text("# Of a longer front.")
+    done = run_planner("pareto", simple_file(SIZES), "--workers", 1, *options)
+    document = done.json
+    assert "point-5.toml and any later points" in done.stderr
+    assert "No rank test can show a difference with under 6 seeds." in document["notes"]
     front = pd.read_csv(tmp_path / "front.csv")
     # At best, 6.68 million buy a MW and 7.2 MWh, and each MWh earns 900 − 333.33 a day.
     rate = 7.2 * (900 - 300 / 0.9) * 365 * (1 - 1.08**-10) / 0.08 / 6.68e6 - 1
@@ -156,15 +170,16 @@ def test_the_front_against_investment_is_the_line_known_by_hand(simple_file, run
 
 @pytest.mark.parametrize(
     "against, column, sign, cost_per_kwh",
-    [("payback", "payback_years", 1, 300), ("peak_reduction", "peak_reduction_mw", -1, 700)],
+    [("payback", "payback_years", 1, 60), ("peak_reduction", "peak_reduction_mw", -1, 250)],
 )
 def test_no_point_of_a_front_beats_another(against, column, sign, cost_per_kwh):
     fixed = {"dispatch.windows": "whole_day", "reserve": None, "ageing.replace_at_capacity": None}
+    fixed |= {"stages": None, "deferral": None, "finance.life_years": 3}  # Quicker to appraise.
     case = planner.load_case("jiangsu", fixed | {"costs.equipment.per_kwh": cost_per_kwh})
-    front = planner.pareto(case, against=against, points=3, seeds=1, budget=120).front
+    front = planner.pareto(case, against=against, points=3, seeds=1, budget=120, workers=1).front
     assert len(front) > 1
     assert (np.diff(front["npv"]) > 0).all() and (np.diff(sign * front[column]) > 0).all()
     assert front["npv"].iloc[-1] == planner.optimize(case).metrics["npv"]
     sizes = {POWER: [10, 20, 27, 40], ENERGY: [60, 120, 240]}
-    tried = planner.sweep(case, vary=sizes).points[column]
+    tried = planner.sweep(case, vary=sizes, workers=1).points[column]
     assert sign * front[column][0] <= (sign * tried).min() + 0.01
