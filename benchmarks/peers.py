@@ -61,7 +61,11 @@ def life_race(folder: Path) -> list[list[str]]:
             theirs,
             seconds_a_design(case_on(year, folder, each), BATCH),
         )
-        for name, each in (("equal capacity", rules), ("optimal with a demand charge", capped))
+        for name, each in (
+            ("equal capacity", rules),
+            ("optimal", {}),
+            ("optimal with a demand charge", capped),
+        )
     ]
 
 

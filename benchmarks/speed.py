@@ -59,8 +59,8 @@ def cost(folder: Path, strategy: str, step_minutes: int, population: int) -> np.
 
 
 def scaling_row(folder: Path, strategy: str) -> list[str]:
-    usual = cost(folder, strategy, 30, 100)
-    larger = [cost(folder, strategy, 3, 100), cost(folder, strategy, 30, 1000)]
+    usual = cost(folder, strategy, 60, 100)
+    larger = [cost(folder, strategy, *each) for each in ((60, 1000), (6, 100), (2, 100))]
     ratios = [f"× {time:.1f} time, × {memory:.1f} memory" for time, memory in larger / usual]
     return [f"`{strategy}`", f"{duration(usual[0])}, {usual[1] / 2**20:.0f} MB", *ratios]
 
@@ -72,7 +72,7 @@ def main() -> None:
     print_table(header, rows)
     with tempfile.TemporaryDirectory() as name:
         rows = [scaling_row(Path(name), strategy) for strategy in ("equal_capacity", "optimal")]
-    print_table(["Strategy", "100 lives at 30 minutes", "At 3 minutes", "1,000 lives"], rows)
+    print_table(["Strategy", "100 hourly lives", "1,000", "At 6 minutes", "At 2 minutes"], rows)
 
 
 if __name__ == "__main__":
