@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -41,16 +42,39 @@ def search_row(case: str) -> list[str]:
     return [Path(case).stem, f"{count:,}", f"{rate:,.0f}", *times, f"{peak_mb:,.0f} MB"]
 
 
-def cost(folder: Path, strategy: str, step_minutes: int, population: int) -> np.ndarray:
+def lengthened(station: Station, times: int) -> Station:
+    """The series repeated end to end. A case itself never holds more than a year."""
+    line = station.timeline
+    assert line.load_mw is not None
+
+    def tiled(values: np.ndarray) -> np.ndarray:
+        return np.concatenate([values] * times)
+
+    longer = replace(
+        line,
+        days=line.days[0] + np.arange(times * len(line.days)),
+        clock_shift_minutes=tiled(line.clock_shift_minutes),
+        day_class=tiled(line.day_class),
+        load_mw=tiled(line.load_mw),
+        prices=tuple(replace(each, per_mwh=tiled(each.per_mwh)) for each in line.prices),
+        reserve_price=tiled(line.reserve_price),
+    )
+    return Station(station.case, station.spec, longer)
+
+
+def cost(
+    folder: Path, strategy: str, population: int = 100, years: int = 1, step_minutes: int = 60
+) -> np.ndarray:
     """Seconds and peak bytes of one batch."""
-    case = case_on(synthetic_year(step_minutes), folder, {"dispatch.strategy": strategy})
+    station = Station.of(
+        case_on(synthetic_year(step_minutes), folder, {"dispatch.strategy": strategy})
+    )
+    designs = station.own_design().varied(energy_mwh=np.linspace(0.5, 1, population))
 
     def work() -> None:
-        station = Station.of(case)
-        appraise(station, design.varied(energy_mwh=np.linspace(0.5, 1, population)))
+        appraise(lengthened(station, years), designs)
 
-    design = Station.of(case).own_design()
-    seconds, _ = timed(work)
+    seconds, _ = timed(work, 5)
     tracemalloc.start()  # The kernels allocate nothing themselves, so this sees it all.
     work()
     _, peak = tracemalloc.get_traced_memory()
@@ -59,8 +83,9 @@ def cost(folder: Path, strategy: str, step_minutes: int, population: int) -> np.
 
 
 def scaling_row(folder: Path, strategy: str) -> list[str]:
-    usual = cost(folder, strategy, 60, 100)
-    larger = [cost(folder, strategy, *each) for each in ((60, 1000), (6, 100), (2, 100))]
+    usual = cost(folder, strategy)
+    tenfold = ({"population": 1000}, {"years": 10}, {"step_minutes": 6})
+    larger = [cost(folder, strategy, **each) for each in tenfold]
     ratios = [f"× {time:.1f} time, × {memory:.1f} memory" for time, memory in larger / usual]
     return [f"`{strategy}`", f"{duration(usual[0])}, {usual[1] / 2**20:.0f} MB", *ratios]
 
@@ -72,7 +97,8 @@ def main() -> None:
     print_table(header, rows)
     with tempfile.TemporaryDirectory() as name:
         rows = [scaling_row(Path(name), strategy) for strategy in ("equal_capacity", "optimal")]
-    print_table(["Strategy", "100 hourly lives", "1,000", "At 6 minutes", "At 2 minutes"], rows)
+    tenfold = ["Ten times the designs", "Ten times the days", "A tenth of the step"]
+    print_table(["Strategy", "100 lives on an hourly year", *tenfold], rows)
 
 
 if __name__ == "__main__":
