@@ -139,7 +139,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('a scheduler needs Dask; pip install "storage-planner[cluster]"') from None
+        raise InputError(
+            'a scheduler needs Dask; in the checkout, run pip install ".[cluster]"'
+        ) from None
     try:
         return Client(address.rstrip("/"), timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception:  # Whatever else listens there may answer with anything.

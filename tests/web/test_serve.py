@@ -61,4 +61,4 @@ def test_without_streamlit_it_says_how_to_install():
     command = [sys.executable, "-c", script, "serve", "--port", "0"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 2
-    assert 'pip install "storage-planner[web]"' in done.stderr
+    assert 'pip install ".[web]"' in done.stderr

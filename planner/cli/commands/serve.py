@@ -18,7 +18,7 @@ def serve(
     if not 0 <= port <= 65535:
         raise InputError(f"--port is {port}; give a number up to 65535, such as 8501")
     if not (find_spec("streamlit") and find_spec("uvicorn")):
-        raise InputError('the web page needs Streamlit; pip install "storage-planner[web]"')
+        raise InputError('the web page needs Streamlit; in the checkout, run pip install ".[web]"')
 
     from planner.web.server import run_server
 
