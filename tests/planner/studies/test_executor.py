@@ -187,7 +187,7 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
         with pytest.raises(planner.InputError, match=f"no Dask scheduler answered at {address}"):
             Executor(scheduler=address).map("", max, 1, [2])
         monkeypatch.setitem(sys.modules, "distributed", None)
-        with pytest.raises(planner.InputError, match=r"storage-planner\[cluster\]"):
+        with pytest.raises(planner.InputError, match=r'pip install "\.\[cluster\]'):
             Executor(scheduler=address).map("", max, 1, [2])
 
 
