@@ -6,6 +6,7 @@ from planner.appraisal.appraise import Appraisal
 
 # Below any NPV, so that a design within the limits beats every one that is not.
 INFEASIBLE = -1e18
+ROUNDING = 1e-12  # A smaller excess breaks no limit.
 
 
 def excesses(appraisal: Appraisal) -> dict[str, np.ndarray]:
@@ -26,10 +27,15 @@ def excesses(appraisal: Appraisal) -> dict[str, np.ndarray]:
     return found
 
 
+def broken_limits(appraisal: Appraisal, tolerance: float = ROUNDING) -> list[str]:
+    """The keys of the limits that the first design breaks."""
+    return [key for key, excess in excesses(appraisal).items() if excess[0] > tolerance]
+
+
 def violation(appraisal: Appraisal) -> np.ndarray:
     total = np.zeros(len(appraisal.designs))
     for excess in excesses(appraisal).values():
-        total += np.where(excess > 1e-12, excess, 0.0)
+        total += np.where(excess > ROUNDING, excess, 0.0)
     return total
 
 

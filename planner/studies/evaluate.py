@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from planner.appraisal.appraise import Appraisal, appraise
-from planner.appraisal.limits import excesses
+from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.loader import Case
 from planner.errors import InputError
@@ -50,7 +50,7 @@ class Evaluation(Result):
     @cached_property
     def broken_limits(self) -> tuple[str, ...]:
         """The keys of the investor's limits that the design does not keep to."""
-        return tuple(key for key, excess in excesses(self._appraisal).items() if excess[0] > 1e-12)
+        return tuple(broken_limits(self._appraisal))
 
     @cached_property
     def critical_spread(self) -> CriticalSpread:

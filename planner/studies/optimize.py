@@ -9,7 +9,7 @@ import pandas as pd
 
 from planner.appraisal.appraise import appraise
 from planner.appraisal.designs import Designs
-from planner.appraisal.limits import INFEASIBLE, excesses
+from planner.appraisal.limits import INFEASIBLE, broken_limits
 from planner.appraisal.station import Station
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
@@ -62,8 +62,7 @@ def optimize(
     notes = list(_bound_notes(station, found.designs))
     if not found.history:
         notes.append(say("Nothing was searched: give a range, such as {{ min = 5, max = 60 }}."))
-    limits = excesses(appraise(station, found.designs))
-    broken = [key for key, excess in limits.items() if excess[0] > 1e-12]
+    broken = broken_limits(appraise(station, found.designs))
     if broken:
         notes.append(warn("No design was found that keeps to {keys}.", keys=", ".join(broken)))
     fields = evaluation_fields(station, fixed_case(station, found.designs), notes)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from algorithms import fronts, ranks
 from planner.appraisal.appraise import appraise
-from planner.appraisal.limits import excesses
+from planner.appraisal.limits import broken_limits
 from planner.case.loader import Case
 from planner.errors import Fault, InputError
 from planner.studies.break_even import appraised
@@ -181,8 +181,7 @@ def _finished(
 def _notes(genome: Genome, best: list[float], points: Sequence[Point], seeds: int) -> Iterator[str]:
     station = genome.station
     if not points:
-        limits = excesses(appraise(station, genome.decode(np.array([best]))))
-        if broken := [key for key, excess in limits.items() if excess[0] > 1e-12]:
+        if broken := broken_limits(appraise(station, genome.decode(np.array([best])))):
             yield warn("No design was found that keeps to {keys}.", keys=", ".join(broken))
         else:
             yield warn("No design was found that pays back, so there is no front.")

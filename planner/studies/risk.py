@@ -11,7 +11,7 @@ import pandas as pd
 
 from algorithms.optimisers.run import latin_hypercube
 from planner.appraisal.appraise import Appraisal
-from planner.appraisal.limits import excesses
+from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.fields import Range
 from planner.case.loader import Case
@@ -225,9 +225,8 @@ def _design_notes(asked: Station, base: Appraisal) -> Iterator[str]:
             yield warn("No design pays, so the one held is the least bad.")
     elif spec.windows_are_open:
         yield say("No windows given: they are derived for each run, as evaluate derives them.")
-    for key, excess in excesses(base).items():
-        if excess[0] > 1e-12:
-            yield warn("The design breaks {key}.", key=key)
+    for key in broken_limits(base):
+        yield warn("The design breaks {key}.", key=key)
     if spec.tariff.settlement == "windows":
         yield warn(
             "Every NPV here is settled by windows. By the clock, the case's own is {npv}.",

@@ -7,7 +7,7 @@ import numpy as np
 
 from costmodels import indicators
 from planner.appraisal.appraise import Appraisal
-from planner.appraisal.limits import excesses
+from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.fields import highest
 from planner.case.station import StationSpec
@@ -136,9 +136,8 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
         )
     if appraisal.ledger.system_benefits:
         yield say("Benefits to the system are shown apart, and are not in the NPV.")
-    for key, excess in excesses(appraisal).items():
-        if excess[0] > 1e-12:
-            yield warn("The design breaks {key}.", key=key)
+    for key in broken_limits(appraisal):
+        yield warn("The design breaks {key}.", key=key)
 
 
 def _peak_notes(rise_mw: np.ndarray) -> Iterator[str]:

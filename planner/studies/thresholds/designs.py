@@ -295,4 +295,4 @@ def _margin_within_limits(appraisal: Appraisal) -> np.ndarray:
     """Zero or more only for a design that pays and keeps to every limit."""
     least = np.min([margin(appraisal), *(-e for e in _moving_excesses(appraisal).values())], axis=0)
     over = limits.excesses(appraisal).get("limits.max_investment", np.zeros(1))
-    return np.where(over > 1e-12, -1e9 * (1 + over), least)
+    return np.where(over > limits.ROUNDING, -1e9 * (1 + over), least)

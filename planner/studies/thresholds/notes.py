@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from planner.appraisal.limits import excesses
+from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.station import DESIGN_KEYS, StationSpec
 from planner.studies.break_even import SPREAD, appraised, margin
@@ -23,9 +23,8 @@ def spread_notes(
     if headline["lcos_per_mwh"] is None:
         yield say("There is no levelised cost: the station discharges nothing.")
     if headline["npv"] > 0 and not headline["pays"]:
-        for key, excess in excesses(appraised(found.case)).items():
-            if excess[0] > 1e-12:
-                yield warn("The design breaks {key}.", key=key)
+        for key in broken_limits(appraised(found.case)):
+            yield warn("The design breaks {key}.", key=key)
     if found.per_mwh is None:
         return
     if headline["margin_of_safety"] is None:
@@ -41,9 +40,8 @@ def spread_notes(
             spread=odd.iloc[0],
             currency=currency,
         )
-    for key, excess in excesses(there).items():
-        if excess[0] > 1e-6:
-            yield warn("At the critical spread the design breaks {key}.", key=key)
+    for key in broken_limits(there, tolerance=1e-6):
+        yield warn("At the critical spread the design breaks {key}.", key=key)
     for name in SIZES if found.per_mwh else ():
         if (sizes := spec.ranges().get(name)) and sizes.min < sizes.max:
             value, near = headline["design"][name], 1e-4 * (sizes.max - sizes.min)
