@@ -10,5 +10,11 @@ def failure_cost(
     outage_hours: float,
     penalty_per_hour: float,
 ) -> np.ndarray:
-    """Repairs and outage penalties in each year, before inflation."""
+    """Repairs and outage penalties, in currency a year before inflation.
+
+    failures a year × (repair hours × repair cost an hour + outage hours × penalty an hour)
+
+    >>> failure_cost(np.array([3.0]), 8, 2000, 10, 1500)
+    array([93000.])
+    """
     return per_year * (repair_hours * repair_cost_per_hour + outage_hours * penalty_per_hour)

@@ -13,7 +13,14 @@ class Schedule(NamedTuple):
 
 
 def repaid_share(instalments: np.ndarray, count: int, rate: float, annuity: bool) -> np.ndarray:
-    """The share of a loan that is repaid after so many of its `count` instalments."""
+    """The share of a loan that is repaid after k of its n = `count` yearly instalments.
+
+    It is k / n with equal principal, and ((1 + rate) ** k − 1) / ((1 + rate) ** n − 1) with an
+    annuity, whose payments of interest plus principal are equal.
+
+    >>> repaid_share(np.arange(3), 2, 0.5, annuity=True)
+    array([0. , 0.4, 1. ])
+    """
     made = np.clip(instalments, 0, count)
     if not annuity or rate == 0:
         return made / count
@@ -32,9 +39,20 @@ def loan_schedule(
     construction_years: int = 0,
     capitalise: bool = True,
 ) -> Schedule:
-    """`years` count from the start of operation and include the grace years.
+    """A loan's interest, principal and balance in each year, in the currency of `drawn`.
 
+    interest(t) = rate × balance(t − 1)
+    balance(t) = balance(t − 1) + capitalised(t) − principal(t)
+
+    Interest during construction is added to the loan if `capitalise`, and otherwise paid. Grace
+    years pay interest only. `years` count from the start of operation and include the grace years.
     Whatever is still owed when the life ends is repaid then.
+
+    >>> loan = loan_schedule(np.array(100.0), rate=0.1, years=2, life_years=3)
+    >>> loan.interest
+    array([ 0., 10.,  5.,  0.])
+    >>> loan.principal
+    array([ 0., 50., 50.,  0.])
     """
     t = np.arange(construction_years + life_years + 1)
     rolled_up = np.minimum(t, construction_years if capitalise else 0)
@@ -50,5 +68,11 @@ def loan_schedule(
 
 
 def cover(available: np.ndarray, debt_service: np.ndarray) -> np.ndarray:
-    """Debt-service cover; NaN in a year when nothing is due."""
+    """The debt-service coverage ratio: cash available / (interest + principal) in each year.
+
+    It is NaN in a year when nothing is due.
+
+    >>> cover(np.array([90.0, 90.0]), np.array([60.0, 0.0]))
+    array([1.5, nan])
+    """
     return available / np.where(debt_service > 0, debt_service, np.nan)

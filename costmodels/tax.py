@@ -8,13 +8,27 @@ import numpy as np
 def book_value(
     cost: np.ndarray, age_years: np.ndarray, depreciation_years: int, salvage_share: float
 ) -> np.ndarray:
-    """What straight-line depreciation leaves of a cost; all of it at an age of zero or less."""
+    """The value left by straight-line depreciation, in the currency of `cost`.
+
+    cost × (1 − (1 − salvage_share) × age_years / depreciation_years)
+
+    It is the whole cost at an age of zero or less, and the salvage value once fully depreciated.
+
+    >>> book_value(np.array(1000.0), np.array([0, 5, 10, 12]), 10, salvage_share=0.05)
+    array([1000.,  525.,   50.,   50.])
+    """
     spent = np.clip(age_years, 0, depreciation_years) / depreciation_years
     return cost * (1.0 - (1.0 - salvage_share) * spent)
 
 
 def rates_by_year(rate: float, exempt_years: int, half_rate_years: int, count: int) -> np.ndarray:
-    """The rate in each operating year: none at first, then half, then all of it."""
+    """The income tax rate in each of `count` operating years, under a tax holiday.
+
+    It is 0 for `exempt_years`, then rate / 2 for `half_rate_years`, and then the full rate.
+
+    >>> rates_by_year(0.25, exempt_years=1, half_rate_years=2, count=4)
+    array([0.   , 0.125, 0.125, 0.25 ])
+    """
     years = np.arange(1, count + 1)
     return rate * np.select(
         [years <= exempt_years, years <= exempt_years + half_rate_years], [0.0, 0.5], 1.0
@@ -28,7 +42,19 @@ class Losses(NamedTuple):
 
 
 def carry_losses(profit: np.ndarray, carry_years: int) -> Losses:
-    """Set each loss against the profits of the next `carry_years`, the oldest loss first."""
+    """Set each tax loss against the profits of the next `carry_years`, the oldest loss first.
+
+    used(t) = min(carried(t − 1), max(profit(t), 0))
+    carried(t) = carried(t − 1) − used(t) + max(−profit(t), 0) − expired(t)
+
+    All are in the currency of `profit`. What is left of a loss expires after `carry_years`.
+
+    >>> losses = carry_losses(np.array([-100.0, 30.0, 30.0, 30.0]), carry_years=2)
+    >>> losses.used
+    array([ 0., 30., 30.,  0.])
+    >>> losses.expired
+    array([ 0.,  0., 40.,  0.])
+    """
     arising, gains = np.maximum(-profit, 0.0), np.maximum(profit, 0.0)
     used, expired, carried = np.zeros((3, *profit.shape))
     pool = np.zeros(profit.shape[:-1])
@@ -42,7 +68,16 @@ def carry_losses(profit: np.ndarray, carry_years: int) -> Losses:
 
 
 def vat_account(output_less_input: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The VAT paid over in each year, and the credit carried at its end. None is refunded."""
+    """The VAT paid in each year, and the input credit carried at its end, in currency.
+
+    paid(t) = max(output VAT − input VAT − credit(t − 1), 0)
+    credit(t) = max(credit(t − 1) − (output VAT − input VAT), 0)
+
+    A credit is carried forward without limit, and never refunded.
+
+    >>> vat_account(np.array([-100.0, 60.0, 60.0]))
+    (array([ 0.,  0., 20.]), array([100.,  40.,   0.]))
+    """
     due = np.cumsum(output_less_input, axis=-1)
     paid = np.maximum.accumulate(np.maximum(due, 0.0), axis=-1)
     return np.diff(paid, axis=-1, prepend=0.0), paid - due
