@@ -12,7 +12,7 @@ import planner
 from planner.appraisal.appraise import appraise
 from planner.appraisal.station import Station
 from planner.case.overrides import parse_settings
-from planner.studies.sizing.search import find_best
+from planner.search.best import find_best
 
 
 def main(case: str, seeds: str = "20", *settings: str) -> None:

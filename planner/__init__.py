@@ -1,33 +1,39 @@
 """Storage Planner. Only the names in `__all__` are public."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from planner.questions import STUDIES as _STUDIES
 
 __version__ = "1.0.0"
 
-# Imported on first use, so that the command line starts at once.
 _HOMES = {
     "InputError": "errors",
     "load_case": "case.loader",
-    "evaluate": "studies.evaluate",
-    "optimize": "studies.optimize",
-    "critical": "studies.critical",
-    "learn": "studies.learn",
-    "compare": "studies.compare",
-    "pareto": "studies.pareto",
-    "sweep": "studies.sweep",
-    "risk": "studies.risk",
-    "wind": "studies.wind",
-    "share": "studies.share",
-    "inspect": "studies.inspect",
+    **{name: f"studies.{study.home}" for name, study in _STUDIES.items()},
 }
 __all__ = [*_HOMES]
 
+if TYPE_CHECKING:  # What editors see. A test keeps it in step with `__all__`.
+    from planner.case.loader import load_case as load_case
+    from planner.errors import InputError as InputError
+    from planner.studies.compare.study import compare as compare
+    from planner.studies.critical.study import critical as critical
+    from planner.studies.evaluate import evaluate as evaluate
+    from planner.studies.inspect import inspect as inspect
+    from planner.studies.learn import learn as learn
+    from planner.studies.optimize import optimize as optimize
+    from planner.studies.pareto.study import pareto as pareto
+    from planner.studies.risk.study import risk as risk
+    from planner.studies.share.study import share as share
+    from planner.studies.sweep import sweep as sweep
+    from planner.studies.wind.study import wind as wind
+else:  # Imported on first use, so that the command line starts at once.
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'planner' has no attribute {name!r}")
-    return getattr(import_module(f"planner.{_HOMES[name]}"), name)
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'planner' has no attribute {name!r}")
+        return getattr(import_module(f"planner.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -10,7 +10,7 @@ from algorithms.dispatch.inputs import (
     ONE_WAY,
     POWER,
     USABLE,
-    Site,
+    SiteArrays,
     month_span,
     selling_cost,
 )
@@ -22,7 +22,7 @@ _SHORT_MONTH_DAYS = 10  # In so few days, what is left in store at the end weigh
 
 @step
 def _fullest(
-    site: Site, store: np.ndarray, month: int, level: float, cap_mw: float
+    site: SiteArrays, store: np.ndarray, month: int, level: float, cap_mw: float
 ) -> tuple[float, float]:
     """Keep the store as full as the cap allows: its last level, and a rise that the cap needs.
 
@@ -45,7 +45,7 @@ def _fullest(
 
 
 @step
-def lowest_cap(site: Site, store: np.ndarray, month: int, level: float) -> float:
+def lowest_cap(site: SiteArrays, store: np.ndarray, month: int, level: float) -> float:
     """The lowest cap that a store starting at `level` can hold for a month."""
     # A peak below zero is not billed. Nothing stops discharge above a cap that is not negative.
     cap_mw = max(site.month_peak_mw[month] - store[POWER], 0.0)
@@ -59,7 +59,7 @@ def lowest_cap(site: Site, store: np.ndarray, month: int, level: float) -> float
 
 @step
 def _best_alone(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     month: int,
     above_lowest_mw: float,
@@ -90,7 +90,7 @@ def _best_alone(
 
 @step
 def choose_cap(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     month: int,
     memory: np.ndarray,
@@ -126,7 +126,9 @@ def choose_cap(
 
 
 @step
-def _tied_to_next(site: Site, store: np.ndarray, month: int, level: float, cap_mw: float) -> bool:
+def _tied_to_next(
+    site: SiteArrays, store: np.ndarray, month: int, level: float, cap_mw: float
+) -> bool:
     if site.month_first_day[month + 1] - site.month_first_day[month] < _SHORT_MONTH_DAYS:
         return True
     left, size = _fullest(site, store, month, level, cap_mw)[0], store[USABLE] - store[HELD]

@@ -8,12 +8,14 @@ import numpy as np
 
 from algorithms.compiled import step
 from algorithms.dispatch import inputs as at
-from algorithms.dispatch.inputs import Service, Site
+from algorithms.dispatch.inputs import Service, SiteArrays
 from algorithms.dispatch.offer import offer_mw, offer_terms
 
 
 @step
-def _ways_back(site: Site, store: np.ndarray, limits_mw: np.ndarray, trace: np.ndarray) -> None:
+def _ways_back(
+    site: SiteArrays, store: np.ndarray, limits_mw: np.ndarray, trace: np.ndarray
+) -> None:
     """The lowest and highest level after each interval from which the schedule can be rejoined."""
     power, usable = store[at.POWER], store[at.USABLE]
     gain, drain = store[at.ONE_WAY] * site.step_hours, site.step_hours / store[at.ONE_WAY]
@@ -34,7 +36,7 @@ def _ways_back(site: Site, store: np.ndarray, limits_mw: np.ndarray, trace: np.n
 
 @step
 def follow_disturbance(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     service: Service,
     limits_mw: np.ndarray,

@@ -11,7 +11,7 @@ PAD_DAYS = 2  # Series wrap round by this much, so that a span may cross either 
 IDLE_SHARE = 1e-9  # Power below this share of the rating is rounding, not operation.
 
 
-class Site(NamedTuple):
+class SiteArrays(NamedTuple):
     """A year's series on whole days. Those by interval are padded at both ends."""
 
     per_day: int
@@ -89,13 +89,13 @@ TRACE_ROWS = 7
 
 
 @inline
-def month_span(site: Site, month: int) -> tuple[int, int]:
+def month_span(site: SiteArrays, month: int) -> tuple[int, int]:
     first, after = site.month_first_day[month], site.month_first_day[month + 1]
     return (PAD_DAYS + first) * site.per_day, (PAD_DAYS + after) * site.per_day
 
 
 @inline
-def selling_cost(site: Site, store: np.ndarray) -> float:
+def selling_cost(site: SiteArrays, store: np.ndarray) -> float:
     """By how much a MWh sold counts for less than the buying price."""
     return store[WEAR_COST] - site.selling_bonus
 

@@ -5,13 +5,13 @@ import numpy as np
 from algorithms.compiled import step
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.disturbance import follow_disturbance
-from algorithms.dispatch.inputs import Service, Site
+from algorithms.dispatch.inputs import Service, SiteArrays
 from algorithms.dispatch.offer import offer_mw, offer_terms
 from algorithms.dispatch.rainflow import full_cycles
 
 
 @step
-def read_meter(site: Site, trace: np.ndarray, totals: np.ndarray) -> None:
+def read_meter(site: SiteArrays, trace: np.ndarray, totals: np.ndarray) -> None:
     """Energy, money under both settlements, and the share of time spent working."""
     net, price = trace[at.NET], site.price
     for day in range(len(site.day_weight)):
@@ -35,7 +35,7 @@ def read_meter(site: Site, trace: np.ndarray, totals: np.ndarray) -> None:
 
 
 @step
-def month_peak(site: Site, net: np.ndarray, month: int) -> float:
+def month_peak(site: SiteArrays, net: np.ndarray, month: int) -> float:
     """A month's highest net load."""
     load = site.load_mw
     start, stop = at.month_span(site, month)
@@ -52,7 +52,7 @@ def month_peak(site: Site, net: np.ndarray, month: int) -> float:
 
 
 @step
-def read_peaks(site: Site, net: np.ndarray, totals: np.ndarray) -> None:
+def read_peaks(site: SiteArrays, net: np.ndarray, totals: np.ndarray) -> None:
     """The cut in the year's peak, and the mean cut in each month's billed peak."""
     months = len(site.month_peak_mw)
     before = after = -1e300
@@ -67,7 +67,7 @@ def read_peaks(site: Site, net: np.ndarray, totals: np.ndarray) -> None:
 
 @step
 def offer_reserve(
-    site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
+    site: SiteArrays, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
 ) -> None:
     """Offer what each idle interval can sustain, and book its income."""
     net, stored, offered = trace[at.NET], trace[at.STORED], trace[at.OFFERED]
@@ -89,7 +89,7 @@ def offer_reserve(
 
 @step
 def call_reserve(
-    site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
+    site: SiteArrays, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
 ) -> None:
     """Book the losses and wear of calls, each sold and bought back at its interval's price.
 
@@ -116,7 +116,9 @@ def call_reserve(
 
 
 @step
-def counted_cycles(site: Site, store: np.ndarray, service: Service, trace: np.ndarray) -> float:
+def counted_cycles(
+    site: SiteArrays, store: np.ndarray, service: Service, trace: np.ndarray
+) -> float:
     """The mean day's full cycles, by rainflow on the stored energy."""
     days, first = len(site.day_weight), at.PAD_DAYS * site.per_day
     stored, before = (
@@ -131,7 +133,7 @@ def counted_cycles(site: Site, store: np.ndarray, service: Service, trace: np.nd
 
 @step
 def settle(
-    site: Site, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
+    site: SiteArrays, store: np.ndarray, service: Service, trace: np.ndarray, totals: np.ndarray
 ) -> None:
     """Everything that follows from a schedule, whichever strategy made it."""
     read_meter(site, trace, totals)

@@ -18,7 +18,7 @@ from algorithms.dispatch.inputs import (
     SCRATCH,
     SCRATCH_2,
     STORED,
-    Site,
+    SiteArrays,
     selling_cost,
 )
 from algorithms.dispatch.slopes import advance, most_in_mw, read_back, start_at
@@ -37,7 +37,7 @@ def _income(price: np.ndarray, net: np.ndarray, wear: float, start: int, stop: i
 
 @step
 def improve_negative_runs(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     start: int,
     stop: int,
@@ -65,7 +65,7 @@ def improve_negative_runs(
 
 @step
 def _improve_run(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     start: int,
     stop: int,

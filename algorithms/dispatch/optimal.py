@@ -8,7 +8,7 @@ from algorithms.compiled import step
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.caps import choose_cap
 from algorithms.dispatch.convex import MOST_POINTS
-from algorithms.dispatch.inputs import Site
+from algorithms.dispatch.inputs import SiteArrays
 from algorithms.dispatch.negative import improve_negative_runs
 from algorithms.dispatch.slopes import (
     BLOCK_COLUMNS,
@@ -32,7 +32,7 @@ class Workspace(NamedTuple):
     trial: np.ndarray
 
     @classmethod
-    def for_site(cls, site: Site) -> "Workspace":
+    def for_site(cls, site: SiteArrays) -> "Workspace":
         intervals, months = len(site.load_mw), len(site.month_peak_mw)
         return cls(
             np.empty((intervals, BLOCK_COLUMNS)),
@@ -46,7 +46,7 @@ class Workspace(NamedTuple):
 
 @step
 def run_optimal(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     cap_memory: np.ndarray | None,
     row: int,

@@ -15,7 +15,7 @@ from algorithms.dispatch.inputs import (
     SCRATCH_2,
     STORED,
     USABLE,
-    Site,
+    SiteArrays,
 )
 from algorithms.dispatch.lines import TOLERANCE, level_for, meeting_line, reach
 
@@ -112,7 +112,7 @@ def _add_power(
 
 @step
 def run_spans(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     follow_load: bool,
     day_group: np.ndarray,
@@ -202,7 +202,7 @@ def run_spans(
 
 @step
 def run_whole_days(
-    site: Site, store: np.ndarray, cycles_per_day: int, memory: np.ndarray, trace: np.ndarray
+    site: SiteArrays, store: np.ndarray, cycles_per_day: int, memory: np.ndarray, trace: np.ndarray
 ) -> None:
     """One pair of lines over each day, followed in time order as far as the store allows."""
     load, charge_room, discharge_room = site.load_mw, site.charge_room_mw, site.discharge_room_mw

@@ -16,7 +16,7 @@ from algorithms.dispatch.inputs import (
     POWER,
     STORED,
     USABLE,
-    Site,
+    SiteArrays,
 )
 
 # A block is a run of intervals on the same terms, within which the best schedule moves one way.
@@ -73,7 +73,7 @@ def most_in_mw(load_mw: float, room_mw: float, power_mw: float, cap_mw: float) -
 
 @step
 def advance(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     price: np.ndarray,
     wear: float,
@@ -150,7 +150,7 @@ def advance(
 
 @step
 def read_back(
-    site: Site,
+    site: SiteArrays,
     store: np.ndarray,
     cap_mw: float,
     blocks: np.ndarray,

@@ -8,7 +8,7 @@ import numpy as np
 
 from algorithms.compiled import in_parallel, kernel
 from algorithms.dispatch import inputs as at
-from algorithms.dispatch.inputs import Service, Site
+from algorithms.dispatch.inputs import Service, SiteArrays
 from algorithms.dispatch.meter import counted_cycles, settle
 from algorithms.dispatch.optimal import Workspace, run_optimal
 from algorithms.dispatch.rules import MEMORY_COLUMNS, run_spans, run_whole_days
@@ -18,7 +18,7 @@ _WORTH_A_THREAD = 200_000  # Intervals in a batch; below this, waking a thread c
 
 @kernel
 def _spans_year(
-    site: Site,
+    site: SiteArrays,
     service: Service,
     stores: np.ndarray,
     rows: np.ndarray,
@@ -47,7 +47,7 @@ def _spans_year(
 
 @kernel
 def _whole_days_year(
-    site: Site,
+    site: SiteArrays,
     service: Service,
     stores: np.ndarray,
     rows: np.ndarray,
@@ -64,7 +64,7 @@ def _whole_days_year(
 
 @kernel
 def _optimal_year(
-    site: Site,
+    site: SiteArrays,
     service: Service,
     stores: np.ndarray,
     rows: np.ndarray,
@@ -86,7 +86,7 @@ class Dispatcher:
     `memory` carries each design's solution from year to year as a starting guess.
     """
 
-    site: Site
+    site: SiteArrays
     service: Service
     run: Callable[..., None]
     arguments: Callable[[], tuple[Any, ...]]  # Called once by each thread, for its own workspace.
@@ -95,7 +95,7 @@ class Dispatcher:
     @classmethod
     def in_spans(
         cls,
-        site: Site,
+        site: SiteArrays,
         service: Service,
         follow_load: bool,
         day_group: np.ndarray,
@@ -114,13 +114,13 @@ class Dispatcher:
 
     @classmethod
     def over_whole_days(
-        cls, site: Site, service: Service, designs: int, cycles_per_day: int
+        cls, site: SiteArrays, service: Service, designs: int, cycles_per_day: int
     ) -> "Dispatcher":
         memory = np.zeros((designs, len(site.day_weight), MEMORY_COLUMNS))
         return cls(site, service, _whole_days_year, lambda: (cycles_per_day,), memory)
 
     @classmethod
-    def optimal(cls, site: Site, service: Service, designs: int) -> "Dispatcher":
+    def optimal(cls, site: SiteArrays, service: Service, designs: int) -> "Dispatcher":
         memory = np.zeros((designs, len(site.month_peak_mw))) if site.demand_charge else None
         return cls(site, service, _optimal_year, lambda: (Workspace.for_site(site),), memory)
 

@@ -11,6 +11,7 @@ from planner.appraisal.equity import Equity, equity_of
 from planner.appraisal.ledger import Ledger, build_ledger
 from planner.appraisal.life import Life, run_life, stores_of
 from planner.appraisal.station import Station
+from planner.case.loader import Case
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +69,9 @@ def appraise(station: Station, designs: Designs) -> Appraisal:
     life = run_life(station, designs)
     ledger = build_ledger(station, designs, life, station.spec.tariff.settlement)
     return Appraisal(station, designs, life, ledger)
+
+
+def appraised(case: Case) -> Appraisal:
+    """The case's fixed design as `evaluate` sees it, with any open windows derived."""
+    station = Station.of(case)
+    return appraise(station, station.own_design())

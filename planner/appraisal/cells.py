@@ -1,5 +1,8 @@
 """The cells of a batch of designs as they age, under each way of renewing them."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from costmodels import degradation, replacement
@@ -73,3 +76,35 @@ class AugmentedCells:
         self._size[:, self._year] = added = replacement.top_up(self.health, threshold)
         self.health = np.where(added > 0, 1.0, self.health)
         return added
+
+
+Cells = ReplacedCells | AugmentedCells
+
+
+@dataclass(frozen=True, eq=False)
+class CellHistory:
+    """Arrays of [design, operating year]."""
+
+    health: np.ndarray  # At the year's start.
+    end_health: np.ndarray  # Before any replacement.
+    oldest_health: np.ndarray  # Of the oldest cells in place, at the year's end.
+    full_cycles: np.ndarray
+    replaced: np.ndarray
+    added: np.ndarray  # Cells added by augmentation at the year's end, as a share of the nameplate.
+
+
+def age_cells(
+    ageing: Ageing, threshold: np.ndarray, years: int, run_year: Callable[[int, Cells], np.ndarray]
+) -> CellHistory:
+    """The one ageing loop. `run_year` gives the full cycles made in a year, counted from 0."""
+    count, augments = len(threshold), ageing.renewal == "augment"
+    cells = AugmentedCells(ageing, count, years) if augments else ReplacedCells(ageing, count)
+    health, end_health, oldest_health, cycles, renewed = np.zeros((5, count, years))
+    for i in range(years):
+        health[:, i], cycles[:, i] = cells.health, run_year(i, cells)
+        cells.pass_year(cycles[:, i])
+        end_health[:, i], oldest_health[:, i] = cells.health, cells.oldest_health
+        if i + 1 < years:
+            renewed[:, i] = cells.renew(threshold)
+    replaced, added = (renewed > 0) & (not augments), renewed * augments
+    return CellHistory(health, end_health, oldest_health, cycles, replaced, added)

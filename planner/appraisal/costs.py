@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from costmodels import failure, investment, learning, operation, replacement, scrap, stages
+from planner.appraisal.cells import CellHistory
 from planner.appraisal.designs import Designs
-from planner.appraisal.life import Life
 from planner.case.costs import Cost, Learning, RunningCost
 from planner.case.station import StationSpec
 
@@ -37,7 +37,7 @@ def cell_price_factors(spec: StationSpec) -> np.ndarray:
 
 
 def quoted_costs(
-    spec: StationSpec, designs: Designs, life: Life
+    spec: StationSpec, designs: Designs, life: CellHistory
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
     """The items of the investment by design, and every later cost that is not energy.
 

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.case.clock import ALL_MONTHS, DAY_CLASSES, DAY_MINUTES, format_span, split_classes
+from planner.case.clock import ALL_MONTHS, format_span, split_classes
 from planner.case.dispatch import Window
+from planner.days import DAY_CLASSES, DAY_MINUTES
 
 
 class DayGroup(NamedTuple):

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from costmodels import operation
 from planner.appraisal import revenues
 from planner.appraisal.costs import quoted_costs
 from planner.appraisal.designs import Designs
@@ -13,17 +14,8 @@ from planner.appraisal.income_tax import Asset, IncomeTax, assets_of, income_tax
 from planner.appraisal.life import Life
 from planner.appraisal.station import Station
 from planner.appraisal.vat import Vat, costs_without_vat, price_without_vat, vat_of
-
-# The line of each item of cost that does not have one of its own.
-LINE_OF = {
-    "labour": "operation",
-    "auxiliary_energy": "operation",
-    "routine_maintenance": "maintenance",
-    "scheduled_maintenance": "maintenance",
-    "disposal": "scrap",
-    "residual_value": "scrap",
-}
-NOT_OPERATING = ("investment", "replacement", "augmentation", "scrap", "vat", "income_tax")
+from planner.case.lines import Line, line_of, named
+from planner.case.station import StationSpec
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +42,7 @@ class Ledger:
 
     @property
     def operating_result(self) -> np.ndarray:
-        return self._total_without(*NOT_OPERATING)
+        return self._total_without(*named(self.lines, is_operating=False))
 
     @property
     def before_tax(self) -> np.ndarray:
@@ -58,6 +50,16 @@ class Ledger:
 
     def _total_without(self, *names: str) -> np.ndarray:
         return np.sum([line for name, line in self.lines.items() if name not in names], axis=0)
+
+
+def growth_rate(spec: StationSpec, line: Line) -> float:
+    return {"prices": spec.tariff.escalation, "costs": spec.finance.inflation}.get(line.index, 0.0)
+
+
+def _as_booked(spec: StationSpec, line: Line, amount: np.ndarray) -> np.ndarray:
+    """From an amount as quoted at first-year prices, to each year's money without VAT."""
+    amount = amount * operation.growth(growth_rate(spec, line), spec.finance.life_years)
+    return price_without_vat(spec.tax, amount) if line.is_quoted_as_prices else amount
 
 
 def build_ledger(station: Station, designs: Designs, life: Life, settlement: str) -> Ledger:
@@ -74,20 +76,22 @@ def build_ledger(station: Station, designs: Designs, life: Life, settlement: str
     first, later = (costs_without_vat(tax, items) for items in quoted_costs(spec, designs, life))
     costs = {"investment": np.sum(list(first.values()), axis=0)}
     for item, cost in later.items():
-        name = LINE_OF.get(item, item)
+        name = line_of(item).name
         costs[name] = costs[name] + cost if name in costs else cost
     lines = {name: dated(-cost) for name, cost in costs.items()}
     plant_costs = -np.sum(list(lines.values()), axis=0)
 
-    income, purchases = revenues.energy_account(station, life, settlement)
-    income |= revenues.payments(station, life)
-    income |= revenues.contracts(station, designs, income)
-    income = {name: dated(price_without_vat(tax, line)) for name, line in income.items()}
-    purchases = dated(price_without_vat(tax, purchases))
+    def booked(amounts: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        return {name: dated(_as_booked(spec, line_of(name), v)) for name, v in amounts.items()}
+
+    earned, bought = revenues.energy_account(station, life, settlement)
+    income = booked(earned | revenues.payments(station, designs, life))
+    income |= revenues.owner_share(spec, income)
+    purchases = dated(_as_booked(spec, line_of("arbitrage"), bought))
     lines |= income
     apart: dict[str, np.ndarray] = {}
     for name, (benefit, received) in revenues.system_benefits(station, life).items():
-        (lines if received else apart)[name] = dated(benefit)
+        (lines if received else apart).update(booked({name: benefit}))
 
     vat = None
     if tax and tax.has_vat:

@@ -7,23 +7,17 @@ import numpy as np
 
 from algorithms.dispatch import inputs as at
 from costmodels import degradation, revenue, stages
-from planner.appraisal.cells import AugmentedCells, ReplacedCells
+from planner.appraisal.cells import CellHistory, Cells, age_cells
 from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
 from planner.case.station import StationSpec
 
 
 @dataclass(frozen=True, eq=False)
-class Life:
+class Life(CellHistory):
     """Arrays of [design, operating year]. `daily` holds the kernels' `TOTALS` by name."""
 
-    health: np.ndarray  # At the year's start.
-    end_health: np.ndarray  # Before any replacement.
     round_trip: np.ndarray
-    replaced: np.ndarray
-    added: np.ndarray  # Cells added by augmentation at the year's end, as a share of the nameplate.
-    oldest_health: np.ndarray  # Of the oldest cells in place, at the year's end.
-    full_cycles: np.ndarray
     daily: Mapping[str, np.ndarray]
 
 
@@ -59,15 +53,14 @@ def run_life(station: Station, designs: Designs) -> Life:
     if spec.stages:
         factors, lengths = zip(*((s.efficiency_factor, s.years) for s in spec.stages), strict=True)
         stage_factor = stages.by_year(factors, lengths)
-    health, end_health, oldest_health, round_trip, cycles = np.empty((5, count, years))
-    renewed = np.zeros((count, years))
+    health, round_trip = np.empty((2, count, years))
     totals = np.empty((count, years, len(at.TOTALS)))
     change_years, own = station.change_years(designs), own_shares(spec)
-    augments = ageing.renewal == "augment"
-    cells = AugmentedCells(ageing, count, years) if augments else ReplacedCells(ageing, count)
+    dispatcher, since = station.dispatcher(designs, 1), 0
 
-    for i in range(years):
-        if i + 1 in change_years or own[i] != own[i - 1]:
+    def run_year(i: int, cells: Cells) -> np.ndarray:
+        nonlocal dispatcher, since
+        if i and (i + 1 in change_years or own[i] != own[i - 1]):
             dispatcher, since = station.dispatcher(designs, i + 1), i
         health[:, i] = now = cells.health
         round_trip[:, i] = degradation.round_trip(
@@ -85,16 +78,11 @@ def run_life(station: Station, designs: Designs) -> Life:
         stores = stores_of(spec, designs, now, round_trip[:, i], i + 1)
         totals[:, i] = dispatcher.totals(stores, fresh)
         totals[:, i] = totals[np.arange(count), twin]
-
-        cycles[:, i] = (
+        return (
             totals[:, i, at.FULL_CYCLES] * spec.site.operating_days
             + totals[:, i, at.RESERVE_FULL_CYCLES] * station.reserve_days
         )
-        cells.pass_year(cycles[:, i])
-        end_health[:, i], oldest_health[:, i] = cells.health, cells.oldest_health
-        if i + 1 < years:
-            renewed[:, i] = cells.renew(designs.values["replace_at_capacity"])
 
+    history = age_cells(ageing, designs.values["replace_at_capacity"], years, run_year)
     daily = {name: totals[:, :, column] for column, name in enumerate(at.TOTALS)}
-    replaced, added = (renewed > 0) & (not augments), renewed * augments
-    return Life(health, end_health, round_trip, replaced, added, oldest_health, cycles, daily)
+    return Life(**vars(history), round_trip=round_trip, daily=daily)

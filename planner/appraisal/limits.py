@@ -43,3 +43,8 @@ def score(appraisal: Appraisal) -> np.ndarray:
     """NPV for a design within the limits; otherwise far less, and the less the further outside."""
     broken = violation(appraisal)
     return np.where(broken > 0, INFEASIBLE * (1 + broken), appraisal.npv)
+
+
+def pays(appraisal: Appraisal) -> bool:
+    """Whether to invest in the first design: its NPV is above zero, within every limit."""
+    return bool(score(appraisal)[0] > 0)

@@ -1,4 +1,7 @@
-"""A batch's energy account and revenues by [design, operating year]. Income is positive."""
+"""A batch's revenues by [design, operating year], as quoted and at first-year prices.
+
+Income is positive. The ledger applies each line's growth and VAT from its row in `case/lines.py`.
+"""
 
 from collections.abc import Mapping
 
@@ -8,37 +11,29 @@ from costmodels import operation, revenue
 from planner.appraisal.designs import Designs
 from planner.appraisal.life import Life
 from planner.appraisal.station import Station
-
-SAVINGS = ("arbitrage", "losses", "demand_charge")  # The lines that change the site's bill.
-
-
-def _escalation(station: Station) -> np.ndarray:
-    return operation.growth(station.spec.tariff.escalation, station.spec.finance.life_years)
+from planner.case.lines import named
+from planner.case.station import StationSpec
 
 
 def energy_account(
     station: Station, life: Life, settlement: str
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """The `losses` and `arbitrage` lines, and the whole purchase bill."""
-    daily, index = life.daily, _escalation(station)
+    daily = life.daily
     days, prefix = station.spec.site.operating_days, "window_" if settlement == "windows" else ""
-    purchases, sales = (daily[prefix + name] * days * index for name in ("purchases", "sales"))
+    purchases, sales = (daily[prefix + name] * days for name in ("purchases", "sales"))
     losses = operation.losses(
         daily["charged_mwh"] * days, daily["discharged_mwh"] * days, purchases
     )
-    on_calls = daily["reserve_losses"] * station.reserve_days * index
+    on_calls = daily["reserve_losses"] * station.reserve_days
     lines = {"losses": -losses - on_calls, "arbitrage": revenue.arbitrage(sales, purchases, losses)}
     return lines, purchases + on_calls
 
 
-def payments(station: Station, life: Life) -> dict[str, np.ndarray]:
-    """Reserve, compensation and the demand charge."""
+def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.ndarray]:
+    """Reserve, compensation, the demand charge, and each fee for capacity that the case has."""
     spec, daily = station.spec, life.daily
-    paid = spec.compensation
-
-    def on(days: float | None) -> float:
-        return spec.site.operating_days if days is None else days
-
+    paid, on = spec.compensation, spec.site.or_operating_days
     years = range(1, spec.finance.life_years + 1)
     charges = np.array([station.timeline.prices_in(i).demand_charge_per_mw_month for i in years])
     lines = {
@@ -51,29 +46,31 @@ def payments(station: Station, life: Life) -> dict[str, np.ndarray]:
         ),
         "demand_charge": revenue.demand_saving(daily["mean_monthly_cut_mw"], charges),
     }
-    index = _escalation(station)
-    return {name: line * index for name, line in lines.items()}
-
-
-def contracts(
-    station: Station, designs: Designs, income: Mapping[str, np.ndarray]
-) -> dict[str, np.ndarray]:
-    """A line for each contract that the case has."""
-    terms, years = station.spec.contracts, station.spec.finance.life_years
-    lines = {}
-    for name, paid, share in (
+    terms = spec.contracts
+    for name, fee, share in (
         ("capacity_payment", terms.capacity_payment, 1.0),
         ("capacity_lease", lease := terms.capacity_lease, lease.share if lease else 0.0),
     ):
-        if paid:
-            prices = paid.per_mw_year, paid.per_mwh_year, paid.duration_hours
-            fee = share * revenue.capacity_fee(designs.power_mw, designs.energy_mwh, *prices)
-            lines[name] = fee[:, None] * revenue.in_force(paid.last_year, years)
-    if owner := terms.site_owner:
-        savings = np.sum([income[name] for name in SAVINGS], axis=0)
-        owed = revenue.shared_savings(savings, owner.share)
-        lines["site_owner_share"] = -owed * revenue.in_force(owner.last_year, years)
+        if fee:
+            prices = fee.per_mw_year, fee.per_mwh_year, fee.duration_hours
+            amount = share * revenue.capacity_fee(designs.power_mw, designs.energy_mwh, *prices)
+            lines[name] = amount[:, None] * revenue.in_force(fee.last_year, len(years))
     return lines
+
+
+def bill_savings(lines: Mapping[str, np.ndarray]) -> np.ndarray:
+    return np.sum([lines[name] for name in named(lines, saves_bill=True)], axis=0)
+
+
+def owner_share(spec: StationSpec, booked: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The site owner's line, if there is one. It is taken from booked lines, so it is by t."""
+    if not (owner := spec.contracts.site_owner):
+        return {}
+    owed = revenue.shared_savings(bill_savings(booked), owner.share)
+    owed[:, -spec.finance.life_years :] *= revenue.in_force(
+        owner.last_year, spec.finance.life_years
+    )
+    return {"site_owner_share": 0.0 - owed}
 
 
 def system_benefits(station: Station, life: Life) -> dict[str, tuple[np.ndarray, bool]]:
@@ -92,8 +89,7 @@ def system_benefits(station: Station, life: Life) -> dict[str, tuple[np.ndarray,
         benefits["grid_deferral"] = once, deferral.received
     if spec.given("avoided"):
         avoided = spec.avoided
-        index = operation.growth(finance.inflation, finance.life_years)
-        mwh = life.daily["discharged_mwh"] * spec.site.operating_days * index
+        mwh = life.daily["discharged_mwh"] * spec.site.operating_days
         emissions = sum(each.kg_per_mwh * each.cost_per_kg for each in avoided.pollutants)
         benefits["fuel"] = mwh * avoided.fuel_per_mwh, avoided.received
         benefits["emissions"] = mwh * emissions, avoided.received

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.dispatch.inputs import NO_LIMIT_MW, Site, padded
+from algorithms.dispatch.inputs import NO_LIMIT_MW, SiteArrays, padded
 from planner.appraisal.timeline import Prices, Timeline
 from planner.case.station import StationSpec
 
@@ -12,14 +12,8 @@ _REACH_DAYS = 3
 
 def kept_days(timeline: Timeline, prices: Prices, day_group: np.ndarray) -> np.ndarray:
     """The days to run, each standing for those up to the next. Exact for strategies in spans."""
-    arrays = [
-        prices.per_mwh,
-        timeline.reserve_price,
-        timeline.clock_shift_minutes,
-        day_group[:, None],
-    ]
-    if timeline.load_mw is not None:
-        arrays.append(timeline.load_mw)
+    arrays = [prices.per_mwh, timeline.clock_shift_minutes, day_group[:, None]]
+    arrays += timeline.series.values()
     if prices.demand_charge_per_mw_month:
         arrays.append(timeline.days.astype("datetime64[M]")[:, None])
     changed = np.any([(array[1:] != array[:-1]).any(axis=1) for array in arrays], axis=0)
@@ -34,7 +28,8 @@ def payments_per_mwh(spec: StationSpec) -> tuple[float, float]:
     paid, operating_days = spec.compensation, spec.site.operating_days
 
     def spread_over_year(per_mwh: float, days: float | None) -> float:
-        return per_mwh if days is None or not operating_days else per_mwh * days / operating_days
+        paid_days = spec.site.or_operating_days(days)
+        return per_mwh * (paid_days / operating_days) if operating_days else per_mwh
 
     return (
         spread_over_year(paid.deep_regulation_per_mwh, paid.deep_regulation_days),
@@ -50,7 +45,9 @@ def covered_shares(days: np.ndarray) -> np.ndarray:
     )
 
 
-def kernel_site(spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.ndarray) -> Site:
+def kernel_site(
+    spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.ndarray
+) -> SiteArrays:
     per_day, days = timeline.per_day, len(timeline.days)
     price = prices.per_mwh[kept]
     load = np.zeros_like(price) if timeline.load_mw is None else timeline.load_mw[kept]
@@ -69,14 +66,14 @@ def kernel_site(spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.
     def flat(values: np.ndarray) -> np.ndarray:
         return padded(values.ravel(), per_day)
 
-    return Site(
+    return SiteArrays(
         per_day=per_day,
         step_hours=timeline.step_minutes / 60,
         load_mw=flat(load),
         price=flat(price),
         charge_room_mw=flat(unlimited if limit is None else np.maximum(limit - load, 0.0)),
         discharge_room_mw=flat(np.maximum(load, 0.0) if spec.site.behind_meter else unlimited),
-        reserve_price=flat(timeline.reserve_price[kept]),
+        reserve_price=flat(timeline.series["reserve.price_per_mw_hour"][kept]),
         disturbance_mw=(
             np.empty(0) if timeline.disturbance_mw is None else flat(timeline.disturbance_mw[kept])
         ),

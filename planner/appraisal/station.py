@@ -4,16 +4,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from algorithms.dispatch.inputs import Service, Site
+from algorithms.dispatch.inputs import Service, SiteArrays
 from algorithms.dispatch.year import Dispatcher
 from planner.appraisal.designs import DayGroup, Designs, Windows
 from planner.appraisal.site import kept_days, kernel_site
 from planner.appraisal.timeline import Timeline, build_timeline
 from planner.appraisal.windows import derive_windows
-from planner.case.clock import DAY_CLASSES
 from planner.case.fields import Range, highest
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS, StationSpec
+from planner.days import DAY_CLASSES
 from planner.errors import Fault
 
 
@@ -23,7 +23,7 @@ class Station:
     spec: StationSpec
     timeline: Timeline
     fold: bool = True  # Run a stretch of identical days once. Traces need every day.
-    _sites: dict[tuple[int, bytes], tuple[Site, np.ndarray]] = field(default_factory=dict)
+    _sites: dict[tuple[int, bytes], tuple[SiteArrays, np.ndarray]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, case: Case) -> "Station":
@@ -34,8 +34,7 @@ class Station:
 
     @property
     def reserve_days(self) -> float:
-        days = self.spec.reserve.days
-        return self.spec.site.operating_days if days is None else days
+        return self.spec.site.or_operating_days(self.spec.reserve.days)
 
     def own_design(self) -> Designs:
         """The case's one design, with its windows derived if it gives none. Ranges are refused."""
@@ -93,7 +92,7 @@ class Station:
                 of_class[list(group.classes)] = number
         return of_class[self.timeline.day_class]
 
-    def _site(self, year: int, day_group: np.ndarray | None) -> tuple[Site, np.ndarray]:
+    def _site(self, year: int, day_group: np.ndarray | None) -> tuple[SiteArrays, np.ndarray]:
         timeline, prices = self.timeline, self.timeline.prices_in(year)
         key = (prices.from_year, b"" if day_group is None else day_group.tobytes())
         if key not in self._sites:

@@ -1,24 +1,26 @@
 """A station case's series and prices as arrays of [day, interval]."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
-from planner.case.clock import DAY_CLASSES, DAY_MINUTES
+from planner.appraisal.align import Aligned, align
 from planner.case.fields import highest, lowest
 from planner.case.loader import Case
+from planner.case.schema import file_fields
 from planner.case.station import StationSpec
 from planner.case.tariff import Period
+from planner.days import DAY_CLASSES, DAY_MINUTES
 from planner.errors import Fault, InputError
-from planner.readers.align import Aligned, align
 from planner.readers.model import classes_of
+from planner.readers.reference import SeriesRef
 from planner.readers.units import SMALL_COINS
 from planner.readers.urdb import Rate
 from planner.text import say, warn
-
-_SERIES = ("site.load", "tariff.prices", "reserve.price_per_mw_hour", "reserve.disturbance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +39,17 @@ class Timeline:
     step_minutes: int
     clock_shift_minutes: np.ndarray
     day_class: np.ndarray
-    load_mw: np.ndarray | None
+    series: Mapping[str, np.ndarray]  # Each field that may be a series and has a value, by key.
     prices: tuple[Prices, ...]
-    reserve_price: np.ndarray
-    disturbance_mw: np.ndarray | None
     notes: tuple[str, ...]
+
+    @property
+    def load_mw(self) -> np.ndarray | None:
+        return self.series.get("site.load")
+
+    @property
+    def disturbance_mw(self) -> np.ndarray | None:
+        return self.series.get("reserve.disturbance")
 
     @property
     def per_day(self) -> int:
@@ -73,9 +81,11 @@ def mean_spread(price: np.ndarray) -> float:
 
 def build_timeline(case: Case) -> Timeline:
     spec = case.spec_as(StationSpec)
-    series = {key: case.data[key] for key in _SERIES if key in case.data}
+    fields = _series_fields(spec)
+    read = {key: case.data[key] for key in fields if key in case.data}
+    repeating = [key for key in read if file_fields(StationSpec)[key].repeats]
     try:
-        aligned = align(series, math.gcd(60, *_edges(spec)), repeating=["reserve.disturbance"])
+        aligned = align(read, math.gcd(60, *_edges(spec)), repeating)
     except InputError as error:
         raise case.error(*error.faults) from None
     day_class, slot = _classes_and_slots(aligned)
@@ -84,7 +94,7 @@ def build_timeline(case: Case) -> Timeline:
         table = _period_table(periods, aligned.step_minutes)
         return table.ravel()[slot], table
 
-    tariff, offer = spec.tariff, spec.reserve.price_per_mw_hour
+    tariff = spec.tariff
     notes, charge = list(aligned.notes), tariff.demand_charge_per_mw_month
     if rate := case.data.get("tariff.urdb"):
         table = np.repeat(rate.per_mwh, 60 // aligned.step_minutes, axis=1)
@@ -106,23 +116,34 @@ def build_timeline(case: Case) -> Timeline:
     if tariff.spread_per_mwh is not None:
         prices = _stretched(prices, tariff.spread_per_mwh, case)
 
-    if isinstance(offer, float):
-        reserve_price = np.full(slot.shape, offer)
-    elif isinstance(offer, tuple):
-        reserve_price = laid_out(offer)[0]
-    else:
-        reserve_price = aligned.values["reserve.price_per_mw_hour"]
+    series = dict(aligned.values)
+    for key, value in fields.items():
+        if isinstance(value, float):
+            series[key] = np.full(slot.shape, value)
+        elif isinstance(value, tuple):
+            series[key] = laid_out(value)[0]
     return Timeline(
         aligned.days,
         aligned.step_minutes,
         aligned.clock_shift_minutes,
         day_class,
-        aligned.values.get("site.load"),
+        series,
         tuple(prices),
-        reserve_price,
-        aligned.values.get("reserve.disturbance"),
         tuple(notes),
     )
+
+
+def _series_fields(spec: StationSpec) -> dict[str, Any]:
+    """Each field that the schema marks as a series: a file, a number, periods or None."""
+
+    def inside(node: Any, name: str) -> Any:
+        return getattr(node, name, None)
+
+    return {
+        key: reduce(inside, key.split("."), spec)
+        for key, reads in file_fields(StationSpec).items()
+        if reads.reference is SeriesRef
+    }
 
 
 def _charge_of(rate: Rate, spec: StationSpec, notes: list[str]) -> float:
@@ -177,7 +198,7 @@ def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
 
 def _edges(spec: StationSpec) -> Iterator[int]:
     """Every minute of the day at which a price or a window changes."""
-    periods = [spec.tariff.periods, spec.reserve.price_per_mw_hour]
+    periods = [spec.tariff.periods, *_series_fields(spec).values()]
     for each in (*periods, *(change.periods for change in spec.tariff.changes)):
         for period in each if isinstance(each, tuple) else ():
             for piece in period.pieces():

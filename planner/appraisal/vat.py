@@ -8,6 +8,7 @@ import numpy as np
 from costmodels.tax import vat_account
 from planner.appraisal.costs import WORKS
 from planner.case.finance import Tax
+from planner.case.lines import named
 
 FREE_OF_VAT = ("labour", "failure")
 
@@ -49,8 +50,9 @@ def vat_of(
     purchases: np.ndarray,
 ) -> Vat:
     """From amounts without VAT, by [design, t]. `income` is net of the energy purchased."""
-    bought = purchases - income.get("site_owner_share", 0.0)
-    sold = np.sum(list(income.values()), axis=0) + bought - costs["residual_value"]
+    bought = purchases - sum(income[name] for name in named(income, vat="input"))
+    sold = sum(income[name] for name in named(income, vat="output"))
+    sold = sold + purchases - costs["residual_value"]
     on_costs = [rate_on(tax, name) * costs[name] for name in costs if name != "residual_value"]
     output, paid_in = tax.vat_rate * sold, tax.vat_rate * bought + np.sum(on_costs, axis=0)
     return Vat(output, paid_in, *vat_account(output - paid_in))

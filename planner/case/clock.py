@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from planner.case.fields import Month, Section
+from planner.days import DAY_MINUTES, class_of
 
-DAY_MINUTES = 1440
 ALL_MONTHS = tuple(range(1, 13))
 DayKind = Literal["all", "weekday", "weekend"]
 _SPAN = re.compile(r"(\d{1,2})(?::(\d\d))?\s*[-–—~至]\s*(\d{1,2})(?::(\d\d))?")
@@ -44,19 +44,16 @@ def format_span(start: int, stop: int) -> str:
 
 SpanText = Annotated[str, AfterValidator(lambda text: format_span(*parse_span(text)))]
 
-# A day class is a month's weekdays or its weekends: 2 × (month − 1), plus 1 for a weekend.
-DAY_CLASSES = 24
-
 
 def day_classes(months: Iterable[int], days: DayKind = "all") -> frozenset[int]:
     parts = {"all": (0, 1), "weekday": (0,), "weekend": (1,)}[days]
-    return frozenset(2 * (month - 1) + part for month in months for part in parts)
+    return frozenset(class_of(month, part) for month in months for part in parts)
 
 
 def split_classes(classes: frozenset[int]) -> list[tuple[tuple[int, ...], DayKind]]:
     """The same days as months and a kind of day."""
     weekdays, weekends = (
-        tuple(month for month in ALL_MONTHS if 2 * (month - 1) + part in classes) for part in (0, 1)
+        tuple(month for month in ALL_MONTHS if class_of(month, part) in classes) for part in (0, 1)
     )
     if weekdays == weekends:
         return [(weekdays, "all")]

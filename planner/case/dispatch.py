@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
-from planner.case.clock import ALL_MONTHS, DAY_MINUTES, OnDays, SpanText, parse_span
+from planner.case.clock import ALL_MONTHS, OnDays, SpanText, parse_span
 from planner.case.fields import (
     Amount,
     Days,
@@ -22,6 +22,7 @@ from planner.case.fields import (
     shape,
 )
 from planner.case.tariff import ReservePeriods
+from planner.days import DAY_MINUTES
 from planner.errors import Fault
 from planner.readers.reference import SeriesRef
 
@@ -134,7 +135,7 @@ class Reserve(Section):
     activation_share: Share = Field(
         0.0, description="Share of the offer that is called and bought back."
     )
-    disturbance: Annotated[SeriesRef | None, reads_series("load")] = Field(
+    disturbance: Annotated[SeriesRef | None, reads_series("load", repeats=True)] = Field(
         None, description="A series in MW to follow while idle; positive asks for discharge."
     )
 

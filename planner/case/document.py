@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from planner.errors import Fault, InputError
-from planner.readers.decoding import decode
 from planner.readers.folder import Source, read_bytes
+from planner.readers.tables.decoding import decode
 
 MAX_CASE_BYTES = 2 * 1024 * 1024
 

@@ -3,12 +3,12 @@
 import difflib
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any, get_args, get_origin
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from planner.case.overrides import overridden, spelling, split_key
-from planner.case.schema import dotted_keys, tables_in
+from planner.case.schema import dotted_keys, known_part, tables_in
 from planner.case.units import OTHER_UNITS, canonical, rescale
 from planner.errors import Fault, InputError
 
@@ -124,22 +124,11 @@ def unknown_removals(
 ) -> Iterator[Fault]:
     """Removing a mistyped key would otherwise do nothing, and say nothing."""
     for key in (key for key, value in overrides.items() if value is None):
-        place: list[Any] = []
-        for part in split_key(key):
-            tables, place = _tables_at(schema, place), [*place, canonical(part)[0]]
-            holders = [
-                t.model_fields.get(place[-2]) for t in _tables_at(schema, place[:-2]) if place[:-1]
-            ]
-            # The items of a list, and the keys of [risk], have names of the user's own.
-            own = any(f and _holds_many(f.annotation) for f in holders)
-            if tables and not own and place[-1] not in _siblings(schema, place):
-                if overridden(document, {key: None}) == document:
-                    yield Fault(_unknown_key(schema, place, part, None), key)
-                break
-
-
-def _holds_many(annotation: Any) -> bool:
-    return get_origin(annotation) in (tuple, dict) or any(map(_holds_many, get_args(annotation)))
+        parts, known = split_key(key), known_part(schema, key)
+        unknown = len(known) < len(parts) and _tables_at(schema, known)
+        if unknown and overridden(document, {key: None}) == document:
+            part = parts[len(known)]
+            yield Fault(_unknown_key(schema, [*known, canonical(part)[0]], part, None), key)
 
 
 def _unknown_key(schema: type[BaseModel], place: list[Any], key: str, value: Any) -> str:

@@ -127,12 +127,13 @@ class Reads:
 
     reference: type[FileRef]
     read: Callable[[Any, DataFolder], Data]
+    repeats: bool = False  # A short series is repeated to fill the year.
 
 
-def reads_series(quantity: Any) -> Reads:
+def reads_series(quantity: Any, repeats: bool = False) -> Reads:
     def read(reference: SeriesRef, folder: DataFolder) -> Data:
-        from planner.readers.series import read_series
+        from planner.readers.series.read import read_series
 
         return read_series(reference, folder, quantity)
 
-    return Reads(SeriesRef, read)
+    return Reads(SeriesRef, read, repeats)

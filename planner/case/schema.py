@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 
 from planner.case.fields import CaseSpec, Range, Reads
+from planner.case.overrides import split_key
+from planner.case.units import canonical
 from planner.readers.reference import FileRef
 
 KINDS = {
@@ -74,3 +76,23 @@ def assumptions(table: BaseModel, prefix: str = "") -> Iterator[Assumption]:
             yield Assumption(
                 key, plain, name not in table.model_fields_set, field.description or ""
             )
+
+
+def known_part(schema: type[BaseModel], key: str) -> list[str]:
+    """The parts of a dotted key, in MW and MWh, before the first that the schema does not have."""
+    tables, own_name, known = [schema], False, []
+    for part in split_key(key):
+        name = canonical(part)[0]
+        if own_name:  # An item of a list, or a key of [risk].
+            own_name = False
+        elif fields := [table.model_fields[name] for table in tables if name in table.model_fields]:
+            tables = [inner for field in fields for inner in tables_in(field.annotation)]
+            own_name = any(_holds_many(field.annotation) for field in fields)
+        else:
+            break
+        known.append(name)
+    return known
+
+
+def _holds_many(annotation: Any) -> bool:
+    return get_origin(annotation) in (tuple, dict) or any(map(_holds_many, get_args(annotation)))

@@ -42,13 +42,13 @@ def _as_date(value: Any) -> datetime.date:
 
 
 def _read_stations(reference: SeriesRef, folder: DataFolder) -> Data:
-    from planner.readers.stations import read_stations
+    from planner.readers.farms import read_stations
 
     return read_stations(reference, folder)
 
 
 def _read_operation(reference: SeriesRef, folder: DataFolder) -> Data:
-    from planner.readers.stations import read_operation
+    from planner.readers.farms import read_operation
 
     return read_operation(reference, folder)
 

@@ -51,6 +51,10 @@ class Site(Section):
         None, description="Charging never lifts the load above this."
     )
 
+    def or_operating_days(self, days: float | None) -> float:
+        """A service runs on its own number of days a year, or else on the operating days."""
+        return self.operating_days if days is None else days
+
 
 class Battery(Section):
     """The station's size and efficiency."""

@@ -6,15 +6,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from planner.case.clock import (
-    DAY_CLASSES,
-    DAY_MINUTES,
-    OnDays,
-    SpanText,
-    describe_classes,
-    format_span,
-    parse_span,
-)
+from planner.case.clock import OnDays, SpanText, describe_classes, format_span, parse_span
 from planner.case.fields import (
     Amount,
     Flag,
@@ -26,6 +18,7 @@ from planner.case.fields import (
     reads_series,
     refuse,
 )
+from planner.days import DAY_CLASSES, DAY_MINUTES
 from planner.errors import Fault
 from planner.readers.folder import DataFolder
 from planner.readers.reference import Data, RateRef, SeriesRef

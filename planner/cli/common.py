@@ -6,16 +6,18 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TextIO
+from typing import TYPE_CHECKING, Annotated, Any, TextIO, cast
 
 import typer
 
+from planner.questions import STUDIES
+
 if TYPE_CHECKING:
     from planner.case.loader import Case
-    from planner.reports.frame import Report
-    from planner.reports.language import Language
+    from planner.reports.render.frame import Report
+    from planner.reports.render.language import Language
+    from planner.result import Progress, Result
     from planner.studies.evaluate import Evaluation
-    from planner.studies.result import Progress, Result
 
 CaseArgument = Annotated[
     str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled case.")
@@ -54,7 +56,7 @@ def load(
 
     loaded = load_case(case, parse_settings(settings or ()))
     if out is not None:
-        from planner.reports.files import check_folder
+        from planner.reports.render.files import check_folder
 
         check_folder(out, loaded.sources, writes)
     return loaded
@@ -66,7 +68,7 @@ def progress_bar(lang: "Language" = "en") -> Iterator["Progress"]:
     from rich import progress
     from rich.console import Console
 
-    from planner.reports.language import translate
+    from planner.reports.render.language import translate
     from planner.text import say
 
     columns = (
@@ -91,7 +93,39 @@ def progress_bar(lang: "Language" = "en") -> Iterator["Progress"]:
         yield update
 
 
-def deliver_station(
+def run(
+    command: str, subject: Any, out: Path | None, lang: "Language" = "en", **options: Any
+) -> "Result":
+    """Run a study, with a progress bar, and with checkpoints in `out` if it keeps any."""
+    study = STUDIES[command]
+    with progress_bar(lang) as progress:
+        if study.takes("progress"):
+            options["progress"] = progress
+        if study.takes("checkpoints"):
+            from planner.runs.executor import runs_folder
+
+            options["checkpoints"] = runs_folder(out)
+        return study.function(subject, **options)
+
+
+def answer(
+    command: str,
+    subject: Any,
+    as_json: bool,
+    out: Path | None,
+    lang: "Language" = "en",
+    **options: Any,
+) -> Any:
+    """Run a study, print its answer and write its files. Returns its result."""
+    study, result = STUDIES[command], run(command, subject, out, lang, **options)
+    if study.is_of_one_design:
+        _deliver_station(cast("Evaluation", result), lang, as_json, out)
+    else:
+        deliver(result, study.report(result, lang), as_json, out)
+    return result
+
+
+def _deliver_station(
     result: "Evaluation", lang: "Language", as_json: bool, out: Path | None
 ) -> None:
     """`deliver` for a station, working out no more of the report than will be seen."""
@@ -109,8 +143,8 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
     """Print the answer first, so that it is not lost if the files cannot be written."""
     from rich.console import Console
 
-    from planner.reports import files, terminal
-    from planner.reports.language import translate
+    from planner.reports.render import files, terminal
+    from planner.reports.render.language import translate
     from planner.text import is_warning, say
 
     with _may_be_closed(sys.stdout):
@@ -128,8 +162,8 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
 
 
 def _write(result: "Result", report: "Report", out: Path) -> None:
-    from planner.reports import files
-    from planner.reports.language import translate
+    from planner.reports.render import files
+    from planner.reports.render.language import translate
     from planner.text import say
 
     with progress_bar(report.lang) as progress:

@@ -12,8 +12,7 @@ import typer
 import planner
 from planner.cli import commands
 from planner.errors import InputError
-
-_FIRST = ["optimize", "evaluate", "critical", "risk", "sweep", "pareto", "compare"]
+from planner.questions import STUDIES
 
 
 def _version(asked: bool) -> None:
@@ -40,7 +39,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in sorted(names, key=lambda name: [*_FIRST, name].index(name)):
+    for name in sorted(names, key=lambda name: [*STUDIES, name].index(name)):
         app.command(name)(getattr(import_module(f"{commands.__name__}.{name}"), name))
     return app
 

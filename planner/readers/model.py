@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from planner.days import class_of
 from planner.readers.folder import Source
 
 # Power is in MW, a price in currency per MWh, and a reserve price in currency per MW-hour.
@@ -14,12 +15,11 @@ Quantity = Literal["load", "price", "reserve_price"]
 # A common year, for data with no dates of their own.
 NOMINAL_START = datetime(2025, 1, 1)
 NOMINAL_LEAP_YEAR = 2024
-DAY_MINUTES = 1440
 
 
 def classes_of(days: np.ndarray) -> np.ndarray:
-    """Each date's day class: 2 × (month − 1), plus 1 for a weekend."""
-    return 2 * (days.astype("datetime64[M]").astype(int) % 12) + ~np.is_busday(days)
+    """Each date's day class."""
+    return class_of(days.astype("datetime64[M]").astype(int) % 12 + 1, ~np.is_busday(days))
 
 
 def moment(minutes: float) -> str:

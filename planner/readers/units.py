@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from planner.readers.model import Quantity
-from planner.readers.numbers import tidy
+from planner.readers.tables.numbers import tidy
 from planner.text import warn
 
 LOAD_UNITS = ("kW", "MW", "kWh", "MWh")

@@ -10,9 +10,9 @@ import numpy as np
 
 from planner.errors import Fault, InputError
 from planner.readers.choices import quoted
-from planner.readers.decoding import decode
 from planner.readers.folder import DataFolder, Source, read_bytes
 from planner.readers.reference import RateRef
+from planner.readers.tables.decoding import decode
 from planner.text import Text, say, warn
 
 MAX_RATE_BYTES = 20 * 1024 * 1024

@@ -1,1 +1,1 @@
-"""Results as terminal text, HTML, figures and files."""
+"""One entry for each command: a file, or a folder whose door is report.py."""

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import tomlkit
 
-from planner.reports.drawing import BLUE, ORANGE, SKY
-from planner.reports.frame import Chart, Code, Part, Report, Table, shown
+from planner.reports.render.drawing import BLUE, ORANGE, SKY
+from planner.reports.render.frame import Chart, Code, Part, Report, Table, shown
 from planner.studies.inspect import Inspection
 
 if TYPE_CHECKING:

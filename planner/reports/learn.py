@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from planner.reports.drawing import BLUE, GREY, ORANGE
-from planner.reports.fonts import legible
-from planner.reports.frame import SIZE, Chart, Code, Facts, Part, Report, Table, shown
-from planner.reports.language import Language
-from planner.reports.parts import table, wording
-from planner.reports.station.wording import Wording
+from planner.reports.render.drawing import BLUE, GREY, ORANGE
+from planner.reports.render.fonts import legible
+from planner.reports.render.frame import SIZE, Chart, Code, Facts, Part, Report, Table, shown
+from planner.reports.render.language import Language
+from planner.reports.render.wording import Wording, table, wording
 from planner.studies.learn import Learned
 
 if TYPE_CHECKING:
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def learn_report(result: Learned, lang: Language = "en") -> Report:
-    w, read, ahead = wording(lang), result._read, result.projection
+    w, read, ahead = wording(lang), result.read, result.projection
     roles = {
         "year": w.say("Year"),
         "cost": w.say("Unit cost"),
@@ -113,7 +112,7 @@ def _fits(result: Learned, w: Wording) -> Table:
 
 
 def _chart(result: Learned, w: Wording) -> Chart:
-    rows, ahead, columns = result.history, result.projection, result._read.columns
+    rows, ahead, columns = result.history, result.projection, result.read.columns
 
     def draw(figure: "Figure") -> None:
         from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter

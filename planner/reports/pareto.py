@@ -1,16 +1,26 @@
 """The report of a Pareto front."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from planner.case.writer import case_files
-from planner.reports.drawing import BLUE, GREY, ORANGE, SKY, MoneyScale
-from planner.reports.frame import MONEY, PERCENT, SIZE, Block, Chart, Part, Report, Table, shown
-from planner.studies.pareto import SURVIVALS, Front, Point
-from planner.studies.sizing.trade_off import AIMS
+from planner.reports.render.drawing import BLUE, GREY, ORANGE, SKY, MoneyScale
+from planner.reports.render.frame import (
+    MONEY,
+    PERCENT,
+    SIZE,
+    Block,
+    Chart,
+    Part,
+    Report,
+    Table,
+    shown,
+)
+from planner.studies.pareto.study import SURVIVALS, Front, Point
+from planner.studies.pareto.trade_off import AIMS
 from planner.text import Money, say
 
 if TYPE_CHECKING:
@@ -50,7 +60,8 @@ def _case_files(result: Front) -> dict[str, bytes]:
 
 
 def _described(result: Front, point: Point) -> str:
-    currency, value = result.case.spec.currency, point.metrics[AIMS[result.against][0]]
+    metrics: Mapping[str, Any] = point.metrics
+    currency, value = result.case.spec.currency, metrics[AIMS[result.against][0]]
     aim = {
         "investment": say("an investment of {amount}", amount=Money(value, currency)),
         "payback": say("a payback of {years:.2f} years", years=value),

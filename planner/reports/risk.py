@@ -6,13 +6,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.case.writer import case_files
-from planner.reports.drawing import BLUE, GREY, ORANGE, RED
-from planner.reports.fonts import legible
-from planner.reports.frame import PERCENT, SIZE, Block, Chart, Code, Facts, Part, Report, shown
-from planner.reports.language import Language
-from planner.reports.parts import in_unit, size, table, wording
-from planner.reports.station.wording import Wording
-from planner.studies.risk import Risk
+from planner.reports.render.drawing import BLUE, GREY, ORANGE, RED
+from planner.reports.render.fonts import legible
+from planner.reports.render.frame import (
+    PERCENT,
+    SIZE,
+    Block,
+    Chart,
+    Code,
+    Facts,
+    Part,
+    Report,
+    shown,
+)
+from planner.reports.render.language import Language
+from planner.reports.render.wording import Wording, in_unit, size, table, wording
+from planner.studies.risk.study import Risk
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,9 +43,9 @@ def risk_report(result: Risk, lang: Language = "en") -> Report:
         verdict=list(_verdict(result, w)),
         parts=[part for part in parts if part.blocks],
         notes=list(map(w.label, result.notes)),
-        case=result._asked,
+        case=result.asked,
         seed=result.seed,
-        files=lambda: {} if result.case is result._asked else case_files(result.case),
+        files=lambda: {} if result.case is result.asked else case_files(result.case),
         lang=lang,
     )
 

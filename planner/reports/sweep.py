@@ -7,8 +7,18 @@ import numpy as np
 import pandas as pd
 
 from planner.case.values import value_in_force
-from planner.reports.frame import MONEY, PERCENT, SIZE, Block, Chart, Part, Report, Table, shown
-from planner.reports.sweep_charts import category_map, heat_map, line_chart
+from planner.reports.render.frame import (
+    MONEY,
+    PERCENT,
+    SIZE,
+    Block,
+    Chart,
+    Part,
+    Report,
+    Table,
+    shown,
+)
+from planner.reports.render.maps import category_map, heat_map, line_chart
 from planner.studies.sweep import Sweep
 from planner.text import Money, say
 
@@ -75,9 +85,10 @@ def _verdict(result: Sweep) -> Iterator[str]:
             high=most,
             high_at=place(high),
         )
-    if result.design is not None:
+    design: Mapping[str, Any] | None = result.design
+    if design is not None:
         sizes = [
-            f"{shown(result.design[size])} {unit}"
+            f"{shown(design[size])} {unit}"
             for size, unit in (("power_mw", "MW"), ("energy_mwh", "MWh"))
             if all(axis.key != f"battery.{size}" for axis in result.axes)
         ]
@@ -155,8 +166,8 @@ def _station_charts(result: Sweep) -> Iterator[Chart]:
 
 
 def _wind_charts(result: Sweep) -> Iterator[Chart]:
-    from planner.studies.wind_model.points import MEASURES, column
-    from planner.studies.wind_model.strategies import NAMES
+    from planner.studies.wind.points import MEASURES, column
+    from planner.studies.wind.strategies import NAMES
 
     points = result.points
     codes = [code for code in NAMES if column(code, MEASURES[0]) in points]

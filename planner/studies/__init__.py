@@ -1,1 +1,1 @@
-"""One module for each question that the planner answers."""
+"""One entry for each command: a file, or a folder whose door is study.py."""

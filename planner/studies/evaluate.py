@@ -13,14 +13,15 @@ from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.loader import Case
 from planner.errors import InputError
-from planner.studies import station_tables
-from planner.studies.break_even import CriticalSpread, critical_spread
-from planner.studies.design import design_of, fixed_case, metrics_of
-from planner.studies.financing import financing_tables
-from planner.studies.result import Result
-from planner.studies.station_notes import case_notes, design_notes
-from planner.studies.strategies import strategy_notes, strategy_table
-from planner.studies.tornado import tornado
+from planner.findings import tables
+from planner.findings.accounts import financing_tables
+from planner.findings.break_even import CriticalSpread, critical_spread
+from planner.findings.keys import Design, Metrics
+from planner.findings.metrics import design_of, fixed_case, metrics_of
+from planner.findings.notes import case_notes, design_notes
+from planner.findings.rivals import strategy_notes, strategy_table
+from planner.findings.tornado import tornado
+from planner.result import Result
 from planner.text import say
 
 _SURFACE_POINTS = 13
@@ -31,26 +32,26 @@ class Evaluation(Result):
     """One design over its whole life. `case` is the case with that design fixed."""
 
     case: Case
-    design: Mapping[str, Any]
-    metrics: Mapping[str, Any]
+    design: Design
+    metrics: Metrics
     present_values: Mapping[str, float]
     system_benefits: Mapping[str, float]
     cashflow: pd.DataFrame
     operation: pd.DataFrame
     stages: pd.DataFrame
     strategies: pd.DataFrame
-    _appraisal: Appraisal
-    _asked: Station  # As the user gave it, ranges and all.
+    appraisal: Appraisal  # For reports, as is `asked`. Their attributes are not public.
+    asked: Station  # As the user gave it, ranges and all.
 
     @property
     def station(self) -> Station:
         """The fixed case with its data laid out, for reports. Its attributes are not public."""
-        return self._appraisal.station
+        return self.appraisal.station
 
     @cached_property
     def broken_limits(self) -> tuple[str, ...]:
         """The keys of the investor's limits that the design does not keep to."""
-        return tuple(broken_limits(self._appraisal))
+        return tuple(broken_limits(self.appraisal))
 
     @cached_property
     def critical_spread(self) -> CriticalSpread:
@@ -75,29 +76,32 @@ class Evaluation(Result):
     @cached_property
     def financing(self) -> Mapping[str, pd.DataFrame]:
         """The tax, VAT, loan and equity tables that the case has, by name."""
-        return financing_tables(self._appraisal)
+        return financing_tables(self.appraisal)
 
     @cached_property
     def operations(self) -> pd.DataFrame:
         """Counts of operations by service, over the first year's data."""
-        return station_tables.operations_table(self._appraisal)
+        return tables.operations_table(self.appraisal)
 
     @cached_property
     def dispatch(self) -> pd.DataFrame:
         """The first operating year, interval by interval."""
-        return station_tables.dispatch_table(self._appraisal)
+        return tables.dispatch_table(self.appraisal)
 
     @cached_property
     def surface(self) -> pd.DataFrame:
         """NPV over power and energy, with the rest of the design held."""
         axes = [self._axis(name) for name in ("power_mw", "energy_mwh")]
         power_mw, energy_mwh = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
-        designs = self._appraisal.designs.varied(power_mw=power_mw, energy_mwh=energy_mwh)
-        npv = appraise(self._appraisal.station, designs).npv
+        designs = self.appraisal.designs.varied(power_mw=power_mw, energy_mwh=energy_mwh)
+        npv = appraise(self.appraisal.station, designs).npv
         return pd.DataFrame({"power_mw": power_mw, "energy_mwh": energy_mwh, "npv": npv})
 
     def _axis(self, name: str) -> np.ndarray:
-        searched, own = self._asked.spec.ranges().get(name), self.design[name]
+        searched, own = (
+            self.asked.spec.ranges().get(name),
+            float(self.appraisal.designs.values[name][0]),
+        )
         if searched is None or searched.min == searched.max:
             low, high = (0.25 * own, 1.75 * own) if own else (0.0, 1.5)
             return np.linspace(low, high, _SURFACE_POINTS)
@@ -110,9 +114,9 @@ class Evaluation(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         names = ("cashflow", "operation", "dispatch", "stages", "strategies", "surface", "risks")
-        tables = {name: getattr(self, name) for name in names}
+        named = {name: getattr(self, name) for name in names}
         # Not "operations", which is one letter from another file's name.
-        return {**tables, "services": self.operations, **self.financing}
+        return {**named, "services": self.operations, **self.financing}
 
     def _summary(self) -> Mapping[str, Any]:
         return {
@@ -151,12 +155,7 @@ def evaluation_fields(
     def present_values(lines: Mapping[str, np.ndarray]) -> dict[str, float]:
         return {name: float(appraisal.present_value(line[0])) for name, line in lines.items()}
 
-    system_benefits = present_values(ledger.system_benefits)
-    if system_benefits:
-        metrics["npv_with_system_benefits"] = metrics["npv"] + sum(system_benefits.values())
-    if station.spec.tariff.settlement == "windows":
-        metrics["clock_npv"] = float(appraisal.settled("clock").npv[0])
-    cashflow = station_tables.cashflow_table(appraisal)
+    cashflow = tables.cashflow_table(appraisal)
     strategies = strategy_table(appraisal, windows_are_derived)
     notes = [*notes, *design_notes(appraisal, metrics), *case_notes(station)]
     return {
@@ -164,12 +163,12 @@ def evaluation_fields(
         "design": design_of(asked, appraisal.designs),
         "metrics": metrics,
         "present_values": present_values(ledger.lines),
-        "system_benefits": system_benefits,
+        "system_benefits": present_values(ledger.system_benefits),
         "cashflow": cashflow,
-        "operation": station_tables.operation_table(appraisal),
-        "stages": station_tables.stage_table(cashflow, station.spec.finance.discount_rate),
+        "operation": tables.operation_table(appraisal),
+        "stages": tables.stage_table(cashflow, station.spec.finance.discount_rate),
         "strategies": strategies,
         "notes": (*notes, *strategy_notes(strategies)),
-        "_appraisal": appraisal,
-        "_asked": asked,
+        "appraisal": appraisal,
+        "asked": asked,
     }

@@ -13,8 +13,8 @@ from pydantic import ValidationError
 from planner.errors import InputError
 from planner.readers.folder import DataFolder, Source
 from planner.readers.reference import SeriesRef
-from planner.readers.series import Survey, survey
-from planner.studies.result import Result
+from planner.readers.series.read import Survey, survey
+from planner.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -14,8 +14,8 @@ from costmodels.learning_fit import CurveFit
 from planner.appraisal.costs import cost_factor
 from planner.case.costs import Learning
 from planner.errors import Fault, InputError
-from planner.readers.history import FEWEST_YEARS, History, read_history
-from planner.studies.result import Result, plain
+from planner.readers.cost_history import FEWEST_YEARS, History, read_history
+from planner.result import Result, plain
 from planner.text import say, warn
 
 _FACTORS = ("output", "research")
@@ -34,7 +34,7 @@ class Learned(Result):
     learning: Mapping[str, float]
     history: pd.DataFrame
     projection: pd.DataFrame
-    _read: History
+    read: History
 
     @property
     def block(self) -> str:
@@ -46,7 +46,7 @@ class Learned(Result):
 
     def _summary(self) -> Mapping[str, Any]:
         names = ("one_factor", "two_factor", "recommended", "learning", "block", "projection")
-        read = {"observations": len(self.history), "columns": self._read.columns}
+        read = {"observations": len(self.history), "columns": self.read.columns}
         return read | {name: getattr(self, name) for name in names}
 
 
@@ -111,7 +111,7 @@ def learn(
         history=history,
         projection=_projection(read, chosen, rates, until),
         notes=tuple(notes),
-        _read=read,
+        read=read,
     )
 
 

@@ -9,14 +9,14 @@ import pandas as pd
 
 from planner.appraisal.appraise import appraise
 from planner.appraisal.designs import Designs
-from planner.appraisal.limits import INFEASIBLE, broken_limits
+from planner.appraisal.limits import INFEASIBLE, broken_limits, pays
 from planner.appraisal.station import Station
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
-from planner.studies.design import fixed_case
+from planner.findings.metrics import fixed_case
+from planner.result import DEFAULT_SEED, Progress, check_seed, no_progress, plain
+from planner.search.best import find_best
 from planner.studies.evaluate import Evaluation, evaluation_fields
-from planner.studies.result import DEFAULT_SEED, Progress, check_seed, no_progress, plain
-from planner.studies.sizing.search import find_best
 from planner.text import say, warn
 
 
@@ -71,7 +71,7 @@ def optimize(
     convergence["polishing"] = convergence["evaluations"] > found.polish_from
     return Optimum(
         **fields,
-        invest=fields["metrics"]["npv"] > 0 and not broken,
+        invest=pays(fields["appraisal"]),
         search={
             "algorithm": found.algorithm,
             "seed": seed,

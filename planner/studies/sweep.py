@@ -8,17 +8,18 @@ from typing import Any
 
 import pandas as pd
 
-from planner.appraisal.limits import violation
+from planner.appraisal.appraise import appraised
+from planner.appraisal.limits import pays
 from planner.appraisal.station import Station
+from planner.case.axes import MAX_POINTS, Axis, Vary, axes_of, case_at, each_point, grid_points
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
 from planner.errors import Fault, InputError
-from planner.studies.break_even import appraised
-from planner.studies.design import design_of, metrics_of
-from planner.studies.executor import Executor
-from planner.studies.grid import MAX_POINTS, Axis, Vary, axes_of, case_at, each_point, grid_points
-from planner.studies.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
-from planner.studies.station_notes import case_notes, design_notes
+from planner.findings.keys import Design
+from planner.findings.metrics import design_of, metrics_of
+from planner.findings.notes import case_notes, design_notes
+from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
+from planner.runs.executor import Executor
 from planner.text import Text, is_warning, say, warn
 
 Point = Mapping[str, float]
@@ -47,7 +48,7 @@ class Sweep(Result):
     case: Case
     axes: tuple[Axis, ...]
     seed: int
-    design: Mapping[str, Any] | None
+    design: Design | None
     points: pd.DataFrame
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -87,9 +88,9 @@ def sweep(
     grid, points, design = grid_points(axes), list(each_point(axes)), None
     notes = case_notes(Station.of(case)) if kind == "station" else list(case.notes)
     if kind == "wind":
-        from planner.studies.wind_model.points import sweep_points
-        from planner.studies.wind_model.slips import slip_warnings
-        from planner.studies.wind_model.strategies import Inputs
+        from planner.studies.wind.doubts import slip_warnings
+        from planner.studies.wind.points import sweep_points
+        from planner.studies.wind.strategies import Inputs
 
         table = sweep_points(case, grid)
         notes += slip_warnings(Inputs(case, {}))
@@ -145,11 +146,8 @@ def _appraised(case: Case, points: Sequence[Point]) -> list[Row]:
     for point in points:
         appraisal = appraised(case_at(case, point))
         metrics = metrics_of(appraisal)
-        if appraisal.station.spec.tariff.settlement == "windows":
-            metrics["clock_npv"] = float(appraisal.settled("clock").npv[0])
-        invest = bool(metrics["npv"] > 0 and not violation(appraisal)[0])
         notes = [*design_notes(appraisal, metrics), *case_notes(appraisal.station)]
-        rows.append(_row({**metrics, "invest": invest}, notes))
+        rows.append(_row({**metrics, "invest": pays(appraisal)}, notes))
     return rows
 
 
@@ -157,7 +155,7 @@ def _optimised(shared: tuple[Case, int], point: Point) -> Row:
     case, seed = case_at(shared[0], point), shared[1]
     try:
         if case.spec.kind == "shared":
-            from planner.studies.share import share
+            from planner.studies.share.study import share
 
             found = share(case, seed=seed)
             figures = {

@@ -16,11 +16,11 @@ from planner.errors import InputError
 from planner.readers import units
 from planner.readers.model import Series
 from planner.readers.reference import FileRef
-from planner.reports.drawing import render
-from planner.reports.frame import Chart, Facts
 from planner.reports.inspect import inspect_report
-from planner.reports.language import Language, currency_name, translate
-from planner.reports.parts import figure
+from planner.reports.render.drawing import render
+from planner.reports.render.frame import Chart, Facts
+from planner.reports.render.language import Language, currency_name, translate
+from planner.reports.render.wording import figure
 from planner.studies.inspect import Inspection
 from planner.text import is_warning
 from planner.web import display, widgets

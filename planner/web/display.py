@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from planner.reports.frame import Block, Chart, Code, Facts, Part, Table
+from planner.reports.render.frame import Block, Chart, Code, Facts, Part, Table
 from planner.web.widgets import write
 from planner.web.words import tag
 

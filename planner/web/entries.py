@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 
 from planner.case.overrides import split_key
 from planner.case.units import canonical, rescale
-from planner.reports.language import Language, currency_name, translate
+from planner.reports.render.language import Language, currency_name, translate
 from planner.text import say
 from planner.web.shapes import Shape, as_text, from_text, is_number, shapes_of
 from planner.web.words import key_label

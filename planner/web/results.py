@@ -9,10 +9,10 @@ import streamlit as st
 
 from planner.case.schema import assumptions
 from planner.case.writer import case_files
-from planner.reports import page
-from planner.reports.drawing import render
-from planner.reports.files import output_files
-from planner.reports.frame import Report, Table
+from planner.reports.render import page
+from planner.reports.render.drawing import render
+from planner.reports.render.files import output_files
+from planner.reports.render.frame import Report, Table
 from planner.reports.station.day import day_chart
 from planner.reports.workbook.build import workbook
 from planner.studies.evaluate import Evaluation

@@ -1,55 +1,20 @@
-"""The studies that the page offers, and their runs, which outlast a redrawing of the page."""
+"""Runs of studies, which outlast a redrawing of the page."""
 
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
-from inspect import signature
 from typing import Any
 
-import planner
 from planner.case.loader import Case
 from planner.errors import Fault, InputError
-from planner.reports.drawing import render
-from planner.reports.frame import Chart, Report
-from planner.reports.language import Language
-from planner.studies.result import Result
-from planner.text import say
+from planner.questions import Study
+from planner.reports.render.drawing import render
+from planner.reports.render.frame import Chart, Report
+from planner.reports.render.language import Language
 from planner.web.draft import Document, Draft, same_case
 from planner.web.words import failure
 
-
-@dataclass(frozen=True)
-class Study:
-    command: str
-    label: str
-    kind: str
-    builder: str  # Of its report, as module:function under planner.reports.
-    options: tuple[str, ...] = ("seed",)
-
-    def report(self, result: Result, lang: Language) -> Report:
-        module, _, name = self.builder.partition(":")
-        build = getattr(import_module(f"planner.reports.{module}"), name)
-        return build(result, lang) if "lang" in signature(build).parameters else build(result)
-
-
 _STOP_SECONDS = 5
-_STATION = "station.report:station_report"
-STUDIES = (
-    Study("optimize", say("Optimise"), "station", _STATION),
-    Study("evaluate", say("Evaluate"), "station", _STATION, ()),
-    Study("critical", say("Critical spread"), "station", "critical:critical_report"),
-    Study("risk", say("Risk"), "station", "risk:risk_report", ("seed", "samples")),
-    Study(
-        "compare",
-        say("Compare algorithms"),
-        "station",
-        "compare:compare_report",
-        ("seed", "seeds", "budget", "algorithms"),
-    ),
-    Study("wind", say("Own or lease"), "wind", "wind:wind_report", ("seed", "vary")),
-    Study("share", say("Tenants and contracts"), "shared", "share:share_report"),
-)
 
 
 class Stopped(BaseException):
@@ -91,9 +56,8 @@ class Run:
 
     def _work(self, lang: Language) -> None:
         try:
-            study = getattr(planner, self.study.command)
-            shows = {"progress": self._tell} if "progress" in signature(study).parameters else {}
-            result = study(self.case, **self.options, **shows)
+            shows = {"progress": self._tell} if self.study.takes("progress") else {}
+            result = self.study.function(self.case, **self.options, **shows)
             self._tell("Writing the report", 0, None)
             self._reports[lang] = self.study.report(result, lang)
             self.result = result
@@ -128,7 +92,7 @@ class Run:
 
     def command_line(self) -> str:
         """What gives this answer again, from the downloaded case."""
-        if self.study.builder == _STATION:  # Its download has the design fixed.
+        if self.study.is_of_one_design:  # Its download has the design fixed.
             return "planner evaluate case.toml"
         words = ["planner", self.study.command, "case.toml"]
         for name, value in self.options.items():

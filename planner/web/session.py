@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from planner.errors import Fault, InputError
-from planner.reports.language import Language, translate
-from planner.studies.result import DEFAULT_SEED
+from planner.reports.render.language import Language, translate
+from planner.result import DEFAULT_SEED
 from planner.text import say
 from planner.web import uploads
 from planner.web.draft import Draft, without_folders

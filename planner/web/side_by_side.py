@@ -11,7 +11,7 @@ import streamlit as st
 from planner.case.loader import Case
 from planner.case.schema import Assumption, assumptions
 from planner.case.units import canonical, rescale
-from planner.reports.frame import SIZE, Facts, Table
+from planner.reports.render.frame import SIZE, Facts, Table
 from planner.web import display, widgets
 from planner.web.entries import entries_along, place_of
 from planner.web.runs import Run

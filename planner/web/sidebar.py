@@ -9,9 +9,9 @@ from algorithms.optimisers import TITLES
 from cases import bundled
 from planner.case.station import StationSpec
 from planner.case.writer import case_files
+from planner.questions import STUDIES
 from planner.text import say
 from planner.web import widgets
-from planner.web.runs import STUDIES
 from planner.web.session import Session
 from planner.web.uploads import zipped
 
@@ -79,7 +79,7 @@ def _case(session: Session) -> None:
 
 def _studies(session: Session) -> None:
     widgets.write(session.say("Studies"), element="h4")
-    studies = [study for study in STUDIES if study.kind == session.draft.kind]
+    studies = [each for each in STUDIES.values() if each.label and each.kind == session.draft.kind]
     case, _ = session.draft.check()
     ranged = case is not None and isinstance(case.spec, StationSpec) and bool(case.spec.ranges())
     for study in studies:

@@ -4,7 +4,7 @@ import html
 import logging
 import re
 
-from planner.reports.language import Language, catalogue
+from planner.reports.render.language import Language, catalogue
 from planner.text import printable, say
 
 _UNIT = re.compile(r"(^|_)((kg|tonnes|mwh)_)?per_(mwh?|kg|hour)(_\w+)?$|_mwh?$")

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from planner.appraisal.appraise import appraise
-from planner.appraisal.station import Station
+from planner.reports.render.drawing import render
+from planner.reports.render.frame import Chart
 
+POWER, ENERGY = "battery.power_mw", "battery.energy_mwh"
+SIZES = {POWER: {"min": 1, "max": 20}, ENERGY: {"min": 7.2, "max": 36}}
 TWO_PEAKS = [
     {"name": "valley", "hours": ["00:00-08:00"], "price_per_mwh": 200},
     {"name": "peak", "hours": ["08:00-12:00", "17:00-21:00"], "price_per_mwh": 900},
@@ -34,10 +36,14 @@ def busy_load(days, seed=0):
     return (shape + np.random.default_rng(seed).normal(0, 1.5, len(hour))).round(3)
 
 
-def appraised(case):
-    station = Station.of(case)
-    return appraise(station, station.own_design())
-
-
 def line(appraisal, name):
     return appraisal.ledger.lines[name][0]
+
+
+def drawn(report):
+    """The names of a report's figures, each of which is drawn."""
+    return [b.name for b in report.blocks() if isinstance(b, Chart) and render(b)]
+
+
+def figures(folder):
+    return {path.stem for path in (folder / "figures").iterdir()}

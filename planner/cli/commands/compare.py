@@ -34,7 +34,7 @@ def compare(
     10 dimensions, or as many as in rastrigin:20.
     """
     from algorithms.functions import FUNCTIONS
-    from planner.reports.files import check_folder
+    from planner.reports.render.files import check_folder
 
     is_function = case.partition(":")[0] in FUNCTIONS and not os.path.isfile(case)
     if is_function and settings:
@@ -42,22 +42,16 @@ def compare(
     if is_function and out is not None:
         check_folder(out, ())
     subject = case if is_function else common.load(case, settings, out)
-
-    from planner.reports.compare import compare_report
-    from planner.studies.compare import compare
-    from planner.studies.executor import runs_folder
-
-    with common.progress_bar() as progress:
-        result = compare(
-            subject,
-            algorithms=algorithms,
-            seeds=seeds,
-            budget=budget,
-            scan=scan,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            checkpoints=runs_folder(out),
-            progress=progress,
-        )
-    common.deliver(result, compare_report(result), as_json, out)
+    common.answer(
+        "compare",
+        subject,
+        as_json,
+        out,
+        algorithms=algorithms,
+        seeds=seeds,
+        budget=budget,
+        scan=scan,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+    )

@@ -23,10 +23,4 @@ def critical(
 ) -> None:
     """At what peak-valley spread does it break even, and in which year should it be built?"""
     loaded = common.load(case, settings, out)
-
-    from planner.reports.critical import critical_report
-    from planner.studies.critical import critical
-
-    with common.progress_bar(lang.value) as progress:
-        result = critical(loaded, seed=seed, progress=progress, until=until, solve=solve)
-    common.deliver(result, critical_report(result, lang.value), as_json, out)
+    common.answer("critical", loaded, as_json, out, lang.value, seed=seed, until=until, solve=solve)

@@ -11,9 +11,4 @@ def evaluate(
 ) -> None:
     """What is this fixed design worth?"""
     loaded = common.load(case, settings, out, writes=["case.toml"])
-
-    from planner.studies.evaluate import evaluate
-
-    with common.progress_bar(lang.value):
-        result = evaluate(loaded)
-    common.deliver_station(result, lang.value, as_json, out)
+    common.answer("evaluate", loaded, as_json, out, lang.value)

@@ -43,12 +43,11 @@ def inspect(
     pairs = [each.partition("=") for each in where or ()]
     if wrong := [name for name, equals, _ in pairs if not equals]:
         raise InputError(f"--where {text}: write COLUMN=VALUE, such as Hub=North" for text in wrong)
-
-    from planner.reports.inspect import inspect_report
-    from planner.studies.inspect import inspect
-
-    result = inspect(
+    common.answer(
+        "inspect",
         file,
+        as_json,
+        out,
         quantity=quantity,
         column=column,
         sheet=sheet,
@@ -60,4 +59,3 @@ def inspect(
         stamps=stamps,
         timezone=timezone,
     )
-    common.deliver(result, inspect_report(result), as_json, out)

@@ -39,10 +39,16 @@ def learn(
     pairs = [each.partition("=") for each in column or ()]
     if wrong := [role for role, _, name in pairs if not name]:
         raise InputError(f"--column {text}: write ROLE=NAME, such as cost=Price" for text in wrong)
-
-    from planner.reports.learn import learn_report
-    from planner.studies.learn import learn
-
     columns = {role.strip(): name for role, _, name in pairs}
-    result = learn(file, columns=columns, sheet=sheet, decimal=decimal, growth=growth, until=until)
-    common.deliver(result, learn_report(result, lang.value), as_json, out)
+    common.answer(
+        "learn",
+        file,
+        as_json,
+        out,
+        lang.value,
+        columns=columns,
+        sheet=sheet,
+        decimal=decimal,
+        growth=growth,
+        until=until,
+    )

@@ -16,7 +16,7 @@ def new(
 ) -> None:
     """Start a commented case, with its data, to edit."""
     from planner.case.loader import COMMANDS, load_case
-    from planner.reports.files import write_files
+    from planner.reports.render.files import write_files
 
     names = bundled()
     if source not in names:

@@ -20,9 +20,4 @@ def optimize(
 ) -> None:
     """Which size, windows and reserve share give the highest NPV?"""
     loaded = common.load(case, settings, out, writes=["case.toml"])
-
-    from planner.studies.optimize import optimize
-
-    with common.progress_bar(lang.value) as progress:
-        result = optimize(loaded, algorithm=algorithm, seed=seed, progress=progress)
-    common.deliver_station(result, lang.value, as_json, out)
+    common.answer("optimize", loaded, as_json, out, lang.value, algorithm=algorithm, seed=seed)

@@ -26,25 +26,19 @@ def pareto(
 ) -> None:
     """What is the trade-off between NPV and investment, payback or peak reduction?"""
     loaded = common.load(case, settings, out)
-
-    from planner.reports.pareto import pareto_report
-    from planner.studies.executor import runs_folder
-    from planner.studies.pareto import pareto
-
-    with common.progress_bar() as progress:
-        result = pareto(
-            loaded,
-            against=against,
-            points=points,
-            seeds=seeds,
-            budget=budget,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            checkpoints=runs_folder(out),
-            progress=progress,
-        )
-    common.deliver(result, pareto_report(result), as_json, out)
+    result = common.answer(
+        "pareto",
+        loaded,
+        as_json,
+        out,
+        against=against,
+        points=points,
+        seeds=seeds,
+        budget=budget,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+    )
     if out is not None and (stale := out / f"point-{len(result.points) + 1}.toml").exists():
         logging.getLogger("planner").warning(
             "%s and any later points there are of an earlier front, not this one.", stale

@@ -18,19 +18,14 @@ def risk(
 ) -> None:
     """What matters most, and how likely is a loss?"""
     loaded = common.load(case, settings, out)
-
-    from planner.reports.risk import risk_report
-    from planner.studies.executor import runs_folder
-    from planner.studies.risk import risk
-
-    with common.progress_bar(lang.value) as progress:
-        result = risk(
-            loaded,
-            seed=seed,
-            progress=progress,
-            samples=samples,
-            workers=workers,
-            scheduler=scheduler,
-            checkpoints=runs_folder(out),
-        )
-    common.deliver(result, risk_report(result, lang.value), as_json, out)
+    common.answer(
+        "risk",
+        loaded,
+        as_json,
+        out,
+        lang.value,
+        seed=seed,
+        samples=samples,
+        workers=workers,
+        scheduler=scheduler,
+    )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from planner.cli import common
+from planner.questions import STUDIES
 
 
 def share(
@@ -15,13 +16,9 @@ def share(
 ) -> None:
     """Which wind and solar farms should lease a store, and how far can it be oversold?"""
     loaded = common.load(case, settings, out)
-
-    from planner.reports.share import share_report
-    from planner.studies.share import share
-
-    with _solver_silenced(), common.progress_bar() as progress:
-        result = share(loaded, seed=seed, progress=progress)
-    common.deliver(result, share_report(result), as_json, out)
+    with _solver_silenced():
+        result = common.run("share", loaded, out, seed=seed)
+    common.deliver(result, STUDIES["share"].report(result, "en"), as_json, out)
 
 
 @contextmanager

@@ -23,20 +23,14 @@ def sweep(
 ) -> None:
     """How does the answer move with one or two inputs?"""
     loaded = common.load(case, settings, out, writes=["sweep.csv"])
-
-    from planner.reports.sweep import sweep_report
-    from planner.studies.executor import runs_folder
-    from planner.studies.sweep import sweep
-
-    with common.progress_bar() as progress:
-        result = sweep(
-            loaded,
-            vary=vary,
-            optimize=optimize,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            checkpoints=runs_folder(out),
-            progress=progress,
-        )
-    common.deliver(result, sweep_report(result), as_json, out)
+    common.answer(
+        "sweep",
+        loaded,
+        as_json,
+        out,
+        vary=vary,
+        optimize=optimize,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+    )

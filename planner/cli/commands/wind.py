@@ -25,9 +25,4 @@ def wind(
     add --set reading=published.
     """
     loaded = common.load(case, settings, out)
-
-    from planner.reports.wind import wind_report
-    from planner.studies.wind import wind
-
-    result = wind(loaded, vary=vary, seed=seed)
-    common.deliver(result, wind_report(result), as_json, out)
+    common.answer("wind", loaded, as_json, out, vary=vary, seed=seed)

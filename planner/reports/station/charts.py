@@ -6,11 +6,11 @@ import numpy as np
 
 from costmodels.indicators import discount_factors
 from planner.case.values import value_in_force
-from planner.reports.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY
-from planner.reports.fonts import legible
-from planner.reports.frame import Chart, shown
-from planner.reports.station.wording import Wording
-from planner.studies.break_even import SPREAD
+from planner.findings.break_even import SPREAD
+from planner.reports.render.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY
+from planner.reports.render.fonts import legible
+from planner.reports.render.frame import Chart, shown
+from planner.reports.render.wording import Wording
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 
@@ -36,13 +36,18 @@ def cash_flow(result: Evaluation, w: Wording) -> Chart:
         discounted = net * discount_factors(result.station.spec.finance.discount_rate, len(net))
         axes = figure.subplots()
         axes.bar(years, net, color=SKY, label=w.line("net"))
-        for flow, key, colour, label in (
-            (net, "payback_years", BLUE, w.say("Cumulative")),
-            (discounted, "discounted_payback_years", RED, w.say("Cumulative discounted")),
+        for flow, payback, colour, label in (
+            (net, result.metrics["payback_years"], BLUE, w.say("Cumulative")),
+            (
+                discounted,
+                result.metrics["discounted_payback_years"],
+                RED,
+                w.say("Cumulative discounted"),
+            ),
         ):
             axes.plot(years, flow.cumsum(), color=colour, label=label)
-            if result.metrics[key] is not None:
-                axes.plot(result.metrics[key], 0, "o", color=colour, zorder=4)
+            if payback is not None:
+                axes.plot(payback, 0, "o", color=colour, zorder=4)
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set_ylabel(scale.label)
         _whole_years(axes, w.say("Years from the investment"))

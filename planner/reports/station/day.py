@@ -10,12 +10,12 @@ import pandas as pd
 
 from planner.appraisal.life import own_shares
 from planner.errors import InputError
-from planner.reports.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
-from planner.reports.fonts import legible
-from planner.reports.frame import Chart
-from planner.reports.language import Language
+from planner.reports.render.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from planner.reports.render.fonts import legible
+from planner.reports.render.frame import Chart
+from planner.reports.render.language import Language
+from planner.reports.render.wording import Wording, wording
 from planner.reports.station.facts import is_dated
-from planner.reports.station.wording import Wording
 from planner.studies.evaluate import Evaluation
 
 if TYPE_CHECKING:
@@ -25,7 +25,10 @@ if TYPE_CHECKING:
 
 def day_chart(result: Evaluation, date: datetime.date | str, lang: Language = "en") -> Chart:
     """The first operating year's dispatch on one date of `result.dispatch`."""
-    w, days = Wording.of(result, lang), result.station.timeline.days
+    w, days = (
+        wording(lang, result.case.spec.currency, result.design["power_mw"]),
+        result.station.timeline.days,
+    )
     try:
         day = days.tolist().index(pd.Timestamp(date).date())
     except (ValueError, TypeError):

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from algorithms.optimisers import TITLES
-from planner.reports.frame import PERCENT, Facts, shown
-from planner.reports.station.labels import STRATEGIES
-from planner.reports.station.wording import Wording
+from planner.reports.render.frame import PERCENT, Facts, shown
+from planner.reports.render.labels import STRATEGIES
+from planner.reports.render.wording import Wording
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import say
@@ -66,11 +66,10 @@ def _design(result: Evaluation, w: Wording) -> _Items:
     if "replace_at_capacity" in design:
         health = design["replace_at_capacity"]
         if "augmentation_years" in metrics:
-            label, key = w.say("Add cells below {health:.1%}", health=health), "augmentation_years"
+            label = w.say("Add cells below {health:.1%}", health=health)
         else:
             label = w.say("Replace cells below {health:.1%}", health=health)
-            key = "replacement_years"
-        yield label, _renewals(metrics[key], w)
+        yield label, _renewals(metrics.get("augmentation_years", metrics["replacement_years"]), w)
     if "augmentation_years" in metrics and (added_mwh := result.operation["added_mwh"].sum()):
         yield w.say("Cells added in all"), w.energy(added_mwh)
     life = result.station.spec.finance.life_years
@@ -98,7 +97,7 @@ def _strategy(result: Evaluation, w: Wording) -> str:
     name, windows = w.label(STRATEGIES[result.design["strategy"]]), result.design["windows"]
     if windows == "whole_day":
         return w.say("{strategy}, {how}", strategy=name, how=w.say("over the whole day"))
-    spans = result._appraisal.designs.windows
+    spans = result.appraisal.designs.windows
     if spans is None or not spans.shares.any():
         return name
     counts = (spans.shares[0] > 0).sum(axis=1)

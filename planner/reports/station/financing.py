@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from planner.reports.frame import PERCENT, Table
-from planner.reports.station.labels import label_in, line_label
+from planner.reports.render.frame import PERCENT, Table
+from planner.reports.render.labels import label_in, line_label
+from planner.reports.render.wording import Wording
 from planner.reports.station.tables import by_year
-from planner.reports.station.wording import Wording
 from planner.studies.evaluate import Evaluation
 from planner.text import say
 

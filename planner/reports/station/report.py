@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from planner.case.writer import case_files
-from planner.reports.frame import Block, Part, Report
-from planner.reports.language import Language
+from planner.reports.render.frame import Block, Part, Report
+from planner.reports.render.language import Language
+from planner.reports.render.wording import Wording, wording
 from planner.reports.station import charts, day, facts, financing, tables
 from planner.reports.station.verdict import verdict
-from planner.reports.station.wording import Wording
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 
 
 def station_report(result: Evaluation, lang: Language = "en") -> Report:
     """The whole report, for the terminal, the page and the files."""
-    w = Wording.of(result, lang)
+    w = wording(lang, result.case.spec.currency, result.design["power_mw"])
     return replace(
         terminal_report(result, lang),
         parts=list(_parts(result, w)),
@@ -25,7 +25,7 @@ def station_report(result: Evaluation, lang: Language = "en") -> Report:
 
 def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
     """What the terminal shows of it, without the work that only the page needs."""
-    w = Wording.of(result, lang)
+    w = wording(lang, result.case.spec.currency, result.design["power_mw"])
     blocks: list[Block] = [
         facts.indicators(result, w),
         facts.design(result, w),
@@ -44,13 +44,16 @@ def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
 
 def notes_report(result: Evaluation, lang: Language = "en") -> Report:
     """The notes alone, whose warnings go beside JSON."""
-    w, spec = Wording.of(result, lang), result.station.spec
+    w, spec = (
+        wording(lang, result.case.spec.currency, result.design["power_mw"]),
+        result.station.spec,
+    )
     return Report(
         title=spec.name if spec.given("name") else w.say("Unnamed case"),
         verdict=[],
         parts=[],
         notes=[w.label(note) for note in result.notes],
-        case=result._asked.case,
+        case=result.asked.case,
         seed=result.search["seed"] if isinstance(result, Optimum) else None,
         lang=lang,
     )

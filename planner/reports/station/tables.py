@@ -9,9 +9,9 @@ import pandas as pd
 
 from costmodels.indicators import discount_factors
 from planner.case.clock import ALL_MONTHS
-from planner.reports.frame import PERCENT, SIZE, Table, shown
-from planner.reports.station.labels import STRATEGIES, label_in
-from planner.reports.station.wording import Wording
+from planner.reports.render.frame import PERCENT, SIZE, Table, shown
+from planner.reports.render.labels import STRATEGIES, label_in
+from planner.reports.render.wording import Wording, table
 from planner.studies.evaluate import Evaluation
 from planner.text import say
 
@@ -23,15 +23,6 @@ _SERVICES = {
     "disturbance": say("Following the disturbance"),
     "recovery": say("Restoring the store"),
 }
-
-# A column's values and their format; text has none.
-_Columns = Mapping[str, tuple[Any, str | None]]
-
-
-def _table(title: str, columns: _Columns, caption: str = "", **options: Any) -> Table:
-    frame = pd.DataFrame({name: list(values) for name, (values, _) in columns.items()})
-    formats = {name: spec for name, (_, spec) in columns.items() if spec}
-    return Table(title, frame, formats, caption, **options)
 
 
 def windows(result: Evaluation, w: Wording) -> Iterator[Table]:
@@ -62,29 +53,29 @@ def windows(result: Evaluation, w: Wording) -> Iterator[Table]:
         "A row is one cycle, by the local clock. It moves this share of the cycled energy, or as "
         "much of it as its two spans allow."
     )
-    yield _table(w.say("Windows"), columns, caption, in_terminal=True)
+    yield table(w.say("Windows"), columns, caption, in_terminal=True)
 
 
 def present_values(result: Evaluation, w: Wording) -> Iterator[Table]:
     unit, metrics = w.table_money(), result.metrics
 
-    def table(title: str, lines: Mapping[str, float], total: str, caption: str) -> Table:
+    def listing(title: str, lines: Mapping[str, float], total: str, caption: str) -> Table:
         kept = {name: value for name, value in lines.items() if value}
         values = np.array([*kept.values(), math.fsum(kept.values())]) * unit.factor
         columns = {
             w.say("Line"): ([*map(w.line, kept), total], None),
             unit.label: (values, unit.spec),
         }
-        return _table(title, columns, caption, in_terminal=True, strong_rows=[len(kept)])
+        return table(title, columns, caption, in_terminal=True, strong_rows=[len(kept)])
 
-    yield table(
+    yield listing(
         w.say("Present values"),
         result.present_values,
         w.say("NPV"),
         w.say("Income is positive. Lines that are zero in every year are left out."),
     )
     if result.system_benefits:
-        yield table(
+        yield listing(
             w.say("Benefits to the system, outside the NPV"),
             result.system_benefits,
             w.say("Total"),
@@ -120,7 +111,7 @@ def strategies(result: Evaluation, w: Wording) -> Table:
     if result.station.timeline.load_mw is not None:
         cut = rows["peak_reduction_mw"] * w.power.factor
         columns[w.say("Peak cut, {unit}", unit=w.power.label)] = cut, "z,.2f"
-    return _table(
+    return table(
         w.say("Strategies, in {unit} (* the case's own)", unit=unit.label),
         columns,
         w.say(
@@ -148,7 +139,7 @@ def stages(result: Evaluation, w: Wording) -> Table:
         w.say("Years"): ([*spans, ""], None),
         unit.label: (values, unit.spec),
     }
-    return _table(w.say("Present value by stage"), columns, strong_rows=[len(rows)])
+    return table(w.say("Present value by stage"), columns, strong_rows=[len(rows)])
 
 
 def cash_flow(result: Evaluation, w: Wording) -> Iterator[Table]:
@@ -192,7 +183,7 @@ def by_year(
     for part in np.array_split(whole.columns, math.ceil(whole.shape[1] / across)):
         columns = {w.say("Year"): (cells, None), **{year: (whole[year], SIZE) for year in part}}
         heading = w.say("{title}, in {unit}", title=title, unit=unit.label)
-        yield _table(heading, columns, strong_rows=strong)
+        yield table(heading, columns, strong_rows=strong)
 
 
 def operation(result: Evaluation, w: Wording) -> Table:
@@ -219,7 +210,7 @@ def operation(result: Evaluation, w: Wording) -> Table:
     if result.metrics.get("augmentation_years"):
         added = [unit.number(mwh) if mwh else "" for mwh in rows["added_mwh"]]
         columns[w.say("Cells added, {unit}", unit=unit.label)] = added, SIZE
-    return _table(w.say("Operation by year"), columns)
+    return table(w.say("Operation by year"), columns)
 
 
 def operations(result: Evaluation, w: Wording) -> Table:
@@ -236,7 +227,7 @@ def operations(result: Evaluation, w: Wording) -> Table:
         "days. An operation is an unbroken run of intervals."
     )
     title = w.say("Operations by service, over the data")
-    return _table(title, columns, caption, in_terminal=disturbed)
+    return table(title, columns, caption, in_terminal=disturbed)
 
 
 def risks(result: Evaluation, w: Wording) -> Table:
@@ -249,7 +240,7 @@ def risks(result: Evaluation, w: Wording) -> Table:
         w.say("NPV if low"): (rows["npv_low"] * unit.factor, unit.spec),
         w.say("NPV if high"): (rows["npv_high"] * unit.factor, unit.spec),
     }
-    return _table(
+    return table(
         w.say("{title}, in {unit}", title=w.say("NPV as each input moves"), unit=unit.label),
         columns,
         w.say(

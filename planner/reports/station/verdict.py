@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from planner.case.values import value_in_force
-from planner.reports.station.wording import Wording
+from planner.reports.render.wording import Wording
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import say

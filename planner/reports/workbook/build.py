@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from planner.reports.language import Language
+from planner.reports.render.language import Language
+from planner.reports.workbook.assumptions import write_assumptions
+from planner.reports.workbook.book import Book
 from planner.reports.workbook.cashflow import write_cash_flow, write_operation
 from planner.reports.workbook.costs import write_costs
 from planner.reports.workbook.financing import write_loan, write_tax
-from planner.reports.workbook.grid import Book
-from planner.reports.workbook.inputs import write_assumptions
 from planner.reports.workbook.model import Model
 from planner.reports.workbook.summary import summary_sheet, write_summary
 from planner.reports.workbook.years import YearSheet
@@ -40,7 +40,7 @@ _YEARLY = (
 
 def workbook(result: Evaluation, lang: Language = "en") -> bytes:
     """`model.xlsx` for an evaluated design. Every formula stores the appraisal's own value."""
-    model = Model.of(result._appraisal)
+    model = Model.of(result.appraisal)
     book = Book(lang, model.spec.currency)
     summary = summary_sheet(book)
     write_assumptions(book, model)

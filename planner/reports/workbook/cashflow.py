@@ -1,23 +1,22 @@
 """The operation sheet, which holds what the run found, and the project's cash flow."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from costmodels import indicators, revenue
 from planner.appraisal.costs import cell_price_factors
-from planner.appraisal.ledger import LINE_OF
-from planner.appraisal.revenues import SAVINGS
-from planner.reports.language import translate
-from planner.reports.station.labels import line_label
-from planner.reports.workbook.grid import Book
+from planner.appraisal.ledger import growth_rate
+from planner.case.lines import LINES, Line, named
+from planner.reports.render.labels import line_label
+from planner.reports.render.language import translate
+from planner.reports.workbook.book import Book
 from planner.reports.workbook.model import Model
 from planner.reports.workbook.years import YearSheet
 from planner.text import say
 
-CONTRACTS = ("capacity_payment", "capacity_lease", "site_owner_share")
-BENEFITS = ("grid_deferral", "fuel", "emissions")
-CAPITAL = ("investment", "replacement", "augmentation", "scrap")
-_COSTS = ("operation", "maintenance", "failure")
-_NOT_PRICED = (*CONTRACTS, *BENEFITS, *CAPITAL, *_COSTS, "vat", "vat_surcharge", "income_tax")
+_INDICES = {"prices": "*{price_index}", "costs": "*{cost_index}", "none": ""}
 _WITHOUT_VAT = "/(1+vat_rate*prices_include_vat)"
 
 
@@ -25,25 +24,25 @@ def label_of(book: Book, line: str) -> str:
     return translate(line_label(line), book.lang)
 
 
-def priced_lines(model: Model) -> list[str]:
-    """The lines that come from dispatch at the case's prices. Those that are nil are left out."""
-    lines = [name for name in model.appraisal.ledger.lines if name not in _NOT_PRICED]
-    energy = ["arbitrage", "losses"]
-    return energy + [name for name in lines if name not in energy and model.line(name).any()]
+def shown_lines(model: Model, **wanted: Any) -> list[str]:
+    """The lines of the cash flow sheet, or those whose rows have the wanted values.
+
+    A line is left out if it is nil and no input in the workbook can change that.
+    """
+    held = {*model.appraisal.ledger.lines, "vat", "vat_surcharge"} - {"replacement"}
+    kept = {"arbitrage", "losses", *_own_formulas(model)}
+    names = [n for n in LINES if n in held | {model.renewal} and (n in kept or model.line(n).any())]
+    return named(names, **wanted)
 
 
-def present(model: Model, *names: str) -> list[str]:
-    return [name for name in names if name in model.appraisal.ledger.lines]
+def _run_lines(model: Model) -> list[str]:
+    """The lines whose amounts come from the run, and only grow and bear VAT in the workbook."""
+    names = [*shown_lines(model), *model.appraisal.ledger.system_benefits]
+    return [name for name in names if name not in _own_formulas(model)]
 
 
-def operating_lines(model: Model) -> list[str]:
-    costs = [name for name in _COSTS if name != "failure" or model.line(name).any()]
-    return [*priced_lines(model), *present(model, *CONTRACTS, *BENEFITS), *costs, "vat_surcharge"]
-
-
-def shown_lines(model: Model) -> list[str]:
-    """Every line of the cash flow sheet."""
-    return [*operating_lines(model), "investment", model.renewal, "scrap", "vat", "income_tax"]
+def _from_run(name: str, like: Line) -> str:
+    return f"{{run_{name}}}{_INDICES[like.index]}{_WITHOUT_VAT * like.is_quoted_as_prices}"
 
 
 def total_of(names: list[str]) -> str:
@@ -79,24 +78,25 @@ def write_operation(sheet: YearSheet, model: Model) -> None:
 
     sheet.section(say("Money at first-year prices, as quoted"))
     with_vat = 1 + model.tax.vat_rate * model.tax.prices_include_vat
-    to_quoted = with_vat / model.index(spec.tariff.escalation, 1.0)
-    for name in priced_lines(model):
-        sheet.money(f"run_{name}", label_of(sheet.book, name), None, model.line(name) * to_quoted)
-    inflation = model.index(spec.finance.inflation, 1.0)
-    for name in ("failure", "fuel", "emissions"):
-        if name in (*operating_lines(model), *ledger.system_benefits):
-            values = model.line(name) / inflation
-            sheet.money(f"run_{name}", label_of(sheet.book, name), None, values)
+
+    def as_quoted(name: str, label: str, values: np.ndarray, like: Line) -> None:
+        factor = with_vat if like.is_quoted_as_prices else 1.0
+        index = model.index(growth_rate(spec, like), 1.0)
+        sheet.money(f"run_{name}", label, None, values * factor / index)
+
+    for name in _run_lines(model):
+        as_quoted(name, label_of(sheet.book, name), model.line(name), LINES[name])
     label = say("For reference: all energy purchased")
-    sheet.money("run_purchases", label, None, ledger.purchases[0] * to_quoted)
+    as_quoted("purchases", label, ledger.purchases[0], LINES["arbitrage"])
 
 
-def line_formulas(book: Book, model: Model) -> dict[str, str]:
+def _own_formulas(model: Model) -> dict[str, Callable[[Book], str]]:
+    """The lines that the workbook works out from its own inputs."""
+
     def running(line: str) -> str:
-        items = [item for item, of in LINE_OF.items() if of == line]
-        return f"-({'+'.join(due(item, 'net') for item in items)})*{{cost_index}}"
+        return f"-({'+'.join(due(item, 'net') for item in LINES[line].items)})*{{cost_index}}"
 
-    def fee(name: str, share: str) -> str:
+    def fee(book: Book, name: str, share: str) -> str:
         hours = f"{name}_duration_hours"
         firm_mw = f"IF({hours}>0,MIN(power_mw,energy_mwh/{hours}),power_mw)"
         amount = book.in_money_unit(
@@ -104,25 +104,28 @@ def line_formulas(book: Book, model: Model) -> dict[str, str]:
         )
         return f"IF(AND({{year}}>0,{{year}}<={name}_last_year),{share}{amount}{_WITHOUT_VAT},0)"
 
-    priced = priced_lines(model)
-    savings = total_of([name for name in SAVINGS if name in priced])
-    cells = book.in_money_unit("{new_mwh}*{cells_per_mwh}*{cell_factor}")
+    def owner_share(_: Book) -> str:
+        savings = total_of(shown_lines(model, saves_bill=True))
+        return f"IF({{year}}<=owner_last_year,-owner_share*MAX({savings},0),0)"
+
+    def new_cells(book: Book) -> str:
+        cells = book.in_money_unit("{new_mwh}*{cells_per_mwh}*{cell_factor}")
+        return f"-{cells}/(1+vat_rate*costs_include_vat)"
+
     later = "(1-((1+inflation)/(1+discount_rate))^years_deferred)"
     return {
-        **{name: f"{{run_{name}}}*{{price_index}}{_WITHOUT_VAT}" for name in priced},
-        **{name: f"{{run_{name}}}*{{cost_index}}" for name in ("failure", "fuel", "emissions")},
-        "capacity_payment": fee("payment", ""),
-        "capacity_lease": fee("lease", "lease_share*"),
-        "site_owner_share": f"IF({{year}}<=owner_last_year,-owner_share*MAX({savings},0),0)",
-        "grid_deferral": book.in_money_unit(f"network_cost*{{firm_cut}}*{later}"),
-        "operation": running("operation"),
-        "maintenance": running("maintenance"),
-        "vat_surcharge": "-surcharge_rate*{vat_paid}",
-        "investment": "IF({t}=0,-{investment_net},0)",
-        model.renewal: f"-{cells}/(1+vat_rate*costs_include_vat)",
-        "scrap": "IF({year}=life_years,SUM({resale:all})-{disposal_net},0)",
-        "vat": "{vat_output}-{vat_input}-{vat_paid}",
-        "income_tax": "-{project_tax}",
+        "capacity_payment": lambda book: fee(book, "payment", ""),
+        "capacity_lease": lambda book: fee(book, "lease", "lease_share*"),
+        "site_owner_share": owner_share,
+        "grid_deferral": lambda book: book.in_money_unit(f"network_cost*{{firm_cut}}*{later}"),
+        "operation": lambda _: running("operation"),
+        "maintenance": lambda _: running("maintenance"),
+        "vat_surcharge": lambda _: "-surcharge_rate*{vat_paid}",
+        "investment": lambda _: "IF({t}=0,-{investment_net},0)",
+        model.renewal: new_cells,
+        "scrap": lambda _: "IF({year}=life_years,SUM({resale:all})-{disposal_net},0)",
+        "vat": lambda _: "{vat_output}-{vat_input}-{vat_paid}",
+        "income_tax": lambda _: "-{project_tax}",
     }
 
 
@@ -133,11 +136,12 @@ def due(item: str, part: str) -> str:
 
 def write_cash_flow(sheet: YearSheet, model: Model) -> None:
     spec, ledger, book = model.spec, model.appraisal.ledger, sheet.book
-    formulas, net = line_formulas(book, model), ledger.net[0]
+    own, net = _own_formulas(model), ledger.net[0]
 
     def lines(*names: str) -> None:
         for name in names:
-            sheet.money(name, label_of(book, name), formulas[name], model.line(name))
+            formula = own[name](book) if name in own else _from_run(name, LINES[name])
+            sheet.money(name, label_of(book, name), formula, model.line(name))
 
     sheet.section(say("Indices"))
     for key, label, name, rate in (
@@ -150,11 +154,11 @@ def write_cash_flow(sheet: YearSheet, model: Model) -> None:
     sheet.line("factor", say("Discount factor"), "1/(1+discount_rate)^{t}", factors, "factor")
 
     sheet.section(say("Project cash flow, with no loan"))
-    operating = operating_lines(model)
+    operating = shown_lines(model, is_operating=True)
     lines(*operating)
     formula = f"SUM({{{operating[0]}}}:{{{operating[-1]}}})"
     sheet.money("result", say("Operating result"), formula, ledger.operating_result[0], "total")
-    lines("investment", model.renewal, "scrap", "vat")
+    lines(*shown_lines(model, group="capital"), "vat")
     label = say("Cash flow before income tax")
     sheet.money("before_tax", label, "SUM({result}:{vat})", ledger.before_tax[0], "total")
     lines("income_tax")
@@ -169,10 +173,10 @@ def write_cash_flow(sheet: YearSheet, model: Model) -> None:
     _payback(sheet, "discounted", say("Cumulative discounted cash flow"), net * factors)
 
     sheet.section(say("Costs in the levelised cost"))
-    costs = [name for name in shown_lines(model) if name in (*CAPITAL, *_COSTS)]
+    costs = shown_lines(model, is_plant_cost=True)
     label = say("Costs other than energy")
     sheet.money("plant_costs", label, f"-({total_of(costs)})", ledger.plant_costs[0])
-    formula = "{run_purchases}*{price_index}" + _WITHOUT_VAT
+    formula = _from_run("purchases", LINES["arbitrage"])
     sheet.money("purchases", say("Energy purchased"), formula, ledger.purchases[0])
 
 

@@ -10,7 +10,7 @@ from planner.appraisal.costs import RUNNING, WORKS
 from planner.appraisal.income_tax import Asset
 from planner.appraisal.vat import FREE_OF_VAT, rate_on
 from planner.case.fields import LARGEST
-from planner.reports.workbook.grid import Book, Formula, Place, Sheet
+from planner.reports.workbook.book import Book, Formula, Place, Sheet
 from planner.reports.workbook.model import Model
 from planner.text import Text, say
 

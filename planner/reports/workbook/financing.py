@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.appraisal.costs import RUNNING
 from planner.appraisal.income_tax import IncomeTax, write_down
-from planner.reports.workbook.cashflow import due, present, priced_lines, total_of
+from planner.reports.workbook.cashflow import due, shown_lines, total_of
 from planner.reports.workbook.costs import register
 from planner.reports.workbook.model import Model
 from planner.reports.workbook.years import YearSheet
@@ -63,9 +63,9 @@ def _tax_on(sheet: YearSheet, view: str, profit: str, tax: IncomeTax) -> None:
 
 def _write_vat(sheet: YearSheet, model: Model) -> None:
     vat = model.vat
-    income = [*priced_lines(model), *present(model, "capacity_payment", "capacity_lease")]
+    income = shown_lines(model, vat="output")
     resale = "IF({year}=life_years,SUM({resale:all}),0)"
-    paid = "".join(f"-{{{name}}}" for name in present(model, model.renewal, "site_owner_share"))
+    paid = "".join(f"-{{{name}}}" for name in (model.renewal, *shown_lines(model, vat="input")))
     upkeep = "+".join(due(item, "vat") for item in RUNNING)
     once = "IF({t}=0,{investment_vat},0)+IF({year}=life_years,{disposal_vat},0)"
     sheet.section(say("VAT"))

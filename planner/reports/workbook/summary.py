@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner import __version__
-from planner.reports.assumptions import changed_keys
-from planner.reports.frame import shown
+from planner.findings.metrics import metrics_of
+from planner.reports.render.assumptions import changed_keys
+from planner.reports.render.frame import shown
+from planner.reports.workbook.book import NAVY, Book, Formula, Sheet
 from planner.reports.workbook.cashflow import label_of, shown_lines
-from planner.reports.workbook.grid import NAVY, Book, Formula, Sheet
 from planner.reports.workbook.model import Model
-from planner.studies.design import metrics_of
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import Text, is_warning, say
@@ -74,7 +74,7 @@ def _record(book: Book, result: Evaluation) -> Iterator[str]:
     yield f"Storage Planner {__version__}{book.words(seed)}"
     for source in result.case.sources:
         yield f"{source.path.name}  SHA-256 {source.sha256}"
-    if keys := changed_keys(result._asked.case):
+    if keys := changed_keys(result.asked.case):
         yield say("Changed from the case file for this run: {keys}", keys=", ".join(keys))
 
 
@@ -93,7 +93,7 @@ def _discounted(*keys: str) -> str:
 
 
 def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indicator]:
-    metrics = metrics_of(model.appraisal) | dict(result.metrics)
+    metrics: dict[str, Any] = {**metrics_of(model.appraisal), **result.metrics}
     per_mwh, years = f"{book.currency_name}/MWh", say("years")
 
     def money(name: str, label: Text, formula: str, metric: str) -> Indicator:

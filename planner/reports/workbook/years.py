@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from planner.case.finance import Finance
-from planner.reports.workbook.grid import Book, Formula, Place, Sheet
+from planner.reports.workbook.book import Book, Formula, Place, Sheet
 from planner.text import Text, say
 
 _TOTAL, _FIRST = 2, 4  # The empty column between them is the year before the first.

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from algorithms.compiled import limit_threads
-from planner.appraisal.appraise import appraise
-from planner.studies.design import metrics_of
+from planner.appraisal.appraise import appraise, appraised
+from planner.findings.metrics import metrics_of
 from tests.peers import best_saving
-from tests.planner.stations import AGEING, TWO_PEAKS, appraised, busy_load, line, series_file
+from tests.planner.stations import AGEING, TWO_PEAKS, busy_load, line, series_file
 
 BOUGHT, SOLD = 20 / 0.9, 18.0  # MWh a day in the two-level case.
 MARGIN = SOLD * 1000 - BOUGHT * 300

@@ -6,9 +6,10 @@ import rainflow
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from planner.appraisal.appraise import appraised
 from planner.case.clock import format_span
-from planner.studies.station_tables import dispatch_table
-from tests.planner.stations import appraised, series_file
+from planner.findings.tables import dispatch_table
+from tests.planner.stations import series_file
 
 
 def random_windows(random, months):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import planner
-from planner.appraisal.appraise import appraise
-from planner.studies.station_tables import dispatch_table, operations_table
-from tests.planner.stations import AGEING, TWO_PEAKS, appraised, line, series_file
+from planner.appraisal.appraise import appraise, appraised
+from planner.findings.tables import dispatch_table, operations_table
+from tests.planner.stations import AGEING, TWO_PEAKS, line, series_file
 
 
 @pytest.fixture

@@ -6,13 +6,14 @@ from hypothesis import strategies as st
 
 import planner
 from cases import bundled
+from planner.appraisal.appraise import appraised
 from planner.case.loader import open_case
 from planner.case.overrides import parse_settings
 from planner.case.schema import assumptions, dotted_keys
 from planner.case.station import StationSpec
 from planner.case.values import value_in_force
 from planner.case.writer import case_files
-from tests.planner.stations import appraised, busy_load, series_file
+from tests.planner.stations import busy_load, series_file
 
 
 def test_kilowatts_are_converted_everywhere(simple):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from planner.readers.folder import DataFolder
 from planner.readers.reference import SeriesRef
-from planner.readers.series import read_series
+from planner.readers.series.read import read_series
 
 
 def wave(count):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from planner import InputError
-from planner.readers.align import align
-from planner.readers.decoding import decode
+from planner.appraisal.align import align
+from planner.readers.tables.decoding import decode
 from tests.planner.readers.samples import (
     assert_holds,
     by_day,

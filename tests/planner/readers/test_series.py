@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 import planner
 from planner import InputError
 from planner.case.writer import case_files
-from planner.readers import gather, workbook
 from planner.readers.folder import DataFolder
 from planner.readers.reference import SeriesRef
-from planner.readers.series import read_columns, read_series
-from planner.readers.table import read_table
+from planner.readers.series import gather
+from planner.readers.series.read import read_columns, read_series
+from planner.readers.tables import workbook
+from planner.readers.tables.table import read_table
 from planner.readers.units import unit_in
 from planner.text import is_warning
 from tests.planner.readers.samples import (

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import planner
-from planner.reports.drawing import render
-from planner.reports.frame import Chart, Table
-from planner.reports.wind import wind_report
+from planner.reports.render.drawing import render
+from planner.reports.render.frame import Chart, Table
+from planner.reports.wind.report import wind_report
 
 
 def report_of(name, overrides=None, vary=None):

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import planner
+from planner.case.lines import LINES
 from planner.reports.workbook.build import workbook
 
 TAX = {"tax": {"income_rate": 0.25, "depreciation_years": 10}}
@@ -95,6 +96,11 @@ CONTRACTS = {
     "owner_last_year": ("contracts.site_owner.last_year", 4),
     "payment_duration_hours": ("contracts.capacity_payment.duration_hours", 2),
     "payment_last_year": ("contracts.capacity_payment.last_year", 8),
+    "payment_per_mw_year": ("contracts.capacity_payment.per_mw_year", 70_000),
+    "payment_per_mwh_year": ("contracts.capacity_payment.per_mwh_year", 9000),
+    "lease_per_mwh_year": ("contracts.capacity_lease.per_mwh_year", 25_000),
+    "lease_duration_hours": ("contracts.capacity_lease.duration_hours", 5),
+    "works_vat_rate": ("tax.works_vat_rate", 0.06),
     "lease_per_mw_year": ("contracts.capacity_lease.per_mw_year", 30_000),
     "network_cost": ("deferral.cost_per_mw", 900_000),
 }
@@ -210,6 +216,18 @@ def test_the_fullest_cases_use_the_rules_that_they_are_meant_to(results):
     assert all(everything.present_values.values())
     losses = augmented.tables()["equity_tax"]
     assert losses["losses_used"].any() and losses["losses_expired"].any()
+
+
+def test_the_fullest_cases_have_every_line(results):
+    values = [results[name].present_values for name in ("everything", "augmented")]
+    assert {name for each in values for name in each if each[name]} == set(LINES)
+
+
+def test_every_live_input_is_typed_into(written):
+    book = opened(written["everything"])
+    cells = {name: named(book, name) for name in book.defined_names}
+    live = {name for name, cell in cells.items() if cell.fill.fgColor.rgb == "FFFFF9DB"}
+    assert live == {*RATES, *TERMS, *CONTRACTS}
 
 
 def test_formulas_use_only_functions_that_every_spreadsheet_has(written):

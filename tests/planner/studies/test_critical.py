@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 import planner
 from planner.appraisal.appraise import appraise
 from planner.appraisal.station import Station
-from planner.studies.break_even import critical_spread
-from planner.studies.result import no_progress
-from planner.studies.thresholds.designs import AnyDesign
-from planner.studies.thresholds.roots import Curve
+from planner.findings.break_even import critical_spread
+from planner.findings.roots import Curve
+from planner.result import no_progress
+from planner.studies.critical.finders import AnyDesign
 
 SPREAD = "tariff.spread_per_mwh"
 ANNUITY = (1 - 1.08**-10) / 0.08

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import planner
+from planner.appraisal.appraise import appraised
 from tests.peers import best_saving
-from tests.planner.stations import AGEING, appraised, busy_load, line, series_file
+from tests.planner.stations import AGEING, busy_load, line, series_file
 
 NAMES = [
     "investment",

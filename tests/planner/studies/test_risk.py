@@ -9,8 +9,8 @@ from scipy import stats
 import planner
 from planner.case.overrides import parse_settings
 from planner.case.writer import case_files
-from planner.studies.distributions import uncertain_inputs
-from planner.studies.tornado import tornado
+from planner.findings.tornado import tornado
+from planner.studies.risk.distributions import uncertain_inputs
 
 SPREAD, EFFICIENCY = "tariff.spread_per_mwh", "battery.round_trip_efficiency"
 SLOPE = 365 * 18 * (1 - 1.08**-10) / 0.08

@@ -5,8 +5,8 @@ from scipy import stats
 
 import planner
 from algorithms.compiled import limit_threads
-from planner.reports.share import share_report
-from planner.studies.sharing.notes import shortfall_notes
+from planner.reports.share.report import share_report
+from planner.studies.share.notes import shortfall_notes
 from planner.text import is_warning
 from tests.planner.studies.farms import farms, write_case
 

@@ -4,8 +4,8 @@ import pytest
 
 import planner
 from benchmarks import synthetic_farms
-from planner.studies.sharing.history import history_of
-from planner.studies.sharing.tenants import choose_tenants
+from planner.studies.share.history import history_of
+from planner.studies.share.tenants import choose_tenants
 from planner.text import is_warning
 from tests.planner.studies.farms import CURVE, farms, write_case
 

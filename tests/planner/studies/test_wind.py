@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 import planner
-from planner.studies.wind_model.points import sweep_points
+from planner.studies.wind.points import sweep_points
 
 CASES = {
     "A": ("wind-own", {}),

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import planner
-from planner.studies.wind_model.points import MEASURES, sweep_points
+from planner.studies.wind.points import MEASURES, sweep_points
 from planner.text import is_warning
 
 QUICK = "farm.cost_per_mw_day=0:1:2"

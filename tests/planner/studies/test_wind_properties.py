@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planner
-from planner.studies.wind_model.points import solve_points
+from planner.studies.wind.points import solve_points
 
 COUNT = 400
 DAY_WIND, NIGHT_WIND = "farm.day_wind_probability", "farm.night_wind_probability"

@@ -1,0 +1,16 @@
+"""The length of a day, and the classes of day by which tariffs and windows vary."""
+
+from typing import Any
+
+DAY_MINUTES = 1440
+DAY_CLASSES = 24
+
+
+def class_of(month: Any, is_weekend: Any) -> Any:
+    """A day class is one month's weekdays, or its weekends. Takes numbers or arrays."""
+    return 2 * (month - 1) + is_weekend
+
+
+def month_and_kind(day_class: int) -> tuple[int, bool]:
+    """The month of a day class, and whether it is the weekends."""
+    return day_class // 2 + 1, bool(day_class % 2)

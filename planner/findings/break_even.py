@@ -1,0 +1,107 @@
+"""The spread at which one design breaks even."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.appraisal.appraise import Appraisal, appraised
+from planner.appraisal.station import Station
+from planner.case.loader import Case
+from planner.findings.roots import Curve
+from planner.text import Money, say, warn
+
+SPREAD = "tariff.spread_per_mwh"
+_WIDEST = 1000  # Times the tariff's own spread or its highest price.
+
+
+@dataclass(frozen=True)
+class CriticalSpread:
+    """`critical_per_mwh` is 0 if no spread is needed, and None if there is none; `note` says so."""
+
+    spread_per_mwh: float
+    critical_per_mwh: float | None
+    note: str | None = None
+
+
+def margin(appraisal: Appraisal) -> np.ndarray:
+    """NPV as a share of the investment."""
+    return appraisal.npv / np.maximum(appraisal.investment, 1.0)
+
+
+def widest_spread(case: Case) -> float:
+    """The widest spread worth trying; 0 for flat prices, which cannot be stretched."""
+    timeline = Station.of(case.with_values({SPREAD: None})).timeline
+    highest = float(np.abs(timeline.prices[0].per_mwh).max())
+    return min(_WIDEST * max(timeline.spread_per_mwh, highest), 1e14) * (
+        timeline.spread_per_mwh > 0
+    )
+
+
+def critical_spread(case: Case) -> CriticalSpread:
+    """Where the NPV of the case's fixed design is zero: the nearest such spread to today's."""
+    today, widest = Station.of(case).timeline.spread_per_mwh, widest_spread(case)
+    currency = case.spec.currency
+    if not widest:
+        note = say(
+            "There is no critical spread: prices are flat within each day, so there is no peak "
+            "to stretch. Give a tariff with a peak and a valley."
+        )
+        return CriticalSpread(today, None, note)
+    npv: dict[float, float] = {}
+
+    def margin_at(spread: float) -> float:
+        appraisal = appraised(case.with_values({SPREAD: spread}))
+        npv[spread] = float(appraisal.npv[0])
+        return float(margin(appraisal)[0])
+
+    curve = Curve(margin_at)
+    bracket = spread_bracket(curve, today, widest)
+    if bracket is None and curve.pays(today):
+        if not any(npv.values()):
+            note = say("There is no critical spread: the design costs and earns nothing.")
+            return CriticalSpread(today, None, note)
+        note = say("It pays with no spread at all: its other income covers every cost.")
+        return CriticalSpread(today, 0.0, note)
+    if bracket is None and curve.pays(0.0):
+        note = warn(
+            "There is no critical spread: it pays only below a spread of {spread:,.6g} "
+            "{currency}/MWh, because it buys dear and sells cheap. Check dispatch.windows.",
+            spread=curve.crossing(0.0, today).at,
+            currency=currency,
+        )
+        return CriticalSpread(today, None, note)
+    if bracket is None:
+        note = say(
+            "It never pays: no spread up to {spread:,.0f} {currency}/MWh covers its costs.",
+            spread=widest,
+            currency=currency,
+        )
+        return CriticalSpread(today, None, note)
+    found = curve.crossing(*bracket)
+    if found.across is None:
+        return CriticalSpread(today, found.at)
+    note = say(
+        "At the critical spread the NPV jumps from {below} to {above} without being zero, "
+        "because the operation or a replacement changes there.",
+        below=Money(npv[found.across], currency),
+        above=Money(npv[found.at], currency),
+    )
+    return CriticalSpread(today, found.at, note)
+
+
+def spread_bracket(curve: Curve, start: float, widest: float) -> tuple[float, float] | None:
+    """The first step from `start` over which paying begins: down if it pays there, else up."""
+    if curve.pays(start):
+        high = start
+        for share in (0.8, 0.6, 0.4, 0.2, 0.0):
+            if not curve.pays(low := start * share):
+                return low, high
+            high = low
+        return None
+    low, factor = start, 1.25
+    while low < widest:
+        high = min(low * factor if low else widest / _WIDEST / 4, widest)
+        if curve.pays(high):
+            return low, high
+        low, factor = high, factor**1.5
+    return None

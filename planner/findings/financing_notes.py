@@ -1,0 +1,176 @@
+"""What a reader must know about tax, the loan and the contracts."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from costmodels import indicators
+from planner.appraisal.appraise import Appraisal
+from planner.appraisal.equity import Equity
+from planner.appraisal.income_tax import write_down
+from planner.appraisal.revenues import bill_savings
+from planner.case.finance import Loan, Tax
+from planner.case.station import StationSpec
+from planner.text import Money, say, warn
+
+_NOTICEABLE = 0.5  # Any less would be shown as nothing.
+
+
+def terms_notes(spec: StationSpec) -> Iterator[str]:
+    """Notes that hold for every design of a case."""
+    tax, terms = spec.tax, spec.contracts
+    if tax is None:
+        yield say("No tax given: every figure is before tax.")
+    else:
+        yield say("NPV, IRR and payback are after tax, with no loan. LCOS is before tax.")
+        if tax.has_vat and not tax.given("prices_include_vat"):
+            yield say("Prices are taken to be without VAT; if not, set tax.prices_include_vat.")
+        if tax.has_vat and not tax.given("costs_include_vat"):
+            yield say("Costs are taken to be without VAT; if not, set tax.costs_include_vat.")
+    if lease := terms.capacity_lease:
+        if lease.exclusive:
+            yield say(
+                "The tenant runs the leased share, and is taken to wear it as the station wears "
+                "the rest. LCOS counts only the station's own discharge."
+            )
+        else:
+            yield say(
+                "The leased capacity is still cycled for the station's own income; if the tenant "
+                "runs it, set contracts.capacity_lease.exclusive."
+            )
+        if terms.capacity_payment:
+            yield say(
+                "The capacity payment is earned on the leased share too; check that both contracts "
+                "allow it."
+            )
+
+
+def financing_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[str]:
+    """Notes on the first design of an appraisal."""
+    spec = appraisal.station.spec
+    if spec.tax:
+        yield from _tax_notes(appraisal, spec.tax, metrics)
+    if spec.loan and appraisal.equity:
+        yield from _loan_notes(spec, spec.loan, appraisal.equity, metrics["equity_irr"])
+    yield from _contract_notes(appraisal)
+
+
+def listed_rates(rates: list[float]) -> str:
+    return ", ".join(f"{rate:.2%}" for rate in rates)
+
+
+def misleads(irr: float | None, npv: float, discount_rate: float) -> bool:
+    """Whether the IRR and the NPV give opposite answers, as a large last outflow can make them."""
+    return irr is not None and abs(irr - discount_rate) > 1e-6 and (irr - discount_rate) * npv < 0
+
+
+def _years(where: np.ndarray, spec: StationSpec) -> str:
+    """The operating years in which something holds, from an array by t."""
+    return ", ".join(map(str, np.flatnonzero(where[1 + spec.finance.construction_years :]) + 1))
+
+
+def _tax_notes(appraisal: Appraisal, tax: Tax, metrics: Mapping[str, Any]) -> Iterator[str]:
+    spec, ledger = appraisal.station.spec, appraisal.ledger
+
+    def money(amount: float) -> Money:
+        return Money(float(amount), spec.currency)
+
+    if metrics["irr_before_tax"] is None:
+        yield say("There is no IRR before tax: no discount rate makes that NPV zero.")
+    elif len(rates := indicators.internal_rates(ledger.before_tax[0])) > 1:
+        yield say("The cash flow before tax has several IRRs ({rates}).", rates=listed_rates(rates))
+    if tax.income_rate and ledger.tax:
+        losses = ledger.tax.losses
+        if (unused := losses.expired[0].sum() + losses.carried[0, -1]) > _NOTICEABLE:
+            yield say(
+                "Tax losses of {amount} are never set against a profit.", amount=money(unused)
+            )
+        left = sum(
+            a.cost[0] - write_down(tax, spec.finance, a)[0][0].sum() for a in ledger.assets()
+        )
+        scrap = ledger.lines["scrap"][0, -1]
+        if not tax.include_disposals and max(left, abs(scrap)) > _NOTICEABLE:
+            yield say(
+                "Scrap of {scrap} is not taxed, and a book value of {book} is never deducted. Set "
+                "tax.include_disposals to count both.",
+                scrap=money(scrap),
+                book=money(left),
+            )
+    if vat := ledger.vat:
+        yield say(
+            "The investment includes {amount} of VAT, which is credited against later sales. The "
+            "ledger shows VAT on its own line; every other line, and LCOS, is without it.",
+            amount=money(vat.credit[0, 0]),
+        )
+        if (credit := vat.credit[0, -1]) > _NOTICEABLE:
+            yield say(
+                "A VAT credit of {amount} is left at the end, and lost.", amount=money(credit)
+            )
+
+
+def _loan_notes(spec: StationSpec, loan: Loan, equity: Equity, irr: float | None) -> Iterator[str]:
+    cash, life, rate = equity.net[0], spec.finance.life_years, spec.finance.discount_rate
+    rates = indicators.internal_rates(cash)
+    if equity.stake[0] <= 0:
+        yield say("There is no equity IRR: no equity is put in at the start.")
+    elif not rates:
+        yield say("There is no equity IRR: no discount rate makes the equity's NPV zero.")
+    elif len(rates) > 1:
+        yield say(
+            "The equity's cash flow has several IRRs ({rates}). The one shown is next to the "
+            "discount rate.",
+            rates=listed_rates(rates),
+        )
+    if misleads(irr, npv := float(indicators.present_value(cash, rate)), rate):
+        yield warn(
+            "The equity IRR of {irr:.2%} misleads: at the discount rate, the equity's NPV is "
+            "{npv}.",
+            irr=irr,
+            npv=Money(npv, spec.currency),
+        )
+    if np.isnan(equity.min_dscr[0]):
+        yield say("There is no debt-service cover: nothing is borrowed.")
+        return
+    if loan.years > life:
+        yield warn(
+            "The loan's {years} years outlast the life of {life}, so the last year repays all "
+            "that is left, {amount}.",
+            years=loan.years,
+            life=life,
+            amount=Money(float(equity.loan.principal[0, -1]), spec.currency),
+        )
+    short = equity.dscr[0] < 1
+    if years := _years(short, spec):
+        yield warn(
+            "The operating result after tax does not cover the debt service (operating years: "
+            "{years}).",
+            years=years,
+        )
+    if years := _years((cash < -_NOTICEABLE) & (equity.dscr[0] >= 1), spec):
+        yield warn(
+            "Equity must be put in again while the loan runs (operating years: {years}). The cover "
+            "does not show it, as it leaves out new cells, scrap and VAT.",
+            years=years,
+        )
+
+
+def _contract_notes(appraisal: Appraisal) -> Iterator[str]:
+    spec, designs = appraisal.station.spec, appraisal.designs
+    if owner := spec.contracts.site_owner:
+        savings = bill_savings(appraisal.ledger.lines)[0]
+        last = spec.finance.construction_years + (owner.last_year or spec.finance.life_years)
+        if years := _years(savings[: last + 1] < -_NOTICEABLE, spec):
+            yield say(
+                "The site's owner bears no part of a negative saving (operating years: {years}).",
+                years=years,
+            )
+    for name in ("capacity_payment", "capacity_lease"):
+        paid = getattr(spec.contracts, name)
+        on_power_alone = paid and paid.per_mw_year and not paid.duration_hours
+        if on_power_alone and designs.energy_mwh[0] < designs.power_mw[0]:
+            yield warn(
+                "The station holds less than an hour of its power, yet is paid on all of it; if "
+                "the contract asks for more, set {key}.",
+                key=f"contracts.{name}.duration_hours",
+            )

@@ -1,0 +1,47 @@
+"""The keys of a result's `design` and `metrics`, for editors. Both are plain dictionaries."""
+
+from typing import Literal, NotRequired, TypedDict
+
+
+class WindowEntry(TypedDict):
+    """One cycle, as a case file gives it."""
+
+    charge: str
+    discharge: str
+    energy_share: float
+    months: NotRequired[list[int]]
+    days: NotRequired[str]
+    from_year: NotRequired[int]
+
+
+class Design(TypedDict):
+    power_mw: float
+    energy_mwh: float
+    reserve_power_share: float
+    reserve_held_energy_share: float
+    replace_at_capacity: NotRequired[float]
+    wear_cost_per_mwh: NotRequired[float]
+    strategy: str
+    windows: list[WindowEntry] | Literal["whole_day"]
+
+
+class Metrics(TypedDict):
+    """Money is in the case's currency. None is undefined, and the result's notes say why."""
+
+    npv: float
+    irr: float | None
+    payback_years: float | None
+    discounted_payback_years: float | None
+    lcos_per_mwh: float | None
+    lcos_without_energy_per_mwh: float | None
+    investment: float
+    first_year_discharge_mwh: float
+    peak_reduction_mw: float | None
+    utilisation: float
+    replacement_years: list[int]
+    augmentation_years: NotRequired[list[int]]
+    irr_before_tax: NotRequired[float | None]
+    equity_irr: NotRequired[float | None]
+    min_dscr: NotRequired[float | None]
+    npv_with_system_benefits: NotRequired[float]
+    clock_npv: NotRequired[float]

@@ -1,0 +1,111 @@
+"""How far each main input moves the NPV of a fixed design, one at a time."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from planner.appraisal.appraise import appraised
+from planner.appraisal.station import Station
+from planner.case.loader import Case
+from planner.case.schema import assumptions
+from planner.errors import InputError
+from planner.findings.break_even import SPREAD
+from planner.text import say
+
+_COLUMNS = ["key", "label", "low", "high", "npv_low", "npv_high", "swing"]
+
+
+class _Input(NamedTuple):
+    """An input moves by `share` of itself, or else by `step`, and to no more than `most`."""
+
+    label: str
+    share: float = 0.2
+    step: float = 0.0
+    most: float = float("inf")
+
+
+_INPUTS = {
+    SPREAD: _Input("Peak-valley spread"),
+    "costs.equipment.per_mwh": _Input("Cell price"),
+    "costs.equipment.per_mw": _Input("Power equipment price"),
+    "costs.equipment.fixed": _Input("Fixed equipment cost"),
+    "battery.round_trip_efficiency": _Input("Round-trip efficiency", step=0.03, most=1),
+    "site.operating_days": _Input("Operating days", 0.1, most=365),
+    "finance.discount_rate": _Input("Discount rate", step=0.02),
+    "finance.inflation": _Input("Inflation", step=0.01),
+    "tariff.escalation": _Input("Price escalation", step=0.01),
+    "tariff.demand_charge_per_mw_month": _Input("Demand charge"),
+    "reserve.price_per_mw_hour": _Input("Reserve price"),
+    "compensation.peak_regulation_per_mwh": _Input("Peak-regulation payment"),
+    "compensation.deep_regulation_per_mwh": _Input("Deep-regulation payment"),
+    "ageing.cycle_life": _Input("Cycle life"),
+    "ageing.calendar_fade_per_year": _Input("Calendar fade"),
+    "ageing.efficiency_fade_per_year": _Input("Efficiency fade"),
+    "learning.annual_decline": _Input("Yearly fall in cell price"),
+    "learning.output_exponent": _Input("Learning exponent"),
+    "failures.per_year": _Input("Failure rate"),
+    "scrap.depreciation_rate": _Input("Loss of resale value", most=1),
+    "contracts.site_owner.share": _Input("Site owner's share", most=1),
+    "contracts.capacity_payment.per_mw_year": _Input("Capacity payment, per MW"),
+    "contracts.capacity_payment.per_mwh_year": _Input("Capacity payment, per MWh"),
+    "contracts.capacity_lease.per_mw_year": _Input("Lease fee, per MW"),
+    "contracts.capacity_lease.per_mwh_year": _Input("Lease fee, per MWh"),
+    "contracts.capacity_lease.share": _Input("Share leased", most=1),
+    "tax.income_rate": _Input("Income tax rate"),
+}
+_COST_LINES = {
+    "construction": say("Construction"),
+    "installation": say("Installation"),
+    "other": say("Other investment"),
+    "labour": say("Labour"),
+    "auxiliary_energy": say("Auxiliary energy"),
+    "routine_maintenance": say("Routine maintenance"),
+    "scheduled_maintenance": say("Scheduled maintenance"),
+}
+for _name, _line in _COST_LINES.items():
+    _INPUTS |= {
+        f"costs.{_name}.fixed": _Input(say("{line}, fixed", line=_line)),
+        f"costs.{_name}.per_mw": _Input(say("{line}, per MW", line=_line)),
+        f"costs.{_name}.per_mwh": _Input(say("{line}, per MWh", line=_line)),
+        f"costs.{_name}.share": _Input(say("{line}, share of equipment", line=_line), most=1),
+    }
+
+
+def label_of(key: str) -> str:
+    """An input's name in words, or else its key."""
+    return _INPUTS[key].label if key in _INPUTS else key
+
+
+def tornado(case: Case) -> pd.DataFrame:
+    """A row for each main input that the case has and that moves its NPV, largest swing first."""
+    base = float(appraised(case).npv[0])
+
+    def end(key: str, own: float, value: float) -> tuple[float, float]:
+        try:
+            return value, float(appraised(case.with_values({key: value})).npv[0])
+        except InputError:  # The case cannot take this value, so this end stays where it is.
+            return own, base
+
+    rows: list[tuple[Any, ...]] = []
+    for key, own, low, high in _ends(case):
+        (low, npv_low), (high, npv_high) = end(key, own, low), end(key, own, high)
+        swing = max(npv_low, npv_high, base) - min(npv_low, npv_high, base)
+        if swing > 1e-12 * abs(base):
+            rows.append((key, label_of(key), low, high, npv_low, npv_high, swing))
+    rows.sort(key=lambda row: -row[-1])
+    # Labels stay objects, so that they keep their templates for translation.
+    table = pd.DataFrame(rows, columns=_COLUMNS, dtype=object)
+    return table.astype(dict.fromkeys(_COLUMNS[2:], float))
+
+
+def _ends(case: Case) -> Iterator[tuple[str, float, float, float]]:
+    """Each input's key, its own value, and the low and high values to try."""
+    values = {each.key: each.value for each in assumptions(case.spec)}
+    values[SPREAD] = Station.of(case).timeline.spread_per_mwh
+    for key, moves in _INPUTS.items():
+        own = values.get(key)
+        if isinstance(own, float) and (own or moves.step):
+            by = moves.step or moves.share * own
+            low, high = own - by, min(own + by, max(moves.most, own))
+            yield key, own, float(f"{low:.12g}"), float(f"{high:.12g}")

@@ -1,0 +1,1 @@
+"""Timed rows to an even series."""

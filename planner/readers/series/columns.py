@@ -1,0 +1,190 @@
+"""Which column holds the values, and in what unit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from planner.readers import units
+from planner.readers.choices import ask, listed, quoted
+from planner.readers.model import Quantity
+from planner.readers.tables.numbers import Numerals
+from planner.readers.tables.outline import as_text
+from planner.readers.tables.table import RawTable
+from planner.readers.times.timecolumns import counts_in
+from planner.readers.units import Unit, unit_in, words_of
+from planner.text import warn
+
+_OTHER_THINGS = re.compile(
+    r"reactive|[kmg]va|factor|temp|volt|current|humid|freq|co2|cost|amount|multiplier|%|°|m/s"
+    r"|(?<![a-z])(?:id|ptid|no|index|flag|status|quality|version|code|pf|ct|pt|[km]wp)(?![a-z])"
+    r"|(?<![a-z])(?:ean|mprn|mpan|nmi|prm|cups|serial|account)(?![a-z])"
+    r"|无功|因数|电压|电流|温|湿度|频率|倍率|电费|金额|序号|编号|户号|表号|代码"
+)
+_NOT_THE_SITE = re.compile(r"forecast|prognos|pv|solar|wind|export|预测|光伏|反向")
+_CUMULATIVE = re.compile(r"cumul|kumul|累计|累積|示数|示值|底度")
+_MULTIPLIER = re.compile(r"倍率|变比|multiplier|^[cp]t(?: ratio)?$")
+_UNIT_COLUMN = re.compile(r"\b(?:units?|uom|einheit|currency)\b|单位|币种")
+
+
+def quantity_of(name: str) -> Quantity | None:
+    """What a header says its column is."""
+    words = words_of(name)
+    if unit := unit_in(name):
+        return unit.quantity
+    if units.PRICE_WORDS.search(words):
+        return "price"
+    if _OTHER_THINGS.search(words):
+        return None
+    return "load" if units.LOAD_WORDS.search(words) else None
+
+
+def value_columns(table: RawTable, times: set[int]) -> list[int]:
+    """Every column that could be asked for."""
+    free = [n for n in range(len(table.header)) if n not in times]
+    found = [
+        n for n in free if table.is_numeric(n) or (unit_in(table.header[n]) and table.sample(n))
+    ]
+    return [n for n in found if not _is_counter(table, n)] or found
+
+
+def _is_counter(table: RawTable, column: int) -> bool:
+    counts = counts_in(table.cells[:500, column])
+    rises = len(counts) > 2 and counts[0] in (0, 1) and (np.diff(counts) == 1).all()
+    return bool(rises) and not quantity_of(table.header[column])
+
+
+def plausible(table: RawTable, columns: Sequence[int], quantity: Quantity | None) -> list[int]:
+    """Those that are not known to be something else."""
+
+    def could_be(name: str) -> bool:
+        if found := quantity_of(name):
+            return quantity is None or (found == "load") == (quantity == "load")
+        return not _OTHER_THINGS.search(words_of(name))
+
+    return [n for n in columns if could_be(table.header[n])] or list(columns)
+
+
+def is_running_total(values: np.ndarray, name: str) -> bool:
+    """One whose name says so may start again each day."""
+    rises = np.diff(values[~np.isnan(values)])
+    resets = 0.05 if _CUMULATIVE.search(words_of(name)) else 0.002
+    return len(rises) >= 47 and (rises < 0).mean() < resets and (rises > 0).mean() > 0.3
+
+
+def _is_register(table: RawTable, column: int) -> bool:
+    name = table.header[column]
+    if not (unit := unit_in(name)) or unit.kind != "energy":
+        return False
+    values = pd.to_numeric(pd.Series(table.sample(column, 500)), errors="coerce").to_numpy(float)
+    return is_running_total(values, "") or is_running_total(values[::-1], "")
+
+
+def _is_plainly_named(name: str) -> bool:
+    words = words_of(name)
+    said = units.LOAD_WORDS.search(words) or units.PRICE_WORDS.search(words)
+    return bool(said) and not _NOT_THE_SITE.search(words)
+
+
+def choose_column(table: RawTable, columns: Sequence[int], quantity: Quantity | None) -> int:
+    if not columns:
+        raise table.error(
+            f"no column holds numbers beside the times; the columns are {listed(table.header)}"
+        )
+    fitting = plausible(table, columns, quantity)
+    if len(others := [n for n in fitting if not _is_register(table, n)]) == 1:
+        unit = unit_in(table.header[others[0]])
+        if unit and unit.kind == "power" and _is_plainly_named(table.header[others[0]]):
+            return others[0]
+    named = [n for n in fitting if quantity_of(table.header[n])]
+    if len(fitting) == 1:
+        return fitting[0]
+    if len(named) == 1 and _is_plainly_named(table.header[named[0]]):
+        return named[0]
+    names = [table.header[n] for n in fitting]
+    problem = f"several columns could be the {(quantity or 'series').replace('_', ' ')}"
+    raise ask(f"{problem}; set column to one of {listed(names)}", table.file, "column", names)
+
+
+def stated_unit(table: RawTable, column: int, others: Sequence[int], priced: bool) -> Unit | None:
+    """From the header, the cells, a column of units, or else a title."""
+    name = table.header[column]
+    affix = " ".join(Numerals(np.array(table.sample(column), object)).affixes())
+    labels = {}
+    for n, heading in enumerate(table.header):
+        if n != column and n not in others and not table.is_numeric(n):
+            sample = {as_text(cell) for cell in table.sample(n)}
+            if _UNIT_COLUMN.search(words_of(heading)) or all(map(unit_in, sample)):
+                labels[heading] = sorted(set(table.texts(n)) - {""})
+    for heading, found in labels.items():
+        if len({unit_in(text) for text in found}) > 1:
+            raise ask(
+                f"{quoted(heading)} holds several units, {listed(found)}; choose one with where",
+                table.file,
+                "where",
+                [f"{heading}={text}" for text in found],
+            )
+    beside = " ".join(found[0] for found in labels.values() if found)
+    corner = [heading for n, heading in enumerate(table.header[:1]) if n not in (column, *others)]
+    titles = " ; ".join([*table.titles, *corner])
+    unit = unit_in(name) or unit_in(affix, priced)
+    if not unit and not _OTHER_THINGS.search(words_of(name)):
+        # "Rated at 800 kW" in a title is not the unit of the data.
+        titles = re.sub(r"(?i)\d[\d.,]* ?(?:万?[kmg]wh?|万?[千兆]瓦时?)", "", titles)
+        around = (unit_in(beside, priced), unit_in(titles), unit_in(f"{name} per {beside}"))
+        unit = next((u for u in around if u and (u.quantity == "price") >= priced), None)
+    if unit and unit.quantity == "price" and not unit.currency:
+        return replace(unit, currency=units.currency_in(f"{name} {affix} {beside}"))
+    return unit
+
+
+def settle_unit(
+    table: RawTable, column: int, stated: Unit | None, given: str | None, quantity: Quantity
+) -> tuple[Unit, list[str]]:
+    """The unit that the case gives, or else the file's."""
+    options = {"load": units.LOAD_UNITS, "price": units.PRICE_UNITS}.get(
+        quantity, units.RESERVE_UNITS
+    )
+    kinds = {"load": ("power", "energy"), "price": ("price",)}.get(
+        quantity, ("price", "capacity price")
+    )
+    unit = stated if given is None else unit_in(given, priced=quantity != "load")
+    name, what = quoted(table.header[column]), quantity.replace("_", " ")
+    if unit is None or unit.kind not in kinds:
+        if given is not None:
+            problem = f"unit is {quoted(given)}, which is not a unit of {what}"
+        elif unit is None:
+            problem = f"the unit of {name} is not stated, or not known"
+        else:
+            problem = f"{name} is in {unit.label}, which is not a unit of {what}"
+        energy = " (kWh and MWh mean energy per interval)" if quantity == "load" else ""
+        remedy = f"set unit, such as {', '.join(options)}{energy}"
+        raise ask(f"{problem}; {remedy}", table.file, "unit", options)
+    notes: list[str] = []
+    if stated and (stated.kind, stated.exponent) != (unit.kind, unit.exponent):
+        notes.append(
+            warn(
+                "{file}: the file says {stated}, but it was read as {unit}, as set.",
+                file=Path(table.file).name,
+                stated=stated.label,
+                unit=unit.label,
+            )
+        )
+    return replace(unit, currency=unit.currency or (stated.currency if stated else None)), notes
+
+
+def multiplier_warnings(table: RawTable) -> list[str]:
+    """A meter behind transformers may export what it saw, with the ratio in another column."""
+    return [
+        warn(
+            "{file}: the values were not multiplied by the ratio under {column}; check that they "
+            "include it.",
+            file=Path(table.file).name,
+            column=quoted(name),
+        )
+        for n, name in enumerate(table.header)
+        if _MULTIPLIER.search(words_of(name)) and {*map(as_text, table.sample(n))} - {"1"}
+    ]

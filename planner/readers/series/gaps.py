@@ -1,0 +1,177 @@
+"""Choosing a year, and filling or refusing what is missing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.days import DAY_MINUTES
+from planner.errors import InputError
+from planner.readers.choices import ChoiceError
+from planner.readers.model import moment
+from planner.readers.series.regular import TimeGrid
+from planner.text import say, warn
+
+SHORT_GAP_MINUTES = 360
+MOST_FILLED_SHARE = 0.05
+
+
+def _holes(missing: np.ndarray) -> np.ndarray:
+    """The first and the stop of each run of missing values, as [run, 2]."""
+    return np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+
+
+def long_gaps(grid: TimeGrid, missing: np.ndarray) -> list[str]:
+    holes = _holes(missing)
+    holes = holes[(holes[:, 1] - holes[:, 0]) * grid.step > SHORT_GAP_MINUTES]
+    local = grid.local
+    return [f"{moment(local[a])} to {moment(local[b - 1] + grid.step)}" for a, b in holes]
+
+
+def some(gaps: list[str]) -> str:
+    return ", ".join(gaps[:6]) + (f" and {len(gaps) - 6:,} more" if len(gaps) > 6 else "")
+
+
+def trimmed(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
+    """Without long blank stretches at either end, as an export of an unfinished year has."""
+    known = np.flatnonzero(~np.isnan(grid.values).all(axis=1))
+    count, short = len(grid.values), SHORT_GAP_MINUTES // grid.step
+    first = known[0] if known[0] > short else 0
+    stop = known[-1] + 1 if count - known[-1] - 1 > short else count
+    if stop - first < count:
+        notes.append(
+            warn(
+                "{file}: there are values only from {first} to {last}; the blank rows beyond were "
+                "left out.",
+                file=file,
+                first=moment(grid.local[first]),
+                last=moment(grid.local[stop - 1]),
+            )
+        )
+    return grid.cut(first, stop)
+
+
+def with_leap_days(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
+    """Many data sets leave out 29 February, to keep every year at 365 days."""
+    per_day, values, local = DAY_MINUTES // grid.step, grid.values, grid.local
+    for first, stop in _holes(np.isnan(values).all(axis=1)):
+        if stop - first == per_day <= first and moment(local[first]).endswith("02-29 00:00"):
+            values = values.copy()
+            values[first:stop] = values[first - per_day : first]
+            day = moment(local[first])[:10]
+            notes.append(
+                say("{file}: {day} is absent, and repeats the day before.", file=file, day=day)
+            )
+    return replace(grid, values=values)
+
+
+def by_year(grid: TimeGrid) -> dict[int, TimeGrid]:
+    years = grid.local.astype("datetime64[m]").astype("datetime64[Y]").astype(int) + 1970
+    found, firsts = np.unique(years, return_index=True)
+    stops = [*firsts[1:], len(years)]
+    parts = {int(year): grid.cut(a, b) for year, a, b in zip(found, firsts, stops, strict=True)}
+    return {year: part for year, part in parts.items() if not np.isnan(part.values).all()}
+
+
+def spans_years(grid: TimeGrid) -> bool:
+    return len(grid.values) * grid.step > 366 * DAY_MINUTES
+
+
+def given_year(grid: TimeGrid, year: int) -> TimeGrid:
+    years = by_year(grid)
+    if year not in years:
+        options = [str(each) for each in years]
+        problem = f"there are no data for {year}; set year to one of {', '.join(options)}"
+        raise ChoiceError(problem, {"year": options})
+    return years[year]
+
+
+def _is_sound(grid: TimeGrid) -> bool:
+    missing = np.isnan(grid.values)
+    few = missing.mean(axis=0).max() <= MOST_FILLED_SHARE
+    return few and not any(long_gaps(grid, column) for column in missing.T)
+
+
+def latest_year(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
+    """The latest whole calendar year with no long gap, or else the last 365 days."""
+    years = by_year(grid)
+    span = {"file": file, "first": moment(grid.local[0])[:10], "last": moment(grid.local[-1])[:10]}
+    for year, part in reversed(years.items()):
+        days = (np.datetime64(f"{year + 1}-01-01") - np.datetime64(f"{year}-01-01")).astype(int)
+        if len(part.values) * part.step >= days * DAY_MINUTES - SHORT_GAP_MINUTES and _is_sound(
+            part
+        ):
+            notes.append(
+                say(
+                    "{file}: the data run from {first} to {last}; {year} is the latest complete "
+                    "year, and is the one a case uses unless year is set.",
+                    year=year,
+                    **span,
+                )
+            )
+            return part
+    per_day = DAY_MINUTES // grid.step
+    stop = int(np.flatnonzero((grid.local + grid.step) % DAY_MINUTES < grid.step)[-1]) + 1
+    if stop >= 365 * per_day and _is_sound(part := grid.cut(stop - 365 * per_day, stop)):
+        notes.append(
+            say(
+                "{file}: the data run from {first} to {last} with no complete calendar year; a "
+                "case uses the last 365 days unless year is set.",
+                **span,
+            )
+        )
+        return part
+    options = [str(year) for year in years]
+    gaps = some(long_gaps(grid, np.isnan(grid.values).any(axis=1))) or "many short stretches"
+    raise ChoiceError(
+        f"no year is complete: there are no values for {gaps}; fill them in, or set year to one "
+        f"of {', '.join(options)} to use part of a year",
+        {"year": options},
+    )
+
+
+def filled(
+    grid: TimeGrid, values: np.ndarray, file: str, notes: list[str], keep_long: bool = False
+) -> np.ndarray:
+    """Short gaps bridged by straight lines. Long ones are refused, or with `keep_long` stay NaN."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    if gaps := long_gaps(grid, missing):
+        if not keep_long:
+            raise InputError(
+                f"there are no values for {some(gaps)}; gaps of over {SHORT_GAP_MINUTES // 60} "
+                "hours are not filled, so fill them in, or use other dates"
+            )
+        notes.append(
+            warn(
+                "{file}: there are no values for {gaps}; a case cannot use a year with such gaps.",
+                file=file,
+                gaps=some(gaps),
+            )
+        )
+    short = missing.copy()
+    for first, stop in _holes(missing):
+        short[first:stop] = (stop - first) * grid.step <= SHORT_GAP_MINUTES
+    count, places = int(short.sum()), np.flatnonzero(short)
+    allowed = max(
+        MOST_FILLED_SHARE * len(values), min(SHORT_GAP_MINUTES / grid.step, len(values) / 4)
+    )
+    if missing.all() or (count > allowed and not keep_long):
+        raise InputError(
+            f"{missing.sum():,} of {len(values):,} values are missing, from "
+            f"{moment(grid.local[np.argmax(missing)])} on; at most {MOST_FILLED_SHARE:.0%} are "
+            "filled, so fill them in (a blank is never taken for zero)"
+        )
+    if count:
+        values = values.copy()
+        values[short] = np.interp(places, np.flatnonzero(~missing), values[~missing])
+        notes.append(
+            say(
+                "{file}: short gaps were filled by interpolation (missing values: {count}, the "
+                "first at {first}).",
+                file=file,
+                count=count,
+                first=moment(grid.local[places[0]]),
+            )
+        )
+    return values

@@ -1,0 +1,157 @@
+"""From a file, folder or pattern to one table of the rows that are wanted."""
+
+import difflib
+import glob
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from planner.errors import Fault, InputError
+from planner.readers.choices import ask, listed, quoted
+from planner.readers.folder import MAX_FILE_BYTES, DataFolder, Source
+from planner.readers.reference import SeriesRef
+from planner.readers.series.regular import checked_steps
+from planner.readers.series.titles import dated_by_titles
+from planner.readers.series.wide import from_day_columns
+from planner.readers.tables.delimited import MAX_CELLS
+from planner.readers.tables.outline import as_text
+from planner.readers.tables.table import RawTable, folded, naming, read_head, read_tables
+from planner.readers.times.read import read_times
+from planner.readers.times.timecolumns import find_time_columns
+from planner.readers.units import unit_in
+from planner.text import say
+
+MAX_FILES = 1500
+_LARGE_BYTES = 2 * 1024 * 1024
+_NOT_DATA = re.compile(
+    r"^(?:\.|~\$|readme|licen[cs]e|说明)"
+    r"|\.(?:md|pdf|docx?|pptx?|toml|json|xml|html?|png|jpe?g|zip|rar|7z|gz|py|ini|db|lnk|bak)$",
+    re.IGNORECASE,
+)
+
+
+def gather(reference: SeriesRef, folder: DataFolder) -> tuple[RawTable, tuple[Source, ...]]:
+    label = str(folder.locate(reference.file))
+    tables, cells = [], 0
+    for path in find_files(reference.file, folder):
+        _refuse_seconds(path)
+        tables += (found := read_tables(path, reference.sheet))
+        if (cells := cells + sum(table.cells.size for table in found)) > MAX_CELLS:
+            problem = f"the files hold more than the limit of {MAX_CELLS:,} cells; keep fewer"
+            raise InputError(Fault(problem, file=label))
+    sources = tuple(dict.fromkeys(table.source for table in tables))
+    tables = dated_by_titles(tables)
+    if len({table.header for table in tables}) > 1:  # Each month has its own days as columns.
+        tables = [from_day_columns(table) or table for table in tables]
+    table = tables[0] if len(tables) == 1 else _joined(tables, label)
+    return _filtered(table, reference.where), sources
+
+
+def find_files(name: str, folder: DataFolder) -> list[Path]:
+    path = folder.locate(name)
+    if os.path.isdir(path):
+        pattern = os.path.join(glob.escape(str(path)), "*")
+    elif os.path.lexists(path) or not re.search(r"[*?\[]", name):
+        return [path]
+    else:
+        given = os.path.expanduser(name.replace("\\", "/"))
+        pattern = os.path.join(glob.escape(str(folder.path)), given)
+    matches = sorted(islice(glob.iglob(pattern), MAX_FILES + 1))
+    paths = [Path(match) for match in matches if not _NOT_DATA.search(os.path.basename(match))]
+    if folder.confined and not all(map(folder.holds, paths)):
+        raise InputError(f"{name!r} reaches beyond the case's own files; upload them with the case")
+    paths = list({path.resolve(): path for path in paths if os.path.isfile(path)}.values())
+    if len(matches) > MAX_FILES:
+        problem = f"this names more than the limit of {MAX_FILES:,} files; use a narrower pattern"
+    elif not paths:
+        problem = (
+            "no data files are found here; check the name (a case's paths start at its folder)"
+        )
+    elif (size := sum(path.stat().st_size for path in paths)) > MAX_FILE_BYTES:
+        problem = (
+            f"the files have {size / 2**20:,.0f} MB together, over the limit of "
+            f"{MAX_FILE_BYTES / 2**20:,.0f} MB; use a narrower pattern"
+        )
+    else:
+        return paths
+    raise InputError(Fault(problem, file=str(path)))
+
+
+def _refuse_seconds(path: Path) -> None:
+    """A large file at too fine a step is refused from its first rows."""
+    try:
+        if not path.is_file() or path.stat().st_size < _LARGE_BYTES:
+            return
+        head = read_head(path)
+        times = read_times(head, find_time_columns(head), np.ones(len(head.rows), bool), None)
+    except (OSError, ValueError):  # Reading all of it will say what is wrong, if anything is.
+        return
+    with naming(str(path)):
+        checked_steps(times.wall)
+
+
+def _origin(table: RawTable) -> str:
+    name = Path(table.file).name
+    return name if table.sheet is None else f"{name}, sheet {table.sheet}"
+
+
+def _joined(tables: Sequence[RawTable], label: str) -> RawTable:
+    first = tables[0]
+    wanted, blocks = [folded(name) for name in first.header], []
+    for table in tables:
+        names = [folded(name) for name in table.header]
+        if sorted(names) != sorted(wanted):
+            odd = [n for n in (*first.header, *table.header) if folded(n) in {*names} ^ {*wanted}]
+            difference = f"different columns ({listed(odd, 6)})"
+        elif unit_in(" ".join(table.titles)) != unit_in(" ".join(first.titles)):
+            difference = "different units in their titles"
+        else:
+            order = slice(None) if names == wanted else [names.index(name) for name in wanted]
+            blocks.append(table.cells[:, order])
+            continue
+        problem = (
+            f"{_origin(first)} and {_origin(table)} have {difference}; name only files of one "
+            'layout, with a pattern such as "load-*.csv"'
+        )
+        raise InputError(Fault(problem, file=label))
+    name = Path(label).name
+    notes = [say("{file}: {count} files or sheets were joined.", file=name, count=len(tables))]
+    return replace(
+        first,
+        cells=np.concatenate(blocks),
+        rows=np.concatenate([table.rows for table in tables]),
+        origins=np.repeat(
+            np.array([_origin(table) for table in tables], object), [len(b) for b in blocks]
+        ),
+        file=label,
+        notes=(*notes, *[note for table in tables for note in table.notes][:3]),
+    )
+
+
+def _filtered(table: RawTable, where: Mapping[str, str | int | float]) -> RawTable:
+    for name, value in where.items():
+        column = table.find(name, "where")
+        codes, cells = pd.factorize(table.cells[:, column])
+        texts = [as_text(cell) for cell in cells]
+        wanted = value if isinstance(value, str) else str(value).removesuffix(".0")
+        hits = [text == wanted for text in texts]
+        if not any(hits):
+            hits = [_plain(text) == _plain(wanted) for text in texts]
+        if not any(hits):
+            near = difflib.get_close_matches(wanted, texts[:5000], 1)
+            hint = f"did you mean {quoted(near[0])}? " if near else ""
+            problem = f"no row has {quoted(wanted)} under {quoted(name)}; {hint}it holds"
+            options = [f"{table.header[column]}={text}" for text in texts[:5000]]
+            raise ask(f"{problem} {listed(texts)}", table.file, "where", options)
+        table = table.keeping(np.array(hits)[codes])
+    return table
+
+
+def _plain(text: str) -> str:
+    return text.lstrip("0") if text.isdecimal() else folded(text)

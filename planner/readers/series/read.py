@@ -1,0 +1,349 @@
+"""Read a load or a price series from files as their publishers wrote them."""
+
+import fnmatch
+from calendar import isleap
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from planner.errors import InputError
+from planner.readers.choices import ChoiceError, ask, listed, quoted
+from planner.readers.folder import DataFolder
+from planner.readers.model import NOMINAL_START, Quantity, Series, classes_of
+from planner.readers.reference import SeriesRef
+from planner.readers.series import columns, gaps, undated
+from planner.readers.series.gather import gather
+from planner.readers.series.regular import TimeGrid, lay_out
+from planner.readers.series.titles import year_in_title
+from planner.readers.series.wide import lengthened
+from planner.readers.tables.table import folded, naming
+from planner.readers.times.read import Times, in_year, read_times
+from planner.readers.times.timecolumns import beside, find_time_columns
+from planner.readers.units import Unit, magnitude_warnings, unit_in
+from planner.text import say, warn
+
+_UNITS = {"load": "MW", "price": "per MWh", "reserve_price": "per MW-hour"}
+_CODES_FOR_MISSING = (-999.0, -9999.0, -99999.0, -999.9, -9999.9)
+
+
+def read_series(reference: SeriesRef, folder: DataFolder, quantity: Quantity) -> Series:
+    """At most a year of one column, in MW or per MWh."""
+    return next(iter(_Reader(reference, folder, quantity).read().values()))
+
+
+def read_columns(
+    reference: SeriesRef,
+    folder: DataFolder,
+    quantity: Quantity,
+    patterns: Sequence[str],
+    default_unit: str | None = None,
+) -> dict[str, Series]:
+    """Every column of numbers whose name matches a glob pattern, in the file's order.
+
+    They share their times. `default_unit` is for columns whose unit nothing states.
+    """
+    return _Reader(reference, folder, quantity, default_unit).read(patterns)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """How a file was read. Its series may span several years, and then has NaN in long gaps."""
+
+    series: Series
+    quantity: Quantity
+    form: str
+    layout: str
+    time_columns: tuple[str, ...]
+    columns: tuple[str, ...]
+    unit: Unit
+    filled: int
+    choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def survey(reference: SeriesRef, folder: DataFolder, quantity: Quantity | None) -> Survey:
+    """Read all of the data, unless a year is given. The quantity may be left to the file."""
+    reader = _Reader(reference, folder, quantity, every_year=True)
+    (series,) = reader.read().values()
+    names = reader.table.header
+    return Survey(
+        series,
+        reader.quantity,
+        reader.table.form,
+        reader.layout,
+        tuple(names[n] for n in reader.time_columns),
+        tuple(names[n] for n in reader.units),
+        next(iter(reader.units.values())),
+        reader.filled,
+        reader.choices,
+    )
+
+
+class _Reader:
+    """One reading: the table, then its columns and units, then its times."""
+
+    def __init__(
+        self,
+        reference: SeriesRef,
+        folder: DataFolder,
+        quantity: Quantity | None,
+        default_unit: str | None = None,
+        every_year: bool = False,
+    ) -> None:
+        self.reference, self.default_unit, self.every_year = reference, default_unit, every_year
+        given = unit_in(reference.unit) if reference.unit else None
+        self.asked = quantity or (given.quantity if given else None)
+        self.quantity: Quantity = self.asked or "load"
+        self.table, self.sources = gather(reference, folder)
+        self.file = Path(self.table.file).name
+        self.notes = list(self.table.notes)
+        self.layout = "a row for each interval"
+        self.time_columns: Sequence[int] = ()
+        self.units: dict[int, Unit] = {}
+        self.choices: dict[str, tuple[str, ...]] = {}
+        self.filled = 0
+
+    def read(self, patterns: Sequence[str] | None = None) -> dict[str, Series]:
+        try:
+            with naming(self.table.file):
+                return self._read(patterns)
+        except ChoiceError as error:  # A page that asks for the unit can offer the columns too.
+            others = {key: each for key, each in self.choices.items() if key not in error.choices}
+            raise ChoiceError(error.faults, error.choices | others) from None
+
+    def _read(self, patterns: Sequence[str] | None) -> dict[str, Series]:
+        wide = None if patterns else lengthened(self.table, self.reference.column is None)
+        if wide:
+            self.table, self.layout = wide
+            if self.reference.column not in (None, self.table.header[-1]):
+                raise InputError("each row is a whole day, so leave column out; where picks rows")
+        table, last = self.table, len(self.table.header) - 1
+        self.found = find_time_columns(table, range(last) if wide else None)
+        self.time_columns = sorted(self.found.all())
+        self.candidates = [last] if wide else columns.value_columns(table, self.found.all())
+        self.choices["column"] = () if wide else tuple(table.header[n] for n in self.candidates)
+        seasonal = [] if patterns else self._seasonal_columns()
+        chosen = self._matching(patterns) if patterns else seasonal or [self._one_column()]
+        for column in chosen:
+            self.units[column] = self._unit(column)
+        values = np.column_stack([self._numbers(column) for column in chosen])
+        self.notes += columns.multiplier_warnings(table)
+
+        if self.found.dated:
+            times = self._times(chosen[0], ~np.isnan(values).all(axis=1))
+            self.time_columns = times.columns
+            self.layout += f"; dates {times.order}" if times.order else ""
+            grid = lay_out(table, times, values, self.reference, self.notes)
+            return self._each_series(self._period(grid), dated=times.has_year)
+        year = self.reference.year
+        if not seasonal and (bare := undated.bare_year(table, self.found, chosen, values, year)):
+            self.layout = "a year of values with no dates"
+            self.notes.append(
+                say(
+                    "{file}: the values have no dates, and were taken as a year of {step}-minute "
+                    "intervals from 1 January.",
+                    file=self.file,
+                    step=bare.step,
+                )
+            )
+            return self._each_series(bare, dated=year is not None)
+        return self._typical(values, seasonal=bool(seasonal))
+
+    def _times(self, column: int, present: np.ndarray) -> Times:
+        found = beside(self.table, self.found, column)
+        times = read_times(self.table, found, present, self.reference.dates)
+        if times.has_year:
+            return times
+        if year := self.reference.year or year_in_title(self.table):
+            return in_year(times, year)
+        self.notes.append(
+            say("{file}: the dates have no year; set year if weekdays matter.", file=self.file)
+        )
+        return times
+
+    def _matching(self, patterns: Sequence[str]) -> list[int]:
+        names = self.table.header
+        chosen = [
+            n
+            for n in range(len(names))
+            if any(
+                names[n] == p or fnmatch.fnmatchcase(folded(names[n]), folded(p)) for p in patterns
+            )
+            and n not in self.found.all()
+            and (n in self.candidates or not self.table.sample(n))
+        ]
+        if not chosen:
+            options = self.choices["column"]
+            problem = f"no column matches {listed(patterns)}; the columns are {listed(options)}"
+            raise ask(problem, self.table.file, "column", options)
+        return chosen
+
+    def _seasonal_columns(self) -> list[int]:
+        if self.found.dated or self.reference.column is not None:
+            return []
+        fitting = columns.plausible(self.table, self.candidates, self.asked)
+        named = [n for n in fitting if undated.classes_named(self.table.header[n])]
+        return named if len(named) > 1 else []
+
+    def _one_column(self) -> int:
+        table, wanted = self.table, self.reference.column
+        if wanted is not None:
+            column = table.find(wanted)
+            if column in self.found.all():
+                options = self.choices["column"]
+                problem = f"{quoted(wanted)} holds times; set column to one of {listed(options)}"
+                raise ask(problem, table.file, "column", options)
+        else:
+            column = columns.choose_column(table, self.candidates, self.asked)
+        if len(self.candidates) > 1 and wanted != table.header[column]:
+            name = quoted(table.header[column])
+            self.notes.append(
+                say("{file}: the column {column} was read.", file=self.file, column=name)
+            )
+        return column
+
+    def _unit(self, column: int) -> Unit:
+        table, given = self.table, self.reference.unit
+        quantity = self.asked or columns.quantity_of(table.header[column])
+        priced = quantity not in (None, "load")
+        stated = columns.stated_unit(table, column, self.candidates, priced)
+        self.asked = self.quantity = quantity or (stated.quantity if stated else "load")
+        if given is None and stated is None:
+            # Typical days often state the unit over their first column only.
+            earlier = next(iter(self.units.values()), None)
+            stated = None if self.default_unit or self.found.dated else earlier
+            given = self.default_unit
+        try:
+            unit, notes = columns.settle_unit(table, column, stated, given, self.quantity)
+        except ChoiceError as error:
+            if quantity is None and stated is None:
+                error.choices["unit"] += columns.units.PRICE_UNITS
+            raise
+        if unit.kind == "energy":
+            notes.append(
+                say(
+                    "{file}: {unit} in each interval was turned into mean power.",
+                    file=self.file,
+                    unit=unit.label,
+                )
+            )
+        self.notes += [note for note in notes if note not in self.notes]
+        return unit
+
+    def _numbers(self, column: int) -> np.ndarray:
+        values = self.table.numbers(column, self.reference.decimal, self.notes)
+        coded = np.isin(values, _CODES_FOR_MISSING)
+        rest = values[~coded & ~np.isnan(values)]
+        # A price can really be -999, and so can a load that is often negative.
+        if coded.any() and self.quantity == "load" and rest.min(initial=0) > -100:
+            self.notes.append(
+                warn(
+                    "{file}: {code:g} was taken to mean a missing value (values: {count}).",
+                    file=self.file,
+                    code=values[coded][0],
+                    count=int(coded.sum()),
+                )
+            )
+            values[coded] = np.nan
+        return values
+
+    def _period(self, grid: TimeGrid) -> TimeGrid:
+        """The stretch of the data that is wanted."""
+        self.choices["year"] = tuple(map(str, gaps.by_year(grid)))
+        if self.reference.year is not None:
+            grid = gaps.given_year(grid, self.reference.year)
+        blanks: list[str] = []
+        grid = gaps.with_leap_days(gaps.trimmed(grid, self.file, blanks), self.file, self.notes)
+        if gaps.spans_years(grid):
+            latest = gaps.latest_year(grid, self.file, self.notes)
+            if not self.every_year:
+                return latest
+        self.notes += blanks
+        return grid
+
+    def _converted(self, grid: TimeGrid, place: int, notes: list[str]) -> np.ndarray:
+        """One column of a grid in MW or per MWh, with its short gaps filled."""
+        column, unit = list(self.units.items())[place]
+        values = unit.convert(grid.values[:, place])
+        name = self.table.header[column]
+        if unit.kind == "energy":
+            if columns.is_running_total(values, name):
+                raise InputError(
+                    f"{quoted(name)} only ever rises, like a meter's running total; give the "
+                    "energy of each interval (the difference between readings), or the power"
+                )
+            values = values * (60 / grid.minutes)
+        if unit.kind == "capacity price" and grid.step != 60:
+            raise ChoiceError(
+                f"{unit.label} could be for an hour or for each {grid.step} minutes; give prices "
+                'for an hour, and set unit to "per MW-hour" or "per kW-hour"',
+                {"unit": columns.units.RESERVE_UNITS},
+            )
+        file = self.file if len(self.units) == 1 else f"{self.file}, {name}"
+        try:
+            whole = gaps.filled(
+                grid, values, file, notes, self.every_year and gaps.spans_years(grid)
+            )
+        except InputError as error:
+            raise InputError(f"column {quoted(name)}: {fault}" for fault in error.faults) from None
+        self.filled += int(np.isnan(values).sum() - np.isnan(whole).sum())
+        return whole
+
+    def _series(self, place: int, values: np.ndarray, grid: TimeGrid, notes: list[str]) -> Series:
+        unit = list(self.units.values())[place]
+        doubts = magnitude_warnings(values, self.quantity, unit, unit.currency, self.file)
+        return Series(
+            values,
+            np.datetime64(grid.start, "m").astype(datetime),
+            grid.step,
+            _UNITS[self.quantity],
+            currency=unit.currency,
+            clock_shift_minutes=grid.shift,
+            stamped_at_end=grid.ending,
+            sources=self.sources,
+            notes=tuple(dict.fromkeys([*self.notes, *notes, *doubts])),
+        )
+
+    def _each_series(self, grid: TimeGrid, dated: bool) -> dict[str, Series]:
+        result = {}
+        for place, column in enumerate(self.units):
+            notes: list[str] = []
+            series = self._series(place, self._converted(grid, place, notes), grid, notes)
+            result[self.table.header[column]] = replace(series, dated=dated)
+        return result
+
+    def _typical(self, values: np.ndarray, seasonal: bool) -> dict[str, Series]:
+        table, names = self.table, [self.table.header[n] for n in self.units]
+        labels = undated.row_labels(table, self.found)
+        labels = np.full(len(values), "") if labels is None else labels
+        days: list[dict[str, np.ndarray]] = [{} for _ in names]
+        for label in pd.unique(labels):
+            rows = labels == label
+            grid = undated.one_day(
+                table.keeping(rows), self.found, values[rows], self.reference, self.notes
+            )
+            for place, name in enumerate(names):
+                key = f"{label} {name}".strip() if seasonal else str(label)
+                days[0 if seasonal else place][key] = self._converted(grid, place, self.notes)
+        if len(days[0]) > 1:
+            self.layout = f"{len(days[0])} typical days"
+            note = say(
+                "{file}: the typical days were laid over the calendar by their names; where those "
+                "are seasons, winter is December to February.",
+                file=self.file,
+            )
+        else:
+            self.layout = "a single day"
+            note = say("{file}: its one day stands for every day of the year.", file=self.file)
+        year = self.reference.year or NOMINAL_START.year
+        dates = np.datetime64(f"{year}-01-01") + np.arange(365 + isleap(year))
+        grid = replace(grid, start=int(dates[0].astype("datetime64[m]").astype(int)))
+        result = {}
+        for place, name in enumerate(names[:1] if seasonal else names):
+            typical = undated.by_class(days[place])
+            series = self._series(place, typical[classes_of(dates)].ravel(), grid, [note])
+            result[name] = replace(series, dated=False, typical_days=typical)
+        return result

@@ -1,0 +1,350 @@
+"""Timed rows onto an even grid of local standard time."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from planner.days import DAY_MINUTES
+from planner.errors import InputError
+from planner.readers.choices import quoted
+from planner.readers.model import moment
+from planner.readers.reference import SeriesRef
+from planner.readers.series.repeats import one_row_a_time
+from planner.readers.tables.outline import as_text, names_a_total
+from planner.readers.tables.table import RawTable
+from planner.readers.times import wallclock
+from planner.readers.times.read import Times
+from planner.text import say, warn
+
+MAX_STEP_MINUTES = 240
+MAX_INTERVALS = 6_000_000
+MAX_SPAN_YEARS = 60
+_STEPS = np.array([n for n in range(1, MAX_STEP_MINUTES + 1) if DAY_MINUTES % n == 0])
+
+
+@dataclass(frozen=True, eq=False)
+class TimeGrid:
+    """Even intervals, with NaN where the file has no value."""
+
+    start: int  # Minutes since 1970.
+    step: int
+    values: np.ndarray  # [interval, column]
+    minutes: np.ndarray  # The length of the interval that each value was given for.
+    shift: np.ndarray | None = None
+    ending: bool = False
+
+    @property
+    def local(self) -> np.ndarray:
+        standard = self.start + self.step * np.arange(len(self.values))
+        return standard if self.shift is None else standard + self.shift
+
+    def cut(self, first: int, stop: int) -> "TimeGrid":
+        part = slice(first, stop)
+        shift = None if self.shift is None else self.shift[part]
+        start = self.start + int(first) * self.step
+        return TimeGrid(start, self.step, self.values[part], self.minutes[part], shift, self.ending)
+
+
+def timed_rows(table: RawTable, times: Times, present: np.ndarray, notes: list[str]) -> np.ndarray:
+    """The rows that have a time, oldest first if the file ran the other way."""
+    wall = times.wall if times.offset is None else times.wall + 0 * times.offset
+    rows = np.flatnonzero(~np.isnan(wall))
+    lost: np.ndarray = np.flatnonzero(np.isnan(wall) & present)
+
+    def written(row: int) -> str:
+        return " ".join(as_text(table.cells[row, column]) for column in times.columns).strip()
+
+    def is_footer(row: int) -> bool:
+        following = np.searchsorted(rows, row)
+        ends = following == len(rows) or (
+            table.origins is not None and table.origins[rows[following]] != table.origins[row]
+        )
+        return names_a_total(written(row)) or (ends and not re.match(r"\d", written(row)))
+
+    if wrong := [row for row in lost.tolist() if not is_footer(row)]:
+        raise InputError(
+            f"{table.place(row)}: {quoted(written(row))} is not a date and time like the others; "
+            "correct or remove the row"
+            for row in wrong[:5]
+        )
+    if len(lost):
+        notes.append(table.left_out(lost))
+    if len(rows) < 2:
+        raise InputError("fewer than two rows have a time; give at least a day of data")
+    origins = np.zeros(len(rows)) if table.origins is None else table.origins[rows]
+    blocks = np.split(rows, np.flatnonzero(origins[1:] != origins[:-1]) + 1)
+    return np.concatenate([b[::-1] if np.sign(np.diff(wall[b])).sum() < 0 else b for b in blocks])
+
+
+def lay_out(
+    table: RawTable, times: Times, values: np.ndarray, reference: SeriesRef, notes: list[str]
+) -> TimeGrid:
+    """`values` is [row, column]."""
+    file = Path(table.file).name
+    present = ~np.isnan(values).all(axis=1)
+    rows = timed_rows(table, times, present, notes)
+    wall, ending = _midnights_mended(times.day[rows], times.clock[rows], times.ending)
+    if ending is False and times.clock[rows[-1]] == DAY_MINUTES and len(rows) > 2:
+        rows, wall = rows[:-1], wall[:-1]  # The last of 97 points starts a day that is not given.
+    if np.ptp(wall) > MAX_SPAN_YEARS * 366 * DAY_MINUTES:
+        raise InputError(
+            f"the times run from {moment(wall.min())} to {moment(wall.max())}, over the limit of "
+            f"{MAX_SPAN_YEARS} years; look for a mistyped year"
+        )
+    step = step_of(wall)
+    if coarser := _step_of_values(wall[present[rows]], step):
+        kept = (wall - wall[present[rows]][0]) % coarser == 0
+        rows, wall, step = rows[kept], wall[kept], coarser
+        notes.append(
+            say(
+                "{file}: only a row every {step} minutes has a value, so that is the step.",
+                file=file,
+                step=step,
+            )
+        )
+    wall, centred = _snapped(wall, step, table, rows)
+    if centred:
+        ending = False
+        notes.append(
+            say(
+                "{file}: each time was moved back to the start of the interval it lies in.",
+                file=file,
+            )
+        )
+    if reference.stamps:
+        ending = reference.stamps == "end"
+
+    filled = present[rows]
+    if not filled.any():
+        raise InputError("the column is blank; choose another")
+    edges = np.array([wall.min(), wall.max()])
+    offset = None if times.offset is None else times.offset[rows][filled]
+    # A day of 97 points gives midnight twice.
+    spare = (times.clock[rows] == DAY_MINUTES) & (ending is False)
+    keep = ~spare[filled] | ~np.isin(wall[filled], wall[filled & ~spare])
+    rows, wall = rows[filled][keep], wall[filled][keep]
+    standard, shift = _standard_time(
+        wall, None if offset is None else offset[keep], values[rows], times, reference, file, notes
+    )
+    moved = standard + (0 if shift is None else shift) - wall
+    outer = [int(np.argmin(standard)), int(np.argmax(standard))]
+    if ending is None:
+        utc_day = offset is not None and (edges[0] - offset[keep][outer[0]]) % DAY_MINUTES == 0
+        ending = _looks_ending(edges + moved[outer], step, utc_day, file, notes)
+    edges += (standard - wall)[outer]
+
+    order = one_row_a_time(table, times, rows, standard, values, notes)
+    standard, rows = standard[order], rows[order]
+    minutes = _lengths(standard, step, ending)
+    if len(set(minutes[:: max(len(minutes) // 5000, 1)])) > 1:
+        notes.append(
+            say(
+                "{file}: the step changes within the data; longer intervals were held level at "
+                "{step} minutes.",
+                file=file,
+                step=step,
+            )
+        )
+    if ending:
+        standard, edges = standard - minutes, edges - minutes[[0, -1]]
+        notes.append(say("{file}: each time was taken as the end of its interval.", file=file))
+    first = min(edges[0], standard[0]) // step * step
+    count = int((max(edges[1], standard[-1]) + minutes[-1] - first) // step)
+    if count > MAX_INTERVALS or count * values.shape[1] > 10 * MAX_INTERVALS:
+        raise InputError(
+            f"the times run from {moment(first)} to {moment(standard[-1])}, over the limit of "
+            f"{MAX_INTERVALS:,} intervals; keep only the years needed"
+        )
+    repeats = (minutes // step).astype(int)
+    source = np.repeat(np.arange(len(rows)), repeats)
+    within = np.arange(len(source)) - (np.cumsum(repeats) - repeats)[source]
+    places = ((standard - first) // step).astype(int)[source] + within
+    laid, lengths = np.full((count, values.shape[1]), np.nan), np.full(count, float(step))
+    laid[places], lengths[places] = values[rows][source], minutes[source]
+    if shift is not None:
+        nearest = np.clip(np.searchsorted(places, np.arange(count), "right") - 1, 0, None)
+        shift = shift[order][source][nearest].astype(np.int64)
+    return TimeGrid(int(first), step, laid, lengths, shift, ending)
+
+
+def _midnights_mended(
+    day: np.ndarray, clock: np.ndarray, ending: bool | None
+) -> tuple[np.ndarray, bool | None]:
+    """A day's last row may say 00:00 of the same date, for 24:00."""
+    late = np.append(False, (clock[1:] == 0) & (day[1:] == day[:-1]) & (clock[:-1] >= 1200))
+    if late.sum() > (clock == 0).sum() / 2:
+        return day + clock + DAY_MINUTES * late, True
+    if ending is None and (clock == DAY_MINUTES).any():
+        ending = bool((clock == 0).sum() < (clock == DAY_MINUTES).sum() / 2)
+    return day + clock, ending
+
+
+def _runs(steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each run of equal steps starts, and whether it lasts long enough to be no gap."""
+    starts = np.flatnonzero(np.diff(steps, prepend=-1) != 0)
+    lasting = np.diff(starts, append=len(steps)) * steps[starts] >= 2 * DAY_MINUTES - 120
+    return starts, lasting & np.isin(steps[starts], _STEPS[_STEPS <= 60])
+
+
+def checked_steps(wall: np.ndarray) -> np.ndarray:
+    """Minutes between successive times, which must mostly be a minute or more."""
+    steps = np.diff(np.unique(np.round(wall[~np.isnan(wall)] * 60))) / 60
+    if len(steps) and np.median(steps) < 0.9:
+        raise InputError(
+            f"the times are {np.median(steps) * 60:.0f} s apart, under the limit of 1 minute; "
+            "average them to a minute or more"
+        )
+    return steps
+
+
+def step_of(wall: np.ndarray) -> int:
+    """The usual step, or the finest of several that last."""
+    steps = checked_steps(wall)
+    if not len(steps):
+        raise InputError("every row has the same time; give each interval its own")
+    steps = np.maximum(steps.round(), 1)
+    sizes, counts = np.unique(steps, return_counts=True)
+    starts, lasting = _runs(steps)
+    usual = steps[starts][lasting].min(initial=sizes[np.argmax(counts)])
+    step = int(_STEPS[np.argmin(np.abs(_STEPS - usual))])
+    if abs(usual - step) > step / 12:
+        raise InputError(
+            f"the times are mostly {usual:,.0f} minutes apart; give data at a step that divides a "
+            f"day, from 1 to {MAX_STEP_MINUTES} minutes"
+        )
+    return step
+
+
+def _step_of_values(wall: np.ndarray, step: int) -> int | None:
+    """A longer step, if the column has values at that step only, as beside a finer series."""
+    common = int(np.gcd.reduce(np.diff(np.round(wall)).astype(np.int64))) if len(wall) > 23 else 0
+    return common if step < common <= 60 and 60 % common == 0 and not (wall % 1).any() else None
+
+
+def _snapped(
+    wall: np.ndarray, step: int, table: RawTable, rows: np.ndarray
+) -> tuple[np.ndarray, bool]:
+    """Times on the grid, and whether they lay inside their intervals, as midpoints do."""
+    grain = step if step <= 60 else 60  # Longer blocks keep to the wall clock as it changes.
+    slack = max(grain / 10, 1.0 if grain > 2 else 0.5)
+    phase = float(np.median(np.abs((wall + grain / 2) % grain - grain / 2)))
+    phase = float(np.median(wall % grain)) if phase > slack else 0.0
+    snapped = np.round((wall - phase) / grain) * grain
+    if len(off := np.flatnonzero(np.abs(wall - phase - snapped) > slack)):
+        raise InputError(
+            f"{table.place(rows[off[0]])}: {moment(wall[off[0]])} is off the {step}-minute step of "
+            f"the rest (rows like it: {len(off):,}); give evenly spaced times"
+        )
+    return snapped, phase > 0
+
+
+def _standard_time(
+    wall: np.ndarray,
+    offset: np.ndarray | None,
+    values: np.ndarray,
+    times: Times,
+    reference: SeriesRef,
+    file: str,
+    notes: list[str],
+) -> tuple[np.ndarray, np.ndarray | None]:
+    zone = wallclock.zone_named(reference.timezone) if reference.timezone else None
+    if offset is not None and zone is not None and not times.paired:
+        utc, base = wall - offset, wallclock.standard_offset(zone, wall[0])
+        standard, shift = utc + base, wallclock.offsets_at(utc, zone) - base
+        notes.append(
+            say(
+                "{file}: times were put on the clock of {zone}.", file=file, zone=reference.timezone
+            )
+        )
+    elif offset is not None:
+        utc = wall - offset
+        offset = wallclock.steady(utc, offset)
+        standard, shift = utc + offset.min(), offset - offset.min()
+        if shift.max() > 60:
+            raise InputError(
+                "the times' offsets from UTC differ by more than an hour; correct them, or set "
+                "timezone to the local clock"
+            )
+        if times.is_utc and not times.paired:
+            notes.append(
+                warn(
+                    "{file}: the times are in UTC, and were taken as the local clock; if that "
+                    'differs, set timezone, such as "Europe/Berlin".',
+                    file=file,
+                )
+            )
+    elif (found := _shift_shown(wall, values)) is not None:
+        standard, shift = wall - found, found
+    elif zone is not None:
+        base = wallclock.standard_offset(zone, wall[0])
+        standard, shift = wall, wallclock.offsets_at(wall - base, zone) - base
+        if not np.ptp(shift):
+            return wall - shift, shift
+        notes.append(
+            say(
+                "{file}: the times show no clock change, and were taken as standard time in "
+                "{zone}.",
+                file=file,
+                zone=reference.timezone,
+            )
+        )
+    else:
+        return wall, None
+    if np.ptp(shift):
+        notes.append(
+            say(
+                "{file}: the clocks change; times are shown in standard time, and tariff hours "
+                "follow the clock.",
+                file=file,
+            )
+        )
+    return standard, shift if shift.any() or zone is not None else None
+
+
+def _shift_shown(wall: np.ndarray, values: np.ndarray) -> np.ndarray | None:
+    """Rows that are given twice, as when files overlap, must not pass for a repeated hour."""
+    twice = pd.Series(wall).duplicated()
+    if len(pd.unique(wall[twice] // DAY_MINUTES)) <= 1 + np.ptp(wall) / (365 * DAY_MINUTES) and (
+        twice.groupby(wall // DAY_MINUTES).mean().max() < 0.2
+    ):
+        return wallclock.find_shift(wall)
+    group = pd.DataFrame(np.column_stack([wall, values])).groupby([0, 1], dropna=False, sort=False)
+    codes = group.ngroup().to_numpy()
+    shift = wallclock.find_shift(wall[np.unique(codes, return_index=True)[1]])
+    return None if shift is None else shift[codes]
+
+
+def _looks_ending(edges: np.ndarray, step: int, utc_day: bool, file: str, notes: list[str]) -> bool:
+    """Data that start one step after midnight are stamped at the end, unless they stop short.
+
+    An hour east of Greenwich, so do the starts of a span that was cut at midnight in UTC.
+    """
+    first, last = edges % DAY_MINUTES
+    coarser = last == 0 and first in (15, 30, 60) and first % step == 0
+    if first != step and not coarser:
+        return False
+    ending = bool(last == 0) and not utc_day
+    if not ending:
+        notes.append(
+            warn(
+                "{file}: the times could mark the start or the end of each interval, and were "
+                'taken as the start; if not, set stamps to "end".',
+                file=file,
+            )
+        )
+    return ending
+
+
+def _lengths(standard: np.ndarray, step: int, ending: bool) -> np.ndarray:
+    """Minutes that each row stands for: the step, but more where the data are coarser for days."""
+    steps = np.diff(standard)
+    starts, lasting = _runs(steps)
+    lasting &= steps[starts] % step == 0
+    if not lasting.any():
+        return np.full(len(standard), float(step))
+    latest = np.clip(np.searchsorted(starts[lasting], np.arange(len(steps)), "right") - 1, 0, None)
+    lengths = np.maximum(np.minimum(steps[starts[lasting]][latest], steps), step)
+    return np.append(lengths[0], lengths) if ending else np.append(lengths, lengths[-1])

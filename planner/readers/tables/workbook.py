@@ -1,0 +1,96 @@
+"""The sheets of an Excel or OpenDocument workbook as grids of cells."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import numpy as np
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from planner.errors import InputError
+from planner.readers.tables.delimited import MAX_CELLS, check_size, trimmed
+
+MAX_UNPACKED_BYTES = 400 * 1024 * 1024
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _OLD_EXCEL))
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A panic in the Rust reader is not an Exception.
+        raise InputError(
+            "this workbook is damaged or has a password; open it and save it again as xlsx or CSV"
+        ) from None
+
+
+class Workbook:
+    def __init__(self, content: bytes) -> None:
+        with _damage_explained():
+            if content.startswith(_ZIP):
+                _check_archive(zipfile.ZipFile(io.BytesIO(content)))
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+
+    def cells(self, name: str) -> np.ndarray:
+        """Numbers stay floats. All else is text, with dates and times in ISO form."""
+        with _damage_explained():
+            sheet = self._book.get_sheet_by_name(name)
+            if sheet.end is None:
+                return np.empty((0, 0), object)
+            check_size(sheet.end[0] + 1, sheet.end[1] + 1)
+            rows = sheet.to_python(skip_empty_area=False)
+        return np.array([[_cell(value) for value in row] for row in rows], object)
+
+
+def _cell(value: Any) -> str | float:
+    if type(value) in (float, int):
+        return float(value)
+    if isinstance(value, date) and value.year <= 1900:  # Excel keeps 24:00 as its first day.
+        clock = value.time() if isinstance(value, datetime) else time()
+        value = timedelta(days=1, hours=clock.hour, minutes=clock.minute)
+    if isinstance(value, timedelta):
+        hours, minutes = divmod(round(value.total_seconds() / 60), 60)
+        return f"{hours:02}:{minutes:02}"
+    return trimmed(str(value))
+
+
+def _check_archive(archive: zipfile.ZipFile) -> None:
+    """Refuse what would fill the memory, before it is unpacked."""
+    names = archive.namelist()
+    if not any(name.lower().startswith("xl/") or name == "content.xml" for name in names):
+        raise InputError("this is an archive, not a workbook; unpack it and name the files inside")
+    if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"the workbook unpacks to {size / 2**20:,.0f} MB, over the limit of "
+            f"{MAX_UNPACKED_BYTES / 2**20:,.0f} MB; keep only what is needed"
+        )
+    # One stray cell far from the rest makes the reader lay out every cell in between.
+    for name in names:
+        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+            with archive.open(name) as sheet:
+                stated = re.findall(rb'dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
+            rows, columns = _extent(stated)
+            if not 0 < rows * columns <= MAX_CELLS:
+                filled = re.findall(rb'c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
+                check_size(*_extent(filled))
+
+
+def _extent(places: list[tuple[bytes, bytes]]) -> tuple[int, int]:
+    columns = (
+        sum((code - 64) * 26**power for power, code in enumerate(reversed(letters)))
+        for letters in {letters for letters, _ in places}
+    )
+    return max((int(row) for _, row in places), default=0), max(columns, default=0)

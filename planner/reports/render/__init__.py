@@ -1,0 +1,1 @@
+"""How any report is worded and shown. It knows no study."""

@@ -1,0 +1,69 @@
+"""The look that all figures share, and how they become files."""
+
+import io
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+from planner.reports.render import fonts
+from planner.reports.render.frame import Chart
+from planner.reports.render.language import Language, ten_thousands
+
+# Told apart with any colour vision (Okabe and Ito).
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#C9B800",
+    "#555555",
+)
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": f"cycler('color', {[colour[1:] for colour in COLOURS]})",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 9),
+    "grid.color": "#e6e6e6",
+    "font.size": 9,
+    "legend.frameon": False,
+    "text.parse_math": False,  # A dollar sign in a user's label is a dollar sign.
+    "svg.hashsalt": "storage-planner",
+}
+_one_at_a_time = threading.Lock()  # matplotlib's settings are global.
+
+
+@dataclass(frozen=True)
+class MoneyScale:
+    """Divide money by `divisor`, and label the axis with `label`."""
+
+    divisor: float
+    label: str
+
+    @classmethod
+    def fitting(cls, largest: float, currency: str, lang: Language = "en") -> "MoneyScale":
+        if lang == "zh":
+            return cls(1e4, ten_thousands(currency))
+        for divisor, word in ((1e6, "million"), (1e3, "thousand")):
+            if abs(largest) >= 2 * divisor:
+                return cls(divisor, f"{word} {currency}")
+        return cls(1.0, currency)
+
+
+def render(chart: Chart) -> bytes:
+    """The chart as PNG."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    with _one_at_a_time, matplotlib.rc_context(_STYLE):
+        matplotlib.rcParams["font.family"] = fonts.families()
+        figure = Figure(figsize=chart.size_inches, layout="constrained")
+        chart.draw(figure)
+        file = io.BytesIO()
+        figure.savefig(file, format="png", dpi=150, metadata={"Software": None})
+    return file.getvalue()

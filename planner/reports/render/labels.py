@@ -1,0 +1,29 @@
+"""What readers call the ledger's lines, the strategies and the stages."""
+
+from collections.abc import Mapping
+
+from planner.case.lines import line_of
+from planner.text import say
+
+STRATEGIES = {
+    "fixed": say("Fixed windows"),
+    "equal_capacity": say("Equal capacity"),
+    "optimal": say("Optimal"),
+}
+# The planner's own names of stages, and the usual ones. Any other is shown as the user wrote it.
+STAGES = {
+    "construction": say("construction"),
+    "operation": say("operation"),
+    "trial": say("trial"),
+    "stable": say("stable"),
+    "decline": say("decline"),
+}
+
+
+def line_label(name: str) -> str:
+    """A ledger line's English label, which `language.translate` knows."""
+    return say("Net cash flow") if name == "net" else line_of(name).label
+
+
+def label_in(labels: Mapping[str, str], name: str) -> str:
+    return labels.get(name) or name.replace("_", " ").capitalize()

@@ -1,0 +1,1 @@
+"""Which optimiser does best."""

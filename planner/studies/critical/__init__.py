@@ -1,0 +1,1 @@
+"""The break-even spread, and when to build."""

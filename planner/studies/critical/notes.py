@@ -1,0 +1,101 @@
+"""What a reader must know about a critical spread and its tables."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from planner.appraisal.appraise import appraised
+from planner.appraisal.limits import broken_limits
+from planner.appraisal.station import Station
+from planner.case.station import DESIGN_KEYS, StationSpec
+from planner.findings.break_even import SPREAD, margin
+from planner.search.genome import SIZES
+from planner.studies.critical import variants
+from planner.studies.critical.finders import Threshold
+from planner.studies.critical.scouting import least_size
+from planner.text import say, warn
+
+
+def spread_notes(
+    asked: Station, found: Threshold, headline: Mapping[str, Any], by_spread: pd.DataFrame
+) -> Iterator[str]:
+    spec, currency = asked.spec, asked.spec.currency
+    if headline["lcos_per_mwh"] is None:
+        yield say("There is no levelised cost: the station discharges nothing.")
+    if headline["npv"] > 0 and not headline["pays"]:
+        for key in broken_limits(appraised(found.case)):
+            yield warn("The design breaks {key}.", key=key)
+    if found.per_mwh is None:
+        return
+    if headline["margin_of_safety"] is None:
+        yield say("There is no margin of safety: today's spread is zero.")
+    there = appraised(found.case.with_values({SPREAD: found.per_mwh}))
+    others = by_spread[by_spread["spread_per_mwh"] != found.per_mwh]
+    above, slack = others["spread_per_mwh"] > found.per_mwh, 1e-6 * there.investment[0]
+    losing = others[above & (others["npv"] < -slack)]
+    gaining = others[~above & (others["npv"] > slack) & (margin(there)[0] <= 1e-6)]
+    if len(odd := pd.concat([gaining, losing])["spread_per_mwh"]):
+        yield warn(
+            "The NPV changes sign more than once: see spreads near {spread:,.0f} {currency}/MWh.",
+            spread=odd.iloc[0],
+            currency=currency,
+        )
+    for key in broken_limits(there, tolerance=1e-6):
+        yield warn("At the critical spread the design breaks {key}.", key=key)
+    for name in SIZES if found.per_mwh else ():
+        if (sizes := spec.ranges().get(name)) and sizes.min < sizes.max:
+            value, near = headline["design"][name], 1e-4 * (sizes.max - sizes.min)
+            if value <= least_size(sizes) + near or value >= sizes.max - near:
+                yield say(
+                    "The design of the critical spread has {key} on a bound of its range, "
+                    "{value:g}, so the answer depends on that bound.",
+                    key=DESIGN_KEYS[name],
+                    value=value,
+                )
+    if (by_clock := headline.get("clock_critical_spread_per_mwh", 0.0)) is None:
+        yield warn("Settled by the clock, not by windows, this design has no critical spread.")
+    elif spec.tariff.settlement == "windows":
+        yield warn(
+            "Settled by the clock, not by windows, its critical spread is {spread:,.1f} "
+            "{currency}/MWh.",
+            spread=by_clock,
+            currency=currency,
+        )
+    if spec.windows_are_open and not spec.ranges():
+        yield say("No windows given: they are derived at each spread, as evaluate derives them.")
+    if spec.tariff.prices is not None:
+        yield say("The price series keeps its shape: each day is stretched about its lowest price.")
+    if there.ledger.system_benefits:
+        yield say("Benefits to the system are shown apart, and are not in the NPV.")
+
+
+def table_notes(
+    spec: StationSpec,
+    found: Threshold,
+    unaged: Threshold,
+    by_efficiency: pd.DataFrame,
+    by_start_year: pd.DataFrame,
+) -> Iterator[str]:
+    spreads = pd.concat([by_efficiency, by_start_year])["critical_spread_per_mwh"]
+    if found.per_mwh is not None and (spreads.isna().any() or unaged.per_mwh is None):
+        yield say("Where a critical spread is missing, no spread makes that variant pay.")
+    if not (spec.learning.base_year or spec.finance.start_year):
+        yield say(
+            "No learning.base_year given: costs are taken as quoted for {year}, the year of this "
+            "run. Set it, or the start years will move with the calendar.",
+            year=variants.base_year(spec),
+        )
+    if not variants.costs_evolve(spec):
+        yield say("The case gives no fall in the price of cells, so waiting gains nothing.")
+    elif spec.finance.inflation or spec.tariff.escalation:
+        yield say("A later start changes only the price of cells; other costs and prices wait.")
+    if ((by_start_year["npv"] > 0) & ~by_start_year["pays"]).any():
+        yield say("A start year counts as paying only if the design keeps to the limits.")
+    best, last = variants.best_year(by_start_year), int(by_start_year["year"].max())
+    if best is None:
+        yield say(
+            "There is no best start year: today's spread pays in none up to {year}.", year=last
+        )
+    elif best == last and len(by_start_year) > 1:
+        yield say("The best start year is the last one tried; a later one may be better.")

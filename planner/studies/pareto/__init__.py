@@ -1,0 +1,1 @@
+"""The trade-off between NPV and a second aim."""

@@ -1,0 +1,1 @@
+"""Farms that share a store, and how far it can be oversold."""

@@ -1,1 +1,0 @@
-"""The steps of the shared-storage study."""

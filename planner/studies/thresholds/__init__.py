@@ -1,1 +1,0 @@
-"""The parts of the critical study: roots, the designs behind them, and start years."""

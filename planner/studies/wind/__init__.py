@@ -1,0 +1,1 @@
+"""A wind farm that owns storage, leases it, or does without."""

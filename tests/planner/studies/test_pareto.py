@@ -1,0 +1,41 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import planner
+from tests.planner.stations import ENERGY, POWER, SIZES
+
+
+def test_the_front_against_investment_is_the_line_known_by_hand(simple_file, run_planner, tmp_path):
+    options = ("--seeds", 1, "--budget", 240, "--points", 4, "--json", "--out", tmp_path)
+    (tmp_path / "point-5.toml").write_text("# Of a longer front.")
+    done = run_planner("pareto", simple_file(SIZES), "--workers", 1, *options)
+    document = done.json
+    assert "point-5.toml and any later points" in done.stderr
+    assert "No rank test can show a difference with under 6 seeds." in document["notes"]
+    front = pd.read_csv(tmp_path / "front.csv")
+    # At best, 6.68 million buy a MW and 7.2 MWh, and each MWh earns 900 − 333.33 a day.
+    rate = 7.2 * (900 - 300 / 0.9) * 365 * (1 - 1.08**-10) / 0.08 / 6.68e6 - 1
+    assert len(front) == 4 and (np.diff(front["investment"]) > 0).all()
+    assert front["npv"].to_numpy() == pytest.approx(rate * front["investment"], rel=1e-3)
+    assert front["investment"].iloc[-1] == pytest.approx(33.4e6)
+    alone = planner.evaluate(planner.load_case(tmp_path / "point-2.toml"))
+    assert alone.metrics["npv"] == document["points"][1]["metrics"]["npv"]
+    assert 0.5 < document["hypervolume"]["modified"][0] <= 0.71  # A straight front's area.
+
+
+@pytest.mark.parametrize(
+    "against, column, sign, cost_per_kwh",
+    [("payback", "payback_years", 1, 60), ("peak_reduction", "peak_reduction_mw", -1, 250)],
+)
+def test_no_point_of_a_front_beats_another(against, column, sign, cost_per_kwh):
+    fixed = {"dispatch.windows": "whole_day", "reserve": None, "ageing.replace_at_capacity": None}
+    fixed |= {"stages": None, "deferral": None, "finance.life_years": 3}  # Quicker to appraise.
+    case = planner.load_case("jiangsu", fixed | {"costs.equipment.per_kwh": cost_per_kwh})
+    front = planner.pareto(case, against=against, points=3, seeds=1, budget=120, workers=1).front
+    assert len(front) > 1
+    assert (np.diff(front["npv"]) > 0).all() and (np.diff(sign * front[column]) > 0).all()
+    assert front["npv"].iloc[-1] == planner.optimize(case).metrics["npv"]
+    sizes = {POWER: [10, 20, 27, 40], ENERGY: [60, 120, 240]}
+    tried = planner.sweep(case, vary=sizes, workers=1).points[column]
+    assert sign * front[column][0] <= (sign * tried).min() + 0.01
