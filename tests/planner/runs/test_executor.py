@@ -165,7 +165,7 @@ def test_ctrl_c_exits_130_and_leaves_no_workers(tmp_path):
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "import operator\nfrom planner.studies.executor import Executor\nprint('started')\n"
+        "import operator\nfrom planner.runs.executor import Executor\nprint('started')\n"
         "print(Executor(2).map('', operator.mul, 2, [1, 2, 3]))\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True)
