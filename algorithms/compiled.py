@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -9,6 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+
+from algorithms import watch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,6 +22,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
+_SLICE_SECONDS = 0.1
 _threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
 
@@ -67,7 +72,9 @@ def _pool(process_id: int, workers: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(workers, thread_name_prefix="kernel")
 
 
-def in_parallel(work: Callable[[int, int], None], items: int) -> None:
+def in_parallel(
+    work: Callable[[int, int], None], items: int, waiting: Callable[[], None] = lambda: None
+) -> None:
     """Call `work(lane, lanes)` once in each lane; a lane takes items `lane::lanes`.
 
     Plain threads around kernels that release the GIL are safe to enter from several threads and
@@ -77,4 +84,45 @@ def in_parallel(work: Callable[[int, int], None], items: int) -> None:
     others = [_pool(os.getpid(), _threads).submit(work, lane, lanes) for lane in range(1, lanes)]
     work(0, lanes)
     for other in others:
-        other.result()
+        while True:  # On Windows an endless wait is deaf to Ctrl-C.
+            try:
+                other.result(_SLICE_SECONDS)
+                break
+            except TimeoutError:
+                waiting()
+
+
+def in_slices(
+    start: Callable[[], Callable[[np.ndarray], None]], rows: np.ndarray, few: int
+) -> None:
+    """Work through `rows` in short calls, since a kernel hears neither Ctrl-C nor a watcher.
+
+    Each thread calls `start()` once, and what that returns on each slice of its rows. `few` rows
+    are too few to be worth a thread; they make the first slice, and its time sizes the next.
+    """
+    if len(rows) <= few:
+        start()(rows)
+        watch.advance(len(rows))
+        return
+    finished: list[int] = []
+    abandoned = False
+
+    def tell() -> None:
+        watch.advance(sum(finished.pop() for _ in range(len(finished))))
+
+    def work(lane: int, lanes: int) -> None:
+        run, left, size = start(), rows[lane::lanes].copy(), few
+        while len(left) and not abandoned:
+            now, left, began = left[:size], left[size:], time.perf_counter()
+            run(now)
+            growth = _SLICE_SECONDS / max(time.perf_counter() - began, _SLICE_SECONDS / 8)
+            size = max(1, int(size * growth))
+            finished.append(len(now))
+            if lane == 0:
+                tell()
+
+    try:
+        in_parallel(work, len(rows), tell)
+    finally:
+        abandoned = True
+    tell()

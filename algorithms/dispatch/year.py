@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.compiled import in_parallel, kernel
+from algorithms.compiled import in_slices, kernel
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.inputs import Service, SiteArrays
 from algorithms.dispatch.meter import counted_cycles, settle
@@ -127,26 +127,25 @@ class Dispatcher:
     def totals(self, stores: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """A row of `TOTALS` for each store; only those in `rows` are run."""
         totals = np.zeros((len(stores), len(at.TOTALS)))
-        large = len(rows) * len(self.site.load_mw) >= _WORTH_A_THREAD
+        intervals = len(self.site.load_mw)
 
-        def work(lane: int, lanes: int) -> None:
-            trace = np.empty((at.TRACE_ROWS, len(self.site.load_mw)))
-            self._call(stores, rows[lane::lanes].copy(), trace, totals)
+        def start() -> Callable[[np.ndarray], None]:
+            return self._runner(stores, np.empty((at.TRACE_ROWS, intervals)), totals)
 
-        in_parallel(work, len(rows) if large else 1)
+        in_slices(start, rows, max(1, _WORTH_A_THREAD // intervals))
         return totals
 
     def trace(self, stores: np.ndarray, row: int) -> np.ndarray:
         """One store's year as [NET, STORED, OFFERED, FOLLOWED] by interval."""
         trace = np.zeros((at.TRACE_ROWS, len(self.site.load_mw)))
-        self._call(stores, np.array([row]), trace, np.zeros((len(stores), len(at.TOTALS))))
+        self._runner(stores, trace, np.zeros((len(stores), len(at.TOTALS))))(np.array([row]))
         np.clip(trace[at.STORED], 0.0, stores[row, at.USABLE], out=trace[at.STORED])
         pad = at.PAD_DAYS * self.site.per_day
         return trace[: at.SCRATCH, pad:-pad]
 
-    def _call(
-        self, stores: np.ndarray, rows: np.ndarray, trace: np.ndarray, totals: np.ndarray
-    ) -> None:
-        self.run(
-            self.site, self.service, stores, rows, self.memory, trace, totals, *self.arguments()
-        )
+    def _runner(
+        self, stores: np.ndarray, trace: np.ndarray, totals: np.ndarray
+    ) -> Callable[[np.ndarray], None]:
+        """What runs some rows, with a workspace of its own."""
+        rest = (self.memory, trace, totals, *self.arguments())
+        return lambda rows: self.run(self.site, self.service, stores, rows, *rest)

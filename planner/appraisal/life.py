@@ -1,16 +1,20 @@
 """Run a batch of designs through every operating year, ageing the cells as they go."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from algorithms import watch
 from algorithms.dispatch import inputs as at
 from costmodels import degradation, revenue, stages
 from planner.appraisal.cells import CellHistory, Cells, age_cells
 from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
 from planner.case.station import StationSpec
+
+_BLOCK = 1024  # Designs run at a time. Each keeps a starting guess for every day of the year.
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,21 @@ def stores_of(
 
 
 def run_life(station: Station, designs: Designs) -> Life:
+    count = len(designs)
+    with watch.batch(count, station.spec.finance.life_years):
+        if count <= _BLOCK:
+            return _run_block(station, designs)
+        blocks = np.array_split(np.arange(count), -(-count // _BLOCK))
+        return Life(**_joined([vars(_run_block(station, designs.take(rows))) for rows in blocks]))
+
+
+def _joined(blocks: Sequence[Any]) -> Any:
+    if isinstance(blocks[0], Mapping):
+        return {name: _joined([block[name] for block in blocks]) for name in blocks[0]}
+    return np.concatenate(blocks)
+
+
+def _run_block(station: Station, designs: Designs) -> Life:
     spec, ageing = station.spec, station.spec.ageing
     count, years = len(designs), spec.finance.life_years
     stage_factor = np.ones(years)
@@ -78,6 +97,7 @@ def run_life(station: Station, designs: Designs) -> Life:
         stores = stores_of(spec, designs, now, round_trip[:, i], i + 1)
         totals[:, i] = dispatcher.totals(stores, fresh)
         totals[:, i] = totals[np.arange(count), twin]
+        watch.advance(count - len(fresh))
         return (
             totals[:, i, at.FULL_CYCLES] * spec.site.operating_days
             + totals[:, i, at.RESERVE_FULL_CYCLES] * station.reserve_days

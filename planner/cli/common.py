@@ -65,32 +65,32 @@ def load(
 @contextmanager
 def progress_bar(lang: "Language" = "en") -> Iterator["Progress"]:
     """A bar on standard error, if that is a terminal."""
-    from rich import progress
     from rich.console import Console
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+    from rich.text import Text
 
     from planner.reports.render.language import translate
-    from planner.text import say
+    from planner.result import no_progress
+    from planner.runs.progress import Meter
 
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TextColumn("{task.fields[count]}"),
-        progress.TimeElapsedColumn(),
-    )
-    hidden = not sys.stderr.isatty()
-    console = Console(stderr=True, quiet=hidden)
-    with progress.Progress(*columns, console=console, transient=True, disable=hidden) as bar:
-        first = translate(say("Preparing (the first run compiles)"), lang)
-        shown = {"": bar.add_task(first, total=None, count="")}
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    meter = Meter()
 
-        def update(task: str, done: int, total: int | None) -> None:
-            if task not in shown:
-                bar.remove_task(shown.popitem()[1])
-                shown[task] = bar.add_task(translate(task, lang), total=total, count="")
-            count = f"{done:,}/{total:,}" if total else f"{done:,}" if done else ""
-            bar.update(shown[task], completed=done, total=total, count=count)
+    def bars() -> Table:
+        grid = Table.grid(padding=(0, 1))
+        for stage in meter.stages():
+            task, left = (Text(translate(each, lang)) for each in (stage.task, stage.time_left))
+            bar = ProgressBar(stage.total, stage.done, width=20)
+            grid.add_row(task, bar, stage.count, stage.time_taken, left)
+        return grid
 
-        yield update
+    live = Live(console=Console(stderr=True), get_renderable=bars, transient=True)
+    with live, meter.following() as progress:
+        yield progress
 
 
 def run(

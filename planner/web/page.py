@@ -74,10 +74,11 @@ def _navigation(session: Session) -> None:
 def _progress(session: Session) -> None:
     if (run := session.running) is None or run.finished.is_set():
         st.rerun()
-    task, done, total = run.progress
-    count = f" {done:,} / {total:,}" if total else f" {done:,}" if done else ""
-    doing = session.say("Stopping") if run.stop.is_set() else session.tidy(task) + count
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        text = literal(f"{session.tidy(run.study.label)} · {doing}")
-        st.progress(min(done / total, 1.0) if total else 0.0, text)
+        for stage in run.meter.stages():
+            words = [run.study.label, stage.task, stage.count, stage.time_left]
+            if run.stop.is_set():
+                words[1:] = [session.say("Stopping")]
+            text = literal(" · ".join(session.tidy(each) for each in words if each))
+            st.progress(min(stage.done / stage.total, 1.0) if stage.total else 0.0, text)
         st.button(session.say("Stop"), key="stop", on_click=run.stop.set)

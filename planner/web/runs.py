@@ -11,6 +11,7 @@ from planner.questions import Study
 from planner.reports.render.drawing import render
 from planner.reports.render.frame import Chart, Report
 from planner.reports.render.language import Language
+from planner.runs.progress import Meter
 from planner.web.draft import Document, Draft, same_case
 from planner.web.words import failure
 
@@ -44,7 +45,7 @@ class Run:
     result: Any = None
     faults: tuple[Fault, ...] = ()
     crash: str = ""
-    progress: tuple[str, int, int | None] = ("Preparing (the first run compiles)", 0, None)
+    meter: Meter = field(default_factory=Meter)
     stop: threading.Event = field(default_factory=threading.Event)
     finished: threading.Event = field(default_factory=threading.Event)
     _reports: dict[Language, Report] = field(default_factory=dict)
@@ -56,10 +57,11 @@ class Run:
 
     def _work(self, lang: Language) -> None:
         try:
-            shows = {"progress": self._tell} if self.study.takes("progress") else {}
-            result = self.study.function(self.case, **self.options, **shows)
-            self._tell("Writing the report", 0, None)
-            self._reports[lang] = self.study.report(result, lang)
+            with self.meter.following(self._check) as progress:
+                shows = {"progress": progress} if self.study.takes("progress") else {}
+                result = self.study.function(self.case, **self.options, **shows)
+                progress("Writing the report", 0, None)
+                self._reports[lang] = self.study.report(result, lang)
             self.result = result
         except Stopped:
             pass
@@ -72,10 +74,9 @@ class Run:
             _under_way.discard(self)
             self.finished.set()
 
-    def _tell(self, task: str, done: int, total: int | None) -> None:
+    def _check(self) -> None:
         if self.stop.is_set():
             raise Stopped
-        self.progress = task, done, total
 
     def report(self, lang: Language) -> Report:
         if lang not in self._reports:

@@ -1,0 +1,48 @@
+"""Progress within a long batch, and a way to stop it, with no argument passed down to it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+# Told how many of the batch's items are done, with fractions, and how many it has.
+# It is called often, in the thread that set it, and may raise to stop the work.
+Watcher = Callable[[float, int], None]
+
+
+@dataclass
+class _Batch:
+    items: int
+    steps_each: int
+    steps_done: int = 0
+
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
+
+
+@contextmanager
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+@contextmanager
+def batch(items: int, steps_each: int) -> Iterator[None]:
+    """Steps taken meanwhile count towards this batch, as a design's years do."""
+    token = _batch.set(_Batch(items, steps_each))
+    try:
+        advance(0)
+        yield
+    finally:
+        _batch.reset(token)
+
+
+def advance(steps: int) -> None:
+    """Count finished steps, and give the watcher its chance to stop the work."""
+    if (watcher := _watcher.get()) and (now := _batch.get()):
+        now.steps_done += steps
+        watcher(now.steps_done / now.steps_each, now.items)
