@@ -9,8 +9,10 @@ import numpy as np
 from planner.days import class_of
 from planner.readers.folder import Source
 
-# Power is in MW, a price in currency per MWh, and a reserve price in currency per MW-hour.
-Quantity = Literal["load", "price", "reserve_price"]
+# A load or a plant's output is in MW, a price in currency per MWh, and a reserve price in currency
+# per MW-hour.
+Quantity = Literal["load", "output", "price", "reserve_price"]
+POWERS = ("load", "output")
 
 # A common year, for data with no dates of their own.
 NOMINAL_START = datetime(2025, 1, 1)
@@ -47,3 +49,4 @@ class Series:
     notes: tuple[str, ...] = ()
     typical_days: np.ndarray | None = None
     stamped_at_end: bool = False  # In the file; `start` is a start all the same.
+    quantity: Quantity | None = None

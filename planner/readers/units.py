@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from planner.readers.model import Quantity
+from planner.readers.model import POWERS, Quantity
 from planner.readers.tables.numbers import tidy
 from planner.text import warn
 
@@ -176,7 +176,9 @@ def magnitude_warnings(
     notes: list[str] = []
     if not sizes.any():
         return [warn("{file}: every value is zero.", file=file)]
-    if quantity == "load" and not 0.001 <= sizes.max() <= 200_000:
+    is_power = quantity in POWERS
+    least = 0.001 if quantity == "load" else 0.0001  # A profile may be that of 1 kW of panels.
+    if is_power and not least <= sizes.max() <= 200_000:
         notes.append(
             warn(
                 "{file}: read in {unit}, the peak is {peak:,.6g} MW, which may be out by a factor "
@@ -186,13 +188,22 @@ def magnitude_warnings(
                 peak=float(sizes.max()),
             )
         )
-    if quantity == "load" and np.nanmax(values) <= 0:
+    if is_power and np.nanmax(values) <= 0:
         notes.append(
             warn("{file}: no value is above zero; use or output must be positive.", file=file)
         )
+    elif quantity == "output" and np.nanmin(values) < -0.1 * np.nanmax(values):
+        notes.append(
+            warn(
+                "{file}: output falls to {low:,.6g} MW, more than a plant draws at rest; check "
+                "that this is not net of a load.",
+                file=file,
+                low=float(np.nanmin(values)),
+            )
+        )
     low, high = (2.0, 1e4) if quantity == "price" else (0.1, 5e3)
     high *= 1000 if currency in SMALL_COINS else 1
-    if quantity != "load" and not low <= sizes.mean() <= high:
+    if not is_power and not low <= sizes.mean() <= high:
         notes.append(
             warn(
                 "{file}: read as {unit}, prices average {mean:,.6g} per MWh, which may be out by "
@@ -202,9 +213,7 @@ def magnitude_warnings(
                 mean=float(sizes.mean()),
             )
         )
-    if (
-        spikes := int((sizes > 50 * np.quantile(sizes[sizes > 0], 0.95)).sum())
-    ) and quantity == "load":
+    if is_power and (spikes := int((sizes > 50 * np.quantile(sizes[sizes > 0], 0.95)).sum())):
         notes.append(
             warn(
                 "{file}: some values are over 50 times the usual peak, and may be faults of the "

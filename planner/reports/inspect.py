@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 
 _FIGURE = "z,.6g"
 _MOST_DAYS_IN_FULL = 35
+_PLACES = {
+    "load": "[site]\nload",
+    "output": "[solar] # or [wind]\noutput",
+    "price": "[tariff]\nprices",
+}
 
 
 def inspect_report(result: Inspection) -> Report:
@@ -62,8 +67,7 @@ def _case_lines(result: Inspection) -> str:
     table = tomlkit.inline_table()
     for key, value in result.reference.model_dump(exclude_defaults=True).items():
         table[key] = value
-    place = "[site]\nload" if result.reading.quantity == "load" else "[tariff]\nprices"
-    return f"{place} = {table.as_string()}"
+    return f"{_PLACES[result.reading.quantity]} = {table.as_string()}"
 
 
 def _draw_series(figure: "Figure", result: Inspection, label: str) -> None:

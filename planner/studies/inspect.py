@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from planner.errors import InputError
 from planner.readers.folder import DataFolder, Source
+from planner.readers.model import POWERS
 from planner.readers.reference import SeriesRef
 from planner.readers.series.read import Survey, survey
 from planner.result import Result
@@ -43,7 +44,7 @@ class Inspection(Result):
         first, last = np.zeros(2) if shifts is None else shifts[[0, -1]]
         start = self.series["time"].iloc[0] + pd.Timedelta(minutes=first)
         end = self.series["time"].iloc[-1] + pd.Timedelta(minutes=last + series.step_minutes)
-        priced = found.quantity != "load" and series.currency
+        priced = found.quantity not in POWERS and series.currency
         return {
             "rows": len(values),
             "step_minutes": series.step_minutes,
@@ -75,12 +76,12 @@ def inspect(
 ) -> Inspection:
     """Read a file, folder or pattern as a case would, but every year unless one is given.
 
-    `quantity` is "load" or "price", and by default what the file says. The other options are a
-    series' keys in a case. Where the file leaves one open, the `InputError` has `choices`, which
-    maps that option to its candidates.
+    `quantity` is "load", "output" or "price", and by default what the file says. The other options
+    are a series' keys in a case. Where the file leaves one open, the `InputError` has `choices`,
+    which maps that option to its candidates.
     """
-    if quantity not in (None, "load", "price"):
-        raise InputError(f"the quantity is {quantity!r}; give load or price")
+    if quantity not in (None, *POWERS, "price"):
+        raise InputError(f"the quantity is {quantity!r}; give load, output or price")
     settings = {
         "file": os.fspath(path),
         "column": column,
@@ -105,7 +106,7 @@ def inspect(
     times = pd.date_range(
         series.start, periods=len(series.values), freq=f"{series.step_minutes}min"
     )
-    name = "load_mw" if found.quantity == "load" else "price_per_mwh"
+    name = f"{found.quantity}_mw" if found.quantity in POWERS else "price_per_mwh"
     return Inspection(
         notes=series.notes,
         series=pd.DataFrame({"time": times, name: series.values}),

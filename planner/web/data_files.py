@@ -14,7 +14,7 @@ import planner
 from planner.case.schema import file_fields
 from planner.errors import InputError
 from planner.readers import units
-from planner.readers.model import Series
+from planner.readers.model import POWERS, Series
 from planner.readers.reference import FileRef
 from planner.reports.inspect import inspect_report
 from planner.reports.render.drawing import render
@@ -32,7 +32,6 @@ from planner.web.shapes import Shape
 from planner.web.uploads import base_name, unpacked
 
 _ALWAYS_OFFERED = ("column", "unit")
-_QUANTITIES = {"MW": "load", "per MWh": "price"}
 
 
 @dataclass
@@ -86,12 +85,10 @@ def _read(form: Form, key: str, given: Any) -> Reading:
         reference: FileRef = reads.reference.model_validate(given)
         # The case's own reader goes first: it, unlike `inspect`, keeps to the case's folder.
         data = form.case.data[key] if form.case else reads.read(reference, folder)
-        if not isinstance(data, Series) or data.unit not in _QUANTITIES:
+        if not isinstance(data, Series) or data.quantity not in (*POWERS, "price"):
             return Reading(notes=data.notes)
         settings = reference.model_dump(exclude={"file"}, exclude_defaults=True)
-        found = planner.inspect(
-            folder.locate(reference.file), quantity=_QUANTITIES[data.unit], **settings
-        )
+        found = planner.inspect(folder.locate(reference.file), quantity=data.quantity, **settings)
     except (InputError, ValidationError) as error:  # The case's check has given the message.
         return Reading(getattr(error, "choices", {}))
     charts = [block for block in inspect_report(found).blocks() if isinstance(block, Chart)]
@@ -169,7 +166,7 @@ def _how_it_was_read(session: Session, reading: Reading) -> None:
 
 def _facts(session: Session, found: Inspection) -> Facts:
     summary, style = found.to_dict(), session.style
-    if summary["quantity"] == "load":
+    if summary["quantity"] in POWERS:
         factor, unit = (1e3, "kW") if style.sizes_in_kw else (1, "MW")
     else:
         money = currency_name(found.reading.series.currency or style.currency, style.lang)

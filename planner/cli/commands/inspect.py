@@ -15,7 +15,8 @@ def inspect(
         str, typer.Argument(metavar="FILE", help='A file, a folder, or a pattern such as "*.csv".')
     ],
     quantity: Annotated[
-        str | None, _option("load|price", "What the file holds; by default what it says.", "--as")
+        str | None,
+        _option("load|output|price", "What the file holds; by default what it says.", "--as"),
     ] = None,
     column: Annotated[str | None, _option("NAME", "The column of values.")] = None,
     sheet: Annotated[str | None, _option("NAME", 'A sheet of a workbook; "*" joins all.')] = None,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from planner.readers import units
 from planner.readers.choices import ask, listed, quoted
-from planner.readers.model import Quantity
+from planner.readers.model import POWERS, Quantity
 from planner.readers.tables.numbers import Numerals
 from planner.readers.tables.outline import as_text
 from planner.readers.tables.table import RawTable
@@ -62,7 +62,7 @@ def plausible(table: RawTable, columns: Sequence[int], quantity: Quantity | None
 
     def could_be(name: str) -> bool:
         if found := quantity_of(name):
-            return quantity is None or (found == "load") == (quantity == "load")
+            return quantity is None or (found in POWERS) == (quantity in POWERS)
         return not _OTHER_THINGS.search(words_of(name))
 
     return [n for n in columns if could_be(table.header[n])] or list(columns)
@@ -145,13 +145,14 @@ def settle_unit(
     table: RawTable, column: int, stated: Unit | None, given: str | None, quantity: Quantity
 ) -> tuple[Unit, list[str]]:
     """The unit that the case gives, or else the file's."""
-    options = {"load": units.LOAD_UNITS, "price": units.PRICE_UNITS}.get(
-        quantity, units.RESERVE_UNITS
-    )
-    kinds = {"load": ("power", "energy"), "price": ("price",)}.get(
-        quantity, ("price", "capacity price")
-    )
-    unit = stated if given is None else unit_in(given, priced=quantity != "load")
+    options: Sequence[str]
+    if quantity in POWERS:
+        options, kinds = units.LOAD_UNITS, {"power", "energy"}
+    elif quantity == "price":
+        options, kinds = units.PRICE_UNITS, {"price"}
+    else:
+        options, kinds = units.RESERVE_UNITS, {"price", "capacity price"}
+    unit = stated if given is None else unit_in(given, priced=quantity not in POWERS)
     name, what = quoted(table.header[column]), quantity.replace("_", " ")
     if unit is None or unit.kind not in kinds:
         if given is not None:
@@ -160,7 +161,7 @@ def settle_unit(
             problem = f"the unit of {name} is not stated, or not known"
         else:
             problem = f"{name} is in {unit.label}, which is not a unit of {what}"
-        energy = " (kWh and MWh mean energy per interval)" if quantity == "load" else ""
+        energy = " (kWh and MWh mean energy per interval)" if quantity in POWERS else ""
         remedy = f"set unit, such as {', '.join(options)}{energy}"
         raise ask(f"{problem}; {remedy}", table.file, "unit", options)
     notes: list[str] = []

@@ -15,16 +15,16 @@ SHORT_GAP_MINUTES = 360
 MOST_FILLED_SHARE = 0.05
 
 
-def _holes(missing: np.ndarray) -> np.ndarray:
+def holes(missing: np.ndarray) -> np.ndarray:
     """The first and the stop of each run of missing values, as [run, 2]."""
     return np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
 
 
 def long_gaps(grid: TimeGrid, missing: np.ndarray) -> list[str]:
-    holes = _holes(missing)
-    holes = holes[(holes[:, 1] - holes[:, 0]) * grid.step > SHORT_GAP_MINUTES]
+    runs = holes(missing)
+    runs = runs[(runs[:, 1] - runs[:, 0]) * grid.step > SHORT_GAP_MINUTES]
     local = grid.local
-    return [f"{moment(local[a])} to {moment(local[b - 1] + grid.step)}" for a, b in holes]
+    return [f"{moment(local[a])} to {moment(local[b - 1] + grid.step)}" for a, b in runs]
 
 
 def some(gaps: list[str]) -> str:
@@ -53,7 +53,7 @@ def trimmed(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
 def with_leap_days(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
     """Many data sets leave out 29 February, to keep every year at 365 days."""
     per_day, values, local = DAY_MINUTES // grid.step, grid.values, grid.local
-    for first, stop in _holes(np.isnan(values).all(axis=1)):
+    for first, stop in holes(np.isnan(values).all(axis=1)):
         if stop - first == per_day <= first and moment(local[first]).endswith("02-29 00:00"):
             values = values.copy()
             values[first:stop] = values[first - per_day : first]
@@ -150,7 +150,7 @@ def filled(
             )
         )
     short = missing.copy()
-    for first, stop in _holes(missing):
+    for first, stop in holes(missing):
         short[first:stop] = (stop - first) * grid.step <= SHORT_GAP_MINUTES
     count, places = int(short.sum()), np.flatnonzero(short)
     allowed = max(

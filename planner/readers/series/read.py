@@ -13,9 +13,9 @@ import pandas as pd
 from planner.errors import InputError
 from planner.readers.choices import ChoiceError, ask, listed, quoted
 from planner.readers.folder import DataFolder
-from planner.readers.model import NOMINAL_START, Quantity, Series, classes_of
+from planner.readers.model import NOMINAL_START, POWERS, Quantity, Series, classes_of
 from planner.readers.reference import SeriesRef
-from planner.readers.series import columns, gaps, undated
+from planner.readers.series import columns, daylight, gaps, undated
 from planner.readers.series.gather import gather
 from planner.readers.series.regular import TimeGrid, lay_out
 from planner.readers.series.titles import year_in_title
@@ -26,7 +26,7 @@ from planner.readers.times.timecolumns import beside, find_time_columns
 from planner.readers.units import Unit, magnitude_warnings, unit_in
 from planner.text import say, warn
 
-_UNITS = {"load": "MW", "price": "per MWh", "reserve_price": "per MW-hour"}
+_UNITS = {"load": "MW", "output": "MW", "price": "per MWh", "reserve_price": "per MW-hour"}
 _CODES_FOR_MISSING = (-999.0, -9999.0, -99999.0, -999.9, -9999.9)
 
 
@@ -136,7 +136,7 @@ class _Reader:
             times = self._times(chosen[0], ~np.isnan(values).all(axis=1))
             self.time_columns = times.columns
             self.layout += f"; dates {times.order}" if times.order else ""
-            grid = lay_out(table, times, values, self.reference, self.notes)
+            grid = self._nights(self._laid_out(times, values))
             return self._each_series(self._period(grid), dated=times.has_year)
         year = self.reference.year
         if not seasonal and (bare := undated.bare_year(table, self.found, chosen, values, year)):
@@ -149,7 +149,7 @@ class _Reader:
                     step=bare.step,
                 )
             )
-            return self._each_series(bare, dated=year is not None)
+            return self._each_series(self._nights(bare), dated=year is not None)
         return self._typical(values, seasonal=bool(seasonal))
 
     def _times(self, column: int, present: np.ndarray) -> Times:
@@ -163,6 +163,35 @@ class _Reader:
             say("{file}: the dates have no year; set year if weekdays matter.", file=self.file)
         )
         return times
+
+    def _laid_out(self, times: Times, values: np.ndarray) -> TimeGrid:
+        """Times that name no zone are in UTC if only that puts the sun's peak near midday."""
+        notes: list[str] = []
+        grid = lay_out(self.table, times, values, self.reference, notes)
+        if self.reference.timezone and times.offset is None and self._sun_is_off(grid):
+            doubt = warn(
+                "{file}: the times were taken to be in UTC, since only then does the sun peak "
+                "near midday.",
+                file=self.file,
+            )
+            in_utc, said = replace(times, offset=np.zeros(len(values))), [doubt]
+            moved = lay_out(self.table, in_utc, values, self.reference, said)
+            if not self._sun_is_off(moved):
+                grid, notes = moved, said
+        self.notes += notes
+        return grid
+
+    def _is_solar(self, day: np.ndarray) -> bool:
+        names = [self.file, *(self.table.header[n] for n in self.units)]
+        return self.quantity == "output" and daylight.looks_solar(day, " ".join(names))
+
+    def _sun_is_off(self, grid: TimeGrid) -> bool:
+        day = daylight.mean_day(grid.values[:, 0], grid.start, grid.step)
+        return self._is_solar(day) and daylight.odd_noon(day) is not None
+
+    def _nights(self, grid: TimeGrid) -> TimeGrid:
+        is_output = self.quantity == "output"
+        return daylight.with_nights(grid, self.file, self.notes) if is_output else grid
 
     def _matching(self, patterns: Sequence[str]) -> list[int]:
         names = self.table.header
@@ -208,7 +237,7 @@ class _Reader:
     def _unit(self, column: int) -> Unit:
         table, given = self.table, self.reference.unit
         quantity = self.asked or columns.quantity_of(table.header[column])
-        priced = quantity not in (None, "load")
+        priced = quantity not in (None, *POWERS)
         stated = columns.stated_unit(table, column, self.candidates, priced)
         self.asked = self.quantity = quantity or (stated.quantity if stated else "load")
         if given is None and stated is None:
@@ -238,7 +267,7 @@ class _Reader:
         coded = np.isin(values, _CODES_FOR_MISSING)
         rest = values[~coded & ~np.isnan(values)]
         # A price can really be -999, and so can a load that is often negative.
-        if coded.any() and self.quantity == "load" and rest.min(initial=0) > -100:
+        if coded.any() and self.quantity in POWERS and rest.min(initial=0) > -100:
             self.notes.append(
                 warn(
                     "{file}: {code:g} was taken to mean a missing value (values: {count}).",
@@ -295,7 +324,7 @@ class _Reader:
     def _series(self, place: int, values: np.ndarray, grid: TimeGrid, notes: list[str]) -> Series:
         unit = list(self.units.values())[place]
         doubts = magnitude_warnings(values, self.quantity, unit, unit.currency, self.file)
-        return Series(
+        series = Series(
             values,
             np.datetime64(grid.start, "m").astype(datetime),
             grid.step,
@@ -304,8 +333,11 @@ class _Reader:
             clock_shift_minutes=grid.shift,
             stamped_at_end=grid.ending,
             sources=self.sources,
-            notes=tuple(dict.fromkeys([*self.notes, *notes, *doubts])),
+            quantity=self.quantity,
         )
+        if self.quantity == "output" and self._is_solar(daylight.mean_day_of(series)):
+            doubts += daylight.noon_warnings(series, self.file)
+        return replace(series, notes=tuple(dict.fromkeys([*self.notes, *notes, *doubts])))
 
     def _each_series(self, grid: TimeGrid, dated: bool) -> dict[str, Series]:
         result = {}
@@ -325,6 +357,7 @@ class _Reader:
             grid = undated.one_day(
                 table.keeping(rows), self.found, values[rows], self.reference, self.notes
             )
+            grid = self._nights(grid)
             for place, name in enumerate(names):
                 key = f"{label} {name}".strip() if seasonal else str(label)
                 days[0 if seasonal else place][key] = self._converted(grid, place, self.notes)
