@@ -3,9 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from planner.packages import check_not_hidden as _check_not_hidden
 from planner.questions import STUDIES as _STUDIES
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _HOMES = {
     "InputError": "errors",
@@ -33,7 +34,11 @@ else:  # Imported on first use, so that the command line starts at once.
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:
             raise AttributeError(f"module 'planner' has no attribute {name!r}")
-        return getattr(import_module(f"planner.{_HOMES[name]}"), name)
+        try:
+            return getattr(import_module(f"planner.{_HOMES[name]}"), name)
+        except Exception:  # A user's module of the same name may raise anything.
+            _check_not_hidden()
+            raise
 
 
 def __dir__() -> list[str]:

@@ -10,8 +10,11 @@ from planner.readers.folder import Source, read_bytes
 from planner.readers.tables.decoding import decode
 
 MAX_CASE_BYTES = 2 * 1024 * 1024
+MAX_DEPTH = 32  # Of tables and lists inside each other. No case needs a quarter of it.
+TOO_DEEP = f"keys or lists are nested more than {MAX_DEPTH} deep; remove the extra dots or brackets"
 
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*')
+_LONG_KEY = re.compile(rf'\.(?:[ \t]*+[\w"-]++[ \t]*+\.){{{MAX_DEPTH}}}')
 _LOOKALIKES = dict(
     zip("，＝：；［］【】｛｝（）．。＃－“”＂‘’", ',=:;[][]{}()..#-"""\'\'', strict=True)
 )
@@ -36,10 +39,15 @@ def read_document(path: Path) -> tuple[dict[str, Any], Source]:
     except UnicodeError:
         problem = "this is not a text file; name a case file, saved as UTF-8"
         raise InputError(Fault(problem, file=str(path))) from None
+    for number, line in enumerate(text.split("\n"), 1):
+        if has_long_key(line):
+            raise InputError(Fault(f"line {number}: {TOO_DEEP}", file=str(path)))
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(Fault(_explained(str(error), text), file=str(path))) from None
+    if is_too_deep(document):
+        raise InputError(Fault(TOO_DEEP, file=str(path)))
     # In "data\new.csv" TOML sees a line break, and says nothing.
     for number, line in enumerate(text.split("\n"), 1):
         for string in _STRING_OR_COMMENT.findall(line):
@@ -55,6 +63,21 @@ def read_document(path: Path) -> tuple[dict[str, Any], Source]:
     return document, source
 
 
+def has_long_key(line: str) -> bool:
+    """Asked before parsing, whose time and memory grow with the square of a key's length."""
+    return line.count(".") > MAX_DEPTH and bool(_LONG_KEY.search(_bare(line)))
+
+
+def is_too_deep(value: Any, depth: int = 0) -> bool:
+    inside = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return depth > MAX_DEPTH or any(is_too_deep(each, depth + 1) for each in inside)
+
+
+def _bare(line: str) -> str:
+    """Without its comment, and with its strings empty."""
+    return _STRING_OR_COMMENT.sub(lambda found: "" if found[0][0] == "#" else '""', line)
+
+
 def _explained(message: str, text: str) -> str:
     found = re.search(r"at line (\d+)", message)
     if not found:
@@ -65,7 +88,7 @@ def _explained(message: str, text: str) -> str:
 
 
 def _remedy(message: str, line: str) -> str:
-    bare = _STRING_OR_COMMENT.sub(lambda found: "" if found[0][0] == "#" else '""', line)
+    bare = _bare(line)
     if odd := [char for char in dict.fromkeys(bare) if char in _LOOKALIKES]:
         swaps = " and ".join(f"{char} with {_LOOKALIKES[char]}" for char in odd)
         return f"replace the full-width or curly {swaps}"

@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from cases import bundled
 from planner.case.document import read_document
 from planner.case.faults import explain, unknown_removals
 from planner.case.fields import FORMAT, CaseSpec
@@ -18,6 +17,7 @@ from planner.case.overrides import overridden
 from planner.case.schema import KINDS, file_fields, schema_of
 from planner.case.units import in_megawatts
 from planner.errors import Fault, InputError
+from planner.packages import bundled
 from planner.readers.folder import DataFolder, Source
 from planner.readers.reference import FileRef
 

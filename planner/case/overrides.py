@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from planner.case.document import TOO_DEEP, has_long_key, is_too_deep
 from planner.case.units import canonical, rescale
 from planner.errors import Fault, InputError
 
@@ -22,6 +23,9 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals and text):
             faults.append(f"--set {setting}: write KEY=VALUE, such as finance.discount_rate=0.06")
+            continue
+        if has_long_key(text):
+            faults.append(f"--set {key}: {TOO_DEEP}")
             continue
         overrides.pop(key, None)  # The last one given is applied last.
         try:
@@ -69,7 +73,9 @@ def overridden(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
     faults: list[Fault] = []
     for key, value in overrides.items():
         try:
-            _set(changed, split_key(key), _plain(value), key)
+            if is_too_deep(value, len(parts := split_key(key))):
+                raise InputError(Fault(TOO_DEEP, key if len(key) <= 60 else f"{key[:57]}..."))
+            _set(changed, parts, _plain(value), key)
         except InputError as error:
             faults += error.faults
     if faults:

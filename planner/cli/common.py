@@ -1,12 +1,11 @@
 """Options and steps that the commands share. Nothing heavy is imported until a command runs."""
 
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TextIO, cast
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -50,13 +49,13 @@ LangOption = Annotated[Lang, typer.Option(help="The report's language: English o
 def load(
     case: str, settings: list[str] | None, out: Path | None, writes: Sequence[str] = ()
 ) -> "Case":
-    """Read the case, and refuse an unusable `--out` before any work is done."""
+    """Read the case, and refuse an `--out` that would overwrite it before any work is done."""
     from planner.case.loader import load_case
     from planner.case.overrides import parse_settings
 
     loaded = load_case(case, parse_settings(settings or ()))
     if out is not None:
-        from planner.reports.render.files import check_folder
+        from planner.reports.render.folder import check_folder
 
         check_folder(out, loaded.sources, writes)
     return loaded
@@ -98,6 +97,10 @@ def run(
 ) -> "Result":
     """Run a study, with a progress bar, and with checkpoints in `out` if it keeps any."""
     study = STUDIES[command]
+    if out is not None:
+        from planner.reports.render.folder import check_folder
+
+        check_folder(out, ())
     with progress_bar(lang) as progress:
         if study.takes("progress"):
             options["progress"] = progress
@@ -144,41 +147,35 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
     from rich.console import Console
 
     from planner.reports.render import files, terminal
-    from planner.reports.render.language import translate
-    from planner.text import is_warning, say
+    from planner.text import is_warning
 
-    with _may_be_closed(sys.stdout):
-        if as_json:
-            sys.stdout.write(files.json_text(result))
-        else:
-            width = None if sys.stdout.isatty() else 120
-            terminal.show(report, Console(highlight=False, width=width))
-    with _may_be_closed(sys.stderr):
-        for note in filter(is_warning, report.notes):
-            warning = translate(say("Warning: {note}", note=note), report.lang)
-            print(terminal.literal(warning), file=sys.stderr)
+    if as_json:
+        sys.stdout.write(files.json_text(result))
+    else:
+        width = None if sys.stdout.isatty() else 120
+        terminal.show(report, Console(highlight=False, width=width))
+    sys.stdout.flush()
+    _tell([note for note in report.notes if is_warning(note)], report.lang)
     if out is not None:
         _write(result, report, out)
 
 
 def _write(result: "Result", report: "Report", out: Path) -> None:
-    from planner.reports.render import files
-    from planner.reports.render.language import translate
+    from planner.reports.render.files import output_files
+    from planner.reports.render.folder import write_run
     from planner.text import say
 
     with progress_bar(report.lang) as progress:
         progress("Writing the report", 0, None)
-        files.write_files(out, files.output_files(result, report), report.inputs())
-    wrote = say("Wrote {page} and its tables.", page=out / "report.html")
-    with _may_be_closed(sys.stderr):
-        print(translate(wrote, report.lang), file=sys.stderr)
+        notes = write_run(out, output_files(result, report), report.inputs())
+    _tell([*notes, say("Wrote {page} and its tables.", page=out / "report.html")], report.lang)
 
 
-@contextmanager
-def _may_be_closed(stream: TextIO) -> Iterator[None]:
-    """A reader that stops early, as `head` does, must not cost the user their files."""
-    try:
-        yield
-        stream.flush()
-    except (BrokenPipeError, SystemExit):  # rich exits on a closed pipe.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+def _tell(notes: Sequence[str], lang: "Language") -> None:
+    from planner.reports.render.language import translate
+    from planner.reports.render.terminal import literal
+    from planner.text import is_warning, say
+
+    for note in notes:
+        line = say("Warning: {note}", note=note) if is_warning(note) else note
+        print(literal(translate(line, lang)), file=sys.stderr)

@@ -1,6 +1,5 @@
 """The `planner` command. Every module in `commands` is a command of that name."""
 
-import io
 import os
 import pkgutil
 import sys
@@ -11,6 +10,7 @@ import typer
 
 import planner
 from planner.cli import commands
+from planner.cli.streams import Guarded
 from planner.errors import InputError
 from planner.questions import STUDIES
 
@@ -45,16 +45,26 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):  # A legacy console must not crash on a Chinese name.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    sys.stdout, sys.stderr = output, _ = Guarded(sys.stdout), Guarded(sys.stderr)
     # The kernels have their own threads; idle BLAS threads would spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        build_app()(prog_name="planner")
+        # Left to itself, Typer would expand "*" on Windows, even in quotes.
+        build_app()([_with_home(each) for each in sys.argv[1:]], prog_name="planner")
     except InputError as error:
         for fault in error.faults:
             print(f"Error: {fault}", file=sys.stderr)
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        output.flush()
+        if output.failure:
+            problem = f"the answer could not be printed ({output.failure.strerror})"
+            print(f"Error: {problem}; send standard output elsewhere", file=sys.stderr)
+            sys.exit(2)
+
+
+def _with_home(argument: str) -> str:
+    """No Windows shell expands ~, and PowerShell does not expand %NAME%."""
+    return os.path.expandvars(os.path.expanduser(argument)) if os.name == "nt" else argument

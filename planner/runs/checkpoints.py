@@ -8,7 +8,6 @@ import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from pydantic import BaseModel
 import planner
 from planner.case.loader import Case
 from planner.errors import Fault, InputError
+from planner.packages import CODE, HOME
 
 _log = logging.getLogger("planner")
 
@@ -49,12 +49,19 @@ def _described(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} cannot be part of the key of a saved run")
 
 
+def installed_code() -> str:
+    """The version and a digest of the code on disk, whatever the platform and its line ends."""
+    paths = (path.relative_to(HOME) for name in CODE for path in (HOME / name).rglob("*.py"))
+    names = sorted(name for path in paths if "/." not in (name := path.as_posix()))
+    sources = [(name, (HOME / name).read_bytes().replace(b"\r\n", b"\n")) for name in names]
+    digest = _digest(b"\0".join(name.encode() + b"\0" + text for name, text in sources))
+    return f"{planner.__version__} (code {digest[:12]})"
+
+
 @cache
-def _program() -> list[str]:
-    """The version, and the code itself, since installs from a repository may share a version."""
-    folders = [Path(import_module(name).__path__[0]) for name in ("costmodels", "algorithms")]
-    files = [f for top in (*folders, Path(planner.__path__[0])) for f in sorted(top.rglob("*.py"))]
-    return [planner.__version__, _digest(b"".join(file.read_bytes() for file in files))]
+def running_code() -> str:
+    """What this process first saw, and so has loaded, whatever has been installed since."""
+    return installed_code()
 
 
 @dataclass(frozen=True)
@@ -68,7 +75,7 @@ class Checkpoints:
     def of(
         cls, root: Path, work: Callable[..., Any], shared: Any, tasks: Sequence[Any]
     ) -> "Checkpoints":
-        stamp = fingerprint([_program(), work.__module__, shared])
+        stamp = fingerprint([running_code(), work.__module__, shared])
         folder = root / f"{work.__name__.strip('_')}-{stamp}"
         return cls(folder, [f"{fingerprint(task)}.json" for task in tasks])
 

@@ -8,17 +8,19 @@ import os
 import pickle
 import re
 import signal
+import socket
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import contextmanager
+from functools import lru_cache
 from queue import Empty, SimpleQueue
 from typing import Any
 
-import planner
 from planner.errors import InputError
+from planner.runs.checkpoints import installed_code, running_code
 
 Finish = Callable[[int, str], None]
 
@@ -41,14 +43,21 @@ def as_json(result: Any) -> str:
     return json.dumps(result, default=lambda array: array.tolist())
 
 
-def _run(version: str, threads: int, parcel: bytes, job: bytes) -> str:
+@lru_cache(maxsize=1)
+def _check_code(wanted: str, second: int) -> None:
+    """Also against the disk, once a second at most: modules are loaded as they are first needed."""
+    if other := {running_code(), installed_code()} - {wanted}:
+        raise InputError(
+            f"a worker on {socket.gethostname()} has storage-planner {other.pop()}, and this "
+            f"program has {wanted}; install the same code for both, and restart them"
+        )
+
+
+def _run(code: str, threads: int, parcel: bytes, job: bytes) -> str:
+    """Every release keeps this name and these arguments, so that any worker can refuse."""
     from algorithms.compiled import limit_threads
 
-    if version != planner.__version__:
-        raise InputError(
-            f"a worker has storage-planner {planner.__version__} and this machine has {version}; "
-            "install the same version on both"
-        )
+    _check_code(code, int(time.monotonic()))
     limit_threads(threads)
     work, shared = pickle.loads(parcel)
     return as_json(work(shared, pickle.loads(job)))
@@ -85,7 +94,7 @@ def run_locally(
 
     while left:
         count = min(workers, len(left))
-        common = (planner.__version__, max(1, cores() // count), parcel)
+        common = (running_code(), max(1, cores() // count), parcel)
         pool = loky.ProcessPoolExecutor(
             count, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
         )
@@ -173,7 +182,7 @@ def run_on_cluster(
 
         try:
             # As a task, not scattered, so that the data outlive the worker that first held them.
-            common = (planner.__version__, 1, client.submit(bytes, parcel, pure=False))
+            common = (running_code(), 1, client.submit(bytes, parcel, pure=False))
             pool = client.get_executor(pure=False)
             futures = {pool.submit(_run, *common, job): n for n, job in jobs.items()}
             _collect(futures, finish, check_workers)

@@ -55,13 +55,13 @@ class Meter:
     """The study's own progress, and that of the batch of designs under way if it is a long one."""
 
     def __init__(self) -> None:
-        self._task = Stage(say("Preparing (the first run compiles)"))
+        self._task = self._preparing = Stage(say("Preparing (the first run compiles)"))
         self._batch: Stage | None = None
 
     def stages(self) -> list[Stage]:
         task, batch = self._task, self._batch
         if batch and time.monotonic() - batch.began >= _WORTH_TELLING_SECONDS:
-            return [task, batch]
+            return [batch] if task is self._preparing else [task, batch]
         return [task]
 
     @contextmanager

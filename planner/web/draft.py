@@ -8,7 +8,6 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
-from cases import bundled
 from planner.case.document import read_document
 from planner.case.loader import Case, load_case, open_case
 from planner.case.overrides import overridden, spelling, split_key
@@ -16,6 +15,7 @@ from planner.case.schema import KINDS, file_fields, schema_of
 from planner.case.units import canonical, in_megawatts, rescale
 from planner.case.writer import toml_text
 from planner.errors import Fault, InputError
+from planner.packages import bundled
 from planner.readers.folder import DataFolder
 from planner.web import uploads
 from planner.web.words import failure

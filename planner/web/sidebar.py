@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from algorithms.optimisers import TITLES
-from cases import bundled
 from planner.case.station import StationSpec
 from planner.case.writer import case_files
+from planner.packages import bundled
 from planner.questions import STUDIES
 from planner.text import say
 from planner.web import widgets

@@ -51,7 +51,7 @@ RUNS = {
 }
 
 # Checkpoints may be deleted at any time, and the number of points on a front is the search's.
-NOT_HELD = re.compile(r"runs/.*|point-(?!1\.toml).*")
+NOT_HELD = re.compile(r"runs/.*|\.planner-.*|point-(?!1\.toml).*")
 
 
 def command_line(*arguments):

@@ -1,8 +1,8 @@
 import json
 import tomllib
 
-from cases import bundled
 from planner.cli import common
+from planner.packages import bundled
 
 
 def cases(as_json: common.JsonOption = False) -> None:

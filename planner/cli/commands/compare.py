@@ -34,13 +34,10 @@ def compare(
     10 dimensions, or as many as in rastrigin:20.
     """
     from algorithms.functions import FUNCTIONS
-    from planner.reports.render.files import check_folder
 
     is_function = case.partition(":")[0] in FUNCTIONS and not os.path.isfile(case)
     if is_function and settings:
         raise InputError(f"{case} is a standard function, and has no keys; leave --set out")
-    if is_function and out is not None:
-        check_folder(out, ())
     subject = case if is_function else common.load(case, settings, out)
     common.answer(
         "compare",

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from cases import bundled
 from planner.errors import Fault, InputError
+from planner.packages import bundled
 
 
 def new(
@@ -16,7 +16,7 @@ def new(
 ) -> None:
     """Start a commented case, with its data, to edit."""
     from planner.case.loader import COMMANDS, load_case
-    from planner.reports.render.files import write_files
+    from planner.reports.render.folder import write_files
 
     names = bundled()
     if source not in names:

@@ -1,12 +1,17 @@
 import json
+import os
 import signal
 import subprocess
 import sys
 import time
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from planner.cli import common, main
 from tests.planner.stations import busy_load, series_file
 
 
@@ -95,3 +100,47 @@ def test_ctrl_c_exits_with_130_and_leaves_no_files(tmp_path):
             run.kill()
     assert (run.returncode, "Traceback" in errors) == (130, False)
     assert not (tmp_path / "o").exists()
+
+
+def test_a_hand_written_case_is_kept_and_a_second_run_replaces_the_first(run_planner, simple_file):
+    variant = simple_file({"tax.income_rate": 0.25})
+    site = variant.parent
+    (site / "case.toml").write_text("# mine")
+    done = run_planner("evaluate", variant, "--out", site, "--lang", "zh")
+    assert f"另存为 {site / 'case.kept-1.toml'}" in done.stderr
+    assert (site / "tax.csv").exists()
+    run_planner("compare", "sphere", "--algorithms=de", "--seeds=1", "--budget=99", "--out", site)
+    assert not {"tax.csv", "model.xlsx", "case.toml"} & {path.name for path in site.iterdir()}
+    assert (site / "case.kept-1.toml").read_text() == "# mine"
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_standard_output_is_named_and_the_files_are_still_written(tmp_path):
+    load = series_file(tmp_path, "load_mw", busy_load(2))
+    for arguments in (["--help"], ["cases"], ["inspect", load, "--out", tmp_path]):
+        with open("/dev/full", "w") as full:
+            command = [sys.executable, "-m", "planner", *arguments]
+            done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+        assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+        assert "could not be printed (No space left" in done.stderr
+    assert (tmp_path / "report.html").exists()
+
+
+def test_too_long_an_out_is_refused_before_the_file_is_read(run_planner):
+    assert "is not a folder" in run_planner("learn", "no.csv", "--out", "x" * 300, code=2).stderr
+
+
+def test_windows_leaves_wildcards_to_the_planner_but_expands_the_home(tmp_path, monkeypatch):
+    for name in ("load-1.csv", "load-2.csv"):
+        (tmp_path / name).touch()
+    asked, windows = [], SimpleNamespace(**vars(os) | {"name": "nt"})
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("typer.core.os", windows)
+    monkeypatch.setattr(main, "os", windows)
+    monkeypatch.setattr(common, "answer", lambda *given, sheet, **_: asked.extend([*given, sheet]))
+    monkeypatch.setattr(
+        sys, "argv", ["planner", "inspect", "load-*.csv", "--sheet", "*", "--out", "~/results"]
+    )
+    with redirect_stdout(sys.stdout), redirect_stderr(sys.stderr), pytest.raises(SystemExit):
+        main.main()
+    assert asked == ["inspect", "load-*.csv", False, Path.home() / "results", "*"]

@@ -34,7 +34,8 @@ def test_time_left_is_from_the_rate_of_this_run_not_of_saved_ones(clock):
 
 def test_a_long_batch_has_its_own_line_until_it_ends(clock):
     meter = progress.Meter()
-    with meter.following(), watch.batch(10_000, 10):
+    with meter.following() as tell, watch.batch(10_000, 10):
+        tell("Searching", 0, 30_000)
         assert len(shown(meter)) == 1
         for clock.now in (60, 62):  # The first minute went on compiling.
             watch.advance(1000)
