@@ -17,11 +17,17 @@ POWERS = ("load", "output")
 # A common year, for data with no dates of their own.
 NOMINAL_START = datetime(2025, 1, 1)
 NOMINAL_LEAP_YEAR = 2024
+SHORT_GAP_MINUTES = 360
 
 
 def classes_of(days: np.ndarray) -> np.ndarray:
     """Each date's day class."""
     return class_of(days.astype("datetime64[M]").astype(int) % 12 + 1, ~np.is_busday(days))
+
+
+def holes(missing: np.ndarray) -> np.ndarray:
+    """The first and the stop of each run of missing values, as [run, 2]."""
+    return np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
 
 
 def moment(minutes: float) -> str:

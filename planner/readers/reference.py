@@ -1,10 +1,13 @@
 """How a case points at a data file."""
 
+from contextlib import suppress
 from typing import Any, Literal, Protocol
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from planner.readers.folder import Source
+
+Wanted = str | int | float | list[str | int | float]
 
 
 class FileRef(BaseModel):
@@ -25,8 +28,10 @@ class SeriesRef(FileRef):
 
     column: str | None = Field(None, description="The column of values, if several could be.")
     sheet: str | None = Field(None, description='The sheet of a workbook; "*" joins them all.')
-    where: dict[str, str | int | float] = Field(
-        default={}, description="Keep only the rows whose columns hold these values."
+    where: dict[str, Wanted] = Field(
+        default={},
+        description="Keep only the rows whose columns hold these values: one, a list, or a "
+        "pattern with *.",
     )
     unit: str | None = Field(None, description="Such as kW, MW, kWh, MWh, EUR/MWh or CNY/kWh.")
     year: int | None = Field(None, ge=1900, le=2200, description="The year to use, of several.")
@@ -42,6 +47,22 @@ class SeriesRef(FileRef):
     timezone: str | None = Field(
         None, description='The local clock, such as "Europe/Berlin", for times given in UTC.'
     )
+    cumulative: bool | None = Field(
+        None, description="Whether the values are a meter's running total."
+    )
+    multiplier: float | str | None = Field(
+        None, description="The meter's ratio, by which to multiply: a number, or its column."
+    )
+
+    @field_validator("multiplier", mode="before")
+    @classmethod
+    def _ratio_or_column(cls, value: Any) -> Any:
+        with suppress(ValueError):
+            value = float(value) if isinstance(value, str) else value
+        is_ratio = type(value) in (int, float) and 0 < value < 1e12
+        if not (is_ratio or isinstance(value, str | None)):
+            raise ValueError("give a number above 0, or the name of a column")
+        return value
 
 
 class RateRef(FileRef):

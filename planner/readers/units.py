@@ -15,6 +15,7 @@ PRICE_UNITS = ("CNY/kWh", "CNY/MWh", "EUR/MWh", "USD/MWh", "per kWh", "per MWh")
 RESERVE_UNITS = ("per MW-hour", "per kW-hour")
 
 _SPELLINGS = (
+    (r"\(([^()]+/ ?[km]w)\)(?= ?/ ?h)", r"\1"),
     (r"千瓦|瓩|kilowatts?|квт", "kw"),
     (r"兆瓦|megawatts?|мвт|(?<![a-z])mw ?(?:e|el|med|avg)(?![a-z])", "mw"),
     (r"吉瓦|gigawatts?", "gw"),

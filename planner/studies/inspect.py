@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from planner.errors import InputError
 from planner.readers.folder import DataFolder, Source
 from planner.readers.model import POWERS
-from planner.readers.reference import SeriesRef
+from planner.readers.reference import SeriesRef, Wanted
 from planner.readers.series.read import Survey, survey
 from planner.result import Result
 
@@ -66,13 +66,15 @@ def inspect(
     quantity: str | None = None,
     column: str | None = None,
     sheet: str | None = None,
-    where: Mapping[str, str | int | float] | None = None,
+    where: Mapping[str, Wanted] | None = None,
     unit: str | None = None,
     year: int | None = None,
     decimal: str | None = None,
     dates: str | None = None,
     stamps: str | None = None,
     timezone: str | None = None,
+    cumulative: bool | None = None,
+    multiplier: float | str | None = None,
 ) -> Inspection:
     """Read a file, folder or pattern as a case would, but every year unless one is given.
 
@@ -93,12 +95,15 @@ def inspect(
         "dates": dates,
         "stamps": stamps,
         "timezone": timezone,
+        "cumulative": cumulative,
+        "multiplier": multiplier,
     }
     try:
         reference = SeriesRef.model_validate(settings)
     except ValidationError as error:
         raise InputError(
-            f"{each['loc'][0]} is {each['input']!r}; {each['msg'].replace('Input', 'it')}"
+            f"{each['loc'][0]} is {each['input']!r}; "
+            + each["msg"].replace("Input", "it").removeprefix("Value error, ")
             for each in error.errors()
         ) from None
     found = survey(reference, DataFolder(Path()), quantity)  # type: ignore[arg-type]

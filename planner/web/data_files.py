@@ -137,10 +137,11 @@ def _setting(form: Form, entry: Entry, reading: Reading) -> None:
         form.cell(entry)
         return
     given = entry.text(form.draft.get(entry.key))
+    given = given.lower() if entry.shape("flag") else given
     labels = {"": session.say("Automatic")} | {each: each for each in [*candidates, given] if each}
 
     def change(text: str | None) -> None:
-        value = entry.parse(text or "")
+        value = text == "true" if text and entry.shape("flag") else entry.parse(text or "")
         if isinstance(value, dict) and isinstance(kept := form.draft.get(entry.key), dict):
             value = kept | value  # A file may need rows picked by one column after another.
         form.draft.set(entry.key, value, entry.anchor)

@@ -38,6 +38,7 @@ _LABELS = {
     "co2_tonnes_per_mwh": "CO₂",
     "sd": "SD",
     "where": "Only rows where",
+    "cumulative": "Meter's running total",
 }
 _CHOICES = {".": "Point", ",": "Comma", "pert": "PERT"}
 

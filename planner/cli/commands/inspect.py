@@ -21,7 +21,8 @@ def inspect(
     column: Annotated[str | None, _option("NAME", "The column of values.")] = None,
     sheet: Annotated[str | None, _option("NAME", 'A sheet of a workbook; "*" joins all.')] = None,
     where: Annotated[
-        list[str] | None, _option("COLUMN=VALUE", "Keep only these rows. Repeatable.")
+        list[str] | None,
+        _option("COLUMN=VALUE", "Keep only these rows; * stands for anything. Repeatable."),
     ] = None,
     unit: Annotated[
         str | None, _option("UNIT", "Such as kW, MWh, CNY/kWh or EUR/MWh.", "--unit")
@@ -37,6 +38,17 @@ def inspect(
     timezone: Annotated[
         str | None, _option("ZONE", "The local clock, such as Europe/Berlin, for times in UTC.")
     ] = None,
+    cumulative: Annotated[
+        bool | None,
+        typer.Option(
+            "--cumulative/--not-cumulative",
+            help="Whether the values are a meter's running total.",
+            show_default=False,
+        ),
+    ] = None,
+    multiplier: Annotated[
+        str | None, _option("NUMBER|COLUMN", "The meter's ratio, by which to multiply.")
+    ] = None,
     as_json: common.JsonOption = False,
     out: common.OutOption = None,
 ) -> None:
@@ -44,6 +56,9 @@ def inspect(
     pairs = [each.partition("=") for each in where or ()]
     if wrong := [name for name, equals, _ in pairs if not equals]:
         raise InputError(f"--where {text}: write COLUMN=VALUE, such as Hub=North" for text in wrong)
+    wanted: dict[str, list[str]] = {}
+    for name, _, value in pairs:
+        wanted.setdefault(name.strip(), []).append(value.strip())
     common.answer(
         "inspect",
         file,
@@ -52,11 +67,13 @@ def inspect(
         quantity=quantity,
         column=column,
         sheet=sheet,
-        where={name.strip(): value.strip() for name, _, value in pairs},
+        where={name: each if len(each) > 1 else each[0] for name, each in wanted.items()},
         unit=unit,
         year=year,
         decimal=decimal,
         dates=dates,
         stamps=stamps,
         timezone=timezone,
+        cumulative=cumulative,
+        multiplier=multiplier,
     )

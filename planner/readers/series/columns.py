@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from planner.readers import units
 from planner.readers.choices import ask, listed, quoted
 from planner.readers.model import POWERS, Quantity
+from planner.readers.series.registers import is_running_total
 from planner.readers.tables.numbers import Numerals
 from planner.readers.tables.outline import as_text
 from planner.readers.tables.table import RawTable
@@ -22,12 +24,15 @@ _OTHER_THINGS = re.compile(
     r"reactive|[kmg]va|factor|temp|volt|current|humid|freq|co2|cost|amount|multiplier|%|°|m/s"
     r"|(?<![a-z])(?:id|ptid|no|index|flag|status|quality|version|code|pf|ct|pt|[km]wp)(?![a-z])"
     r"|(?<![a-z])(?:ean|mprn|mpan|nmi|prm|cups|serial|account)(?![a-z])"
-    r"|无功|因数|电压|电流|温|湿度|频率|倍率|电费|金额|序号|编号|户号|表号|代码"
+    r"|irradia|radiation|w/m2|height|speed|albedo|\[hz\]|辐照|风速"
+    r"|无功|因数|电压|电流|温|湿度|频率|倍率|变比|电费|金额|序号|编号|户号|表号|代码"
 )
 _NOT_THE_SITE = re.compile(r"forecast|prognos|pv|solar|wind|export|预测|光伏|反向")
-_CUMULATIVE = re.compile(r"cumul|kumul|累计|累積|示数|示值|底度")
-_MULTIPLIER = re.compile(r"倍率|变比|multiplier|^[cp]t(?: ratio)?$")
-_UNIT_COLUMN = re.compile(r"\b(?:units?|uom|einheit|currency)\b|单位|币种")
+_NOT_THE_PLANT = re.compile(r"forecast|prognos|load|demand|consum|\bdc\b|预测|负荷|用电|直流")
+_UNIT_COLUMN = re.compile(r"\b(?:units?|uom|unité?e?|einheit|currency)\b|单位|币种")
+_RATING = re.compile(
+    r"(?i)\d[\d.,]* ?(?:万?[kmg]wh?|万?[千兆]瓦时?)|(?:size|capacity|rated|容量)[^;\d]{0,20}\d"
+)
 
 
 def quantity_of(name: str) -> Quantity | None:
@@ -57,6 +62,10 @@ def _is_counter(table: RawTable, column: int) -> bool:
     return bool(rises) and not quantity_of(table.header[column])
 
 
+def _meaning(table: RawTable, column: int) -> str:
+    return f"{table.header[column]} {table.legend(column)}".strip()
+
+
 def plausible(table: RawTable, columns: Sequence[int], quantity: Quantity | None) -> list[int]:
     """Those that are not known to be something else."""
 
@@ -65,14 +74,7 @@ def plausible(table: RawTable, columns: Sequence[int], quantity: Quantity | None
             return quantity is None or (found in POWERS) == (quantity in POWERS)
         return not _OTHER_THINGS.search(words_of(name))
 
-    return [n for n in columns if could_be(table.header[n])] or list(columns)
-
-
-def is_running_total(values: np.ndarray, name: str) -> bool:
-    """One whose name says so may start again each day."""
-    rises = np.diff(values[~np.isnan(values)])
-    resets = 0.05 if _CUMULATIVE.search(words_of(name)) else 0.002
-    return len(rises) >= 47 and (rises < 0).mean() < resets and (rises > 0).mean() > 0.3
+    return [n for n in columns if could_be(_meaning(table, n))] or list(columns)
 
 
 def _is_register(table: RawTable, column: int) -> bool:
@@ -80,37 +82,52 @@ def _is_register(table: RawTable, column: int) -> bool:
     if not (unit := unit_in(name)) or unit.kind != "energy":
         return False
     values = pd.to_numeric(pd.Series(table.sample(column, 500)), errors="coerce").to_numpy(float)
-    return is_running_total(values, "") or is_running_total(values[::-1], "")
+    return is_running_total(values) or is_running_total(values[::-1])
 
 
-def _is_plainly_named(name: str) -> bool:
+def _is_plainly_named(name: str, quantity: Quantity | None) -> bool:
     words = words_of(name)
     said = units.LOAD_WORDS.search(words) or units.PRICE_WORDS.search(words)
-    return bool(said) and not _NOT_THE_SITE.search(words)
+    return bool(said) and not (_NOT_THE_PLANT if quantity == "output" else _NOT_THE_SITE).search(
+        words
+    )
+
+
+def _varies(table: RawTable, column: int) -> bool:
+    """Whether it is more than a flag, a code or a count of days."""
+    sample = [as_text(cell) for cell in table.sample(column)]
+    return sum(a != b for a, b in pairwise(sample)) > len(sample) / 4 and len(set(sample)) > 3
 
 
 def choose_column(table: RawTable, columns: Sequence[int], quantity: Quantity | None) -> int:
+    """The one column that can be meant, or else a question."""
     if not columns:
         raise table.error(
             f"no column holds numbers beside the times; the columns are {listed(table.header)}"
         )
     fitting = plausible(table, columns, quantity)
+    named = [n for n in fitting if quantity_of(_meaning(table, n))]
     if len(others := [n for n in fitting if not _is_register(table, n)]) == 1:
-        unit = unit_in(table.header[others[0]])
-        if unit and unit.kind == "power" and _is_plainly_named(table.header[others[0]]):
+        unit = unit_in(name := table.header[others[0]])
+        if unit and unit.kind == "power" and _is_plainly_named(name, quantity):
             return others[0]
-    named = [n for n in fitting if quantity_of(table.header[n])]
-    if len(fitting) == 1:
+    passed_over = [n for n in columns if n not in fitting and _varies(table, n)]
+    if len(fitting) == 1 and (named or not passed_over or _varies(table, fitting[0])):
         return fitting[0]
-    if len(named) == 1 and _is_plainly_named(table.header[named[0]]):
-        return named[0]
-    names = [table.header[n] for n in fitting]
+    if len(named) == 1 and _is_plainly_named(name := _meaning(table, named[0]), quantity):
+        # Beside "ND" and "TSD", a heading with the word "demand" may be only a part of the whole.
+        rivals = [n for n in fitting if n not in named and _varies(table, n)]
+        if not rivals or unit_in(name) or quantity_of(name) == "price":
+            return named[0]
+    # Where no heading names it, one may misname it, as a market's "MW" over prices does.
+    offered = fitting if named else columns
+    names = [table.header[n] for n in offered]
     problem = f"several columns could be the {(quantity or 'series').replace('_', ' ')}"
     raise ask(f"{problem}; set column to one of {listed(names)}", table.file, "column", names)
 
 
 def stated_unit(table: RawTable, column: int, others: Sequence[int], priced: bool) -> Unit | None:
-    """From the header, the cells, a column of units, or else a title."""
+    """From the header, the cells, a legend, a column of units, or else a title or footnote."""
     name = table.header[column]
     affix = " ".join(Numerals(np.array(table.sample(column), object)).affixes())
     labels = {}
@@ -129,12 +146,13 @@ def stated_unit(table: RawTable, column: int, others: Sequence[int], priced: boo
             )
     beside = " ".join(found[0] for found in labels.values() if found)
     corner = [heading for n, heading in enumerate(table.header[:1]) if n not in (column, *others)]
-    titles = " ; ".join([*table.titles, *corner])
-    unit = unit_in(name) or unit_in(affix, priced)
-    if not unit and not _OTHER_THINGS.search(words_of(name)):
-        # "Rated at 800 kW" in a title is not the unit of the data.
-        titles = re.sub(r"(?i)\d[\d.,]* ?(?:万?[kmg]wh?|万?[千兆]瓦时?)", "", titles)
-        around = (unit_in(beside, priced), unit_in(titles), unit_in(f"{name} per {beside}"))
+    notes = [note for note in table.footnotes if _UNIT_COLUMN.search(words_of(note))]
+    texts = ([table.legend(column)], [*table.titles, *corner], notes, [table.sheet or ""])
+    # "Rated at 800 kW" in a title is not the unit of the data.
+    legend, *remarks = (_RATING.sub("", " ; ".join(each)) for each in texts)
+    unit = unit_in(name) or unit_in(affix, priced) or unit_in(legend.strip(), priced)
+    if not unit and not _OTHER_THINGS.search(words_of(_meaning(table, column))):
+        around = (unit_in(beside, priced), *map(unit_in, remarks), unit_in(f"{name} per {beside}"))
         unit = next((u for u in around if u and (u.quantity == "price") >= priced), None)
     if unit and unit.quantity == "price" and not unit.currency:
         return replace(unit, currency=units.currency_in(f"{name} {affix} {beside}"))
@@ -175,17 +193,3 @@ def settle_unit(
             )
         )
     return replace(unit, currency=unit.currency or (stated.currency if stated else None)), notes
-
-
-def multiplier_warnings(table: RawTable) -> list[str]:
-    """A meter behind transformers may export what it saw, with the ratio in another column."""
-    return [
-        warn(
-            "{file}: the values were not multiplied by the ratio under {column}; check that they "
-            "include it.",
-            file=Path(table.file).name,
-            column=quoted(name),
-        )
-        for n, name in enumerate(table.header)
-        if _MULTIPLIER.search(words_of(name)) and {*map(as_text, table.sample(n))} - {"1"}
-    ]

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.days import DAY_MINUTES
-from planner.readers.model import Series
-from planner.readers.series.gaps import holes
+from planner.readers.model import Series, holes
 from planner.readers.series.regular import TimeGrid
 from planner.text import say, warn
 

@@ -7,17 +7,11 @@ import numpy as np
 from planner.days import DAY_MINUTES
 from planner.errors import InputError
 from planner.readers.choices import ChoiceError
-from planner.readers.model import moment
+from planner.readers.model import SHORT_GAP_MINUTES, holes, moment
 from planner.readers.series.regular import TimeGrid
 from planner.text import say, warn
 
-SHORT_GAP_MINUTES = 360
 MOST_FILLED_SHARE = 0.05
-
-
-def holes(missing: np.ndarray) -> np.ndarray:
-    """The first and the stop of each run of missing values, as [run, 2]."""
-    return np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
 
 
 def long_gaps(grid: TimeGrid, missing: np.ndarray) -> list[str]:

@@ -1,6 +1,7 @@
 """From a file, folder or pattern to one table of the rows that are wanted."""
 
 import difflib
+import fnmatch
 import glob
 import os
 import re
@@ -15,10 +16,10 @@ import pandas as pd
 from planner.errors import Fault, InputError
 from planner.readers.choices import ask, listed, quoted
 from planner.readers.folder import MAX_FILE_BYTES, DataFolder, Source
-from planner.readers.reference import SeriesRef
+from planner.readers.reference import SeriesRef, Wanted
 from planner.readers.series.regular import checked_steps
 from planner.readers.series.titles import dated_by_titles
-from planner.readers.series.wide import from_day_columns
+from planner.readers.series.wide import from_day_columns, with_all_periods
 from planner.readers.tables.delimited import MAX_CELLS
 from planner.readers.tables.outline import as_text
 from planner.readers.tables.table import RawTable, folded, naming, read_head, read_tables
@@ -31,7 +32,7 @@ MAX_FILES = 1500
 _LARGE_BYTES = 2 * 1024 * 1024
 _NOT_DATA = re.compile(
     r"^(?:\.|~\$|readme|licen[cs]e|说明)"
-    r"|\.(?:md|pdf|docx?|pptx?|toml|json|xml|html?|png|jpe?g|zip|rar|7z|gz|py|ini|db|lnk|bak)$",
+    r"|\.(?:md|pdf|docx?|pptx?|toml|json|html?|png|jpe?g|zip|rar|7z|gz|py|ini|db|lnk|bak)$",
     re.IGNORECASE,
 )
 
@@ -48,7 +49,7 @@ def gather(reference: SeriesRef, folder: DataFolder) -> tuple[RawTable, tuple[So
     sources = tuple(dict.fromkeys(table.source for table in tables))
     tables = dated_by_titles(tables)
     if len({table.header for table in tables}) > 1:  # Each month has its own days as columns.
-        tables = [from_day_columns(table) or table for table in tables]
+        tables = with_all_periods([from_day_columns(table) or table for table in tables])
     table = tables[0] if len(tables) == 1 else _joined(tables, label)
     return _filtered(table, reference.where), sources
 
@@ -64,6 +65,7 @@ def find_files(name: str, folder: DataFolder) -> list[Path]:
         pattern = os.path.join(glob.escape(str(folder.path)), given)
     matches = sorted(islice(glob.iglob(pattern), MAX_FILES + 1))
     paths = [Path(match) for match in matches if not _NOT_DATA.search(os.path.basename(match))]
+    paths = [path for path in paths if path.suffix.lower() != ".xml"] or paths
     if folder.confined and not all(map(folder.holds, paths)):
         raise InputError(f"{name!r} reaches beyond the case's own files; upload them with the case")
     paths = list({path.resolve(): path for path in paths if os.path.isfile(path)}.values())
@@ -134,23 +136,37 @@ def _joined(tables: Sequence[RawTable], label: str) -> RawTable:
     )
 
 
-def _filtered(table: RawTable, where: Mapping[str, str | int | float]) -> RawTable:
-    for name, value in where.items():
+def _filtered(table: RawTable, where: Mapping[str, Wanted]) -> RawTable:
+    for name, given in where.items():
         column = table.find(name, "where")
         codes, cells = pd.factorize(table.cells[:, column])
         texts = [as_text(cell) for cell in cells]
-        wanted = value if isinstance(value, str) else str(value).removesuffix(".0")
-        hits = [text == wanted for text in texts]
-        if not any(hits):
-            hits = [_plain(text) == _plain(wanted) for text in texts]
-        if not any(hits):
-            near = difflib.get_close_matches(wanted, texts[:5000], 1)
-            hint = f"did you mean {quoted(near[0])}? " if near else ""
-            problem = f"no row has {quoted(wanted)} under {quoted(name)}; {hint}it holds"
-            options = [f"{table.header[column]}={text}" for text in texts[:5000]]
-            raise ask(f"{problem} {listed(texts)}", table.file, "where", options)
-        table = table.keeping(np.array(hits)[codes])
+        kept = np.zeros(len(texts), bool)
+        for value in (given or [""]) if isinstance(given, list) else [given]:
+            wanted = value if isinstance(value, str) else str(value).removesuffix(".0")
+            if not (hits := _hits(texts, wanted)).any():
+                near = difflib.get_close_matches(wanted, texts[:5000], 1)
+                hint = f"did you mean {quoted(near[0])}? " if near else ""
+                problem = f"no row has {quoted(wanted)} under {quoted(name)}; {hint}it holds"
+                options = [f"{table.header[column]}={text}" for text in texts[:5000]]
+                raise ask(f"{problem} {listed(texts)}", table.file, "where", options)
+            kept |= hits
+        table = table.keeping(kept[codes])
     return table
+
+
+def _hits(texts: Sequence[str], wanted: str) -> np.ndarray:
+    """The value as it is written; or else loosely, as a pattern, or as a list with commas."""
+    hits = np.array([text == wanted for text in texts])
+    if not hits.any():
+        hits = np.array([_plain(text) == _plain(wanted) for text in texts])
+    if not hits.any() and "*" in wanted:
+        pattern = re.sub(r"[\[?]", r"[\g<0>]", folded(wanted))
+        hits = np.array([fnmatch.fnmatchcase(folded(text), pattern) for text in texts])
+    if not hits.any() and "," in wanted:
+        each = np.array([_hits(texts, part.strip()) for part in wanted.split(",")])
+        hits = each.any(axis=0) & each.any(axis=1).all()
+    return hits
 
 
 def _plain(text: str) -> str:

@@ -10,20 +10,23 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from planner.days import DAY_MINUTES
 from planner.errors import InputError
 from planner.readers.choices import ChoiceError, ask, listed, quoted
 from planner.readers.folder import DataFolder
 from planner.readers.model import NOMINAL_START, POWERS, Quantity, Series, classes_of
 from planner.readers.reference import SeriesRef
-from planner.readers.series import columns, daylight, gaps, undated
+from planner.readers.series import columns, daylight, gaps, registers, undated
 from planner.readers.series.gather import gather
 from planner.readers.series.regular import TimeGrid, lay_out
-from planner.readers.series.titles import year_in_title
+from planner.readers.series.repeats import ask_for_rows
+from planner.readers.series.titles import day_in_title, year_in_title
 from planner.readers.series.wide import lengthened
 from planner.readers.tables.table import folded, naming
+from planner.readers.times.datetext import read_moments
 from planner.readers.times.read import Times, in_year, read_times
 from planner.readers.times.timecolumns import beside, find_time_columns
-from planner.readers.units import Unit, magnitude_warnings, unit_in
+from planner.readers.units import Unit, magnitude_warnings, unit_in, words_of
 from planner.text import say, warn
 
 _UNITS = {"load": "MW", "output": "MW", "price": "per MWh", "reserve_price": "per MW-hour"}
@@ -105,6 +108,7 @@ class _Reader:
         self.units: dict[int, Unit] = {}
         self.choices: dict[str, tuple[str, ...]] = {}
         self.filled = 0
+        self.in_blocks = False
 
     def read(self, patterns: Sequence[str] | None = None) -> dict[str, Series]:
         try:
@@ -118,26 +122,40 @@ class _Reader:
         wide = None if patterns else lengthened(self.table, self.reference.column is None)
         if wide:
             self.table, self.layout = wide
+            self.notes = list(self.table.notes)
             if self.reference.column not in (None, self.table.header[-1]):
                 raise InputError("each row is a whole day, so leave column out; where picks rows")
         table, last = self.table, len(self.table.header) - 1
         self.found = find_time_columns(table, range(last) if wide else None)
         self.time_columns = sorted(self.found.all())
         self.candidates = [last] if wide else columns.value_columns(table, self.found.all())
+        if isinstance(self.reference.multiplier, str):
+            ratio = table.find(self.reference.multiplier, "multiplier")
+            self.candidates = [n for n in self.candidates if n != ratio]
         self.choices["column"] = () if wide else tuple(table.header[n] for n in self.candidates)
         seasonal = [] if patterns else self._seasonal_columns()
-        chosen = self._matching(patterns) if patterns else seasonal or [self._one_column()]
-        for column in chosen:
-            self.units[column] = self._unit(column)
+        if not self.found.dated and undated.row_labels(table, self.found) is None:
+            ask_for_rows(table, self.found)
+        try:
+            chosen = self._matching(patterns) if patterns else seasonal or [self._one_column()]
+            for column in chosen:
+                self.units[column] = self._unit(column)
+        except ChoiceError:
+            if self.found.dated:  # The node comes before the column and its unit.
+                ask_for_rows(table, self.found)
+            raise
         values = np.column_stack([self._numbers(column) for column in chosen])
-        self.notes += columns.multiplier_warnings(table)
+        ratios = registers.ratios_of(table, self.reference, self.notes)
+        if ratios is not None and not self.reference.cumulative:
+            values *= ratios[:, None]
 
         if self.found.dated:
-            times = self._times(chosen[0], ~np.isnan(values).all(axis=1))
-            self.time_columns = times.columns
-            self.layout += f"; dates {times.order}" if times.order else ""
-            grid = self._nights(self._laid_out(times, values))
-            return self._each_series(self._period(grid), dated=times.has_year)
+            grid, has_year = self._dated(chosen[0], values, ratios)
+            if self.every_year and len(grid.values) * grid.step <= DAY_MINUTES:
+                self.notes.append(undated.lone_day_warning(self.file))
+            return self._each_series(self._period(grid), dated=has_year)
+        if self.reference.cumulative:
+            raise InputError("a meter's readings need their dates and times; add a column of them")
         year = self.reference.year
         if not seasonal and (bare := undated.bare_year(table, self.found, chosen, values, year)):
             self.layout = "a year of values with no dates"
@@ -149,8 +167,17 @@ class _Reader:
                     step=bare.step,
                 )
             )
-            return self._each_series(self._nights(bare), dated=year is not None)
+            return self._each_series(self._checked(bare), dated=year is not None)
         return self._typical(values, seasonal=bool(seasonal))
+
+    def _dated(
+        self, column: int, values: np.ndarray, ratios: np.ndarray | None
+    ) -> tuple[TimeGrid, bool]:
+        """The values on a grid, and whether their dates have a year."""
+        times = self._times(column, ~np.isnan(values).all(axis=1))
+        self.time_columns, self.in_blocks = times.columns, times.length is not None
+        self.layout += f"; dates {times.order}" if times.order else ""
+        return self._checked(self._laid_out(times, values, ratios)), times.has_year
 
     def _times(self, column: int, present: np.ndarray) -> Times:
         found = beside(self.table, self.found, column)
@@ -164,10 +191,10 @@ class _Reader:
         )
         return times
 
-    def _laid_out(self, times: Times, values: np.ndarray) -> TimeGrid:
+    def _laid_out(self, times: Times, values: np.ndarray, ratios: np.ndarray | None) -> TimeGrid:
         """Times that name no zone are in UTC if only that puts the sun's peak near midday."""
         notes: list[str] = []
-        grid = lay_out(self.table, times, values, self.reference, notes)
+        grid = lay_out(self.table, times, values, self.reference, notes, ratios)
         if self.reference.timezone and times.offset is None and self._sun_is_off(grid):
             doubt = warn(
                 "{file}: the times were taken to be in UTC, since only then does the sun peak "
@@ -175,7 +202,7 @@ class _Reader:
                 file=self.file,
             )
             in_utc, said = replace(times, offset=np.zeros(len(values))), [doubt]
-            moved = lay_out(self.table, in_utc, values, self.reference, said)
+            moved = lay_out(self.table, in_utc, values, self.reference, said, ratios)
             if not self._sun_is_off(moved):
                 grid, notes = moved, said
         self.notes += notes
@@ -189,7 +216,19 @@ class _Reader:
         day = daylight.mean_day(grid.values[:, 0], grid.start, grid.step)
         return self._is_solar(day) and daylight.odd_noon(day) is not None
 
-    def _nights(self, grid: TimeGrid) -> TimeGrid:
+    def _checked(self, grid: TimeGrid) -> TimeGrid:
+        """Ask about a running total, and give a plant its nights."""
+        for place, (column, unit) in enumerate(self.units.items()):
+            name = self.table.header[column]
+            named = unit.kind == "power" and registers.NAMES_A_TOTAL.search(words_of(name))
+            open_to_it = self.reference.cumulative is None and (unit.kind == "energy" or named)
+            if open_to_it and registers.is_running_total(grid.values[:, place], name):
+                raise ChoiceError(
+                    f"{quoted(name)} hardly ever falls, like a meter's running total; set "
+                    "cumulative to true if it is one, with multiplier if the meter has a ratio, "
+                    "or else to false",
+                    {"cumulative": ("true", "false")},
+                )
         is_output = self.quantity == "output"
         return daylight.with_nights(grid, self.file, self.notes) if is_output else grid
 
@@ -245,12 +284,21 @@ class _Reader:
             earlier = next(iter(self.units.values()), None)
             stated = None if self.default_unit or self.found.dated else earlier
             given = self.default_unit
+        # `inspect` has one word for prices of energy and of capacity.
+        wanted = "reserve_price" if self.every_year and self.quantity == "price" else self.quantity
+        shown = unit_in(given) if given else stated
+        wanted = wanted if shown and shown.kind == "capacity price" else self.quantity
         try:
-            unit, notes = columns.settle_unit(table, column, stated, given, self.quantity)
+            unit, notes = columns.settle_unit(table, column, stated, given, wanted)
         except ChoiceError as error:
             if quantity is None and stated is None:
                 error.choices["unit"] += columns.units.PRICE_UNITS
             raise
+        if self.reference.cumulative and unit.kind != "energy":
+            problem = (
+                f"a running total is energy, not {unit.label}; set unit, or leave cumulative out"
+            )
+            raise ask(problem, table.file, "unit", ("kWh", "MWh", "Wh"))
         if unit.kind == "energy":
             notes.append(
                 say(
@@ -299,13 +347,20 @@ class _Reader:
         values = unit.convert(grid.values[:, place])
         name = self.table.header[column]
         if unit.kind == "energy":
-            if columns.is_running_total(values, name):
-                raise InputError(
-                    f"{quoted(name)} only ever rises, like a meter's running total; give the "
-                    "energy of each interval (the difference between readings), or the power"
-                )
             values = values * (60 / grid.minutes)
-        if unit.kind == "capacity price" and grid.step != 60:
+        if self.reference.cumulative:
+            self.filled += int(((grid.minutes > grid.step) & (values > 0)).sum())
+        if unit.kind == "capacity price" and self.in_blocks and grid.minutes.min() > 60:
+            values = values * (60 / grid.minutes)
+            notes.append(
+                say(
+                    "{file}: prices in {unit} were taken to be for a whole block, and divided by "
+                    'its hours; if they are for an hour, set unit to "per MW-hour".',
+                    file=self.file,
+                    unit=unit.label,
+                )
+            )
+        elif unit.kind == "capacity price" and grid.step != 60:
             raise ChoiceError(
                 f"{unit.label} could be for an hour or for each {grid.step} minutes; give prices "
                 'for an hour, and set unit to "per MW-hour" or "per kW-hour"',
@@ -347,6 +402,14 @@ class _Reader:
             result[self.table.header[column]] = replace(series, dated=dated)
         return result
 
+    def _titled_day(self) -> int | None:
+        text = day_in_title(self.table)
+        try:
+            day = read_moments([text], self.reference.dates).day[0] if text else np.nan
+        except ChoiceError:  # No figure depends on which day it is.
+            return None
+        return None if np.isnan(day) else int(day)
+
     def _typical(self, values: np.ndarray, seasonal: bool) -> dict[str, Series]:
         table, names = self.table, [self.table.header[n] for n in self.units]
         labels = undated.row_labels(table, self.found)
@@ -357,7 +420,7 @@ class _Reader:
             grid = undated.one_day(
                 table.keeping(rows), self.found, values[rows], self.reference, self.notes
             )
-            grid = self._nights(grid)
+            grid = self._checked(grid)
             for place, name in enumerate(names):
                 key = f"{label} {name}".strip() if seasonal else str(label)
                 days[0 if seasonal else place][key] = self._converted(grid, place, self.notes)
@@ -370,7 +433,10 @@ class _Reader:
             )
         else:
             self.layout = "a single day"
-            note = say("{file}: its one day stands for every day of the year.", file=self.file)
+            note = undated.single_day_note(table, self.found, bool(self.reference.where))
+            if self.every_year and (day := self._titled_day()) is not None:
+                series = self._series(0, *days[0].values(), replace(grid, start=day), [note])
+                return {names[0]: series}
         year = self.reference.year or NOMINAL_START.year
         dates = np.datetime64(f"{year}-01-01") + np.arange(365 + isleap(year))
         grid = replace(grid, start=int(dates[0].astype("datetime64[m]").astype(int)))

@@ -1,7 +1,7 @@
 """Timed rows onto an even grid of local standard time."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from planner.errors import InputError
 from planner.readers.choices import quoted
 from planner.readers.model import moment
 from planner.readers.reference import SeriesRef
+from planner.readers.series import registers, stamps
 from planner.readers.series.repeats import one_row_a_time
 from planner.readers.tables.outline import as_text, names_a_total
 from planner.readers.tables.table import RawTable
@@ -80,15 +81,23 @@ def timed_rows(table: RawTable, times: Times, present: np.ndarray, notes: list[s
 
 
 def lay_out(
-    table: RawTable, times: Times, values: np.ndarray, reference: SeriesRef, notes: list[str]
+    table: RawTable,
+    times: Times,
+    values: np.ndarray,
+    reference: SeriesRef,
+    notes: list[str],
+    ratios: np.ndarray | None = None,
 ) -> TimeGrid:
-    """`values` is [row, column]."""
+    """`values` is [row, column]. `ratios` are for a running total, whose rises they multiply."""
     file = Path(table.file).name
     present = ~np.isnan(values).all(axis=1)
     rows = timed_rows(table, times, present, notes)
-    wall, ending = _midnights_mended(times.day[rows], times.clock[rows], times.ending)
-    if ending is False and times.clock[rows[-1]] == DAY_MINUTES and len(rows) > 2:
-        rows, wall = rows[:-1], wall[:-1]  # The last of 97 points starts a day that is not given.
+    wall, closing = stamps.with_midnights(times.day[rows], times.clock[rows])
+    # The last of 97 points in a day is the first of the next, unless times are ends.
+    spare = (times.clock[rows] == DAY_MINUTES) & (not closing)
+    ends = reference.stamps == "end" if reference.stamps else times.ending
+    if spare[-1] and not (ends or reference.cumulative) and len(rows) > 2:
+        rows, wall, spare = rows[:-1], wall[:-1], spare[:-1]
     if np.ptp(wall) > MAX_SPAN_YEARS * 366 * DAY_MINUTES:
         raise InputError(
             f"the times run from {moment(wall.min())} to {moment(wall.max())}, over the limit of "
@@ -97,7 +106,7 @@ def lay_out(
     step = step_of(wall)
     if coarser := _step_of_values(wall[present[rows]], step):
         kept = (wall - wall[present[rows]][0]) % coarser == 0
-        rows, wall, step = rows[kept], wall[kept], coarser
+        rows, wall, spare, step = rows[kept], wall[kept], spare[kept], coarser
         notes.append(
             say(
                 "{file}: only a row every {step} minutes has a value, so that is the step.",
@@ -107,50 +116,78 @@ def lay_out(
         )
     wall, centred = _snapped(wall, step, table, rows)
     if centred:
-        ending = False
         notes.append(
             say(
                 "{file}: each time was moved back to the start of the interval it lies in.",
                 file=file,
             )
         )
-    if reference.stamps:
-        ending = reference.stamps == "end"
 
     filled = present[rows]
     if not filled.any():
         raise InputError("the column is blank; choose another")
     edges = np.array([wall.min(), wall.max()])
-    offset = None if times.offset is None else times.offset[rows][filled]
-    # A day of 97 points gives midnight twice.
-    spare = (times.clock[rows] == DAY_MINUTES) & (ending is False)
-    keep = ~spare[filled] | ~np.isin(wall[filled], wall[filled & ~spare])
-    rows, wall = rows[filled][keep], wall[filled][keep]
-    standard, shift = _standard_time(
-        wall, None if offset is None else offset[keep], values[rows], times, reference, file, notes
-    )
-    moved = standard + (0 if shift is None else shift) - wall
+    if spare.any():
+        filled &= ~spare | ~np.isin(wall, wall[filled & ~spare])
+    shown = _shift_in_blanks(wall, filled, values[rows])
+    rows, wall = rows[filled], wall[filled]
+    standard, shift = _standard_time(wall, rows, shown, values, times, reference, file, notes)
     outer = [int(np.argmin(standard)), int(np.argmax(standard))]
-    if ending is None:
-        utc_day = offset is not None and (edges[0] - offset[keep][outer[0]]) % DAY_MINUTES == 0
-        ending = _looks_ending(edges + moved[outer], step, utc_day, file, notes)
-    edges += (standard - wall)[outer]
-
-    order = one_row_a_time(table, times, rows, standard, values, notes)
-    standard, rows = standard[order], rows[order]
-    minutes = _lengths(standard, step, ending)
-    if len(set(minutes[:: max(len(minutes) // 5000, 1)])) > 1:
-        notes.append(
-            say(
-                "{file}: the step changes within the data; longer intervals were held level at "
-                "{step} minutes.",
-                file=file,
-                step=step,
-            )
+    edges += standard[outer] - wall[outer]
+    if reference.cumulative:  # A reading is of a moment: in a numbered period, its last.
+        in_periods = times.ending is False and not times.said_by and reference.stamps != "start"
+        standard, edges, ending = standard + step * in_periods, edges + step * in_periods, True
+    elif reference.stamps or centred:
+        ending = reference.stamps == "end"
+    else:
+        local = edges + (0 if shift is None else shift[outer])
+        in_utc = times.offset is not None and (
+            (wall[outer[0]] - times.offset[rows[outer[0]]]) % DAY_MINUTES == 0
+            or (times.is_utc and times.ending is not None and not reference.timezone)
         )
-    if ending:
-        standard, edges = standard - minutes, edges - minutes[[0, -1]]
-        notes.append(say("{file}: each time was taken as the end of its interval.", file=file))
+        ending = stamps.are_ends(times, closing, local, step, in_utc, file, notes)
+    del wall
+
+    joining = any(isinstance(v, list) or {*"*,"} & {*str(v)} for v in reference.where.values())
+    order = one_row_a_time(table, times, rows, standard, values, joining, notes)
+    standard, rows, shift = standard[order], rows[order], None if shift is None else shift[order]
+    values = values[rows]
+    del order
+    if reference.cumulative:
+        ratios = np.ones(len(rows)) if ratios is None else ratios[rows]
+        values = np.column_stack(
+            [registers.energy_between(standard, each, ratios, file, notes) for each in values.T]
+        )
+        minutes, standard = np.diff(standard), standard[:-1]
+        edges, shift = standard[[0, -1]], None if shift is None else shift[:-1]
+    else:
+        minutes = _lengths(standard, step, ending)
+        if len(set(minutes[:: max(len(minutes) // 5000, 1)])) > 1:
+            notes.append(
+                say(
+                    "{file}: the step changes within the data; longer intervals were held level "
+                    "at {step} minutes.",
+                    file=file,
+                    step=step,
+                )
+            )
+        if ending:
+            standard, edges = standard - minutes, edges - minutes[[0, -1]]
+            notes.append(say("{file}: each time was taken as the end of its interval.", file=file))
+    return replace(_spread(standard, minutes, values, shift, edges, step), ending=ending)
+
+
+def _spread(
+    standard: np.ndarray,
+    minutes: np.ndarray,
+    values: np.ndarray,
+    shift: np.ndarray | None,
+    edges: np.ndarray,
+    step: int,
+) -> TimeGrid:
+    """Intervals, from their starts and lengths, on a grid that reaches the edges."""
+    if (standard % step).any():  # As when hours in UTC are put on India's clock.
+        step = int(np.gcd.reduce(standard.astype(np.int64), initial=step))
     first = min(edges[0], standard[0]) // step * step
     count = int((max(edges[1], standard[-1]) + minutes[-1] - first) // step)
     if count > MAX_INTERVALS or count * values.shape[1] > 10 * MAX_INTERVALS:
@@ -158,28 +195,18 @@ def lay_out(
             f"the times run from {moment(first)} to {moment(standard[-1])}, over the limit of "
             f"{MAX_INTERVALS:,} intervals; keep only the years needed"
         )
-    repeats = (minutes // step).astype(int)
-    source = np.repeat(np.arange(len(rows)), repeats)
-    within = np.arange(len(source)) - (np.cumsum(repeats) - repeats)[source]
-    places = ((standard - first) // step).astype(int)[source] + within
+    places = ((standard - first) // step).astype(int)
+    source: np.ndarray | slice = slice(None)
+    if (minutes > step).any():
+        repeats = (minutes // step).astype(int)
+        source = np.repeat(np.arange(len(places)), repeats)
+        places = (places - np.cumsum(repeats) + repeats)[source] + np.arange(repeats.sum())
     laid, lengths = np.full((count, values.shape[1]), np.nan), np.full(count, float(step))
-    laid[places], lengths[places] = values[rows][source], minutes[source]
+    laid[places], lengths[places] = values[source], minutes[source]
     if shift is not None:
         nearest = np.clip(np.searchsorted(places, np.arange(count), "right") - 1, 0, None)
-        shift = shift[order][source][nearest].astype(np.int64)
-    return TimeGrid(int(first), step, laid, lengths, shift, ending)
-
-
-def _midnights_mended(
-    day: np.ndarray, clock: np.ndarray, ending: bool | None
-) -> tuple[np.ndarray, bool | None]:
-    """A day's last row may say 00:00 of the same date, for 24:00."""
-    late = np.append(False, (clock[1:] == 0) & (day[1:] == day[:-1]) & (clock[:-1] >= 1200))
-    if late.sum() > (clock == 0).sum() / 2:
-        return day + clock + DAY_MINUTES * late, True
-    if ending is None and (clock == DAY_MINUTES).any():
-        ending = bool((clock == 0).sum() < (clock == DAY_MINUTES).sum() / 2)
-    return day + clock, ending
+        shift = shift[source][nearest].astype(np.int64)
+    return TimeGrid(int(first), step, laid, lengths, shift)
 
 
 def _runs(steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -243,13 +270,15 @@ def _snapped(
 
 def _standard_time(
     wall: np.ndarray,
-    offset: np.ndarray | None,
+    rows: np.ndarray,
+    shown: np.ndarray | None,
     values: np.ndarray,
     times: Times,
     reference: SeriesRef,
     file: str,
     notes: list[str],
 ) -> tuple[np.ndarray, np.ndarray | None]:
+    offset = None if times.offset is None else times.offset[rows]
     zone = wallclock.zone_named(reference.timezone) if reference.timezone else None
     if offset is not None and zone is not None and not times.paired:
         utc, base = wall - offset, wallclock.standard_offset(zone, wall[0])
@@ -276,7 +305,7 @@ def _standard_time(
                     file=file,
                 )
             )
-    elif (found := _shift_shown(wall, values)) is not None:
+    elif (found := _shift_shown(wall, values[rows]) if shown is None else shown) is not None:
         standard, shift = wall - found, found
     elif zone is not None:
         base = wallclock.standard_offset(zone, wall[0])
@@ -304,6 +333,12 @@ def _standard_time(
     return standard, shift if shift.any() or zone is not None else None
 
 
+def _shift_in_blanks(wall: np.ndarray, filled: np.ndarray, values: np.ndarray) -> np.ndarray | None:
+    """Clocks change at night, when a solar plant's rows have times but no values."""
+    shift = _shift_shown(wall, values) if filled.mean() < 0.9 else None
+    return None if shift is None else shift[filled]
+
+
 def _shift_shown(wall: np.ndarray, values: np.ndarray) -> np.ndarray | None:
     """Rows that are given twice, as when files overlap, must not pass for a repeated hour."""
     twice = pd.Series(wall).duplicated()
@@ -315,27 +350,6 @@ def _shift_shown(wall: np.ndarray, values: np.ndarray) -> np.ndarray | None:
     codes = group.ngroup().to_numpy()
     shift = wallclock.find_shift(wall[np.unique(codes, return_index=True)[1]])
     return None if shift is None else shift[codes]
-
-
-def _looks_ending(edges: np.ndarray, step: int, utc_day: bool, file: str, notes: list[str]) -> bool:
-    """Data that start one step after midnight are stamped at the end, unless they stop short.
-
-    An hour east of Greenwich, so do the starts of a span that was cut at midnight in UTC.
-    """
-    first, last = edges % DAY_MINUTES
-    coarser = last == 0 and first in (15, 30, 60) and first % step == 0
-    if first != step and not coarser:
-        return False
-    ending = bool(last == 0) and not utc_day
-    if not ending:
-        notes.append(
-            warn(
-                "{file}: the times could mark the start or the end of each interval, and were "
-                'taken as the start; if not, set stamps to "end".',
-                file=file,
-            )
-        )
-    return ending
 
 
 def _lengths(standard: np.ndarray, step: int, ending: bool) -> np.ndarray:

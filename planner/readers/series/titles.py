@@ -10,7 +10,12 @@ import numpy as np
 from planner.readers.series.wide import numbered_days
 from planner.readers.tables.table import RawTable
 from planner.readers.times.datetext import dates_in
-from planner.readers.times.timecolumns import YEAR_MONTH, find_time_columns
+from planner.readers.times.timecolumns import BOOKKEEPING, YEAR_MONTH, find_time_columns
+
+_MADE_ON = re.compile(
+    rf"(?:{BOOKKEEPING.pattern}|exported|printed|generated|erstellt|导出|打印|制表|生成)"
+    r"[^\d;:：]{0,8}(?:[:：]| on) ?[\d/.年月日-]+"
+)
 
 
 def dated_by_titles(tables: list[RawTable]) -> list[RawTable]:
@@ -31,8 +36,16 @@ def year_in_title(table: RawTable) -> int | None:
     return int(years.pop()) if len(years) == 1 else None
 
 
+def day_in_title(table: RawTable) -> str | None:
+    """The one date that the titles, or the name of the sheet or file, give for the data."""
+    days = _one_each([table], _days_in)
+    return days[0] if days else None
+
+
 def _days_in(text: str) -> list[str]:
-    return dates_in(text) or re.findall(r"(?<!\d)(?:19|20)\d\d[01]\d[0-3]\d(?!\d)", text)
+    """Without the date on which the file was made."""
+    text = _MADE_ON.sub("", re.sub(r"(?<=\d)_(?=\d)", "-", text.lower()))
+    return dates_in(text) or [*{*re.findall(r"(?<!\d)(?:19|20)\d\d[01]\d[0-3]\d(?!\d)", text)}]
 
 
 def _months_in(text: str) -> list[str]:

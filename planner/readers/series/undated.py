@@ -4,6 +4,7 @@ import re
 from calendar import isleap, month_abbr
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from planner.readers.times.datetext import MONTHS, day_number
 from planner.readers.times.read import Times, read_times
 from planner.readers.times.timecolumns import PER_DAY, TIME_WORDS, TimeColumns
 from planner.readers.units import words_of
+from planner.text import say, warn
 
 ALL_CLASSES = frozenset(range(DAY_CLASSES))
 _YEARS = {days * count: (days, count) for days in (365, 366) for count in PER_DAY}
@@ -32,6 +34,13 @@ _SEASONS = {
 _CHINESE_MONTHS = (*"一二三四五六七八九十", "十一", "十二")
 _WEEKEND = r"week ?ends?|non-?working|周末|休息日|非工作日|双休"
 _WEEKDAY = r"week ?days?|work(?:ing)? ?days?|工作日"
+_TYPICAL = re.compile(r"typical|representative|(?:average|mean) day|典型|代表日")
+_SOME_DATE = re.compile(
+    r"\d[-/. ]\d\d?[-/. ](?:19|20)\d\d|(?:19|20)\d\d[-/. ]?[01]?\d[-/. ]?[0-3]?\d(?<!\d{5})"
+    rf"|(?:19|20)\d{{6}}|\d月\d\d?[日号]"
+    rf"|\d (?:{'|'.join(MONTHS)})\b|\b(?:{'|'.join(MONTHS)}) \d\d?\b"
+    r"|today|yesterday|今日|昨日"
+)
 
 
 def classes_named(label: str) -> frozenset[int] | None:
@@ -180,6 +189,27 @@ def one_day(
             "add the dates, or the rest of the day"
         )
     return grid.cut(0, per_day)
+
+
+def single_day_note(table: RawTable, found: TimeColumns, is_picked: bool) -> str:
+    """A warning, unless the day is plainly typical: so named, or with no sign of a date.
+
+    `is_picked` is whether its rows were picked from others.
+    """
+    file = Path(table.file).name
+    words = " ; ".join([Path(table.file).stem, table.sheet or "", *table.titles, *table.header])
+    pinned = is_picked or "day" in found.parts or _SOME_DATE.search(words_of(words))
+    if _TYPICAL.search(words_of(words)) or not pinned:
+        return say("{file}: its one day stands for every day of the year.", file=file)
+    return lone_day_warning(file)
+
+
+def lone_day_warning(file: str) -> str:
+    return warn(
+        "{file}: its one day stands for every day of the year, but seems to be one particular "
+        "day; give a year of data, or a typical day.",
+        file=file,
+    )
 
 
 def _painted(times: Times, values: np.ndarray) -> TimeGrid | None:

@@ -3,14 +3,18 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from planner.readers.choices import listed
 from planner.readers.tables.numbers import tidy
+from planner.readers.tables.outline import names_a_total
 from planner.readers.tables.table import RawTable
 from planner.readers.times.datetext import clock_parts, date_parts, split
 from planner.readers.times.timecolumns import PER_DAY, find_time_columns
 from planner.readers.units import unit_in
+from planner.text import say, warn
 
 _CLOCK = re.compile(
     r"(?<![\d:])\d\d?(?::\d\d){1,2}(?: ?[ap]m)?(?: ?[-~至] ?\d\d?(?::\d\d){1,2}(?: ?[ap]m)?)?"
@@ -30,7 +34,8 @@ def lengthened(table: RawTable, by_column: bool) -> tuple[RawTable, str] | None:
         # With no header, what follows the values is their quality, or when they were read.
         stop = len(table.header) if table.has_header else columns[-1] + 1
         found = find_time_columns(table, [n for n in range(stop) if n not in columns])
-        if not found.within_day and (found.dated or len(table.rows) <= 366):
+        labelled = any(n not in columns and not table.is_numeric(n) for n in range(stop))
+        if not found.within_day and (found.dated or labelled or len(table.rows) <= 366):
             days = replace(table, header=table.header[:stop], cells=table.cells[:, :stop])
             return _melted(days, columns, role, labels), f"a row a day, {len(columns)} columns"
     if not by_column or not table.has_header:
@@ -40,6 +45,21 @@ def lengthened(table: RawTable, by_column: bool) -> tuple[RawTable, str] | None:
         return _melted(table, [*marks], "minute", [*marks.values()]), "a row an hour"
     long = from_day_columns(table)
     return None if long is None else (long, "a column a day")
+
+
+def with_all_periods(tables: list[RawTable]) -> list[RawTable]:
+    """Daily reports with the columns of the longest, as clock changes add and remove periods."""
+    header = max((table.header for table in tables), key=len)
+    if any(table.header != header[: len(table.header)] for table in tables) or not all(
+        re.fullmatch(r"(?i)(?:he? ?)?\d+(?:q\d)?", name)
+        for name in header[min(len(table.header) for table in tables) :]
+    ):
+        return tables
+    widths = [((0, 0), (0, len(header) - len(table.header))) for table in tables]
+    return [
+        replace(table, header=header, cells=np.pad(table.cells, width, constant_values=""))
+        for table, width in zip(tables, widths, strict=True)
+    ]
 
 
 def numbered_days(table: RawTable) -> list[int]:
@@ -136,4 +156,34 @@ def _melted(table: RawTable, columns: list[int], role: str, labels: list[str]) -
     for added in (f"{role} (in the header)", name):
         header.append(f"{added} (all)" if added in header else added)
     origins = None if table.origins is None else table.origins[row]
-    return replace(table, header=tuple(header), cells=cells, rows=table.rows[row], origins=origins)
+    return replace(
+        table,
+        header=tuple(header),
+        cells=cells,
+        rows=table.rows[row],
+        origins=origins,
+        notes=(*table.notes, *_unread(table, others)),
+    )
+
+
+def _unread(table: RawTable, others: list[int]) -> list[str]:
+    """A note on columns of numbers that are no part of the days; a warning if they might be."""
+    times = find_time_columns(table, others).all()
+    names = [table.header[n] for n in others if n not in times and table.is_numeric(n)]
+    doubtful = [
+        name
+        for name in names
+        if re.search(r"\d", name)
+        and not names_a_total(name)
+        and table.header.index(name) >= min({*range(len(table.header))} - {*others}) - 1
+    ]
+    if not names:
+        return []
+    return [
+        (warn if doubtful else say)(
+            "{file}: the numbers under {columns} were not read as values, since the heading is no "
+            "time or date like the others.",
+            file=Path(table.file).name,
+            columns=listed(doubtful or names, 6),
+        )
+    ]

@@ -18,6 +18,7 @@ _SIGN = r"[A-Z]{0,2}[$€£¥₹₩]|EUR|USD|CNY|RMB|GBP|CHF|AUD|CAD|JPY|[SND][E
 _UNIT = rf"(?:(?:{_SIGN}|ct|c|p)\s?/\s?)?(?i:[kmg]wh?)|{_SIGN}"
 _NUMBER = re.compile(
     rf"(?P<open>\()?(?P<sign>[-+])?\s?(?P<before>{_SIGN})?\s?(?P<inner>[-+(])?"
+    r"(?:(?P=before)\s?(?P<again>-)?)?"  # Some exports write the currency twice.
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?\.?)(?P<power>[eE][-+]?\d{1,3})?"
     rf"\s?(?P<after>{_UNIT})?(?P<close>[-)])?"
 )
@@ -60,7 +61,7 @@ def form_of(text: str) -> Form | None:
     found = _NUMBER.fullmatch(text) if len(text) < 60 else None
     if not found or not found["digits"].isascii():
         return None
-    signs = "".join(found[part] or "" for part in ("open", "sign", "inner", "close"))
+    signs = "".join(found[part] or "" for part in ("open", "sign", "inner", "again", "close"))
     points = "".join(point for point, form in _FORMS.items() if form.fullmatch(found["digits"]))
     if signs not in ("", "+", "-", "()") or not points:
         return None

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,7 +15,7 @@ BLANK, NUMBER, TIME, TEXT = "blank", "number", "time", "text"
 _TIME = re.compile(
     r"(?:[^\W\d]{2,9}[.,]? ){0,2}\d{1,4}(?:st|nd|rd|th)?"
     r"(?::\d\d|[-/.]\d{1,2}[-/. ]+\d|[年月时点]|[-/ .]*[^\W\d]{3,9}[-/ .,]*\d|,? \d{4}"
-    r"| ?[-~] ?\d{1,2}$|\d{4}[T _]\d| ?[AaPp][Mm]$|/\d{1,2}$)"
+    r"| ?[-~] ?\d{1,2}$|\d{4}[T _:]\d| ?[AaPp][Mm]$|/\d{1,2}$)"
 )
 _TOTAL = re.compile(
     r"\b(?:(?:grand|sub|daily|monthly|annual|yearly)[ -]?)?"
@@ -66,13 +67,14 @@ def outline(cells: np.ndarray) -> Outline:
     odd = [row for row in body if type(c := cells[row, key]) is str and not c[:1].isdigit()]
     repeats = {tuple(row) for row in above}
     dropped, skipped = [], []
+    last = next((row for row in body[:-200:-1] if kind_of(cells[row, key]) == TIME), body[-1])
     for row in odd if len(odd) < len(body) or len(body) < 1000 else odd[-50:]:
         if kind_of(cells[row, key]) not in (TEXT, BLANK):
             continue
         texts = [as_text(cell) for cell in cells[row]]
         if tuple(texts) in repeats:
             dropped.append(row)
-        elif _is_aside(texts, usual):
+        elif _is_aside(texts, usual) or (row > last and _is_footnote(texts, usual)):
             skipped.append(row)
     if len(usual) == 1 or usual[key] == NUMBER:  # A total's label may stand beside any number.
         skipped += [r for r in body[-5:] if r not in skipped and _is_last_total(cells, body, r)]
@@ -136,7 +138,7 @@ def _header(
         names, taken = above[at], [at]
         for higher in range(at - 1, max(at - 3, -1), -1):
             upper, given = above[higher], [names[column] for column in valued]
-            only_units = all(_UNIT_CELL.fullmatch(tidy(name)) for name in names if name)
+            only_units = _is_units(names)
             repeated = len(set(filter(None, given))) < len(list(filter(None, given)))
             completes = any(upper[column] and not names[column] for column in valued)
             if not (only_units or repeated or completes) or not (spans(upper) or only_units):
@@ -146,10 +148,22 @@ def _header(
                     next(filter(None, upper[n::-1]), "") if names[n] else upper[n]
                     for n in range(len(upper))
                 ]
+            names = ["(W)" if name == "W" else name for name in names]
             names = [f"{a} {b}".strip() for a, b in zip(upper, names, strict=True)]
             taken.append(higher)
-    titles = (" ".join(filter(None, row)) for n, row in enumerate(above) if n not in taken)
+    titles = (sentence(row) for n, row in enumerate(above) if n not in taken)
     return None if names is None else tuple(names), tuple(titles)
+
+
+def _is_units(row: list[str]) -> bool:
+    """Whether a row gives units: all of them known, or most of several."""
+    known = [bool(_UNIT_CELL.fullmatch(tidy(name))) for name in row if name]
+    return all(known) or (not row[0] and sum(known) >= max(2, len(known) / 2))
+
+
+def sentence(row: Iterable[str | float]) -> str:
+    """A row's cells as one text, with brackets to show that a lone W is a cell of its own."""
+    return " ".join("(W)" if cell == "W" else as_text(cell) for cell in row if cell != "")
 
 
 def names_a_total(text: str) -> bool:
@@ -163,6 +177,14 @@ def _is_aside(texts: list[str], usual: dict[int, str]) -> bool:
     kinds = [kind_of(text) for text in texts]
     wordy = len(usual) > 1 or len(" ".join(texts).split()) > 1 or len("".join(texts)) > 8
     return TEXT in kinds and wordy and not any(kinds[c] in (NUMBER, TIME) for c in usual)
+
+
+def _is_footnote(texts: list[str], usual: dict[int, str]) -> bool:
+    """Below the last time, a sentence may be cut at its commas into what look like values."""
+    return (
+        len(texts[0].split()) > 1
+        and sum(kind_of(texts[c]) == usual[c] for c in usual) <= (len(usual) - 1) / 2
+    )
 
 
 def _is_last_total(cells: np.ndarray, body: np.ndarray, row: int) -> bool:

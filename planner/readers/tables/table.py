@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +15,11 @@ import numpy as np
 from planner.errors import Fault, InputError
 from planner.readers.choices import ChoiceError, ask, listed, quoted
 from planner.readers.folder import Source, read_bytes
+from planner.readers.tables import meter_formats
 from planner.readers.tables.decoding import decode
 from planner.readers.tables.delimited import split_text
 from planner.readers.tables.numbers import Numerals, tidy
-from planner.readers.tables.outline import NUMBER, as_text, kind_of, outline
+from planner.readers.tables.outline import NUMBER, as_text, kind_of, outline, sentence
 from planner.readers.tables.workbook import Workbook, is_workbook
 from planner.text import say, warn
 
@@ -49,6 +51,8 @@ class RawTable:
     form: str = ""  # Such as "GBK text, separated by commas".
     notes: tuple[str, ...] = ()
     origins: np.ndarray | None = None  # Each row's file, where several were joined.
+    footnotes: tuple[str, ...] = ()
+    from_1904: bool = False  # Whether a workbook counts its days from then.
 
     def error(self, problem: str) -> InputError:
         return InputError(Fault(problem, file=self.file))
@@ -92,6 +96,21 @@ class RawTable:
             f"there is no column {quoted(column)}; {hint}the columns are {listed(self.header)}"
         )
         raise ask(problem, self.file, setting, self.header if setting == "column" else ())
+
+    def legend(self, column: int) -> str:
+        """What a title or footnote says of a column, as in "P: power (W)" or "output in kW"."""
+        return self._legends.get(self.header[column], "")
+
+    @cached_property
+    def _legends(self) -> dict[str, str]:
+        names = "|".join(map(re.escape, self.header[:200]))
+        legends: dict[str, str] = {}
+        for line in (*self.titles, *self.footnotes):
+            parts = re.split(rf"(?<!\w)({names})(?: ?[:：=]| (?=in ))", line[:2000])
+            legends = dict(zip(parts[1::2], parts[2::2], strict=True)) | legends
+        return {
+            name: text for name, text in legends.items() if not re.match(r" ?[\d.,]+ ?\w*$", text)
+        }
 
     def texts(self, column: str | int) -> list[str]:
         return [as_text(cell) for cell in self.cells[:, self.find(column)]]
@@ -209,6 +228,9 @@ def read_tables(path: Path, sheet: str | None = None) -> list[RawTable]:
             raise InputError(
                 "this is neither a workbook nor text in one encoding; save it as CSV or xlsx"
             ) from None
+        if meter_formats.is_green_button(text):
+            readings = meter_formats.green_button_readings(text)
+            return [_of_readings(readings, "Green Button XML", source, str(path))]
         if re.match(r'\s*(?:<[a-zA-Z!?]|"?\{\s*\\?"|\[\s*[{\[]|%PDF)', text):
             raise InputError(
                 "this is a web page, XML, JSON or PDF, not a table; open it in Excel and save it "
@@ -217,7 +239,7 @@ def read_tables(path: Path, sheet: str | None = None) -> list[RawTable]:
         cells, separator = split_text(text)
         apart = f", separated by {_SEPARATORS.get(separator, separator)}" if separator else ""
         table = _table(cells, source, str(path))
-        return [replace(table, separator=separator, form=f"{encoding} text{apart}")]
+        return [replace(table, separator=separator, form=table.form or f"{encoding} text{apart}")]
 
 
 def read_head(path: Path) -> RawTable:
@@ -259,7 +281,9 @@ def _sheets(book: Workbook, wanted: str | None, source: Source, file: str) -> li
         cells = book.cells(name)
         try:
             table = _table(cells, source, file)
-            tables.append(replace(table, sheet=name, form=f"workbook, sheet {name}"))
+            tables.append(
+                replace(table, sheet=name, form=f"workbook, sheet {name}", from_1904=book.from_1904)
+            )
         except InputError as error:
             failures.append(error)
     if not tables:
@@ -275,6 +299,8 @@ def _sheets(book: Workbook, wanted: str | None, source: Source, file: str) -> li
 def _table(cells: np.ndarray, source: Source, file: str) -> RawTable:
     if not (cells != "").any():
         raise InputError("the file is empty; check that this is the right one")
+    if meter_formats.is_nem12(cells):
+        return _of_readings(meter_formats.nem12_readings(cells), "NEM12", source, file)
     found = outline(cells)
     body = cells[found.body]
     if not len(body):
@@ -302,7 +328,16 @@ def _table(cells: np.ndarray, source: Source, file: str) -> RawTable:
         found.titles,
         found.header is not None,
         notes=tuple(notes),
+        footnotes=tuple(sentence(cells[row]) for row in found.skipped[-50:]),
     )
+
+
+def _of_readings(
+    readings: Sequence[meter_formats.Reading], form: str, source: Source, file: str
+) -> RawTable:
+    cells = np.array(readings, object)
+    rows = cells[:, 0].astype(int)
+    return RawTable(meter_formats.HEADERS[form], cells[:, 1:], rows, source, file, form=form)
 
 
 def _left_out(file: str, rows: np.ndarray) -> str:

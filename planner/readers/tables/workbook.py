@@ -16,6 +16,7 @@ from planner.readers.tables.delimited import MAX_CELLS, check_size, trimmed
 
 MAX_UNPACKED_BYTES = 400 * 1024 * 1024
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_XLS_1904 = b"\x22\x00\x02\x00\x01\x00"  # The DATEMODE record, set.
 
 
 def is_workbook(content: bytes) -> bool:
@@ -38,7 +39,12 @@ class Workbook:
     def __init__(self, content: bytes) -> None:
         with _damage_explained():
             if content.startswith(_ZIP):
-                _check_archive(zipfile.ZipFile(io.BytesIO(content)))
+                _check_archive(archive := zipfile.ZipFile(io.BytesIO(content)))
+                has_book = "xl/workbook.xml" in archive.namelist()
+                book = archive.read("xl/workbook.xml") if has_book else b""
+                self.from_1904 = re.search(rb'date1904="(?:1|true)"', book) is not None
+            else:
+                self.from_1904 = _XLS_1904 in content[:8192]
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
@@ -58,9 +64,12 @@ class Workbook:
 def _cell(value: Any) -> str | float:
     if type(value) in (float, int):
         return float(value)
-    if isinstance(value, date) and value.year <= 1900:  # Excel keeps 24:00 as its first day.
+    # Excel keeps 24:00 as its day 1, which is 1 January 1900, or 2 January 1904.
+    if isinstance(value, date) and value.year <= 1904:
         clock = value.time() if isinstance(value, datetime) else time()
-        value = timedelta(days=1, hours=clock.hour, minutes=clock.minute)
+        value = timedelta(
+            days=int(value.year < 1904 or value.day > 1), hours=clock.hour, minutes=clock.minute
+        )
     if isinstance(value, timedelta):
         hours, minutes = divmod(round(value.total_seconds() / 60), 60)
         return f"{hours:02}:{minutes:02}"

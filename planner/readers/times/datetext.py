@@ -66,6 +66,8 @@ _TAIL = re.compile(
 # Spellings with no colon, rewritten with one.
 _COLONLESS = (
     (r" kl(?:o|\.)? ", " "),
+    (r"^[a-z][a-z_ -]*[_ -]([0-2]\d)[_-]([0-2]\d)$", r"\1:00-\2:00"),  # A block, as POS_00_04.
+    (r"^([0-2]\d)_([0-2]\d)$", r"\1:00-\2:00"),
     (r"^((?:19|20)\d{6})[t _:-]?(\d\d)(\d\d)(?:\d\d)?(z?)$", r"\1 \2:\3\4"),
     (r"^((?:19|20)\d{6})[t _-]?(\d\d)$", r"\1 \2:00"),
     (rf"^({_FULL_DATE})[t ]+(\d\d?)\.?(\d\d)(?:\.\d\d)?$", r"\1 \2:\3"),
@@ -96,7 +98,7 @@ class Moments:
 
 
 def dates_in(text: str) -> list[str]:
-    return sorted(set(re.findall(rf"{_FULL_DATE}|\d{{4}}年\d\d?月\d\d?日", text)))
+    return sorted(set(re.findall(rf"(?<!\d){_FULL_DATE}(?!\d)|\d{{4}}年\d\d?月\d\d?日", text)))
 
 
 def split(texts: list[str]) -> tuple[list[str], list[str]]:

@@ -12,6 +12,7 @@ from planner.readers.choices import quoted
 from planner.readers.model import NOMINAL_LEAP_YEAR, NOMINAL_START, moment
 from planner.readers.tables.table import RawTable, naming
 from planner.readers.times.datetext import Moments, day_number, read_moments
+from planner.readers.times.publishers import publisher_of
 from planner.readers.times.timecolumns import (
     PER_DAY,
     TIME_WORDS,
@@ -32,7 +33,15 @@ _STARTS = re.compile(
     r"start|begin|(?<![a-z])(?:from|von|van|fra|från|hb|d[ée]but|desde|in[ií][cz]io)(?![a-z])"
     r"|开始|起始|起点|開始"
 )
-_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+] ?0?[1-9]|/bst)")
+_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?:interval|time|date)?(?![a-z]| ?[-+] ?0?[1-9]|/bst)")
+_TITLED_UTC = re.compile(
+    rf"(?:times?|stamps?|zone|时区|时间)(?: are| is| given)*(?: in|:|为)? ?{_UTC.pattern}"
+)
+_TITLED_STAMPS = re.compile(
+    r"(?:hour|interval|period)s?[ -](ending|beginning|starting)"
+    r"|(end|start|beginning) of (?:the |each )?(?:hour|interval|period)"
+    r"|时段的?(结束|开始|终点|起点)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +57,7 @@ class Times:
     paired: bool = False  # The offset comes from a second column, in UTC.
     has_year: bool = True
     order: str = ""
+    said_by: str = ""  # The words that `ending` rests on, if it is not plain from the layout.
 
     @property
     def wall(self) -> np.ndarray:
@@ -108,32 +118,55 @@ def _variety(values: np.ndarray) -> int:
     return len(pd.unique(values))
 
 
-def _says_ending(table: RawTable, column: int) -> bool | None:
+def _says_ending(table: RawTable, column: int) -> tuple[bool | None, str]:
+    """What the header, or else the titles or the publisher's custom, says, and where."""
     name = words_of(table.header[column])
     ends, starts = bool(_ENDS.search(name)), bool(_STARTS.search(name))
     if ends or starts:
-        return ends and not starts
-    titled = re.search(r"(?:hour|interval|period)s?[ -]ending", " ".join(table.titles).lower())
-    return True if titled else None
+        return ends and not starts, f"the heading {quoted(table.header[column])}"
+    if titled := _TITLED_STAMPS.search(_remarks(table)):
+        return not _STARTS.search(titled[0]), f"the words {quoted(titled[0])}"
+    publisher = publisher_of(table)
+    return publisher.ending, f"the custom of {publisher.name}" if publisher.name else ""
+
+
+def _remarks(table: RawTable) -> str:
+    return words_of(" ; ".join([*table.titles, *table.footnotes]))
+
+
+def _says_utc(table: RawTable, column: int) -> bool:
+    name = words_of(table.header[column])
+    elsewhere = _TITLED_UTC.search(_remarks(table)) or publisher_of(table).in_utc
+    return bool(_UTC.search(name) or (elsewhere and "local" not in name))
 
 
 def _of_column(table: RawTable, column: int, read: Moments) -> Times:
     ranged = np.mean(~np.isnan(read.length)) > 0.5
     offset = read.offset if np.mean(~np.isnan(read.offset)) > 0.5 else None
-    if offset is None and _UTC.search(words_of(table.header[column])):
+    if offset is None and _says_utc(table, column):
         offset = np.zeros(len(read.day))
     # Excel leaves the time off at midnight.
     clock = np.where(np.isnan(read.clock) & ~np.isnan(read.day), 0, read.clock)
-    ending = False if ranged else _says_ending(table, column)
+    ending, said_by = (False, "") if ranged else _says_ending(table, column)
     length = read.length if ranged else None
     return Times(
-        read.day, clock, (column,), ending, length, offset, False, read.has_year, read.order
+        read.day,
+        clock,
+        (column,),
+        ending,
+        length,
+        offset,
+        False,
+        read.has_year,
+        read.order,
+        said_by,
     )
 
 
 def _of_serials(table: RawTable, column: int) -> Times:
     minutes = np.round(serial_minutes(table.cells[:, column]) * 60) / 60
     unix = len(re.split("[.,]", table.texts(column)[int(np.argmax(minutes > 0))])[0]) > 6
+    minutes += 1462 * DAY_MINUTES * (table.from_1904 and not unix)
     nothing = np.full(len(minutes), np.nan)
     day, clock = np.divmod(minutes, DAY_MINUTES)
     offset = np.zeros(len(minutes)) if unix else nothing
@@ -218,7 +251,7 @@ def _counted(
     role = max(read, key=lambda role: _variety(read[role]))
     counts, column = read[role], parts[role]
     distinct = np.unique(counts[counts >= 0])
-    ending = _says_ending(table, column)
+    ending, said_by = _says_ending(table, column)
     if role != "minute" and (written := written_minutes(counts)) is not None:
         clock = written
     elif (distinct % 1).any():
@@ -230,8 +263,10 @@ def _counted(
     elif distinct[0] == 0 and distinct[-1] <= 23:
         clock = 60 * counts
     else:
-        clock, ending = _period_clock(counts + (distinct[0] == 0), day, present), False
-    return Times(day, np.where(clock <= DAY_MINUTES, clock, np.nan), (column,), ending)
+        clock = _period_clock(counts + (distinct[0] == 0), day, present)
+        ending, said_by = False, ""
+    clock = np.where(clock <= DAY_MINUTES, clock, np.nan)
+    return Times(day, clock, (column,), ending, said_by=said_by)
 
 
 def _period_clock(period: np.ndarray, day: np.ndarray, present: np.ndarray) -> np.ndarray:
@@ -278,7 +313,7 @@ def _in_row_order(table: RawTable, dates: Times) -> Times:
     if places is None:
         places = day.groupby(day).cumcount().to_numpy(float)
     clock = places * DAY_MINUTES / counts.iloc[0]
-    return replace(dates, day=day.to_numpy(), clock=clock, ending=False)
+    return replace(dates, day=day.to_numpy(), clock=clock, ending=False, said_by="")
 
 
 def _labelled_places(table: RawTable, dates: Times, per_day: int) -> np.ndarray | None:
@@ -305,11 +340,19 @@ def _best(table: RawTable, options: list[Times]) -> Times:
 
     best, *others = sorted(options, key=rank)
     for other in others:
+        ahead = np.round(other.wall - best.wall)
         if other.is_utc and not best.is_utc:
             if best.offset is None:
-                best = replace(best, offset=np.round(best.wall - other.wall), paired=True)
+                best = replace(best, offset=-ahead, paired=True)
         elif other.ending and not best.ending and best.length is None:
+            length = (ahead - 1) % DAY_MINUTES + 1
+            steps = np.diff(np.unique(best.wall[~np.isnan(ahead)]))
+            if not len(steps) or np.nanmedian(length) <= 1.1 * np.median(steps):
+                best = replace(best, ending=False, length=length, said_by="")
+        if best.ending is None and other.ending is not None:
+            # The same moment on another clock is whole half hours away; its other end may not be.
+            same = np.nanmedian(ahead % 30) == 0
             best = replace(
-                best, ending=False, length=(other.wall - best.wall - 1) % DAY_MINUTES + 1
+                best, ending=other.ending == same, said_by=other.said_by or "the other times"
             )
     return best

@@ -30,7 +30,7 @@ _PARTS = {
 _RANGES = {"year": (1900, 2200), "month": (1, 12), "day": (1, 31), "minute": (0, 1440)}
 _SPREAD = np.linspace(0.005, 0.995, 61)  # A mistyped cell is for its own row to report.
 # When a record was made is not when the energy flowed.
-_BOOKKEEPING = re.compile(r"publi|creat|updat|modif|issue|insert|更新|创建|入库|发布|发生")
+BOOKKEEPING = re.compile(r"publi|creat|updat|modif|issue|insert|emisi|更新|创建|入库|发布|发生")
 _COUNT = re.compile(
     r"(?:he?|q|hour|period|day|第)? ?(\d{1,4}(?:[.,]\d+)?(?:e-\d+)?) ?(?:[abx*年月日号]|dst|时段)?",
     re.IGNORECASE,
@@ -147,10 +147,10 @@ def _classify(table: RawTable, column: int, sample: list[str], found: TimeColumn
     leads = column == 0 and len(table.header) > 1
     unnamed = not table.has_header and len(set(sample)) > 1
     if dates and (not plain or named or leads or unnamed):
-        (found.idle if _BOOKKEEPING.search(name) else found.dates).append(column)
+        (found.idle if BOOKKEEPING.search(name) else found.dates).append(column)
         found.timed_dates |= column in found.dates and len(set(clocks[clocks >= 0])) > 1
     elif timed and not plain and heads.count("") > len(heads) / 2:
-        (found.idle if _BOOKKEEPING.search(name) else found.clocks).append(column)
+        (found.idle if BOOKKEEPING.search(name) else found.clocks).append(column)
     elif plain and (named or leads) and _is_serial(table, column, named):
         found.serials.append(column)
         found.timed_dates |= len(set(np.round(serial_minutes(sample)) % 1440)) > 1

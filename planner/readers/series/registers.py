@@ -1,0 +1,168 @@
+"""A meter's running total, and the ratio of its transformers."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from planner.days import DAY_MINUTES
+from planner.errors import InputError
+from planner.readers.choices import quoted
+from planner.readers.model import SHORT_GAP_MINUTES, holes, moment
+from planner.readers.reference import SeriesRef
+from planner.readers.tables.outline import as_text
+from planner.readers.tables.table import RawTable
+from planner.readers.units import words_of
+from planner.text import say, warn
+
+NAMES_A_TOTAL = re.compile(r"cumul|kumul|zählerstand|meter reading|累计|累積|示数|示值|底度|表码")
+_RATIO = re.compile(r"倍率|变比|multiplier|wandlerfaktor|^[cp]t(?: ratio)?$")
+_TITLED_RATIO = re.compile(r"(?:\w*倍率|multiplier) ?[:=]? ?(?!1(?![\d.]))\d+")
+_LEAP = 10  # Times the usual high rate of use, past which a rise is not taken for use.
+
+
+def is_running_total(values: np.ndarray, name: str = "") -> bool:
+    """Whether values in order of time hardly ever fall, though they may start again from zero."""
+    values = values[~np.isnan(values)]
+    rises = np.diff(values)
+    count, falls, ups = len(rises), (rises < 0).sum(), (rises > 0).sum()
+    dips = ((rises < 0) & (values[1:] > values[:-1] / 4)).sum()
+    steady = dips <= (count >= 47) + count // 300 or NAMES_A_TOTAL.search(words_of(name))
+    return bool(steady) and count >= 23 and falls < count / 20 and ups > max(count / 5, 6 * falls)
+
+
+def ratios_of(table: RawTable, reference: SeriesRef, notes: list[str]) -> np.ndarray | None:
+    """Each row's multiplier. A blank, as under a merged cell, takes the one above."""
+    file, given = Path(table.file).name, reference.multiplier
+    if given is None:
+        names = [
+            name
+            for n, name in enumerate(table.header)
+            if _RATIO.search(words_of(name)) and {*map(as_text, table.sample(n))} - {"1"}
+        ]
+        notes += [
+            warn(
+                "{file}: the values were not multiplied by the ratio under {column}; set "
+                "multiplier, or set it to 1 if they include it.",
+                file=file,
+                column=quoted(name),
+            )
+            for name in names or _TITLED_RATIO.findall(words_of(" ".join(table.titles)))[:1]
+        ]
+        return None
+    if isinstance(given, str):
+        column = table.find(given, "multiplier")
+        ratios = pd.Series(table.numbers(column, reference.decimal, notes)).ffill().bfill()
+        if not (ratios > 0).all():
+            place = table.place(int(np.argmin(ratios > 0)))
+            raise InputError(f"{place}, column {quoted(given)}: give a multiplier above 0")
+    else:
+        ratios = pd.Series(given, range(len(table.rows)))
+    shown = ", ".join(f"{ratio:.10g}" for ratio in ratios.unique()[:5])
+    notes.append(say("{file}: the values were multiplied by {ratio}.", file=file, ratio=shown))
+    return ratios.to_numpy(float)
+
+
+def energy_between(
+    minutes: np.ndarray, readings: np.ndarray, ratios: np.ndarray, file: str, notes: list[str]
+) -> np.ndarray:
+    """The energy from each time to the next, or NaN where the readings do not tell it.
+
+    What a missed or false reading hides is spread evenly, over a short gap.
+    """
+    known = np.flatnonzero(~np.isnan(readings))
+    if len(known) < 2:
+        raise InputError("there are fewer than two readings; give at least a day of them")
+    kept = known[~_false_readings(minutes[known], readings[known])]
+    at, totals, spans = minutes[kept], readings[kept], np.diff(minutes[kept])
+    rises = np.round(np.diff(totals), 9)
+    if (rises < 0).sum() > max(len(rises) / 10, 2):
+        raise InputError(
+            f"the values fall {(rises < 0).sum():,} times, so they are not a running total; leave "
+            "cumulative out, or choose the column of readings"
+        )
+    most = _usual_high(rises / spans) * spans
+    falls = rises < 0
+    # A total for the day or the month starts again from zero, always at one time of day.
+    resets = falls & (totals[1:] <= 2 * most)
+    clocks = np.round(at[1:][resets] % DAY_MINUTES / 240) % 6
+    resets &= len(clocks) > 1 and pd.Series(clocks).value_counts().max() > max(len(clocks) / 3, 1)
+    wrapped = rises + 10.0 ** (np.floor(np.log10(totals[:-1].clip(1))) + 1)
+    rolled = falls & ~resets & (wrapped <= 2 * most)
+    changed = (falls | _leaps(rises / spans)) & ~resets & ~rolled | (np.diff(ratios[kept]) != 0)
+    unseen = resets & (totals[1:] == 0) & (np.append(1, rises[:-1]) != 0)
+    rises = np.select([changed | unseen, resets, rolled], [np.nan, totals[1:], wrapped], rises)
+    rises[(spans > SHORT_GAP_MINUTES) & (rises > most / 100)] = np.nan
+    missed = (spans > 1.5 * np.median(spans)) & (rises > 0)
+
+    def told(where: np.ndarray) -> dict[str, object]:
+        return {"file": file, "count": int(where.sum()), "first": moment(at[1:][where][0])}
+
+    if rolled.any():
+        notes.append(
+            say(
+                "{file}: the register rolled over (times: {count}, first by {first}).",
+                **told(rolled),
+            )
+        )
+    if resets.any():
+        notes.append(
+            say(
+                "{file}: the total starts again from zero (times: {count}, first by {first}).",
+                **told(resets),
+            )
+        )
+    if changed.any():
+        notes.append(
+            warn(
+                "{file}: the readings jump, as when a meter is changed, so the use in between was "
+                "taken as missing (times: {count}, first by {first}).",
+                **told(changed),
+            )
+        )
+    if missed.any():
+        notes.append(
+            (warn if spans[missed].sum() > 0.05 * spans.sum() else say)(
+                "{file}: where readings are missed or false, the use until the next was spread "
+                "evenly, which may hide a peak (times: {count}, first by {first}).",
+                **told(missed),
+            )
+        )
+    rate = np.full(len(minutes) - 1, np.nan)
+    rate[kept[0] : kept[-1]] = np.repeat(rises * ratios[kept][1:] / spans, np.diff(kept))
+    return rate * np.diff(minutes)
+
+
+def _usual_high(rates: np.ndarray) -> float:
+    rising = rates[rates > 0]
+    return float(np.quantile(rising, 0.95, method="lower")) if len(rising) else 0.0
+
+
+def _leaps(rates: np.ndarray) -> np.ndarray:
+    """Rises far above both the usual and their neighbours."""
+    beside = np.maximum(np.append(rates[1:], 0), np.append(0, rates[:-1]))
+    return rates > np.maximum(_LEAP * _usual_high(rates), 3 * beside)
+
+
+def _false_readings(minutes: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """Readings that leave the total's course and come back, as a 0 does, or that are stuck."""
+    rises = np.diff(totals)
+    rates, false = rises / np.diff(minutes), np.zeros(len(totals), bool)
+    high, leaps = _usual_high(rates), _leaps(rates)
+    for a, b in pairwise(np.flatnonzero((rates < 0) | leaps)):
+        across = (totals[b + 1] - totals[a]) / (minutes[b + 1] - minutes[a])
+        if rates[a] * rates[b] < 0 and 0 <= across <= 2 * high and not false[a]:
+            false[a + 1 : b + 1] = True
+    for a in np.flatnonzero(rates[:-1] < 0):  # A single reading that is only a little out.
+        if not false[a : a + 3].any() and 0 <= totals[a + 2] - totals[a] < totals[a + 1]:
+            before = a > 0 and totals[a - 1] <= totals[a + 1] and rises[a - 1] > rises[a + 1]
+            false[a if before else a + 1] = True
+    for first, stop in holes(rises == 0):  # A stuck reading is followed by all that it missed.
+        if first > 0 and stop + 1 < len(rates):
+            beside = max(rates[first - 1], rates[stop + 1])
+            spread = rises[stop] / (minutes[stop + 1] - minutes[first])
+            if rates[stop] > 1.6 * beside and beside / 2 <= spread <= 2 * beside:
+                false[first + 1 : stop + 1] = True
+    return false

@@ -1,0 +1,76 @@
+"""Whether times mark the starts or the ends of their intervals."""
+
+import numpy as np
+
+from planner.days import DAY_MINUTES
+from planner.readers.choices import ChoiceError
+from planner.readers.model import moment
+from planner.readers.times.read import Times
+from planner.text import warn
+
+
+def with_midnights(day: np.ndarray, clock: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The times, and whether days close at 24:00, which may be written 00:00 of the same date."""
+    late = np.append(False, (clock[1:] == 0) & (day[1:] == day[:-1]) & (clock[:-1] >= 1200))
+    if late.sum() > (clock == 0).sum() / 2:
+        return day + clock + DAY_MINUTES * late, True
+    return day + clock, bool((clock == 0).sum() < (clock == DAY_MINUTES).sum() / 2)
+
+
+def are_ends(
+    times: Times,
+    closing: bool,
+    edges: np.ndarray,
+    step: int,
+    utc_day: bool,
+    file: str,
+    notes: list[str],
+) -> bool:
+    """Weigh the file's words, its midnights, and the first and last time; ask if they conflict.
+
+    `closing` is whether days close at 24:00. `utc_day` is whether the data may have been cut at
+    midnight on another clock, so that their edges prove nothing.
+    """
+    if times.ending is not None and not times.said_by:  # Ranges and numbered periods.
+        return times.ending
+    first, last = edges % DAY_MINUTES
+    opens_late = first == step or (last == 0 and first in (15, 30, 60) and first % step == 0)
+    span = f"they run from {moment(edges[0])[11:]} to {moment(edges[1])[11:]}"
+    evidence = {} if times.ending is None else {times.ending: f"of {times.said_by}"}
+    if closing:
+        evidence.setdefault(True, "days close at 24:00")
+    elif not utc_day and opens_late and last == 0:
+        evidence.setdefault(True, span)
+    elif not utc_day and first == 0 and last == DAY_MINUTES - step:
+        evidence.setdefault(False, span)
+    elif not (utc_day or evidence) and opens_late and last == DAY_MINUTES - step:
+        evidence = {
+            True: f"the first is {moment(edges[0])}",
+            False: f"the last is {moment(edges[1])}",
+        }
+    if len(evidence) > 1:
+        raise ChoiceError(
+            f"the times seem to be the ends of their intervals because {evidence[True]}, but the "
+            f'starts because {evidence[False]}; set stamps to "start" or "end"',
+            {"stamps": ("start", "end")},
+        )
+    if evidence:
+        return next(iter(evidence))
+    if not utc_day and (opens_late or (last == 0 and first == 2 * step < 120)):
+        notes.append(
+            warn(
+                "{file}: the times could mark the start or the end of each interval, and were "
+                'taken as the end; if not, set stamps to "start".',
+                file=file,
+            )
+        )
+        return True
+    if opens_late or (last == 0 and first != 0):
+        notes.append(
+            warn(
+                "{file}: the times could mark the start or the end of each interval, and were "
+                'taken as the start; if not, set stamps to "end".',
+                file=file,
+            )
+        )
+    return False

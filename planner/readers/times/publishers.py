@@ -1,0 +1,25 @@
+"""What some publishers' files do not say about their own times."""
+
+import re
+from typing import NamedTuple
+
+from planner.readers.tables.table import RawTable
+
+
+class Publisher(NamedTuple):
+    name: str
+    mark: str  # A pattern in the titles, the header or the footnotes.
+    ending: bool | None = None
+    in_utc: bool = False
+
+
+_PUBLISHERS = (
+    Publisher("AEMO", r"\bSETTLEMENTDATE\b.*\b(?:RRP|TOTALDEMAND)\b", ending=True),
+    Publisher("Enedis", r"Identifiant PRM.*Horodate", ending=True),
+    Publisher("PVGIS", r"Radiation database.*PVGIS|PVGIS \(c\)|\bG\(i\) H_sun\b", in_utc=True),
+)
+
+
+def publisher_of(table: RawTable) -> Publisher:
+    text = " ".join([*table.titles, *table.header, *table.footnotes])[:5000]
+    return next((each for each in _PUBLISHERS if re.search(each.mark, text)), Publisher("", ""))
