@@ -5,7 +5,9 @@ drawing of the page begins with `settle`, which takes in every change first, the
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from inspect import signature
 from typing import Any
 
@@ -108,10 +110,20 @@ def uploader(
     def hand_over(files: Any) -> None:
         if files:
             session.edition += 1
+            del session.watched[key]
+            _release(files)
             take(uploads.by_name((file.name, file.getvalue()) for file in files))
 
     session.watched[key] = [], hand_over
     st.file_uploader(literal(label), key=key, accept_multiple_files=True, **options)
+
+
+def _release(files: Any) -> None:
+    """Streamlit would hold each upload in memory until the tab closes, and has no public remedy."""
+    with suppress(ImportError, AttributeError, TypeError):
+        context = import_module("streamlit.runtime.scriptrunner").get_script_run_ctx()
+        for file in files:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
 
 
 def write(text: str, style: str = "", element: str = "p") -> None:
