@@ -3,11 +3,16 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import planner
 from algorithms import watch
+from algorithms.compiled import limit_threads
+from algorithms.dispatch.year import Dispatcher
 from planner.appraisal import life
 from planner.appraisal.appraise import appraise
 from planner.appraisal.station import Station
+from planner.questions import STUDIES
 from planner.runs import progress
+from planner.web.runs import Run
 
 
 @pytest.fixture
@@ -58,3 +63,26 @@ def test_a_huge_batch_runs_in_blocks_to_the_same_result_and_is_counted_once(simp
     assert sizes == [4, 3, 3]
     assert told == sorted(told)
     assert (told[0], told[-1]) == ((0, 10), (10, 10))
+
+
+def test_the_web_pages_stop_is_heard_within_the_first_batch(monkeypatch):
+    sizes = {f"battery.{key}": {"min": 100, "max": 1000} for key in ("power_kw", "energy_kwh")}
+    case = planner.load_case("factory", sizes | {"search.population": 1000})
+    run, calls, runner = Run(1, STUDIES["optimize"], case, {}, None, {}), [], Dispatcher._runner
+
+    def stopping(*given):
+        def call(rows):
+            runner(*given)(rows)
+            calls.append(len(rows))
+            run.stop.set()
+
+        return call
+
+    monkeypatch.setattr(Dispatcher, "_runner", stopping)
+    before = limit_threads(1)
+    try:
+        run._work("en")
+    finally:
+        limit_threads(before)
+    assert (run.result, run.crash, run.faults) == (None, "", ())
+    assert 0 < sum(calls) < 100

@@ -168,3 +168,11 @@ def test_ctrl_c_removes_each_sessions_folder(browser, serve):
         assert server.interrupt() == 130
         assert server.stderr() == "Stopped.\n"
         assert list(server.temporary.iterdir()) == []
+
+
+def test_the_server_does_not_keep_uploads_in_memory(analyst, server, load_csv):
+    analyst.uploads("site-load", {"load.csv": load_csv(load_mw=7)})
+    analyst.sees(".strip", "Highest7 MW")
+    metrics = analyst.page.request.get(f"{server.url}/_stcore/metrics").text()
+    assert "cache_memory_bytes" in metrics
+    assert not re.search(r"UploadedFileManager.*} [1-9]", metrics)
