@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-# Told how many of the batch's items are done, with fractions, and how many it has.
+# Told how many items are done, with fractions, and how many the batch has (0 outside a batch).
 # It is called often, in the thread that set it, and may raise to stop the work.
 Watcher = Callable[[float, int], None]
 
@@ -43,6 +43,7 @@ def batch(items: int, steps_each: int) -> Iterator[None]:
 
 def advance(steps: int) -> None:
     """Count finished steps, and give the watcher its chance to stop the work."""
-    if (watcher := _watcher.get()) and (now := _batch.get()):
+    if watcher := _watcher.get():
+        now = _batch.get() or _Batch(items=0, steps_each=1)
         now.steps_done += steps
         watcher(now.steps_done / now.steps_each, now.items)

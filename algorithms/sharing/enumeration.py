@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from algorithms.compiled import in_parallel, inline, kernel
+from algorithms.compiled import in_slices, inline, kernel
 from algorithms.sharing.matching import ENERGY_MARGIN, FLAT_MW, Matching, slopes
 
 Group = tuple[int, int]  # Stations of one kind, which are numbered in a row; how many to choose.
@@ -33,11 +33,11 @@ def best_of_all(matching: Matching, groups: Sequence[Group], keep: int) -> np.nd
     degrees = np.full((len(leaders), keep), -1.0)
     clusters = np.zeros((len(leaders), keep, len(first)), np.int64)
 
-    def work(lane: int, lanes: int) -> None:
-        for n in range(lane, len(leaders), lanes):
+    def scan(rows: np.ndarray) -> None:
+        for n in rows:
             _scan(leaders[n], first, last, degrees[n], clusters[n], *inputs)
 
-    in_parallel(work, len(leaders))
+    in_slices(lambda: scan, np.arange(len(leaders)), 1)
     return clusters[degrees >= 0]
 
 
