@@ -59,11 +59,36 @@ def with_leap_days(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
 
 
 def by_year(grid: TimeGrid) -> dict[int, TimeGrid]:
-    years = grid.local.astype("datetime64[m]").astype("datetime64[Y]").astype(int) + 1970
-    found, firsts = np.unique(years, return_index=True)
-    stops = [*firsts[1:], len(years)]
+    local = grid.local
+    first, last = local[[0, -1]].astype("datetime64[m]").astype("datetime64[Y]")
+    years = np.arange(first, last + 1)
+    found, firsts = (
+        years.astype(int) + 1970,
+        np.searchsorted(local, years.astype("M8[m]").astype(int)),
+    )
+    stops = [*firsts[1:], len(local)]
     parts = {int(year): grid.cut(a, b) for year, a, b in zip(found, firsts, stops, strict=True)}
     return {year: part for year, part in parts.items() if not np.isnan(part.values).all()}
+
+
+def as_calendar_year(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
+    """A year in UTC overhangs the local one by some hours, which go round to its other end."""
+    year = np.datetime64(grid.start + DAY_MINUTES, "m").astype("datetime64[Y]")
+    first, stop = np.array([year, year + 1]).astype("datetime64[m]").astype(int).tolist()
+    late = grid.start - first
+    if len(grid.values) * grid.step != stop - first or not 0 < abs(late) <= 14 * 60:
+        return grid
+    notes.append(
+        say(
+            "{file}: the {hours:g} hours that lie outside {year} were moved to its other end.",
+            file=file,
+            hours=abs(late) / 60,
+            year=str(year),
+        )
+    )
+    order = np.roll(np.arange(len(grid.values)), late // grid.step)
+    shift = None if grid.shift is None else grid.shift[order]
+    return TimeGrid(first, grid.step, grid.values[order], grid.minutes[order], shift, grid.ending)
 
 
 def spans_years(grid: TimeGrid) -> bool:

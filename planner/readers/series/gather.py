@@ -165,7 +165,7 @@ def _hits(texts: Sequence[str], wanted: str) -> np.ndarray:
         hits = np.array([fnmatch.fnmatchcase(folded(text), pattern) for text in texts])
     if not hits.any() and "," in wanted:
         each = np.array([_hits(texts, part.strip()) for part in wanted.split(",")])
-        hits = each.any(axis=0) & each.any(axis=1).all()
+        hits = np.logical_and(each.any(axis=0), each.any(axis=1).all())
     return hits
 
 

@@ -1,36 +1,31 @@
 """Read a load or a price series from files as their publishers wrote them."""
 
-import fnmatch
 from calendar import isleap
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from planner.days import DAY_MINUTES
 from planner.errors import InputError
-from planner.readers.choices import ChoiceError, ask, listed, quoted
+from planner.readers.choices import ChoiceError, quoted
 from planner.readers.folder import DataFolder
-from planner.readers.model import NOMINAL_START, POWERS, Quantity, Series, classes_of
+from planner.readers.model import NOMINAL_START, Quantity, Series, classes_of
 from planner.readers.reference import SeriesRef
-from planner.readers.series import columns, daylight, gaps, registers, undated
-from planner.readers.series.gather import gather
+from planner.readers.series import daylight, gaps, registers, undated
 from planner.readers.series.regular import TimeGrid, lay_out
-from planner.readers.series.repeats import ask_for_rows
+from planner.readers.series.selection import Selection
 from planner.readers.series.titles import day_in_title, year_in_title
-from planner.readers.series.wide import lengthened
-from planner.readers.tables.table import folded, naming
+from planner.readers.tables.table import naming
 from planner.readers.times.datetext import read_moments
 from planner.readers.times.read import Times, in_year, read_times
-from planner.readers.times.timecolumns import beside, find_time_columns
-from planner.readers.units import Unit, magnitude_warnings, unit_in, words_of
+from planner.readers.times.timecolumns import beside
+from planner.readers.units import RESERVE_UNITS, Unit, magnitude_warnings, words_of
 from planner.text import say, warn
 
 _UNITS = {"load": "MW", "output": "MW", "price": "per MWh", "reserve_price": "per MW-hour"}
-_CODES_FOR_MISSING = (-999.0, -9999.0, -99999.0, -999.9, -9999.9)
 
 
 def read_series(reference: SeriesRef, folder: DataFolder, quantity: Quantity) -> Series:
@@ -85,30 +80,11 @@ def survey(reference: SeriesRef, folder: DataFolder, quantity: Quantity | None) 
     )
 
 
-class _Reader:
-    """One reading: the table, then its columns and units, then its times."""
+class _Reader(Selection):
+    """The second half of a reading: the selected values on their times, in MW or per MWh."""
 
-    def __init__(
-        self,
-        reference: SeriesRef,
-        folder: DataFolder,
-        quantity: Quantity | None,
-        default_unit: str | None = None,
-        every_year: bool = False,
-    ) -> None:
-        self.reference, self.default_unit, self.every_year = reference, default_unit, every_year
-        given = unit_in(reference.unit) if reference.unit else None
-        self.asked = quantity or (given.quantity if given else None)
-        self.quantity: Quantity = self.asked or "load"
-        self.table, self.sources = gather(reference, folder)
-        self.file = Path(self.table.file).name
-        self.notes = list(self.table.notes)
-        self.layout = "a row for each interval"
-        self.time_columns: Sequence[int] = ()
-        self.units: dict[int, Unit] = {}
-        self.choices: dict[str, tuple[str, ...]] = {}
-        self.filled = 0
-        self.in_blocks = False
+    filled = 0
+    in_blocks = False
 
     def read(self, patterns: Sequence[str] | None = None) -> dict[str, Series]:
         try:
@@ -119,32 +95,8 @@ class _Reader:
             raise ChoiceError(error.faults, error.choices | others) from None
 
     def _read(self, patterns: Sequence[str] | None) -> dict[str, Series]:
-        wide = None if patterns else lengthened(self.table, self.reference.column is None)
-        if wide:
-            self.table, self.layout = wide
-            self.notes = list(self.table.notes)
-            if self.reference.column not in (None, self.table.header[-1]):
-                raise InputError("each row is a whole day, so leave column out; where picks rows")
-        table, last = self.table, len(self.table.header) - 1
-        self.found = find_time_columns(table, range(last) if wide else None)
-        self.time_columns = sorted(self.found.all())
-        self.candidates = [last] if wide else columns.value_columns(table, self.found.all())
-        if isinstance(self.reference.multiplier, str):
-            ratio = table.find(self.reference.multiplier, "multiplier")
-            self.candidates = [n for n in self.candidates if n != ratio]
-        self.choices["column"] = () if wide else tuple(table.header[n] for n in self.candidates)
-        seasonal = [] if patterns else self._seasonal_columns()
-        if not self.found.dated and undated.row_labels(table, self.found) is None:
-            ask_for_rows(table, self.found)
-        try:
-            chosen = self._matching(patterns) if patterns else seasonal or [self._one_column()]
-            for column in chosen:
-                self.units[column] = self._unit(column)
-        except ChoiceError:
-            if self.found.dated:  # The node comes before the column and its unit.
-                ask_for_rows(table, self.found)
-            raise
-        values = np.column_stack([self._numbers(column) for column in chosen])
+        values = self.values(patterns)
+        table, chosen = self.table, [*self.units]
         ratios = registers.ratios_of(table, self.reference, self.notes)
         if ratios is not None and not self.reference.cumulative:
             values *= ratios[:, None]
@@ -154,10 +106,13 @@ class _Reader:
             if self.every_year and len(grid.values) * grid.step <= DAY_MINUTES:
                 self.notes.append(undated.lone_day_warning(self.file))
             return self._each_series(self._period(grid), dated=has_year)
+        self.ask_for_rows()
         if self.reference.cumulative:
             raise InputError("a meter's readings need their dates and times; add a column of them")
         year = self.reference.year
-        if not seasonal and (bare := undated.bare_year(table, self.found, chosen, values, year)):
+        if not self.is_seasonal and (
+            bare := undated.bare_year(table, self.found, chosen, values, year)
+        ):
             self.layout = "a year of values with no dates"
             self.notes.append(
                 say(
@@ -168,7 +123,7 @@ class _Reader:
                 )
             )
             return self._each_series(self._checked(bare), dated=year is not None)
-        return self._typical(values, seasonal=bool(seasonal))
+        return self._typical(values, self.is_seasonal)
 
     def _dated(
         self, column: int, values: np.ndarray, ratios: np.ndarray | None
@@ -196,12 +151,14 @@ class _Reader:
         notes: list[str] = []
         grid = lay_out(self.table, times, values, self.reference, notes, ratios)
         if self.reference.timezone and times.offset is None and self._sun_is_off(grid):
-            doubt = warn(
-                "{file}: the times were taken to be in UTC, since only then does the sun peak "
-                "near midday.",
-                file=self.file,
-            )
-            in_utc, said = replace(times, offset=np.zeros(len(values))), [doubt]
+            said: list[str] = [
+                warn(
+                    "{file}: the times were taken to be in UTC, since only then does the sun peak "
+                    "near midday.",
+                    file=self.file,
+                )
+            ]
+            in_utc = replace(times, offset=np.zeros(len(values)))
             moved = lay_out(self.table, in_utc, values, self.reference, said, ratios)
             if not self._sun_is_off(moved):
                 grid, notes = moved, said
@@ -232,103 +189,10 @@ class _Reader:
         is_output = self.quantity == "output"
         return daylight.with_nights(grid, self.file, self.notes) if is_output else grid
 
-    def _matching(self, patterns: Sequence[str]) -> list[int]:
-        names = self.table.header
-        chosen = [
-            n
-            for n in range(len(names))
-            if any(
-                names[n] == p or fnmatch.fnmatchcase(folded(names[n]), folded(p)) for p in patterns
-            )
-            and n not in self.found.all()
-            and (n in self.candidates or not self.table.sample(n))
-        ]
-        if not chosen:
-            options = self.choices["column"]
-            problem = f"no column matches {listed(patterns)}; the columns are {listed(options)}"
-            raise ask(problem, self.table.file, "column", options)
-        return chosen
-
-    def _seasonal_columns(self) -> list[int]:
-        if self.found.dated or self.reference.column is not None:
-            return []
-        fitting = columns.plausible(self.table, self.candidates, self.asked)
-        named = [n for n in fitting if undated.classes_named(self.table.header[n])]
-        return named if len(named) > 1 else []
-
-    def _one_column(self) -> int:
-        table, wanted = self.table, self.reference.column
-        if wanted is not None:
-            column = table.find(wanted)
-            if column in self.found.all():
-                options = self.choices["column"]
-                problem = f"{quoted(wanted)} holds times; set column to one of {listed(options)}"
-                raise ask(problem, table.file, "column", options)
-        else:
-            column = columns.choose_column(table, self.candidates, self.asked)
-        if len(self.candidates) > 1 and wanted != table.header[column]:
-            name = quoted(table.header[column])
-            self.notes.append(
-                say("{file}: the column {column} was read.", file=self.file, column=name)
-            )
-        return column
-
-    def _unit(self, column: int) -> Unit:
-        table, given = self.table, self.reference.unit
-        quantity = self.asked or columns.quantity_of(table.header[column])
-        priced = quantity not in (None, *POWERS)
-        stated = columns.stated_unit(table, column, self.candidates, priced)
-        self.asked = self.quantity = quantity or (stated.quantity if stated else "load")
-        if given is None and stated is None:
-            # Typical days often state the unit over their first column only.
-            earlier = next(iter(self.units.values()), None)
-            stated = None if self.default_unit or self.found.dated else earlier
-            given = self.default_unit
-        # `inspect` has one word for prices of energy and of capacity.
-        wanted = "reserve_price" if self.every_year and self.quantity == "price" else self.quantity
-        shown = unit_in(given) if given else stated
-        wanted = wanted if shown and shown.kind == "capacity price" else self.quantity
-        try:
-            unit, notes = columns.settle_unit(table, column, stated, given, wanted)
-        except ChoiceError as error:
-            if quantity is None and stated is None:
-                error.choices["unit"] += columns.units.PRICE_UNITS
-            raise
-        if self.reference.cumulative and unit.kind != "energy":
-            problem = (
-                f"a running total is energy, not {unit.label}; set unit, or leave cumulative out"
-            )
-            raise ask(problem, table.file, "unit", ("kWh", "MWh", "Wh"))
-        if unit.kind == "energy":
-            notes.append(
-                say(
-                    "{file}: {unit} in each interval was turned into mean power.",
-                    file=self.file,
-                    unit=unit.label,
-                )
-            )
-        self.notes += [note for note in notes if note not in self.notes]
-        return unit
-
-    def _numbers(self, column: int) -> np.ndarray:
-        values = self.table.numbers(column, self.reference.decimal, self.notes)
-        coded = np.isin(values, _CODES_FOR_MISSING)
-        rest = values[~coded & ~np.isnan(values)]
-        # A price can really be -999, and so can a load that is often negative.
-        if coded.any() and self.quantity in POWERS and rest.min(initial=0) > -100:
-            self.notes.append(
-                warn(
-                    "{file}: {code:g} was taken to mean a missing value (values: {count}).",
-                    file=self.file,
-                    code=values[coded][0],
-                    count=int(coded.sum()),
-                )
-            )
-            values[coded] = np.nan
-        return values
-
     def _period(self, grid: TimeGrid) -> TimeGrid:
         """The stretch of the data that is wanted."""
+        if self.quantity == "output" and not self.every_year:
+            grid = gaps.as_calendar_year(grid, self.file, self.notes)
         self.choices["year"] = tuple(map(str, gaps.by_year(grid)))
         if self.reference.year is not None:
             grid = gaps.given_year(grid, self.reference.year)
@@ -364,7 +228,7 @@ class _Reader:
             raise ChoiceError(
                 f"{unit.label} could be for an hour or for each {grid.step} minutes; give prices "
                 'for an hour, and set unit to "per MW-hour" or "per kW-hour"',
-                {"unit": columns.units.RESERVE_UNITS},
+                {"unit": RESERVE_UNITS},
             )
         file = self.file if len(self.units) == 1 else f"{self.file}, {name}"
         try:
@@ -426,7 +290,7 @@ class _Reader:
                 days[0 if seasonal else place][key] = self._converted(grid, place, self.notes)
         if len(days[0]) > 1:
             self.layout = f"{len(days[0])} typical days"
-            note = say(
+            note: str = say(
                 "{file}: the typical days were laid over the calendar by their names; where those "
                 "are seasons, winter is December to February.",
                 file=self.file,
@@ -435,8 +299,8 @@ class _Reader:
             self.layout = "a single day"
             note = undated.single_day_note(table, self.found, bool(self.reference.where))
             if self.every_year and (day := self._titled_day()) is not None:
-                series = self._series(0, *days[0].values(), replace(grid, start=day), [note])
-                return {names[0]: series}
+                (only,) = days[0].values()
+                return {names[0]: self._series(0, only, replace(grid, start=day), [note])}
         year = self.reference.year or NOMINAL_START.year
         dates = np.datetime64(f"{year}-01-01") + np.arange(365 + isleap(year))
         grid = replace(grid, start=int(dates[0].astype("datetime64[m]").astype(int)))

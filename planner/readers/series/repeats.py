@@ -62,7 +62,7 @@ def one_row_a_time(
 
 def ask_for_rows(table: RawTable, found: TimeColumns) -> None:
     """Ask for a filter if most times are written more than once, whatever the values."""
-    if not found.within_day or (found.parts.get("month") is not None and not found.dated):
+    if not found.within_day:
         return
     columns = sorted(found.all() - {*found.idle})
     written = pd.DataFrame({n: table.cells[:, n] for n in columns}, dtype=object)

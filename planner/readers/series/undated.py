@@ -113,6 +113,11 @@ def _refuse_unread_times(table: RawTable, found: TimeColumns, values: Sequence[i
             )
 
 
+def may_repeat_times(table: RawTable, found: TimeColumns) -> bool:
+    """Whether this is a bare year or typical days, in which each time of day comes again."""
+    return not found.dated and (len(table.rows) in _YEARS or row_labels(table, found) is not None)
+
+
 def bare_year(
     table: RawTable,
     found: TimeColumns,

@@ -55,10 +55,10 @@ def with_all_periods(tables: list[RawTable]) -> list[RawTable]:
         for name in header[min(len(table.header) for table in tables) :]
     ):
         return tables
-    widths = [((0, 0), (0, len(header) - len(table.header))) for table in tables]
+    blanks = [np.full((len(t.rows), len(header) - len(t.header)), "", object) for t in tables]
     return [
-        replace(table, header=header, cells=np.pad(table.cells, width, constant_values=""))
-        for table, width in zip(tables, widths, strict=True)
+        replace(table, header=header, cells=np.hstack([table.cells, blank]))
+        for table, blank in zip(tables, blanks, strict=True)
     ]
 
 

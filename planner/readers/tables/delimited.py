@@ -14,6 +14,7 @@ from planner.readers.tables.numbers import form_of, tidy
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 5_000
 _SAMPLE_LINES = 300
+_CELLS_AT_ONCE = 2**20
 _BLANKS = " \t\xa0\u3000\u200b\ufeff"
 # Between columns that are set apart by spaces. The last keeps a date with its time.
 _GAPS = (r" {2,}", r" +", r" +(?!\d{1,2}:\d\d|[AP]M\b|[(\[])")
@@ -44,26 +45,46 @@ def split_text(text: str) -> tuple[np.ndarray, str]:
         text = "\n".join(re.sub(gap, "\t", line.strip()) for line in text.split("\n"))
     elif not used.isascii():
         used, text = "\x1f", text.replace(used, "\x1f")
-    lines = text.split("\n")
-    width = 1 + max(line.count(used) for line in lines)
-    check_size(len(lines), width)
+    content = (text + "\n" * (not text.endswith("\n"))).encode(errors="replace")
+    count, width = _extent(content, used)
+    check_size(count, width)
+    content = used.encode() * (width - 1) + b"\n" + content  # The first row sets the width.
+    cells, filled = np.empty((count + 1, width), object), 0
     try:
-        frame = pd.read_csv(
-            io.StringIO(used * (width - 1) + "\n" + text),  # The first row sets the width.
+        for frame in pd.read_csv(
+            io.BytesIO(content),
             sep=used,
             names=range(width),
             dtype=object,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-        )
+            chunksize=max(_CELLS_AT_ONCE // width, 2),
+        ):
+            for column in range(width):
+                cells[filled : filled + len(frame), column] = _all_trimmed(frame[column].to_numpy())
+            filled += len(frame)
     except (ValueError, csv.Error):
-        odd = next((n for n, line in enumerate(lines, 1) if line.count('"') % 2), 1)
+        odd = next((n for n, line in enumerate(text.split("\n"), 1) if line.count('"') % 2), 1)
         raise InputError(f'row {odd} has a quotation mark (") with no partner; remove it') from None
-    cells = np.empty((len(frame) - 1, width), object)
-    for column in range(width):
-        cells[:, column] = [trimmed(cell) for cell in frame[column].to_numpy()[1:]]
-    return cells, separator
+    return cells[1:filled], separator
+
+
+def _extent(content: bytes, separator: str) -> tuple[int, int]:
+    """The number of lines, and the most cells in one."""
+    codes = np.frombuffer(content, np.uint8)
+    ends = np.flatnonzero(codes == ord("\n"))
+    before = np.searchsorted(np.flatnonzero(codes == ord(separator)), ends)
+    return len(ends), 1 + int(np.diff(before, prepend=0).max())
+
+
+def _all_trimmed(cells: np.ndarray) -> np.ndarray | list[str]:
+    """Most columns need no trimming, which one look at all of their text shows."""
+    joined = "\0" + "\0".join(cells) + "\0"
+    marks = [mark for mark in _BLANKS + "='" if mark in joined]
+    if "\n" in joined or any(f"\0{mark}" in joined or f"{mark}\0" in joined for mark in marks):
+        return [trimmed(cell) for cell in cells]
+    return cells
 
 
 def trimmed(cell: str) -> str:

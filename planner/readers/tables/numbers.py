@@ -74,6 +74,7 @@ class Numerals:
     """A column's cells, grouped by shape: 12.5 and 47.1 are both 99.9."""
 
     def __init__(self, cells: np.ndarray) -> None:
+        self.rows, cells = pd.factorize(cells, use_na_sentinel=False)  # Each distinct cell once.
         self.is_text = np.fromiter((type(cell) is str for cell in cells), bool, len(cells))
         self.cells = cells
         joined = tidy("\n".join(cells[self.is_text]))
@@ -88,7 +89,9 @@ class Numerals:
         return (form for form in self.forms if form)
 
     def _places(self, wanted: list[bool]) -> np.ndarray:
-        return np.flatnonzero(self.is_text)[np.array(wanted, bool)[self.codes]]
+        found = np.zeros(len(self.cells), bool)
+        found[self.is_text] = np.array(wanted, bool)[self.codes]
+        return np.flatnonzero(found[self.rows])
 
     def unreadable(self) -> np.ndarray:
         """Where a cell is neither a number nor blank."""
@@ -129,4 +132,4 @@ class Numerals:
             read[here] = np.array(digits, float) * (-1 if form.negative else 1)
         values = np.empty(len(self.cells))
         values[self.is_text], values[~self.is_text] = read, self.cells[~self.is_text]
-        return values
+        return values[self.rows]

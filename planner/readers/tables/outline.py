@@ -64,7 +64,8 @@ def outline(cells: np.ndarray) -> Outline:
     body = used[first:]
     key = next((column for column, kind in usual.items() if kind == TIME), next(iter(usual)))
     # Only a row whose key cell does not start with a digit can be a total, a header or a note.
-    odd = [row for row in body if type(c := cells[row, key]) is str and not c[:1].isdigit()]
+    unlike = body[~np.char.isdigit(cells[body, key].astype("U1"))]
+    odd = [row for row in unlike if type(c := cells[row, key]) is str and not c[:1].isdigit()]
     repeats = {tuple(row) for row in above}
     dropped, skipped = [], []
     last = next((row for row in body[:-200:-1] if kind_of(cells[row, key]) == TIME), body[-1])
@@ -119,7 +120,7 @@ def _first_data_row(cells: np.ndarray, kinds: list[list[str]], usual: dict[int, 
 def _counts_up(row: np.ndarray) -> bool:
     """Whether the row numbers the hours of a day, and is no day's data itself."""
     numbers = [int(t) for t in map(as_text, row) if t.isdecimal() and len(t) < 4]
-    counts = len(numbers) >= 24 and numbers[0] < 2 and all(b - a == 1 for a, b in pairwise(numbers))
+    counts = len(numbers) >= 23 and numbers[0] < 2 and all(b - a == 1 for a, b in pairwise(numbers))
     return counts and TIME not in map(kind_of, row)
 
 

@@ -113,13 +113,21 @@ class RawTable:
         }
 
     def texts(self, column: str | int) -> list[str]:
-        return [as_text(cell) for cell in self.cells[:, self.find(column)]]
+        cells = self.cells[:, self.find(column)].tolist()
+        return [cell if type(cell) is str else as_text(cell) for cell in cells]
 
     def sample(self, column: int, count: int = 60) -> list[str | float]:
         """Cells that are not blank, from all over the column."""
-        cells = self.cells[:, column]
-        cells = cells[cells != ""]
-        return list(cells[np.linspace(0, len(cells) - 1, min(count, len(cells)), dtype=int)])
+        if (column, count) not in self._samples:
+            cells = self.cells[:, column]
+            rows = np.flatnonzero(cells != "")
+            spread = np.linspace(0, len(rows) - 1, min(count, len(rows)), dtype=int)
+            self._samples[column, count] = list(cells[rows[spread]])
+        return self._samples[column, count]
+
+    @cached_property
+    def _samples(self) -> dict[tuple[int, int], list[str | float]]:
+        return {}
 
     def is_numeric(self, column: str | int) -> bool:
         kinds = Counter(map(kind_of, self.sample(self.find(column))))
@@ -228,6 +236,7 @@ def read_tables(path: Path, sheet: str | None = None) -> list[RawTable]:
             raise InputError(
                 "this is neither a workbook nor text in one encoding; save it as CSV or xlsx"
             ) from None
+        del content  # It may be 200 MB.
         if meter_formats.is_green_button(text):
             readings = meter_formats.green_button_readings(text)
             return [_of_readings(readings, "Green Button XML", source, str(path))]
@@ -321,7 +330,7 @@ def _table(cells: np.ndarray, source: Source, file: str) -> RawTable:
     notes = [_left_out(file, found.skipped + 1)] if len(found.skipped) else []
     return RawTable(
         tuple(names),
-        body[:, kept],
+        body if len(kept) == len(given) else body[:, kept],
         found.body + 1,
         source,
         file,

@@ -82,6 +82,8 @@ _REORDERED = (
 )
 _ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
 _EPOCH = date(1970, 1, 1).toordinal()
+_ANY_DIGIT = str.maketrans("012345678", "9" * 9)
+_ROWS_AT_ONCE = 200_000
 _NOTHING = (np.nan,) * 4
 
 
@@ -114,6 +116,24 @@ def split(texts: list[str]) -> tuple[list[str], list[str]]:
             joined = re.sub(pattern, spelling, joined, flags=re.MULTILINE)
     pairs = _SPLIT.findall(joined)
     return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+
+def _split_by_shape(texts: list[str]) -> tuple[list[str], list[str]]:
+    """As `split`, but quicker: cells that differ only in their digits are cut at the same place."""
+    joined = "\n".join(texts)
+    lowered = joined.lower().split("\n")
+    codes, shapes = pd.factorize(np.array(joined.translate(_ANY_DIGIT).split("\n"), object))
+    if len(texts) < 1000 or len(lowered) != len(texts) or len(shapes) > 200:
+        return split(texts)
+    examples = [*range(500), *np.unique(codes, return_index=True)[1]]
+    heads, tails = split([texts[row] for row in examples])
+    if any(lowered[row] != a + b for row, a, b in zip(examples, heads, tails, strict=True)):
+        return split(texts)  # They had to be rewritten.
+    cuts = np.array([len(head) for head in heads[500:]])[codes].tolist()
+    return (
+        [text[:cut] for text, cut in zip(lowered, cuts, strict=True)],
+        [text[cut:] for text, cut in zip(lowered, cuts, strict=True)],
+    )
 
 
 def month_named(word: str) -> int:
@@ -174,10 +194,16 @@ def clock_parts(text: str) -> tuple[float, float, float, float]:
 
 
 def read_moments(texts: list[str], order: str | None = None) -> Moments:
-    heads, tails = split(texts)
-    head_codes, head_texts = pd.factorize(np.array(heads, object))
-    tail_codes, tail_texts = pd.factorize(np.array(tails, object))
-    days, has_year, order = _days(list(head_texts), order)
+    known: tuple[dict[str, int], dict[str, int]] = ({}, {})
+    head_codes, tail_codes = codes = np.empty((2, len(texts)), np.int32)
+    for first in range(0, len(texts), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        for half, parts in enumerate(_split_by_shape(texts[rows])):
+            places, distinct = pd.factorize(np.asarray(parts, object))
+            numbers = [known[half].setdefault(text, len(known[half])) for text in distinct]
+            codes[half, rows] = np.array(numbers)[places]
+    tail_texts = np.array([*known[1]], object)
+    days, has_year, order = _days([*known[0]], order)
     clock, end, offset, could_end = np.array([clock_parts(text) for text in tail_texts]).T
     # In "00:00-01:00" the second time moves with the first; an offset from UTC stays put.
     distinct = len(np.unique(could_end[~np.isnan(could_end)]))

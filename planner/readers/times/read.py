@@ -84,7 +84,7 @@ def read_times(
         days.append(_of_parts(table, found.parts))
     if failure and (not days or all(each.is_utc for each in days)):
         raise failure
-    whole = [each for each in days if len(np.unique(each.clock[each.clock >= 0])) > 1]
+    whole = [each for each in days if _variety(each.clock[each.clock >= 0]) > 1]
     bare = [each for each in days if each not in whole]
     if not days:
         bare = [Times(np.zeros(len(present)), np.zeros(len(present)), ())]
@@ -331,6 +331,8 @@ def _labelled_places(table: RawTable, dates: Times, per_day: int) -> np.ndarray 
 
 def _best(table: RawTable, options: list[Times]) -> Times:
     """Local time before UTC, and an interval's start before its end."""
+    if len(options) == 1:
+        return options[0]
     variety = [_variety(each.wall) for each in options]
     options = [each for each, n in zip(options, variety, strict=True) if n >= 0.9 * max(variety)]
 

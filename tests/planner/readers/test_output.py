@@ -6,6 +6,7 @@ import pytest
 
 from planner.errors import InputError
 from planner.readers.series.daylight import noon_warnings
+from planner.text import is_warning
 from tests.planner.readers.samples import read, said, wall_times
 
 
@@ -62,3 +63,50 @@ def test_wind_has_no_noon_and_no_nights(tmp_path):
     values[100:130] = np.nan
     with pytest.raises(InputError, match="no values for"):
         read(tmp_path, plant(values, TIMES), "output")
+
+
+YEAR = pd.date_range("2019", periods=8760, freq="h")
+
+
+def test_pvwatts(tmp_path):
+    head = (
+        '"PVWatts: Hourly PV Performance Data"\n"DC System Size (kW):","4"\n\n'
+        '"Month","Day","Hour","Beam Irradiance (W/m^2)",'
+        '"DC Array Output (W)","AC System Output (W)"\n'
+    )
+    rows = (
+        f'"{t.month}","{t.day}","{t.hour}","9","{v + 1}","{v}"'
+        for t, v in zip(YEAR, sun(YEAR), strict=True)
+    )
+    text = head + "\n".join(rows) + '\n"Totals"," "," ","1","2","3"'
+    with pytest.raises(InputError, match="AC System Output"):
+        read(tmp_path, text, "output")
+    np.testing.assert_allclose(read(tmp_path, None, "output", column="AC").values, sun(YEAR) / 1e6)
+
+
+@pytest.mark.parametrize("local", [True, False])
+def test_renewables_ninja_gives_a_whole_local_year(tmp_path, local):
+    here = YEAR + pd.Timedelta(hours=8)
+    table = pd.DataFrame({"time": YEAR, "local_time": here, "electricity": sun(here)})
+    head = (
+        "# Renewables.ninja Solar PV (Point API) - 31.2, 121.5 - Version: 1.3\n"
+        "# Units: time in UTC, local_time in Asia/Shanghai, electricity in kW\n"
+        '# {"units": {"time": "UTC", "electricity": "kW"}, "params": {"capacity": "1"}}\n'
+    )
+    text = head + (table if local else table.drop(columns="local_time")).to_csv(index=False)
+    series = read(tmp_path, text, "output", timezone=None if local else "Asia/Shanghai")
+    np.testing.assert_allclose(series.values, sun(YEAR) / 1000)
+    assert series.start == YEAR[0] and not any(map(is_warning, series.notes))
+
+
+@pytest.mark.parametrize("rows_at_night", [True, False])
+def test_clocks_change_in_the_dark(tmp_path, rows_at_night):
+    times = pd.date_range("2024-03-28", "2024-04-03", freq="15min", tz="Europe/Berlin")[:-1]
+    values = sun(times.tz_convert("Etc/GMT-1"))
+    kept = (values > 0) | rows_at_night
+    text = plant(np.where(values > 0, values, np.nan)[kept], times[kept])
+    series = read(tmp_path, text, "output", timezone=None if rows_at_night else "Europe/Berlin")
+    np.testing.assert_allclose(series.values, values / 1000)
+    assert list(np.array(wall_times(series))[values > 0]) == list(
+        times.tz_localize(None)[values > 0]
+    )
