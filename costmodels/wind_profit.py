@@ -38,6 +38,7 @@ class Day:
     price_per_mwh: np.ndarray
     offpeak_ratio: Values
     thermal_per_mwh: np.ndarray  # With any carbon fee.
+    round_trip_efficiency: Values = 1.0  # Energy in store is counted by what it can give back.
 
     @cached_property
     def shift_mwh(self) -> np.ndarray:
@@ -56,8 +57,8 @@ class Day:
 
     @property
     def night_surplus_mwh(self) -> np.ndarray:
-        """What a windy night can charge, in MWh: max(windy output − night load, 0)."""
-        return np.maximum(self.windy_mwh - self.night_load_mwh, 0.0)
+        """What a windy night can store, in MWh: efficiency × max(windy output − night load, 0)."""
+        return self.round_trip_efficiency * np.maximum(self.windy_mwh - self.night_load_mwh, 0.0)
 
     @cached_property
     def day_margin_mwh(self) -> np.ndarray:
@@ -75,6 +76,7 @@ class Store:
     fee_per_mwh: Values = 0.0  # On energy discharged.
     subsidy_per_mwh: Values = 0.0  # On energy stored.
     least_mwh: Values = 0.0
+    duration_hours: Values = 0.0  # Nameplate over power, or 0 for no limit. For a replay only.
 
 
 class Outcome(NamedTuple):
@@ -145,13 +147,26 @@ def outcome(day: Day, store: Store, capacity_mwh: Values, published: bool = Fals
         stored_mwh = np.where(noisy, usable_mwh, stored_mwh)
         empty = np.where(noisy, _published_unmet_mwh(day, 0.0), empty)
         charged = np.where(noisy, _published_unmet_mwh(day, stored_mwh), charged)
-    discharge_mwh = day.night_wind * (empty - charged)
-    thermal_mwh = empty - discharge_mwh
-    sold_mwh = day.day_load_mwh + mean_mwh + day.offpeak_ratio * day.night_load_mwh
+    energies = day.night_wind * stored_mwh, day.night_wind * (empty - charged), empty
+    return accounts(day, store, capacity_mwh, mean_mwh, *energies)
+
+
+def accounts(
+    day: Day,
+    store: Store,
+    capacity_mwh: Values,
+    mean_noise_mwh: np.ndarray,
+    stored_mwh: np.ndarray,
+    discharge_mwh: np.ndarray,
+    gap_mwh: np.ndarray,
+) -> Outcome:
+    """The money of a mean day's energies. The gap is the daytime load that the wind leaves."""
+    thermal_mwh = gap_mwh - discharge_mwh
+    sold_mwh = day.day_load_mwh + mean_noise_mwh + day.offpeak_ratio * day.night_load_mwh
     holding = store.cost_per_mwh_day * capacity_mwh + store.fixed_cost_per_day * (capacity_mwh > 0)
     lines = {
         "sales": day.price_per_mwh * sold_mwh,
-        "subsidy": store.subsidy_per_mwh * day.night_wind * stored_mwh,
+        "subsidy": store.subsidy_per_mwh * stored_mwh,
         "thermal": -day.thermal_per_mwh * thermal_mwh,
         "farm": -day.farm_cost,
         "storage": -np.asarray(holding),

@@ -47,3 +47,7 @@ class Money:
 
     def __str__(self) -> str:
         return f"{self.amount:z,.0f} {self.currency}"
+
+
+class DailyMoney(Money):
+    """An amount a day, too small to be told in ten thousands."""

@@ -10,7 +10,7 @@ from algorithms.sharing.piecewise import cheapest_loops
 
 @dataclass(frozen=True, eq=False)
 class Store:
-    """A store and its prices. Each price is zero or more, and an array has one for each hour."""
+    """A store and its prices. An array has one for each hour; only energy's may be negative."""
 
     power_mw: float
     one_way_efficiency: float
@@ -21,6 +21,17 @@ class Store:
     buy_per_mwh: np.ndarray
     sell_per_mwh: np.ndarray
     penalty_per_mwh: np.ndarray
+
+    @property
+    def unit_mwh(self) -> float:
+        """Kernels count energy in this unit, from the start state, to keep it of order one."""
+        return min(self.power_mw, self.max_mwh - self.min_mwh)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The lowest and the highest state, as kernels count them."""
+        low_mwh, high_mwh = self.min_mwh - self.start_mwh, self.max_mwh - self.start_mwh
+        return low_mwh / self.unit_mwh, high_mwh / self.unit_mwh
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,39 +76,46 @@ class Operation:
 
 def operate(store: Store, call_mw: np.ndarray) -> Operation:
     """The cheapest way through each day, never charging and discharging in the same hour."""
-    efficiency = store.one_way_efficiency
-    unit_mwh = min(store.power_mw, store.max_mwh - store.min_mwh)
-    # A call to discharge is declined where the market pays more than the penalty costs.
-    worth_serving = (call_mw < 0) | (store.penalty_per_mwh >= store.sell_per_mwh)
-    wanted_mw = np.where(worth_serving, call_mw, 0.0)
-    steps = _hourly_costs(store, wanted_mw, unit_mwh)
-    low, high = ((limit - store.start_mwh) / unit_mwh for limit in (store.min_mwh, store.max_mwh))
+    steps, (low, high) = hourly_costs(store, call_mw), store.limits
     moves = np.empty(call_mw.shape)
     in_parallel(lambda *lane: cheapest_loops(steps, low, high, moves, *lane), len(moves))
+    return operation_of(store, call_mw, moves)
 
-    charge_mw = np.clip(moves * unit_mwh / efficiency, 0, store.power_mw)
-    discharge_mw = np.clip(-moves * unit_mwh * efficiency, 0, store.power_mw)
-    served_mw = np.minimum(np.abs(wanted_mw), np.where(call_mw > 0, discharge_mw, charge_mw))
+
+def operation_of(store: Store, call_mw: np.ndarray, moves: np.ndarray) -> Operation:
+    """From each hour's change of state, in the store's `unit_mwh`."""
+    efficiency, moves_mwh = store.one_way_efficiency, moves * store.unit_mwh
+    charge_mw = np.clip(moves_mwh / efficiency, 0, store.power_mw)
+    discharge_mw = np.clip(-moves_mwh * efficiency, 0, store.power_mw)
+    wanted_mw = np.abs(_worth_serving_mw(store, call_mw))
+    served_mw = np.minimum(wanted_mw, np.where(call_mw > 0, discharge_mw, charge_mw))
     return Operation(store, call_mw, charge_mw, discharge_mw, served_mw)
 
 
-def _hourly_costs(store: Store, call_mw: np.ndarray, unit_mwh: float) -> np.ndarray:
+def _worth_serving_mw(store: Store, call_mw: np.ndarray) -> np.ndarray:
+    """A call is declined where the market pays more for the same move than the penalty costs."""
+    paid_per_mwh = np.where(call_mw > 0, store.sell_per_mwh, -store.buy_per_mwh)
+    return np.where(store.penalty_per_mwh >= paid_per_mwh, call_mw, 0.0)
+
+
+def hourly_costs(store: Store, call_mw: np.ndarray) -> np.ndarray:
     """The cost of a change of state, from full discharge to full charge, less a constant.
 
     It bends at rest and where the call is met. It is not convex: to recharge during a call to
     discharge is to give up that call altogether.
     """
     efficiency, wear, power = store.one_way_efficiency, store.wear_per_mwh, store.power_mw
+    call_mw = _worth_serving_mw(store, call_mw)
     out, penalty = call_mw > 0, store.penalty_per_mwh
     met_mwh = -np.clip(call_mw, -power, power) * np.where(out, 1 / efficiency, efficiency)
     steps = np.zeros((*call_mw.shape, 4, 3))
     at, value, slope = np.moveaxis(steps, -1, 0)
     at[..., 0], at[..., 3] = -power / efficiency, power * efficiency
     at[..., 1], at[..., 2] = np.minimum(met_mwh, 0), np.maximum(met_mwh, 0)
-    at /= unit_mwh
+    at /= store.unit_mwh
     slope[..., 0] = (store.sell_per_mwh - wear) * efficiency
     slope[..., 1] = np.where(out, (penalty - wear) * efficiency, (wear - penalty) / efficiency)
     slope[..., 2] = (store.buy_per_mwh + wear) / efficiency
-    slope /= max(wear, penalty.max(), store.buy_per_mwh.max(), store.sell_per_mwh.max()) or 1.0
+    slope /= max(wear, penalty.max(), np.abs([store.buy_per_mwh, store.sell_per_mwh]).max()) or 1.0
     value[..., 1:] = (slope[..., :-1] * np.diff(at)).cumsum(axis=-1)
     return steps

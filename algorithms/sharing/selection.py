@@ -80,7 +80,7 @@ def _search(matching: Matching, groups: Sequence[Group], seed: int, most_swaps: 
             break
         while (key := cluster.tobytes()) not in visited:
             visited.add(key)
-            near = _swaps(cluster, kind)
+            near = swaps_of(cluster, kind)
             swaps += len(near)
             found.append(near[np.argsort(cost(near), kind="stable")[:5]])
             cluster = found[-1][0]
@@ -88,7 +88,7 @@ def _search(matching: Matching, groups: Sequence[Group], seed: int, most_swaps: 
     return clusters[matching.excess(clusters) == 0]
 
 
-def _swaps(cluster: np.ndarray, kind: np.ndarray) -> np.ndarray:
+def swaps_of(cluster: np.ndarray, kind: np.ndarray) -> np.ndarray:
     """The cluster, then every other that differs by one station of the same kind."""
     outside = np.setdiff1d(np.arange(len(kind)), cluster)
     place, newcomer = np.nonzero(kind[cluster, None] == kind[outside])

@@ -55,8 +55,8 @@ def _read_operation(reference: SeriesRef, folder: DataFolder) -> Data:
 
 _BY_STATION = Reads(SeriesRef, _read_stations)
 HourlyPrice = Annotated[
-    Annotated[Amount, Tag("<value>")]
-    | Annotated[tuple[Amount, ...], AfterValidator(_one_for_each_hour), Tag("<list>")],
+    Annotated[Number, Tag("<value>")]
+    | Annotated[tuple[Number, ...], AfterValidator(_one_for_each_hour), Tag("<list>")],
     Discriminator(lambda value: "<list>" if isinstance(value, list | tuple) else "<value>"),
 ]
 
@@ -76,15 +76,15 @@ class Stations(Section):
     """The wind and solar farms that might lease the store."""
 
     forecast: Annotated[SeriesRef, _BY_STATION] = Field(
-        description="Forecast output, a column for each station; MW unless a unit is given."
+        description="Forecast output, a column for each farm; MW unless a unit is given."
     )
     actual: Annotated[SeriesRef, _BY_STATION] = Field(
-        description="Actual output of the same stations on the same days."
+        description="Actual output of the same farms on the same days."
     )
     requests: Annotated[SeriesRef | None, _BY_STATION] = Field(
         None,
-        description="Power requested in each hour of one day, a column for each station. "
-        "A station with none requests its mean absolute deviation.",
+        description="Power requested in each hour of one day, a column for each farm. "
+        "A farm with none requests its mean absolute deviation.",
     )
     wind: Pool | None = None
     solar: Pool | None = None
@@ -152,8 +152,13 @@ class Market(Section):
     penalty_factor: Annotated[float, Field(strict=True, ge=0, le=10_000)] = Field(
         description="An unserved MWh costs the store this times the buy price."
     )
+    min_penalty_per_mwh: Amount | None = Field(
+        None,
+        description="The least that an unserved MWh costs. By default, the penalty of the cheapest "
+        "hour in which energy is not free or nearly so.",
+    )
     deviation_penalty_per_mwh: Amount | None = Field(
-        None, description="What the grid charges a station for deviating; shown beside its bill."
+        None, description="What the grid charges a farm for deviating; shown beside its bill."
     )
 
 
@@ -172,6 +177,9 @@ class Band(Section):
 class Selection(Section):
     """How the tenants are chosen."""
 
+    by: Literal["matching", "revenue"] = Field(
+        "matching", description="The highest matching degree, or the highest revenue for the store."
+    )
     date: Annotated[datetime.date, BeforeValidator(_as_date)] | None = Field(
         None, description="Match this day's deviation, not the mean day's."
     )

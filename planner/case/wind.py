@@ -30,10 +30,12 @@ NOISE_KEYS = {
 WIND_KEYS = ("day_wind_probability", "night_wind_probability")
 
 _UsableShare = Annotated[float, Field(strict=True, ge=0.01, le=1)]
+_Efficiency = Annotated[float, Field(strict=True, ge=0.1, le=1)]
+_EFFICIENCY = "Meter to meter; its square root applies each way."
 
 
 class Farm(Section):
-    """The wind farm. Each night and each daytime is windy (full output) or calm (none)."""
+    """The wind farm. With no series, each night and daytime has full output or none."""
 
     capacity_mw: Positive = Field(description="Installed capacity.")
     period_hours: Annotated[float, Field(strict=True, gt=0, le=24)] = Field(
@@ -43,7 +45,9 @@ class Farm(Section):
     day_wind_probability: Share | None = Field(None, description="The chance of a windy daytime.")
     night_wind_probability: Share | None = Field(None, description="The chance of a windy night.")
     output: Annotated[SeriesRef | None, reads_series("load")] = Field(
-        None, description="Measured output, from which to estimate a probability that is not given."
+        None,
+        description="Measured output. Every strategy is sized on it, and it gives any probability "
+        "that is left out.",
     )
     output_capacity_mw: Positive | None = Field(
         None, description="The capacity of the plant that was measured; by default capacity_mw."
@@ -116,8 +120,11 @@ class Own(Section):
 
     cost_per_mwh_day: Amount | None = Field(None, description="All costs of a MWh of capacity.")
     duration_hours: Positive = Field(
-        2.0, description="For a derived cost: energy over power, which prices the per_mw lines."
+        2.0,
+        description="Energy over power. It prices the per_mw lines of a derived cost. With such a "
+        "cost, or if given, it also limits the power on a series.",
     )
+    round_trip_efficiency: _Efficiency = Field(1.0, description=_EFFICIENCY)
 
 
 class Lease(Section):
@@ -137,6 +144,7 @@ class Lease(Section):
         description="Second-life cells' usable share of the nameplate. Their rent is the new "
         "cells' times its square. If absent, they are not on offer.",
     )
+    round_trip_efficiency: _Efficiency = Field(1.0, description=_EFFICIENCY)
 
     def faults(self) -> Iterator[Fault]:
         if self.rent_per_mwh_day is None and self.two_part_rent_per_mwh_day is None:

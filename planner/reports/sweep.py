@@ -43,7 +43,8 @@ _COLUMNS = {
         "thermal_mwh_per_day": ("Thermal power, MWh/day", SIZE),
     },
     "shared": {
-        "overselling_net_revenue": ("Net revenue a day, overselling", MONEY),
+        "recommended_operated_net_revenue": ("Net revenue a day, as operated", MONEY),
+        "overselling_net_revenue": ("Promised a day, overselling", MONEY),
         "no_overselling_net_revenue": ("Without overselling", MONEY),
         "overselling_backtest_net_revenue": ("Backtest, overselling", MONEY),
         "overselling_utilisation": ("Utilisation, overselling", PERCENT),
@@ -184,5 +185,6 @@ def _shared_charts(result: Sweep) -> Iterator[Chart]:
         "Overselling": result.points["overselling_net_revenue"],
         "No overselling": result.points["no_overselling_net_revenue"],
     }
+    yield _chart(result, "recommended_operated_net_revenue")
     yield _chart(result, "overselling_net_revenue", lines)
     yield _chart(result, "overselling_utilisation")

@@ -88,12 +88,12 @@ def sweep(
     grid, points, design = grid_points(axes), list(each_point(axes)), None
     notes = case_notes(Station.of(case)) if kind == "station" else list(case.notes)
     if kind == "wind":
-        from planner.studies.wind.doubts import slip_warnings
+        from planner.studies.wind.doubts import slip_warnings, sweep_warnings
         from planner.studies.wind.points import sweep_points
         from planner.studies.wind.strategies import Inputs
 
         table = sweep_points(case, grid)
-        notes += slip_warnings(Inputs(case, {}))
+        notes += [*sweep_warnings(Inputs(case, {})), *slip_warnings(Inputs(case, {}))]
     else:
         if searches:
             rows = executor.map("Optimising each point", _optimised, (case, seed), points)

@@ -37,6 +37,7 @@ _LABELS = {
     "offpeak_ratio": "Off-peak ratio",
     "co2_tonnes_per_mwh": "CO₂",
     "sd": "SD",
+    "by": "Choose by",
     "where": "Only rows where",
     "cumulative": "Meter's running total",
 }

@@ -13,12 +13,13 @@ def share(
     seed: common.SeedOption = 1,
     as_json: common.JsonOption = False,
     out: common.OutOption = None,
+    lang: common.LangOption = common.Lang.en,
 ) -> None:
     """Which wind and solar farms should lease a store, and how far can it be oversold?"""
     loaded = common.load(case, settings, out)
     with _solver_silenced():
-        result = common.run("share", loaded, out, seed=seed)
-    common.deliver(result, STUDIES["share"].report(result, "en"), as_json, out)
+        result = common.run("share", loaded, out, lang.value, seed=seed)
+    common.deliver(result, STUDIES["share"].report(result, lang.value), as_json, out)
 
 
 @contextmanager

@@ -18,6 +18,7 @@ def wind(
     seed: common.SeedOption = 1,
     as_json: common.JsonOption = False,
     out: common.OutOption = None,
+    lang: common.LangOption = common.Lang.en,
 ) -> None:
     """Should a wind farm own storage, lease it, or do without?
 
@@ -25,4 +26,4 @@ def wind(
     add --set reading=published.
     """
     loaded = common.load(case, settings, out)
-    common.answer("wind", loaded, as_json, out, vary=vary, seed=seed)
+    common.answer("wind", loaded, as_json, out, lang.value, vary=vary, seed=seed)

@@ -16,6 +16,7 @@ from planner.text import say
 
 _INDEX = re.compile(r"\[\d+\]")
 _TITLES = {
+    "stations": say("Farms"),
     "": say("Case"),
     "site": say("Site"),
     "tariff": say("Tariff"),

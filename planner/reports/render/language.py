@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from planner.errors import InputError
-from planner.text import Money, Text, say, warn
+from planner.text import DailyMoney, Money, Text, say, warn
 
 Language = Literal["en", "zh"]
 
@@ -53,6 +53,8 @@ def ten_thousands(currency: str) -> str:
 
 
 def _in_chinese(value: object) -> object:
+    if isinstance(value, DailyMoney):
+        return f"{value.amount:z,.0f} {currency_name(value.currency, 'zh')}"
     if isinstance(value, Money):
         return f"{value.amount / 1e4:z,.2f} {ten_thousands(value.currency)}"
     return translate(value, "zh") if isinstance(value, Text) else value

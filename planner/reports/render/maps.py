@@ -12,20 +12,27 @@ import numpy as np
 from planner.case.axes import Axis
 from planner.reports.render.drawing import COLOURS, GREY, MoneyScale
 from planner.reports.render.frame import Chart
+from planner.reports.render.language import Language, translate
+from planner.text import say
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MAP_INCHES = (7.5, 4.8)
+_THIS_CASE = say("This case")
 _DASHES = ("-", "--", "-.", ":")
 
 
-def _scaled(values: Any, label: str, currency: str | None) -> tuple[np.ndarray, str]:
+def _scaled(
+    values: Any, label: str, currency: str | None, lang: Language = "en"
+) -> tuple[np.ndarray, str]:
     numbers = np.array(values, float)
     if currency is None:
         return numbers, label
-    scale = MoneyScale.fitting(np.abs(numbers[np.isfinite(numbers)]).max(initial=0.0), currency)
+    scale = MoneyScale.fitting(
+        np.abs(numbers[np.isfinite(numbers)]).max(initial=0.0), currency, lang
+    )
     return numbers / scale.divisor, f"{label}, {scale.label}"
 
 
@@ -40,19 +47,22 @@ def line_chart(
     labels: Sequence[str] = (),
     mark: float | None = None,
     caption: str = "",
+    lang: Language = "en",
 ) -> Chart:
     """A line for each series, with a legend if there are several. `mark` is the case's value."""
 
     def draw(figure: "Figure") -> None:
         plot = figure.subplots()
-        lines, label = _scaled([list(each) for each in series.values()], value_label, currency)
+        lines, label = _scaled(
+            [list(each) for each in series.values()], value_label, currency, lang
+        )
         marker = "o" if len(axis.values) <= 25 else None
         for number, (text, line) in enumerate(zip(series, lines, strict=True)):
             plot.plot(axis.values, line, ls=_DASHES[number % 4], marker=marker, ms=4, label=text)
         if (lines < 0).any() and (lines > 0).any():
             plot.axhline(0, color=GREY, lw=0.8)
         if mark is not None and axis.values[0] <= mark <= axis.values[-1]:
-            plot.axvline(mark, color=GREY, lw=0.8, ls=":", label="This case")
+            plot.axvline(mark, color=GREY, lw=0.8, ls=":", label=translate(_THIS_CASE, lang))
         plot.set(xlabel=labels[0] if labels else axis.key, ylabel=label)
         _ticks(plot, [axis])
         if plot.get_legend_handles_labels()[1][1:]:
@@ -100,6 +110,7 @@ def category_map(
     labels: Sequence[str] = (),
     mark: tuple[float, float] | None = None,
     caption: str = "",
+    lang: Language = "en",
 ) -> Chart:
     """`categories` has a legend text for each value that may occur; its order fixes the colours."""
 
@@ -112,7 +123,7 @@ def category_map(
         numbers = np.array([place.get(value, np.nan) for value in values], float)
         colours = [COLOURS[number % len(COLOURS)] for number in place.values()]
         look = {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(place) - 0.5}
-        _mesh(plot, axes, np.ma.masked_invalid(_cells(axes, numbers)), labels, mark, **look)
+        _mesh(plot, axes, np.ma.masked_invalid(_cells(axes, numbers)), labels, mark, lang, **look)
         patches = [
             Patch(color=colours[number], label=text)
             for number, text in enumerate(categories.values())
@@ -139,6 +150,7 @@ def _mesh(
     cells: np.ndarray,
     labels: Sequence[str],
     mark: tuple[float, float] | None,
+    lang: Language = "en",
     **look: Any,
 ) -> Any:
     plot.grid(False)
@@ -147,7 +159,7 @@ def _mesh(
     plot.set(xlabel=across, ylabel=up)
     _ticks(plot, axes)
     if mark and all(a.values[0] <= at <= a.values[-1] for a, at in zip(axes, mark, strict=True)):
-        plot.plot(*mark, "o", mfc="white", mec="black", label="This case")
+        plot.plot(*mark, "o", mfc="white", mec="black", label=translate(_THIS_CASE, lang))
     return mesh
 
 

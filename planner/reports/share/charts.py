@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from planner.case.shared import HOURS
-from planner.reports.render.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY, MoneyScale
+from planner.reports.render.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from planner.reports.render.frame import Chart
+from planner.reports.render.wording import Wording
 from planner.studies.share.notes import LABELS
 from planner.studies.share.study import Sharing
 
@@ -15,16 +16,21 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _EDGES = np.arange(HOURS + 1)
-_MIDDLES = _EDGES[:-1] + 0.5
-_SCHEME_COLOURS = {"no_overselling": BLUE, "overselling": ORANGE}
+MIDDLES = _EDGES[:-1] + 0.5
+_SCHEME_COLOURS = {
+    "recommended": GREEN,
+    "plain": GREY,
+    "no_overselling": BLUE,
+    "overselling": ORANGE,
+}
 _PANELS = 6
 
 
-def _by_hour(axes: "Axes", **labels: str) -> None:
-    axes.set(xlim=(0, HOURS), xticks=range(0, HOURS + 1, 6), **{"xlabel": "Hour", **labels})
+def by_hour(axes: "Axes", w: Wording, **labels: str) -> None:
+    axes.set(xlim=(0, HOURS), xticks=range(0, HOURS + 1, 6), **{"xlabel": w.say("Hour"), **labels})
 
 
-def _legend(figure: "Figure", *sources: "Axes") -> None:
+def legend(figure: "Figure", *sources: "Axes") -> None:
     entries: dict[str, Any] = {}
     for axes in sources:
         handles, labels = axes.get_legend_handles_labels()
@@ -32,25 +38,7 @@ def _legend(figure: "Figure", *sources: "Axes") -> None:
     figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=5)
 
 
-def matched_curves(result: Sharing) -> Chart:
-    def draw(figure: "Figure") -> None:
-        curves, (sizes, shapes) = result.tenants.curves(), figure.subplots(1, 2)
-        for name, label, colour in (("store", "Store", GREY), ("cluster", "Cluster", BLUE)):
-            curve = curves[f"{name}_mw"].to_numpy()
-            sizes.plot(_MIDDLES, curve, color=colour, label=label, linewidth=2)
-            shapes.plot(_MIDDLES, (curve - curve.mean()) / (curve.std() or 1), color=colour)
-        for kind, colour in (("wind", SKY), ("solar", ORANGE)):
-            if kind in result.tenants.kinds:
-                sizes.plot(_MIDDLES, curves[f"{kind}_mw"], "--", color=colour, label=f"Its {kind}")
-        _by_hour(sizes, ylabel="MW, discharge positive", title="As they are")
-        _by_hour(shapes, ylabel="Standard deviations", title="As they are compared")
-        _legend(figure, sizes)
-
-    caption = "The matching degree compares changes from hour to hour, not levels or sizes."
-    return Chart("matched_curves", "The store's curve and the cluster's deviation", draw, caption)
-
-
-def copula(result: Sharing) -> Chart:
+def copula(result: Sharing, w: Wording) -> Chart:
     def draw(figure: "Figure") -> None:
         calls, fits = result.calls, result.calls.copula()
         hour = int(calls.past_output_mw.std(axis=0).prod(axis=1).argmax())
@@ -58,67 +46,79 @@ def copula(result: Sharing) -> Chart:
             hour = int(calls.past_output_mw.sum(axis=2).std(axis=0).argmax())
         past, sampled = calls.past_output_mw[:, hour], calls.samples.output_mw[:, hour]
         joint, margins, taus = figure.subplots(1, 3)
-        joint.scatter(*sampled.T, s=4, color=SKY, label="Samples")
-        joint.scatter(*past.T, s=7, color=GREY, label="History")
-        joint.set(xlabel="Wind, MW", ylabel="Solar, MW", title=f"Outputs at {hour:02}:00")
+        joint.scatter(*sampled.T, s=4, color=SKY, label=w.say("Sampled"))
+        joint.scatter(*past.T, s=7, color=GREY, label=w.say("Measured"))
+        joint.set(
+            xlabel=w.say("Wind, MW"),
+            ylabel=w.say("Solar, MW"),
+            title=w.say("Outputs at {hour:02}:00", hour=hour),
+        )
         levels = np.linspace(0.02, 0.98, 25)
-        for n, (kind, colour) in enumerate((("Wind", BLUE), ("Solar", ORANGE))):
+        for n, (kind, colour) in enumerate(
+            ((w.say("Wind farms"), BLUE), (w.say("Solar farms"), ORANGE))
+        ):
             pairs = np.quantile(past[:, n], levels), np.quantile(sampled[:, n], levels)
             margins.plot(*pairs, ".", color=colour, label=kind)
         margins.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
-        margins.set(xlabel="History, MW", ylabel="Samples, MW", title="Their quantiles")
-        taus.plot(_MIDDLES, fits["sampled_tau"], "o", color=SKY)
-        taus.plot(_MIDDLES, fits["kendall_tau"], ".", color=GREY)
-        _by_hour(taus, ylabel="Kendall's τ", title="Dependence of wind and solar")
-        _legend(figure, joint, margins)
+        margins.set(
+            xlabel=w.say("Measured, MW"),
+            ylabel=w.say("Sampled, MW"),
+            title=w.say("Their quantiles"),
+        )
+        taus.plot(MIDDLES, fits["sampled_tau"], "o", color=SKY)
+        taus.plot(MIDDLES, fits["kendall_tau"], ".", color=GREY)
+        by_hour(taus, w, ylabel=w.say("Kendall's τ"), title=w.say("Dependence of wind and solar"))
+        legend(figure, joint, margins)
 
-    caption = "An hour in which wind or solar output never changes, such as at night, has no τ."
-    return Chart("copula", "The copula's fit", draw, caption, (9.0, 3.4))
+    caption = w.say(
+        "An hour in which wind or solar output never changes, such as at night, has no τ."
+    )
+    return Chart("copula", w.say("The copula's fit"), draw, caption, (9.0, 3.4))
 
 
-def scenarios(result: Sharing) -> Chart:
+def scenarios(result: Sharing, w: Wording) -> Chart:
     def draw(figure: "Figure") -> None:
         calls, axes = result.calls, figure.subplots()
         band = np.quantile(calls.past_call_mw, [0.05, 0.95], axis=0)
-        axes.fill_between(_MIDDLES, *band, color="#dddddd", label="90% of the history")
+        axes.fill_between(MIDDLES, *band, color="#dddddd", label=w.say("90% of the history"))
         for call_mw, share in zip(calls.call_mw, calls.probability, strict=True):
             width = 0.3 + 1.2 * share / calls.probability.max()
-            axes.plot(_MIDDLES, call_mw, color=BLUE, alpha=0.5, linewidth=width, label="Scenario")
-        power_mw = result.schemes["overselling"].promised.operation.store.power_mw
-        for sign in (1, -1):
-            axes.axhline(sign * power_mw, color=RED, linestyle="--", label="The store's power")
-        _by_hour(axes, ylabel="MW, discharge positive")
-        _legend(figure, axes)
-
-    caption = "If every request were contracted. A heavier line is a likelier day."
-    return Chart("scenarios", "The cluster's calls in each scenario", draw, caption)
-
-
-def contracts(result: Sharing) -> Chart:
-    def draw(figure: "Figure") -> None:
-        panels = figure.subplots(1, 2, sharey=True)
-        for axes, (name, scheme) in zip(panels, result.schemes.items(), strict=True):
-            contracted_mw, oversold_mw = scheme.contract.contracted_mw, scheme.oversold_mw
-            within_mw = contracted_mw - oversold_mw
-            axes.bar(_MIDDLES, within_mw, color=BLUE, label="Within the store's power")
-            axes.bar(_MIDDLES, oversold_mw, bottom=within_mw, color=ORANGE, label="Oversold")
-            axes.stairs(
-                result.contract["requested_mw"],
-                _EDGES,
-                baseline=None,
-                color=GREY,
-                label="Requested",
+            axes.plot(
+                MIDDLES, call_mw, color=BLUE, alpha=0.5, linewidth=width, label=w.say("Scenario")
             )
-            _by_hour(axes, title=LABELS[name])
-        panels[0].set(ylabel="MW", ylim=(0, 1.05 * result.contract["requested_mw"].max() or 1))
-        _legend(figure, panels[1])
+        power_mw = result.foreseen["overselling"].promised.operation.store.power_mw
+        for sign in (1, -1):
+            axes.axhline(
+                sign * power_mw, color=RED, linestyle="--", label=w.say("The store's power")
+            )
+        by_hour(axes, w, ylabel=w.say("MW, discharge positive"))
+        legend(figure, axes)
 
-    caption = "In an hour left unleased, the store recovers its state without failing a call."
-    return Chart("contract", "Contracted power", draw, caption)
+    caption = w.say("If every request were contracted. A heavier line is a likelier day.")
+    return Chart("scenarios", w.say("The cluster's calls in each scenario"), draw, caption)
 
 
-def service(result: Sharing) -> Chart:
-    scheme = result.schemes["overselling"]
+def contracts(result: Sharing, w: Wording) -> Chart:
+    def draw(figure: "Figure") -> None:
+        panels, requested_mw = figure.subplots(2, 2, sharey=True), result.contract["requested_mw"]
+        for axes, name in zip(panels.flat, _SCHEME_COLOURS, strict=True):
+            scheme = result.schemes[name]
+            within_mw, over_mw = scheme.contracted_mw - scheme.oversold_mw, scheme.oversold_mw
+            axes.bar(MIDDLES, within_mw, color=BLUE, label=w.say("Within the store's power"))
+            axes.bar(MIDDLES, over_mw, bottom=within_mw, color=ORANGE, label=w.say("Oversold"))
+            axes.stairs(requested_mw, _EDGES, baseline=None, color=GREY, label=w.say("Requested"))
+            by_hour(axes, w, title=w.label(LABELS[name]), ylabel="MW")
+        panels[0, 0].set(ylim=(0, 1.05 * requested_mw.max() or 1))
+        legend(figure, panels[0, 0])
+
+    caption = w.say(
+        "In an hour left unleased, the store recovers its state without failing a call."
+    )
+    return Chart("contract", w.say("Contracted power"), draw, caption, (9.0, 5.2))
+
+
+def service(result: Sharing, w: Wording) -> Chart:
+    scheme = result.foreseen["overselling"]
     operation, probability = scheme.promised.operation, result.calls.probability
     order = operation.unserved_mw.sum(axis=1).argsort(kind="stable")
     picks = order[np.linspace(0, len(order) - 1, min(_PANELS, len(order))).round().astype(int)]
@@ -127,98 +127,90 @@ def service(result: Sharing) -> Chart:
 
     def draw(figure: "Figure") -> None:
         panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
-        contracted_mw = scheme.contract.contracted_mw
+        contracted_mw = scheme.contracted_mw
         for axes, n in zip(panels, picks, strict=False):
             sign = np.sign(operation.call_mw[n])
             served_mw, unserved_mw = sign * operation.served_mw[n], sign * operation.unserved_mw[n]
             axes.bar(
-                _MIDDLES, 2 * contracted_mw, 1, -contracted_mw, color="#dddddd", label="Contracted"
+                MIDDLES,
+                2 * contracted_mw,
+                1,
+                -contracted_mw,
+                color="#dddddd",
+                label=w.say("Contracted"),
             )
-            axes.bar(_MIDDLES, served_mw, color=GREEN, label="Served")
-            axes.bar(_MIDDLES, unserved_mw, bottom=served_mw, color=RED, label="Unserved")
-            _by_hour(axes, title=f"Scenario {n + 1}, probability {probability[n]:.1%}")
+            axes.bar(MIDDLES, served_mw, color=GREEN, label=w.say("Served"))
+            axes.bar(MIDDLES, unserved_mw, bottom=served_mw, color=RED, label=w.say("Unserved"))
+            name = w.say("Scenario {n}, probability {chance:.1%}", n=n + 1, chance=probability[n])
+            by_hour(axes, w, title=name)
         for axes in panels[len(picks) :]:
             axes.remove()
-        figure.supylabel("MW, discharge positive", fontsize=9)
-        _legend(figure, panels[0])
+        figure.supylabel(w.say("MW, discharge positive"), fontsize=9)
+        legend(figure, panels[0])
 
-    title = "Contracted, served and unserved power with overselling"
-    caption = "From the scenario with the least unserved to the one with the most."
+    title = w.say("Contracted, served and unserved power with overselling")
+    caption = w.say("From the scenario with the least unserved to the one with the most.")
     return Chart("service", title, draw, caption, (9.0, 0.8 + 2.3 * rows))
 
 
-def service_map(result: Sharing) -> Chart:
+def service_map(result: Sharing, w: Wording) -> Chart:
     def draw(figure: "Figure") -> None:
-        scheme = result.schemes["overselling"]
-        operation, contracted_mw = scheme.promised.operation, scheme.contract.contracted_mw
+        scheme = result.foreseen["overselling"]
+        operation, contracted_mw = scheme.promised.operation, scheme.contracted_mw
         count = len(operation.call_mw)
         maps = {
-            "Contracted": np.tile(contracted_mw, (count, 1)),
-            "Served": operation.served_mw,
-            "Unserved": operation.unserved_mw,
+            w.say("Contracted"): np.tile(contracted_mw, (count, 1)),
+            w.say("Served"): operation.served_mw,
+            w.say("Unserved"): operation.unserved_mw,
         }
         panels = figure.subplots(1, 3, sharey=True)
         for axes, (title, power_mw) in zip(panels, maps.items(), strict=True):
             rows, top = np.arange(count + 1) + 0.5, contracted_mw.max() or 1
             mesh = axes.pcolormesh(_EDGES, rows, power_mw, cmap="Blues", vmin=0, vmax=top)
-            _by_hour(axes, title=title)
-        panels[0].set(ylabel="Scenario", ylim=(count + 0.5, 0.5))
+            by_hour(axes, w, title=title)
+        panels[0].set(ylabel=w.say("Scenario"), ylim=(count + 0.5, 0.5))
         panels[0].locator_params(axis="y", integer=True, min_n_ticks=1)
-        figure.colorbar(mesh, ax=panels, label="MW, either way")
+        figure.colorbar(mesh, ax=panels, label=w.say("MW, either way"))
 
-    return Chart("service_map", "The same in every scenario, likeliest first", draw)
+    return Chart("service_map", w.say("The same in every scenario, likeliest first"), draw)
 
 
-def backtest(result: Sharing) -> Chart:
+def backtest(result: Sharing, w: Wording) -> Chart:
     def draw(figure: "Figure") -> None:
-        largest = max(np.abs(s.backtest.net_by_day).max() for s in result.schemes.values())
-        money, axes = MoneyScale.fitting(largest, result.case.spec.currency), figure.subplots()
-        for name, scheme in result.schemes.items():
-            days, colour = np.sort(scheme.backtest.net_by_day), _SCHEME_COLOURS[name]
+        lines = [
+            (result.schemes[name].operated, w.label(LABELS[name]), colour, "-")
+            for name, colour in _SCHEME_COLOURS.items()
+        ]
+        ceiling = w.say("{scheme}: ceiling", scheme=LABELS["recommended"])
+        lines.append((result.schemes["recommended"].backtest, ceiling, GREEN, ":"))
+        money = w.axis_money(max(np.abs(line[0].net_by_day).max() for line in lines))
+        axes = figure.subplots()
+        for outcome, label, colour, style in lines:
+            days = np.sort(outcome.net_by_day)
             rank = 100 * (np.arange(len(days)) + 0.5) / len(days)
-            axes.plot(rank, days / money.divisor, color=colour, linewidth=2, label=LABELS[name])
-            for outcome, style in ((scheme.promised, "--"), (scheme.backtest, ":")):
-                mean = outcome.figures()["net_revenue"] / money.divisor
-                axes.axhline(mean, color=colour, linestyle=style, linewidth=1)
-        for style, label in (("--", "Promised mean"), (":", "Unseen mean")):
-            axes.plot([], [], style, color=GREY, linewidth=1, label=label)
-        axes.set(xlabel="Unseen days, worst first, %", ylabel=money.label, xlim=(0, 100))
-        _legend(figure, axes)
+            axes.plot(rank, days / money.divisor, style, color=colour, label=label)
+        axes.set(xlabel=w.say("Unseen days, worst first, %"), ylabel=money.label, xlim=(0, 100))
+        legend(figure, axes)
 
-    return Chart("backtest", "Net revenue on each unseen day", draw)
+    return Chart("backtest", w.say("Net revenue on each unseen day, as operated"), draw)
 
 
-def sensitivity(result: Sharing) -> Chart:
+def sensitivity(result: Sharing, w: Wording) -> Chart:
     def draw(figure: "Figure") -> None:
         table, (parts, net) = result.sensitivity, figure.subplots(1, 2)
-        money = MoneyScale.fitting(table["lease_revenue"].max(), result.case.spec.currency)
+        money = w.axis_money(table["lease_revenue"].max())
         for axes, values, label, colour in (
-            (parts, table["lease_revenue"], "Leasing", GREEN),
-            (parts, -table["penalty"], "Penalty", RED),
-            (net, table["net_revenue"], "Net, promised", BLUE),
-            (net, table["backtest_net_revenue"], "Net, unseen", ORANGE),
+            (parts, table["lease_revenue"], w.say("Leasing"), GREEN),
+            (parts, -table["penalty"], w.say("Penalty"), RED),
+            (net, table["net_revenue"], w.say("Promised"), BLUE),
+            (net, table["backtest_net_revenue"], w.say("Ceiling"), ORANGE),
+            (net, table["operated_net_revenue"], w.say("Operated"), GREY),
         ):
             axes.plot(100 * table["factor"], values / money.divisor, "o-", c=colour, label=label)
-            axes.set(xlabel="Oversold power, % of the chosen", ylabel=f"{money.label} a day")
+            axes.set(xlabel=w.say("Oversold power, % of the chosen"), ylabel=money.label)
             axes.set_xticks(100 * table["factor"])
-        _legend(figure, parts, net)
+        legend(figure, parts, net)
 
-    return Chart("sensitivity", "Revenue against oversold power", draw, size_inches=(9.0, 3.2))
-
-
-def tenant_mixes(result: Sharing) -> Chart:
-    def draw(figure: "Figure") -> None:
-        table = result.tenant_mixes
-        places = np.arange(len(table))
-        names = [f"{wind} + {solar}" for wind, solar in table[["wind", "solar"]].to_numpy()]
-        panels = figure.subplots(1, 2)
-        measures = {"utilisation": "Utilisation, %", "unserved_share": "Calls unserved, %"}
-        for axes, (name, label) in zip(panels, measures.items(), strict=True):
-            for how, shift, colour in (("matched", -0.2, BLUE), ("random", 0.2, GREY)):
-                heights = 100 * table[f"{how}_{name}"]
-                axes.bar(places + shift, heights, 0.4, color=colour, label=how.capitalize())
-            axes.set(xticks=places, xticklabels=names, xlabel="Wind + solar tenants", ylabel=label)
-        _legend(figure, panels[0])
-
-    title = "Utilisation against the number and kind of tenants"
-    return Chart("tenant_mixes", title, draw, size_inches=(9.0, 3.2))
+    return Chart(
+        "sensitivity", w.say("Revenue a day against oversold power"), draw, size_inches=(9.0, 3.2)
+    )

@@ -1,219 +1,251 @@
 """The report of a shared-storage study."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
-from planner.case.shared import SharedSpec
 from planner.reports.render.frame import MONEY, PERCENT, Block, Part, Report, Table, shown
-from planner.reports.render.wording import table
-from planner.reports.share import charts as charts
+from planner.reports.render.language import Language, currency_name
+from planner.reports.render.wording import Wording, table, wording
+from planner.reports.share import charts, tenant_charts
+from planner.reports.share.verdict import verdict
+from planner.studies.share.earnings import Outcome
 from planner.studies.share.mixes import RANDOM_CLUSTERS
-from planner.studies.share.notes import LABELS, unseen_gain
+from planner.studies.share.notes import LABELS
 from planner.studies.share.study import Sharing
-from planner.text import Money, say
+from planner.text import say
 
 _POWER, _DEGREE = "z,.2f", ".4f"
 _FIGURES = {
-    "lease_revenue": ("Leasing", MONEY),
-    "fixed_fees": ("Fixed fees", MONEY),
-    "penalty": ("Penalty", MONEY),
-    "energy_bought": ("Energy bought", MONEY),
-    "energy_sold": ("Energy sold", MONEY),
-    "wear": ("Wear", MONEY),
-    "net_revenue": ("Net revenue", MONEY),
-    "utilisation": ("Utilisation", PERCENT),
-    "unserved_share": ("Share of calls unserved", PERCENT),
+    "lease_revenue": (say("Leasing"), MONEY),
+    "fixed_fees": (say("Fixed fees"), MONEY),
+    "penalty": (say("Penalty"), MONEY),
+    "energy_bought": (say("Energy bought"), MONEY),
+    "energy_sold": (say("Energy sold"), MONEY),
+    "wear": (say("Wear"), MONEY),
+    "net_revenue": (say("Net revenue"), MONEY),
+    "utilisation": (say("Utilisation"), PERCENT),
+    "unserved_share": (say("Calls unserved"), PERCENT),
+}
+_NEEDS = {
+    "power_need_mw": (say("Power need, MW"), _POWER),
+    "energy_need_mwh": (say("Energy need, MWh"), _POWER),
+}
+_CLUSTER = {"stations": (say("Farms"), ""), "matching_degree": (say("Degree"), _DEGREE)}
+_CHOSEN_BY = {
+    "matching": say("By matching"),
+    "revenue": say("By revenue"),
+    "other_mix": say("Another mix"),
 }
 
 
-def share_report(result: Sharing) -> Report:
+def share_report(result: Sharing, lang: Language = "en") -> Report:
+    w = wording(lang, result.case.spec.currency)
     return Report(
         title=result.case.spec.name,
-        verdict=list(_verdict(result)),
+        verdict=list(map(w.label, verdict(result))),
         parts=[
-            Part("Promise and backtest", list(_backtest(result))),
-            Part("Tenants", list(_tenants(result))),
-            Part("Scenarios", [charts.copula(result), charts.scenarios(result)]),
-            Part("Contract", list(_contract(result))),
-            Part("Sensitivity", list(_sensitivity(result))),
+            Part(w.say("What each contract earns"), list(_earnings(result, w))),
+            Part(w.say("The recommended contract"), list(_recommended(result, w))),
+            Part(w.say("Tenants"), list(_tenants(result, w))),
+            Part(w.say("Scenarios"), [charts.copula(result, w), charts.scenarios(result, w)]),
+            Part(w.say("The paper's contracts"), list(_foreseen(result, w))),
         ],
-        notes=result.notes,
+        notes=list(map(w.label, result.notes)),
         case=result.case,
         seed=result.seed,
-    )
-
-
-def _verdict(result: Sharing) -> Iterator[str]:
-    currency, (gain, margin) = result.case.spec.currency, unseen_gain(result.schemes)
-    peak_mw = result.schemes["overselling"].oversold_mw.max()
-    if result.contract["requested_mw"].max() <= result.case.spec_as(SharedSpec).store.power_mw:
-        yield say("There is nothing to oversell: the store's power covers every request.")
-    elif peak_mw <= 1e-6:
-        yield say("Do not oversell: no contract beyond the store's power was found to earn more.")
-    elif gain <= 0:
-        yield say(
-            "Do not oversell on this contract: on unseen days it earned {loss} a day less.",
-            loss=Money(-gain, currency),
-        )
-    elif gain <= margin:
-        yield say(
-            "Overselling is unproven: on unseen days it added {gain} a day, give or take {margin}.",
-            gain=Money(gain, currency),
-            margin=Money(margin, currency),
-        )
-    else:
-        yield say(
-            "Oversell by up to {peak:,.3g} MW: on unseen days that added {gain} a day, give or "
-            "take {margin}.",
-            peak=peak_mw,
-            gain=Money(gain, currency),
-            margin=Money(margin, currency),
-        )
-    for name, scheme in result.schemes.items():
-        backtest = scheme.backtest.figures()
-        yield say(
-            "{scheme}, the scenarios promise {promised} a day; {days} unseen days earned {earned}, "
-            "give or take {margin}, with {unserved:.1%} of calls unserved.",
-            scheme=say(LABELS[name]),
-            promised=Money(scheme.promised.figures()["net_revenue"], currency),
-            days=len(scheme.dates),
-            earned=Money(backtest["net_revenue"], currency),
-            margin=Money(scheme.backtest_margin, currency),
-            unserved=backtest["unserved_share"],
-        )
-    yield say(
-        "Lease to {stations}; their matching degree is {degree:.4f}.",
-        stations=", ".join(result.stations),
-        degree=result.matching_degree,
+        lang=lang,
     )
 
 
 def _table(
+    w: Wording,
     title: str,
     frame: pd.DataFrame,
     columns: Mapping[str, tuple[str, str]],
     caption: str = "",
-    in_terminal: bool = False,
+    **options: Any,
 ) -> Table:
     """`columns` has a heading and a format for each column to show; text has no format."""
-    rows = frame.replace({"scheme": LABELS})
-    picked = {heading: (rows[name], spec) for name, (heading, spec) in columns.items()}
-    return table(title, picked, caption, in_terminal=in_terminal)
+    picked = {w.label(heading): (frame[name], spec) for name, (heading, spec) in columns.items()}
+    return table(w.label(title), picked, w.label(caption), **options)
 
 
-def _backtest(result: Sharing) -> Iterator[Block]:
-    currency, columns = result.case.spec.currency, {}
-    for scheme, word in zip(result.schemes.values(), ("Not oversold", "Oversold"), strict=True):
-        for when, outcome in (("promised", scheme.promised), ("unseen", scheme.backtest)):
-            figures = outcome.figures()
-            columns[f"{word}, {when}"] = [shown(figures[k], s) for k, (_, s) in _FIGURES.items()]
-    yield Table(
-        f"A mean day, in {currency}",
-        pd.DataFrame({"": [label for label, _ in _FIGURES.values()], **columns}),
-        dict.fromkeys(columns, ""),
-        "The promise is the expectation over the scenarios; it leans high, as the contract was "
-        "chosen to suit them. The unseen days are every other day of the data, kept out of all "
-        'fitting. Calls are counted by their energy, and "give or take" is a 95% interval.',
-        in_terminal=True,
-        strong_rows=[list(_FIGURES).index("net_revenue")],
-    )
-    yield charts.backtest(result)
-    yield _table(
-        f"The worst unseen days, in {currency}",
-        pd.concat(s.worst_days().assign(scheme=name) for name, s in result.schemes.items()),
-        {
-            "scheme": ("Scheme", ""),
-            "date": ("Date", ""),
-            "net_revenue": ("Net revenue", MONEY),
-            "unserved_mwh": ("Unserved, MWh", _POWER),
-        },
-        in_terminal=True,
-    )
+def _daily(title: str, w: Wording) -> str:
+    return say("{title}, {currency} a day", title=title, currency=currency_name(w.currency, w.lang))
 
 
-def _tenants(result: Sharing) -> Iterator[Block]:
-    selection = result.tenants.selection
-    needs = {
-        "power_need_mw": ("Power need, MW", _POWER),
-        "energy_need_mwh": ("Energy need, MWh", _POWER),
+def _mean_day(
+    w: Wording, title: str, outcomes: Mapping[str, Outcome], caption: str, **options: Any
+) -> Table:
+    columns = {
+        heading: [shown(each.figures()[key], spec) for key, (_, spec) in _FIGURES.items()]
+        for heading, each in outcomes.items()
     }
-    yield _table(
-        f"The best of all {selection.possible:,} clusters"
-        if selection.exact
-        else f"The best found among {selection.possible:.3g} clusters",
-        result.tenants.ranking(),
-        {"stations": ("Stations", ""), "matching_degree": ("Degree", _DEGREE), **needs},
-        in_terminal=True,
+    return Table(
+        w.label(_daily(title, w)),
+        pd.DataFrame({"": [w.label(label) for label, _ in _FIGURES.values()], **columns}),
+        dict.fromkeys(columns, ""),
+        w.label(caption),
+        strong_rows=[list(_FIGURES).index("net_revenue")],
+        **options,
     )
-    yield charts.matched_curves(result)
-    for name, bills in result.bills.groupby("scheme", sort=False):
-        yield _table(
-            f"Daily bills {LABELS[str(name)].lower()}, in {result.case.spec.currency}",
-            bills,
-            {
-                "station": ("Station", ""),
-                **needs,
-                "power_fee": ("Power fee", MONEY),
-                "energy_fee": ("Energy fee", MONEY),
-                "lease": ("Lease", MONEY),
-                "bill": ("Bill", MONEY),
-                "avoided_penalty": ("Penalty avoided", MONEY),
-            },
-            "The penalty avoided is on the deviation that was covered on the unseen days.",
-            in_terminal=name == "overselling",
-        )
 
 
-def _contract(result: Sharing) -> Iterator[Block]:
-    yield charts.contracts(result)
-    yield charts.service(result)
-    yield charts.service_map(result)
+def _earnings(result: Sharing, w: Wording) -> Iterator[Block]:
+    rows = [{"name": w.label(LABELS[n]), **each.summary()} for n, each in result.schemes.items()]
     yield _table(
-        "Power by hour, in MW",
-        result.contract.assign(capped_mw=result.schemes["no_overselling"].contract.contracted_mw),
+        w,
+        _daily(say("Net revenue on unseen days"), w),
+        pd.DataFrame(rows),
         {
-            "hour": ("Hour", "d"),
-            "requested_mw": ("Requested", _POWER),
-            "capped_mw": ("Contracted without overselling", _POWER),
-            "contracted_mw": ("Contracted with overselling", _POWER),
+            "name": (say("Contract"), ""),
+            "peak_oversold_mw": (say("Peak oversold, MW"), _POWER),
+            "operated_net_revenue": (say("Operated"), MONEY),
+            "operated_margin": (say("Give or take"), MONEY),
+            "operated_unserved_share": _FIGURES["unserved_share"],
+            "backtest_net_revenue": (say("Ceiling"), MONEY),
+        },
+        say(
+            "The unseen days are every other day of the data, kept out of all fitting. As "
+            "operated, the store knows no later call; at the ceiling, it knows the whole day's. "
+            'Calls are counted by their energy, and "give or take" is a 95% interval.'
+        ),
+        in_terminal=True,
+        strong_rows=[0],
+    )
+    yield _mean_day(
+        w,
+        say("A mean unseen day, as operated"),
+        {w.label(LABELS[name]): each.operated for name, each in result.schemes.items()},
+        say("A plain rule leases one share of every request, in all hours or with regular rests."),
+    )
+    yield charts.backtest(result, w)
+
+
+def _recommended(result: Sharing, w: Wording) -> Iterator[Block]:
+    yield charts.contracts(result, w)
+    yield _table(
+        w,
+        say("Contracted power by hour, MW"),
+        result.contract.rename(columns={"contracted_mw": "overselling_mw"}),
+        {
+            "hour": (say("Hour"), "d"),
+            "requested_mw": (say("Requested"), _POWER),
+            **{f"{name}_mw": (label, _POWER) for name, label in LABELS.items()},
         },
     )
-
-
-def _sensitivity(result: Sharing) -> Iterator[Block]:
     yield _table(
-        f"With more or less oversold power, in {result.case.spec.currency} a day",
+        w,
+        _daily(say("Bills on the recommended contract"), w),
+        result.recommended_bills,
+        {
+            "station": (say("Farm"), ""),
+            **_NEEDS,
+            "power_fee": (say("Power fee"), MONEY),
+            "energy_fee": (say("Fee on energy need"), MONEY),
+            "lease": (say("Leasing"), MONEY),
+            "bill": (say("Total bill"), MONEY),
+            "avoided_penalty": (say("Penalty avoided"), MONEY),
+        },
+        say("The penalty avoided is on the deviation that was covered on the unseen days."),
+        in_terminal=True,
+    )
+    yield _table(
+        w,
+        _daily(say("Its worst unseen days"), w),
+        result.schemes["recommended"].worst_days(),
+        {
+            "date": (say("Date"), ""),
+            "net_revenue": _FIGURES["net_revenue"],
+            "unserved_mwh": (say("Unserved, MWh"), _POWER),
+        },
+        in_terminal=True,
+    )
+
+
+def _tenants(result: Sharing, w: Wording) -> Iterator[Block]:
+    choices, selection = result.tenant_choices, result.tenants.selection
+    yield _table(
+        w,
+        _daily(say("Other ways to choose the tenants"), w),
+        choices.assign(chosen_by=[w.label(_CHOSEN_BY[how]) for how in choices["chosen_by"]]),
+        {
+            "chosen_by": (say("How chosen"), ""),
+            **_CLUSTER,
+            "operated_net_revenue": _FIGURES["net_revenue"],
+            "operated_unserved_share": _FIGURES["unserved_share"],
+        },
+        say("Each is chosen, with its contract, on the fitted days, and operated on the unseen."),
+        in_terminal=True,
+    )
+    yield _table(
+        w,
+        say("The best of all {count:,} clusters", count=selection.possible)
+        if selection.exact
+        else say("The best found among {count:.3g} clusters", count=selection.possible),
+        result.tenants.ranking(),
+        {**_CLUSTER, **_NEEDS},
+    )
+    yield tenant_charts.candidates(result, w)
+    yield tenant_charts.forecasts(result, w)
+    yield tenant_charts.matched_curves(result, w)
+    for how, title in (
+        ("matched", say("Each mix of tenants, chosen by matching")),
+        ("random", say("Each mix of tenants, as the mean of {n} at random", n=RANDOM_CLUSTERS)),
+    ):
+        yield _table(
+            w,
+            _daily(title, w),
+            result.tenant_mixes,
+            {
+                "wind": (say("Wind farms"), "d"),
+                "solar": (say("Solar farms"), "d"),
+                f"{how}_matching_degree": _CLUSTER["matching_degree"],
+                f"{how}_operated_net_revenue": _FIGURES["net_revenue"],
+                f"{how}_operated_unserved_share": _FIGURES["unserved_share"],
+                f"{how}_utilisation": (say("Utilisation, all leased"), PERCENT),
+                f"{how}_unserved_share": (say("Unserved, all leased"), PERCENT),
+            },
+            say(
+                "Operated on the unseen days, on the best of a few plain rules. The last two "
+                "columns lease every request and know each day in advance. Random clusters ignore "
+                "any limits."
+            ),
+        )
+    yield tenant_charts.tenant_mixes(result, w)
+
+
+def _foreseen(result: Sharing, w: Wording) -> Iterator[Block]:
+    outcomes = {}
+    for name, scheme in result.foreseen.items():
+        outcomes[w.say("{scheme}: promised", scheme=LABELS[name])] = scheme.promised
+        outcomes[w.say("{scheme}: ceiling", scheme=LABELS[name])] = scheme.backtest
+    yield _mean_day(
+        w,
+        say("A mean day, with its calls known in advance"),
+        outcomes,
+        say(
+            "The promise is the expectation over the scenarios; it leans high, as the contract was "
+            "chosen to suit them. The ceiling is on the unseen days."
+        ),
+    )
+    yield charts.service(result, w)
+    yield charts.service_map(result, w)
+    yield _table(
+        w,
+        _daily(say("With more or less oversold power"), w),
         result.sensitivity,
         {
-            "factor": ("Of the chosen", ".0%"),
-            "peak_oversold_mw": ("Peak oversold, MW", _POWER),
-            "lease_revenue": ("Leasing", MONEY),
-            "penalty": ("Penalty", MONEY),
-            "net_revenue": ("Net, promised", MONEY),
-            "backtest_net_revenue": ("Net, unseen", MONEY),
+            "factor": (say("Of the chosen"), ".0%"),
+            "peak_oversold_mw": (say("Peak oversold, MW"), _POWER),
+            "lease_revenue": _FIGURES["lease_revenue"],
+            "penalty": _FIGURES["penalty"],
+            "net_revenue": (say("Promised"), MONEY),
+            "backtest_net_revenue": (say("Ceiling"), MONEY),
+            "operated_net_revenue": (say("Operated"), MONEY),
         },
-        "No hour is contracted beyond its request.",
-        in_terminal=True,
+        say("No hour is contracted beyond its request."),
     )
-    yield charts.sensitivity(result)
-    yield _table(
-        "With other tenants",
-        result.tenant_mixes,
-        {
-            "wind": ("Wind", "d"),
-            "solar": ("Solar", "d"),
-            **{
-                f"{how}_{name}": (f"{label}, {how}", spec)
-                for name, label, spec in (
-                    ("matching_degree", "Degree", _DEGREE),
-                    ("utilisation", "Utilisation", PERCENT),
-                    ("unserved_share", "Unserved", PERCENT),
-                )
-                for how in ("matched", "random")
-            },
-        },
-        "Each cluster contracts all that it requests, on the unseen days. Random is the mean of "
-        f"{RANDOM_CLUSTERS} clusters, drawn without regard to any limits.",
-    )
-    yield charts.tenant_mixes(result)
+    yield charts.sensitivity(result, w)

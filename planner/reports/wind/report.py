@@ -1,237 +1,220 @@
 """The report of a wind study."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
 from planner.reports.render.frame import MONEY, Block, Part, Report, Table, shown
+from planner.reports.render.language import Language, currency_name
+from planner.reports.render.wording import Wording, table, wording
 from planner.reports.wind import charts
-from planner.studies.wind.strategies import WITHOUT_STORAGE
+from planner.reports.wind.verdict import verdict
+from planner.studies.wind.strategies import NAMES
 from planner.studies.wind.study import Ranking, WindStudy
-from planner.text import Money, is_warning, say
+from planner.text import is_warning, say
 
 _LIMITS = {
-    "cost": "cost",
-    "night_surplus": "night surplus",
-    "mandate": "mandate",
-    "cap": "the cap",
-    "no_day_demand": "no daytime demand left",
-    "demand_shift": "load moving to the night",
+    "cost": say("its cost"),
+    "night_surplus": say("night surplus"),
+    "mandate": say("mandate"),
+    "cap": say("the cap"),
+    "no_day_demand": say("no daytime demand left"),
+    "demand_shift": say("load moving to the night"),
 }
 _LINES = {
-    "sales": "Sales",
-    "subsidy": "Subsidy",
-    "thermal": "Thermal power, with any fee",
-    "farm": "Wind farm",
-    "storage": "Storage",
-    "energy_fee": "Energy fee",
+    "sales": say("Sales"),
+    "subsidy": say("Subsidy"),
+    "thermal": say("Thermal power, with any fee"),
+    "farm": say("Wind farm"),
+    "storage": say("Cost of storage"),
+    "energy_fee": say("Energy fee"),
 }
 _MWH = "z,.2f"
+_COLUMNS = {
+    "code": (say("Code"), ""),
+    "name": (say("Option"), ""),
+    "price_per_mwh": (say("Price per MWh"), _MWH),
+    "price_limited_by": (say("Price set by"), ""),
+    "capacity_mwh": (say("Capacity, MWh"), _MWH),
+    "limited_by": (say("Limited by"), ""),
+    "gain_per_day": (say("Storage adds"), MONEY),
+    "profit_per_day": (say("Profit a day"), MONEY),
+    "thermal_mwh_per_day": (say("Thermal, MWh/day"), _MWH),
+    "emissions_tonnes_per_day": (say("CO2, t/day"), _MWH),
+    "model_capacity_mwh": (say("Model's size, MWh"), _MWH),
+    "gain_at_model_capacity_per_day": (say("That size adds"), MONEY),
+}
 
 
-def wind_report(result: WindStudy) -> Report:
+def wind_report(result: WindStudy, lang: Language = "en") -> Report:
+    w = wording(lang, result.case.spec.currency)
+    notes = list(map(w.label, result.notes))
     parts = [
-        Part("Warnings", [note for note in result.notes if is_warning(note)]),
-        Part("Strategies", list(_strategies(result))),
-        Part("The two readings", list(_readings(result))),
-        Part("Best prices", list(_prices(result))),
-        Part("Switch points", list(_switches(result))),
-        *charts.sweep_parts(result),
+        Part(w.say("Warnings"), [note for note in notes if is_warning(note)]),
+        Part(w.say("On the measured output"), list(_replay(result, w))),
+        Part(w.say("The papers' model"), list(_strategies(result, w))),
+        Part(w.say("The two readings"), list(_readings(result, w))),
+        Part(w.say("Best prices"), list(_prices(result, w))),
+        Part(w.say("Switch points"), list(_switches(result, w))),
+        *charts.sweep_parts(result, w),
     ]
     return Report(
         title=result.case.spec.name,
-        verdict=list(_verdict(result)),
+        verdict=list(map(w.label, verdict(result))),
         parts=[part for part in parts if part.blocks],
-        notes=result.notes,
+        notes=notes,
         case=result.case,
+        lang=lang,
     )
 
 
-def _verdict(result: WindStudy) -> Iterator[str]:
-    table, currency = result.strategies.set_index("code"), result.case.spec.currency
-    best, profit = table.loc[result.best], table["profit_per_day"]
-    is_flat = table.index.str.startswith("U")
-    same_tariff = table[(is_flat == result.best.startswith("U")) & (table.index != "TSP")]
-    yield say(
-        "{advice} ({code}): the expected profit is {profit} a day.",
-        advice=_advice(result.best, best["capacity_mwh"]),
-        code=result.best,
-        profit=Money(best["profit_per_day"], currency),
-    )
-    if best["limited_by"] == "night_surplus":
-        yield say("A larger store would pay, but a windy night cannot fill it.")
-    elif best["limited_by"] == "mandate":
-        yield say("That is the least that the mandate allows; more would not pay.")
-    elif best["limited_by"] == "cost":
-        yield say("A larger store would cost more than it saves.")
-    else:
-        yield from _why_no_store(same_tariff["limited_by"])
-
-    # A store of no size is the strategy without one, not a rival to it.
-    bare = table.index.isin(WITHOUT_STORAGE)
-    rivals = profit[table["can_choose"] & (bare | (table["capacity_mwh"] > 0))].drop(result.best)
-    if len(rivals):
-        yield say(
-            "The next best, {code}, earns {gap} a day less.",
-            code=rivals.idxmax(),
-            gap=Money(best["profit_per_day"] - rivals.max(), currency),
-        )
-    if result.inputs["mandate_mwh"]:
-        gain = (
-            best["profit_per_day"] - profit[same_tariff.index.intersection(WITHOUT_STORAGE)].item()
-        )
-        if gain < 0:
-            yield say("With no storage it would earn {gap} a day more.", gap=Money(-gain, currency))
-    if best["profit_per_day"] < 0:
-        yield say("The farm loses money under every strategy that it can choose.")
-    if result.best_prices:
-        priced = result.best_prices.strategies.set_index("code").loc[result.best_prices.best]
-        yield say(
-            "Free to set its price under the cap, it would choose {code} at {price:,.6g} "
-            "{currency}/MWh, and earn {profit} a day.",
-            code=result.best_prices.best,
-            price=priced["price_per_mwh"],
-            currency=currency,
-            profit=Money(priced["profit_per_day"], currency),
-        )
+def _with_money(title: str, w: Wording) -> str:
+    currency = currency_name(w.currency, w.lang)
+    return w.say("{title}, with money in {currency}", title=title, currency=currency)
 
 
-def _why_no_store(limits: pd.Series) -> Iterator[str]:
-    if (limits == "night_surplus").any():
-        yield say("A store would pay, but a windy night has nothing to spare for it.")
-    elif (limits == "cost").any():
-        yield say("Under this tariff, no store on offer saves what it costs.")
-
-
-def _advice(code: str, capacity_mwh: float) -> str:
-    tariff = "a flat tariff" if code.startswith("U") else "time-of-use pricing"
-    if code in WITHOUT_STORAGE:
-        return say("Do without storage, under {tariff}", tariff=tariff)
-    if code.endswith("S"):
-        return say(
-            "Own {size:,.5g} MWh of storage, under {tariff}", size=capacity_mwh, tariff=tariff
-        )
-    return say(
-        "Lease {size:,.5g} MWh of {cells} cells on the {contract} contract",
-        size=capacity_mwh,
-        cells="new" if code.startswith("n") else "second-life",
-        contract="capacity-only" if code.endswith("R") else "two-part",
-    )
-
-
-def _ranked(title: str, rows: pd.DataFrame, currency: str, caption: str = "") -> Table:
+def _ranked(w: Wording, title: str, rows: pd.DataFrame, caption: str = "", **options: Any) -> Table:
+    """The most profitable first, with each of `_COLUMNS` that the rows have."""
     rows = rows.sort_values("profit_per_day", ascending=False, kind="stable")
-    profit = f"Profit, {currency}/day"
-    columns = {
-        "Code": rows["code"],
-        "Strategy": rows["name"],
-        "Capacity, MWh": rows["capacity_mwh"],
-        "Limited by": rows["limited_by"].map(_LIMITS),
-        profit: rows["profit_per_day"],
-        "Thermal, MWh/day": rows["thermal_mwh_per_day"],
-        "CO2, t/day": rows["emissions_tonnes_per_day"],
+    words: Mapping[str, pd.Series] = {
+        "name": rows["code"].map(_worded(NAMES, w)),
+        **{key: rows[key].map(_worded(_LIMITS, w)) for key in rows if key.endswith("limited_by")},
     }
-    formats = dict.fromkeys(("Capacity, MWh", "Thermal, MWh/day", "CO2, t/day"), _MWH)
-    return Table(title, pd.DataFrame(columns), formats | {profit: MONEY}, caption, in_terminal=True)
+    rows = rows.assign(**words)
+    columns = {w.label(text): (rows[k], spec) for k, (text, spec) in _COLUMNS.items() if k in rows}
+    return table(_with_money(title, w), columns, w.label(caption), in_terminal=True, **options)
 
 
-def _strategies(result: WindStudy) -> Iterator[Block]:
-    table, currency = result.strategies, result.case.spec.currency
-    yield (
+def _worded(labels: Mapping[str, str], w: Wording) -> dict[str, str]:
+    return {key: w.label(label) for key, label in labels.items()}
+
+
+def _by_choice(
+    result: WindStudy, w: Wording, title: str, rows: pd.DataFrame, caption: str = "", **options: Any
+) -> Iterator[Table]:
+    yield _ranked(w, title, rows[rows["can_choose"]], caption, **options)
+    if not rows["can_choose"].all():
+        breach = say("Doing without storage would break the mandate.")
+        yield _ranked(
+            w,
+            say("The same under a different policy, which the farm cannot choose"),
+            rows[~rows["can_choose"]],
+            breach if result.inputs["mandate_mwh"] else "",
+            **options,
+        )
+
+
+def _replay(result: WindStudy, w: Wording) -> Iterator[Block]:
+    if result.replay is None:
+        return
+    yield w.say(
+        "Each strategy is replayed on farm.output, interval by interval, and sized there. Each "
+        "period's demand is spread evenly over it. Any surplus charges the store, which then "
+        "covers daytime shortfalls."
+    )
+    yield from _by_choice(
+        result,
+        w,
+        say("What the farm can choose, on its own series"),
+        result.replay,
+        say(
+            "Storage adds this much a day over the same tariff with no store. The last two columns "
+            "replay the size that the papers' model advises."
+        ),
+        page_only=[w.label(_COLUMNS["thermal_mwh_per_day"][0])],
+    )
+    yield from charts.capacity_chart(result, w, on_series=True)
+
+
+def _strategies(result: WindStudy, w: Wording) -> Iterator[Block]:
+    yield w.say(
         "A typical day has a night and a daytime, each either windy or calm. Spare night wind "
         "charges the store. Daytime load draws on wind, then the store, then bought thermal power. "
-        "Every figure is an expected value for one day, at the strategy's own best capacity."
+        "Every figure from here on is this model's expected value for one day."
     )
-    yield _ranked("What the farm can choose", table[table["can_choose"]], currency)
-    if not table["can_choose"].all():
-        yield _ranked(
-            "Under a different policy, which the farm cannot choose",
-            table[~table["can_choose"]],
-            currency,
-            "Doing without storage would break the mandate."
-            if result.inputs["mandate_mwh"]
-            else "",
-        )
-    yield from charts.capacity_chart(result)
-    lines = result.profit_lines.set_index("code").rename(columns=_LINES).T
+    title = say("What the farm can choose, with two-state wind")
+    yield from _by_choice(result, w, title, result.strategies)
+    yield from charts.capacity_chart(result, w, on_series=False)
+    lines = result.profit_lines.set_index("code").rename(columns=_worded(_LINES, w)).T
     lines = lines[lines.any(axis="columns")]
-    lines.loc["Profit"] = lines.sum()
+    lines.loc[w.say("Profit a day")] = lines.sum()
     yield Table(
-        f"Where the profit comes from, {currency}/day",
-        lines.reset_index(names="Line"),
+        _with_money(say("Where the profit comes from"), w),
+        lines.reset_index(names=""),
         dict.fromkeys(lines.columns, MONEY),
         strong_rows=[len(lines) - 1],
     )
 
 
-def _readings(result: WindStudy) -> Iterator[Block]:
+def _readings(result: WindStudy, w: Wording) -> Iterator[Block]:
     if result.other_reading is None:
         return
-    both = [Ranking(result.strategies, result.best), result.other_reading]
+    both = [Ranking(result.strategies, result.model_best), result.other_reading]
     exact, published = both if result.reading == "exact" else both[::-1]
-    yield (
+    yield w.say(
         "The exact reading computes the model's true expectations. The published reading follows "
         "the papers' algebra, which takes the mean of the noise for zero, lets probabilities leave "
         "0 to 1, and fills the store whatever the night can spare. The exact reading chooses "
-        f"{exact.best}, and the published one {published.best}."
+        '"{exact}", and the published one "{published}".',
+        exact=NAMES[exact.best],
+        published=NAMES[published.best],
     )
-    columns, formats = {"Code": exact.strategies["code"]}, {}
-    for name, label, spec in (
-        ("capacity_mwh", "MWh", _MWH),
-        ("profit_per_day", "profit", MONEY),
-        ("thermal_mwh_per_day", "thermal", _MWH),
-    ):
-        for word, ranking in (("Exact", exact), ("Published", published)):
-            columns[f"{word} {label}"], formats[f"{word} {label}"] = ranking.strategies[name], spec
-    caption = f"Profit is in {result.case.spec.currency} a day, and thermal power in MWh a day."
-    yield Table("Each reading's own figures", pd.DataFrame(columns), formats, caption)
+    columns = {w.say("Code"): (exact.strategies["code"], "")}
+    for name in ("capacity_mwh", "profit_per_day", "thermal_mwh_per_day"):
+        label, spec = _COLUMNS[name]
+        columns[w.say("{what}: exact", what=label)] = exact.strategies[name], spec
+        columns[w.say("{what}: published", what=label)] = published.strategies[name], spec
+    yield table(_with_money(say("Each reading's own figures"), w), columns)
 
 
-def _prices(result: WindStudy) -> Iterator[Block]:
+def _prices(result: WindStudy, w: Wording) -> Iterator[Block]:
     if result.best_prices is None:
+        yield w.say(
+            "Set prices.cap_per_mwh for each strategy's best price and its curves. With no cap, "
+            "the model would raise the price until no daytime demand was left."
+        )
         return
-    rows, currency = result.best_prices.strategies, result.case.spec.currency
-    price, profit = f"Price, {currency}/MWh", f"Profit, {currency}/day"
-    columns = {
-        "Code": rows["code"],
-        price: rows["price_per_mwh"],
-        "Price set by": rows["price_limited_by"].map(_LIMITS),
-        "Capacity, MWh": rows["capacity_mwh"],
-        profit: rows["profit_per_day"],
-        "Thermal, MWh/day": rows["thermal_mwh_per_day"],
-        "Can choose": rows["can_choose"],
-    }
-    yield Table(
-        "The best flat or peak price under the cap",
-        pd.DataFrame(columns),
-        {price: _MWH, "Capacity, MWh": _MWH, profit: MONEY, "Thermal, MWh/day": _MWH},
-        "In the model a high price moves load to the night but never drives it away, so the cap "
-        "is nearly always best.",
-        in_terminal=True,
+    yield from _by_choice(
+        result,
+        w,
+        say("The best flat or peak price under the cap"),
+        result.best_prices.strategies.drop(columns=["limited_by", "emissions_tonnes_per_day"]),
+        say(
+            "In the model a high price moves load to the night but never drives it away, so the "
+            "cap is nearly always best."
+        ),
     )
 
 
-def _switches(result: WindStudy) -> Iterator[Block]:
-    ranges = ", ".join(
-        f"{axis.key} from {shown(axis.values[0])} to {shown(axis.values[-1])}"
-        for axis in result.switch_ranges
+def _switches(result: WindStudy, w: Wording) -> Iterator[Block]:
+    ranges = w.listed(
+        w.say(
+            "{key} from {low} to {high}",
+            key=a.key,
+            low=shown(a.values[0]),
+            high=shown(a.values[-1]),
+        )
+        for a in result.switch_ranges
     )
-    yield f"One input moves at a time, and every capacity is chosen afresh. Searched: {ranges}."
+    yield w.say(
+        "One input moves at a time, and every capacity is chosen afresh. Searched: {ranges}.",
+        ranges=ranges,
+    )
     points = result.switch_points
     for measure, title in (
-        ("best", "Where the recommendation changes"),
-        ("profit", "Where one strategy of a pair becomes the more profitable"),
-        ("emissions", "Where one strategy of a pair becomes the cleaner"),
+        ("best", w.say("Where the two-state model's choice changes")),
+        ("profit", w.say("Where one strategy of a pair becomes the more profitable")),
+        ("emissions", w.say("Where one strategy of a pair becomes the cleaner")),
     ):
         rows = points[points["measure"] == measure]
         columns = {
-            "Input": rows["key"],
-            "This case": rows["case_value"],
-            "Switch at": rows["value"],
-            "Better below": rows["below"],
-            "Better above": rows["above"],
+            w.say("Input"): (rows["key"], ""),
+            w.say("This case"): (rows["case_value"], "z,.7g"),
+            w.say("Switch at"): (rows["value"], "z,.7g"),
+            w.say("Better below"): (rows["below"], ""),
+            w.say("Better above"): (rows["above"], ""),
         }
         if len(rows):
-            formats = dict.fromkeys(("This case", "Switch at"), "z,.7g")
-            asked = measure == "best" or result.sweep is not None
-            yield Table(title, pd.DataFrame(columns), formats, in_terminal=asked)
+            asked = result.sweep is not None or (measure == "best" and result.replay is None)
+            yield table(title, columns, in_terminal=asked)

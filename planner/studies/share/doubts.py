@@ -1,4 +1,4 @@
-"""Station data that can be used, but are probably not what was meant.
+"""Farms' data that can be used, but are probably not what was meant.
 
 Arrays are [day, hour, station].
 """

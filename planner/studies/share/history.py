@@ -36,7 +36,7 @@ class Days:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Wind stations come first. Nothing but `kept_out` itself depends on the days kept out."""
+    """Wind farms come first. Nothing but `kept_out` itself depends on the days kept out."""
 
     names: np.ndarray
     kinds: np.ndarray
@@ -146,14 +146,14 @@ def _column_faults(
             )
     if both := [name for name in named.get("wind", ()) if name in named.get("solar", ())]:
         yield Fault(
-            f"it also matches wind stations, {listed(both)}; make each station one kind",
+            f"it also matches wind farms, {listed(both)}; make each farm one kind",
             "stations.solar.columns",
         )
     for key, table in (("stations.forecast", forecast), ("stations.actual", actual)):
         if lacking := [n for each in named.values() for n in each if n not in table.columns]:
             yield Fault(
                 f"it has no column {listed(lacking)}, which the other file has; give the "
-                "forecast and the actual output the same stations",
+                "forecast and the actual output the same farms",
                 key,
             )
 
@@ -163,7 +163,7 @@ def _request_faults(requests: HourlyTable | None, actual: HourlyTable) -> Iterat
         return
     key = "stations.requests"
     if unknown := [name for name in requests.columns if name not in actual.columns]:
-        yield Fault(f"{listed(unknown)} is no station; use {listed(actual.columns)}", key)
+        yield Fault(f"{listed(unknown)} is no farm; use {listed(actual.columns)}", key)
     if not requests.given_days or any((v != v[0]).any() for v in requests.columns.values()):
         yield Fault(f"it is not one day; give {HOURS} rows, from 00:00 to 23:00", key)
     if negative := [name for name, values in requests.columns.items() if (values < 0).any()]:
@@ -189,7 +189,7 @@ def _requests(
 
 
 def _without_idle(case: Case, history: History) -> History:
-    """Leave out columns that are no working station, or refuse if they cannot be spared."""
+    """Leave out columns that are no working farm, or refuse if they cannot be spared."""
     fitting, names = history.fitting, history.names
     constant = np.ptp(fitting.actual_mw, axis=(0, 1)) < NOTHING_MW
     perfect = (np.abs(fitting.deviation_mw) < NOTHING_MW).all(axis=(0, 1)) & ~constant
@@ -230,7 +230,7 @@ def _without_idle(case: Case, history: History) -> History:
     if total.any():
         notes.append(
             warn(
-                "Left out, because it is the total of the other stations: {names}.",
+                "Left out, because it is the total of the other farms: {names}.",
                 names=listed(names[total]),
             )
         )

@@ -1,24 +1,35 @@
-"""How utilisation moves with the number and kind of tenants, matched or chosen at random."""
+"""What other tenants would earn: other numbers and kinds, and those chosen the other way."""
 
 import math
+from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from algorithms.sharing.operation import Store, operate
+from algorithms.sharing.operation import operate
 from algorithms.sharing.selection import clusters_of, select
-from planner.case.shared import HOURS
 from planner.result import Progress
+from planner.studies.share.earnings import Cluster
+from planner.studies.share.schemes import Gain, Scheme, searched_scheme
 from planner.studies.share.tenants import KINDS, Tenants
 
 RANDOM_CLUSTERS = 12
 _SCALES = (0.25, 0.5, 0.75, 1.0, 1.25)
 _EXACT_UP_TO, _MOST_SWAPS = 25_000_000, 300_000  # Less effort than for the real tenants.
-_MEASURES = ("matching_degree", "utilisation", "unserved_share")
+_MEASURES = (
+    "matching_degree",
+    "utilisation",
+    "unserved_share",
+    "operated_net_revenue",
+    "operated_unserved_share",
+)
 
 
-def tenant_mixes(tenants: Tenants, store: Store, seed: int, progress: Progress) -> pd.DataFrame:
-    """On the days kept out, with every request contracted, so that only the tenants differ."""
+def tenant_mixes(
+    tenants: Tenants, seed: int, progress: Progress
+) -> tuple[pd.DataFrame, list[Cluster]]:
+    """A row for each mix, and the matched cluster of each mix other than the case's own."""
     history, rng = tenants.history, np.random.default_rng(seed)
     pools = [history.pool_size(kind) for kind in KINDS]
     own = tuple(int((tenants.kinds == kind).sum()) for kind in KINDS)
@@ -28,30 +39,66 @@ def tenant_mixes(tenants: Tenants, store: Store, seed: int, progress: Progress) 
         for mix in dict.fromkeys([*scaled, (sum(own), 0), (0, sum(own))])
         if (np.array(mix) <= pools).all()
     ]
-    rows = []
+    measure = cache(lambda farms: _measured(tenants.cluster.of(np.array(farms))))
+    rows, others = [], []
     for done, mix in enumerate(mixes):
         progress("Trying other tenants", done, len(mixes))
         groups = list(zip(pools, mix, strict=True))
-        found = (
-            tenants.selection
-            if mix == own
-            else select(tenants.matching, groups, seed, 1, _EXACT_UP_TO, _MOST_SWAPS)
-        )
+        if mix == own:
+            matched = [tenants.choices["matching"]]
+        else:
+            found = select(tenants.matching, groups, seed, 1, _EXACT_UP_TO, _MOST_SWAPS)
+            matched = [tenants.cluster.of(farms) for farms in found.clusters]
+            others += matched
         drawn = clusters_of(rng.random((RANDOM_CLUSTERS, sum(pools))), groups)
         row: dict[str, float] = dict(zip(KINDS, mix, strict=True))
-        for how, clusters in (("matched", found.clusters[:1]), ("random", drawn)):
-            measured = [_measured(tenants, store, cluster) for cluster in clusters]
+        for how, clusters in (("matched", [each.farms for each in matched]), ("random", drawn)):
+            measured = [measure(tuple(farms)) for farms in clusters]
             means = np.mean(measured, axis=0) if measured else np.full(len(_MEASURES), np.nan)
             row |= {f"{how}_{name}": mean for name, mean in zip(_MEASURES, means, strict=True)}
         rows.append(row)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows), others
 
 
-def _measured(tenants: Tenants, store: Store, cluster: np.ndarray) -> tuple[float, float, float]:
-    history = tenants.history
-    operation = operate(store, history.calls_mw(history.kept_out, cluster).sum(axis=2))
+def _measured(cluster: Cluster) -> tuple[float, ...]:
+    """On the days kept out: with every request contracted, then operated on a plain rule."""
+    operator = cluster.operator
+    full = cluster.outcome(operator.requested_mw, operate(operator.store, cluster.unseen_mw))
+    in_full, operated = full.figures(), cluster.operated(operator.rough()).figures()
     return (
-        float(tenants.matching.degree(cluster)),
-        operation.served_mw.sum(axis=1).mean() / (store.power_mw * HOURS),
-        operation.unserved_mw.sum() / (np.abs(operation.call_mw).sum() or 1.0),
+        float(cluster.matching.degree(cluster.farms)),
+        in_full["utilisation"],
+        in_full["unserved_share"],
+        operated["net_revenue"],
+        operated["unserved_share"],
     )
+
+
+def tenant_choices(tenants: Tenants, own: Scheme, other_mixes: list[Cluster]) -> dict[str, Scheme]:
+    """The tenants by each rule, and the other mix that earns most on the fitted days."""
+    clusters = dict(tenants.choices)
+    if other_mixes:
+        clusters["other_mix"] = max(other_mixes, key=lambda c: c.fitted_revenue(c.operator.rough()))
+    return {
+        how: own if cluster.names == tenants.names else searched_scheme(cluster)
+        for how, cluster in clusters.items()
+    }
+
+
+def choices_table(choices: Mapping[str, Scheme], own: Scheme) -> pd.DataFrame:
+    rows = []
+    for how, scheme in choices.items():
+        cluster, figures = scheme.cluster, scheme.operated.figures()
+        gain = Gain.of(scheme.operated, own.operated)
+        rows.append(
+            {
+                "chosen_by": how,
+                "stations": ", ".join(cluster.names),
+                "matching_degree": float(cluster.matching.degree(cluster.farms)),
+                "operated_net_revenue": figures["net_revenue"],
+                "operated_unserved_share": figures["unserved_share"],
+                "gain": gain.mean,
+                "gain_margin": gain.margin,
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,36 +1,20 @@
-"""Stage 2: what a contract promises on the scenarios, and what it earns on the days kept out."""
+"""Stage 2: the contracts, what each promises, and what it earns on the days kept out."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from algorithms.sharing.contract import FACTORS, Contract, oversold_mw, rescaled
-from algorithms.sharing.operation import Operation, Store
+from algorithms.sharing.contract import FACTORS, Contract, rescaled
+from algorithms.sharing.operation import operate
 from algorithms.sharing.programme import Leasing
-from planner.case.shared import HOURS, SharedSpec
-from planner.studies.share.calls import Calls
-from planner.studies.share.tenants import Tenants
+from planner.studies.share.earnings import Cluster, Outcome
 
 _WORST_DAYS = 5
-
-
-def store_of(spec: SharedSpec) -> Store:
-    store, market = spec.store, spec.market
-    buy, sell = np.full(HOURS, market.buy_per_mwh), np.full(HOURS, market.sell_per_mwh)
-    return Store(
-        power_mw=store.power_mw,
-        one_way_efficiency=store.round_trip_efficiency**0.5,
-        min_mwh=store.min_state * store.energy_mwh,
-        max_mwh=store.max_state * store.energy_mwh,
-        start_mwh=store.start_state * store.energy_mwh,
-        wear_per_mwh=store.wear_cost_per_mwh,
-        buy_per_mwh=buy,
-        sell_per_mwh=sell,
-        penalty_per_mwh=market.penalty_factor * buy,
-    )
 
 
 def margin_of(by_day: np.ndarray) -> float:
@@ -38,88 +22,114 @@ def margin_of(by_day: np.ndarray) -> float:
     return float(stats.t.ppf(0.975, len(by_day) - 1) * by_day.std(ddof=1) / len(by_day) ** 0.5)
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A contract on a set of days, each solved exactly."""
+class Gain(NamedTuple):
+    """What one outcome earns over another on the same days."""
 
-    operation: Operation
-    probability: np.ndarray
-    lines: dict[str, np.ndarray]  # By day; income is positive.
+    mean: float
+    margin: float
 
     @classmethod
-    def of(cls, leasing: Leasing, contract_mw: np.ndarray, fixed_fees: float) -> "Outcome":
-        operation, each_day = leasing.operate(contract_mw), np.ones(len(leasing.probability))
-        lines = {
-            "lease_revenue": each_day * leasing.lease_per_mw_hour * contract_mw.sum(),
-            "fixed_fees": each_day * fixed_fees,
-            **operation.lines(),
-        }
-        return cls(operation, leasing.probability, lines)
+    def of(cls, outcome: Outcome, over: Outcome) -> "Gain":
+        gains = outcome.net_by_day - over.net_by_day
+        return cls(float(gains.mean()), margin_of(gains))
 
     @property
-    def net_by_day(self) -> np.ndarray:
-        return np.sum(list(self.lines.values()), axis=0)
+    def is_clear(self) -> bool:
+        return self.mean > self.margin + 1e-6
 
-    def figures(self) -> dict[str, float]:
-        """Expected for a day. The lines add up to `net_revenue`."""
-        operation = self.operation
-        lines = {name: float(self.probability @ line) for name, line in self.lines.items()}
-        served, unserved = (
-            float(self.probability @ power.sum(axis=1))
-            for power in (operation.served_mw, operation.unserved_mw)
-        )
-        return {
-            "net_revenue": sum(lines.values()),
-            **lines,
-            "utilisation": served / (operation.store.power_mw * HOURS),
-            "unserved_mwh": unserved,
-            "unserved_share": unserved / (served + unserved) if served + unserved else 0.0,
-        }
+    def interval(self) -> dict[str, float]:
+        return {"mean": self.mean, "low": self.mean - self.margin, "high": self.mean + self.margin}
 
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    contract: Contract
-    oversold_mw: np.ndarray
-    promised: Outcome
-    backtest: Outcome
-    dates: np.ndarray  # Of the backtest.
+    """A cluster's contract, on the days kept out."""
+
+    cluster: Cluster
+    contracted_mw: np.ndarray
 
     @property
-    def gap(self) -> float:
-        """The most that a better contract could add to the promised revenue, in money."""
-        return self.contract.bound - self.contract.revenue
+    def share(self) -> np.ndarray:
+        return self.cluster.operator.share_of(self.contracted_mw)
 
     @property
-    def backtest_margin(self) -> float:
-        """How far the luck of the days kept out may have moved the backtest's net revenue."""
-        return margin_of(self.backtest.net_by_day)
+    def oversold_mw(self) -> np.ndarray:
+        over_mw = self.contracted_mw - self.cluster.spec.store.power_mw
+        return np.where(over_mw > 1e-9, over_mw, 0.0)
+
+    @cached_property
+    def operated(self) -> Outcome:
+        return self.cluster.operated(self.share)
+
+    @cached_property
+    def backtest(self) -> Outcome:
+        """The ceiling: each day is solved exactly, knowing its calls."""
+        operation = operate(self.cluster.operator.store, self.share * self.cluster.unseen_mw)
+        return self.cluster.outcome(self.contracted_mw, operation)
+
+    @property
+    def promise(self) -> float:
+        """The net revenue for which the contract was chosen."""
+        return self.cluster.fitted_revenue(self.share)
+
+    @property
+    def test(self) -> Outcome:
+        """The unseen days, run in the way that the promise assumes."""
+        return self.operated
 
     def summary(self) -> dict[str, Any]:
-        return {
-            **self.promised.figures(),
-            "net_revenue_bound": self.promised.figures()["net_revenue"] + self.gap,
+        found: dict[str, Any] = {
             "peak_oversold_mw": self.oversold_mw.max(),
-            **{f"backtest_{name}": value for name, value in self.backtest.figures().items()},
-            "backtest_margin": self.backtest_margin,
-            "worst_days": self.worst_days(),
+            "fitted_net_revenue": self.cluster.fitted_revenue(self.share),
         }
+        for prefix, outcome in (("operated", self.operated), ("backtest", self.backtest)):
+            figures = {**outcome.figures(), "margin": margin_of(outcome.net_by_day)}
+            found |= {f"{prefix}_{name}": value for name, value in figures.items()}
+        return {**found, "worst_days": self.worst_days()}
 
     def worst_days(self) -> pd.DataFrame:
-        worst = self.days().nsmallest(_WORST_DAYS, "net_revenue")
+        worst = self.days(self.test).nsmallest(_WORST_DAYS, "net_revenue")
         return worst[["date", "net_revenue", "unserved_mwh"]]
 
-    def days(self) -> pd.DataFrame:
-        operation = self.backtest.operation
+    def days(self, outcome: Outcome) -> pd.DataFrame:
         return pd.DataFrame(
             {
-                "date": self.dates.astype(str),
-                **self.backtest.lines,
-                "net_revenue": self.backtest.net_by_day,
-                "served_mwh": operation.served_mw.sum(axis=1),
-                "unserved_mwh": operation.unserved_mw.sum(axis=1),
+                "date": self.cluster.history.kept_out.dates.astype(str),
+                **outcome.lines,
+                "net_revenue": outcome.net_by_day,
+                "served_mwh": outcome.operation.served_mw.sum(axis=1),
+                "unserved_mwh": outcome.operation.unserved_mw.sum(axis=1),
             }
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Foreseen(Scheme):
+    """The paper's kind of contract: chosen for scenarios whose calls are known in advance."""
+
+    expected: Leasing
+    gap: float = 0.0  # The most that a better contract could add to the promise, in money.
+
+    @classmethod
+    def of(cls, cluster: Cluster, expected: Leasing, contract: Contract) -> "Foreseen":
+        return cls(cluster, contract.contracted_mw, expected, contract.bound - contract.revenue)
+
+    @cached_property
+    def promised(self) -> Outcome:
+        operation = self.expected.operate(self.contracted_mw)
+        return self.cluster.outcome(self.contracted_mw, operation, self.expected.probability)
+
+    @property
+    def promise(self) -> float:
+        return self.promised.figures()["net_revenue"]
+
+    @property
+    def test(self) -> Outcome:
+        return self.backtest
+
+    def summary(self) -> dict[str, Any]:
+        bound = self.promise + self.gap
+        return {**self.promised.figures(), "net_revenue_bound": bound, **super().summary()}
 
     def hours(self) -> pd.DataFrame:
         """Every hour of every scenario."""
@@ -130,55 +140,41 @@ class Scheme:
             {
                 "scenario": scenario + 1,
                 "hour": hour,
-                "contracted_mw": self.contract.contracted_mw[hour],
+                "contracted_mw": self.contracted_mw[hour],
                 **{f"{name}_mw": getattr(operation, f"{name}_mw").ravel() for name in powers},
                 "stored_mwh": operation.stored_mwh.ravel(),
             }
         )
 
-
-@dataclass(frozen=True, eq=False)
-class Market:
-    """The tenants' calls as they are expected, and as they came on the days kept out."""
-
-    expected: Leasing
-    unseen: Leasing
-    dates: np.ndarray
-    fixed_fees: float
-
-    @classmethod
-    def of(cls, spec: SharedSpec, tenants: Tenants, calls: Calls, fixed_fees: float) -> "Market":
-        terms = store_of(spec), spec.market.lease_per_mw_hour, tenants.requests_mw.sum(axis=1)
-        days = tenants.history.kept_out
-        unseen_mw = tenants.history.calls_mw(days, tenants.stations).sum(axis=2)
-        return cls(
-            Leasing(*terms, calls.call_mw, calls.probability),
-            Leasing(*terms, unseen_mw, np.full(len(unseen_mw), 1 / len(unseen_mw))),
-            days.dates,
-            fixed_fees,
-        )
-
-    def outcomes(self, contract_mw: np.ndarray) -> tuple[Outcome, Outcome]:
-        return (
-            Outcome.of(self.expected, contract_mw, self.fixed_fees),
-            Outcome.of(self.unseen, contract_mw, self.fixed_fees),
-        )
-
-    def scheme(self, contract: Contract) -> Scheme:
-        oversold = oversold_mw(self.expected, contract.contracted_mw)
-        return Scheme(contract, oversold, *self.outcomes(contract.contracted_mw), self.dates)
-
-    def sensitivity(self, contract: Contract) -> pd.DataFrame:
+    def sensitivity(self) -> pd.DataFrame:
         rows = []
         for factor in FACTORS:
-            contract_mw = rescaled(self.expected, contract.contracted_mw, factor)
-            promised, backtest = (each.figures() for each in self.outcomes(contract_mw))
-            rows.append(
-                {
-                    "factor": factor,
-                    "peak_oversold_mw": oversold_mw(self.expected, contract_mw).max(),
-                    **{key: promised[key] for key in ("lease_revenue", "penalty", "net_revenue")},
-                    "backtest_net_revenue": backtest["net_revenue"],
-                }
-            )
+            contract_mw = rescaled(self.expected, self.contracted_mw, factor)
+            other = Foreseen(self.cluster, contract_mw, self.expected).summary()
+            shown = ("peak_oversold_mw", "lease_revenue", "penalty", "net_revenue")
+            shown_too = ("backtest_net_revenue", "operated_net_revenue")
+            rows.append({"factor": factor, **{key: other[key] for key in (*shown, *shown_too)}})
         return pd.DataFrame(rows)
+
+
+def operated_schemes(cluster: Cluster, offers: Iterable[Scheme]) -> Mapping[str, Scheme]:
+    """The recommended contract, the best within the store's power, and the best plain rule."""
+    operator, offered = cluster.operator, [each.share for each in offers]
+    within, whole = operator.share_of(operator.store.power_mw), operator.whole
+    plain_within = operator.plain(within)
+    plain = operator.best_of([plain_within, operator.plain(whole)])
+    firm = operator.improved(plain_within, within, offered)
+    free = operator.improved(plain, whole, offered)
+    # Overselling must earn its place, unless a plain rule that oversells would then be ahead.
+    ahead = operator.revenue(firm) >= operator.revenue(plain)
+    recommended = operator.clearly_better(firm, free) if ahead else free
+    firm = recommended if (recommended <= within).all() else firm
+    shares = {"recommended": recommended, "firm": firm, "plain": plain}
+    return {name: Scheme(cluster, each * operator.requested_mw) for name, each in shares.items()}
+
+
+def searched_scheme(cluster: Cluster) -> Scheme:
+    """The contract that would be recommended to other tenants, by the main part of that search."""
+    operator = cluster.operator
+    whole = operator.whole
+    return Scheme(cluster, operator.improved(operator.plain(whole), whole) * operator.requested_mw)

@@ -8,21 +8,22 @@ from typing import Any
 import pandas as pd
 
 from algorithms.sharing.contract import best_contracts
+from algorithms.sharing.programme import Leasing
 from planner.case.loader import Case
 from planner.case.shared import HOURS, SharedSpec
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
-from planner.studies.share.billing import bills_of, fees_of
+from planner.studies.share import notes
+from planner.studies.share.billing import bills_of
 from planner.studies.share.calls import Calls, calls_of
 from planner.studies.share.history import history_of
-from planner.studies.share.mixes import tenant_mixes
-from planner.studies.share.notes import LABELS, promise_notes, tenant_notes, unseen_gain
-from planner.studies.share.schemes import Market, Scheme
+from planner.studies.share.mixes import choices_table, tenant_choices, tenant_mixes
+from planner.studies.share.schemes import Foreseen, Gain, Scheme, operated_schemes
 from planner.studies.share.tenants import Tenants, choose_tenants
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Sharing(Result):
-    """Money is for one day. `tenants`, `calls` and `schemes` are working, and not public."""
+    """Money is for one day. The fields from `tenants` on are working, and not public."""
 
     case: Case
     seed: int
@@ -30,38 +31,58 @@ class Sharing(Result):
     matching_degree: float
     contract: pd.DataFrame
     scenarios: pd.DataFrame
-    bills: pd.DataFrame
+    bills: pd.DataFrame  # Under the paper's two contracts.
+    recommended_bills: pd.DataFrame
     sensitivity: pd.DataFrame
     tenant_mixes: pd.DataFrame
+    tenant_choices: pd.DataFrame
     tenants: Tenants
     calls: Calls
     schemes: Mapping[str, Scheme]
+    foreseen: Mapping[str, Foreseen]  # The paper's two of the schemes.
+    headline_notes: tuple[str, ...]  # Those of the notes that belong with the verdict.
+
+    @property
+    def overselling_gain(self) -> Gain:
+        """Of the recommended contract over the best within the store's power, as operated."""
+        return Gain.of(self.schemes["recommended"].operated, self.schemes["firm"].operated)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {
             "clusters": self.tenants.ranking(),
             "curves": self.tenants.curves(),
             "bills": self.bills,
+            "recommended_bills": self.recommended_bills,
             "copula": self.calls.copula(),
             "scenarios": self.scenarios,
             "contract": self.contract,
-            "service": _by_scheme({name: each.hours() for name, each in self.schemes.items()}),
-            "backtest": _by_scheme({name: each.days() for name, each in self.schemes.items()}),
+            "service": _by_scheme({name: each.hours() for name, each in self.foreseen.items()}),
+            "backtest": _by_scheme(
+                {n: each.days(each.backtest) for n, each in self.foreseen.items()}
+            ),
+            "operated": _by_scheme(
+                {n: each.days(each.operated) for n, each in self.schemes.items()}
+            ),
             "sensitivity": self.sensitivity,
             "tenant_mixes": self.tenant_mixes,
+            "tenant_choices": self.tenant_choices,
         }
 
     def _summary(self) -> Mapping[str, Any]:
-        gain, margin = unseen_gain(self.schemes)
+        capped, oversold = self.foreseen.values()
         return {
             "stations": self.stations,
             "matching_degree": self.matching_degree,
             "clusters": self.tenants.ranking(),
             **{name: scheme.summary() for name, scheme in self.schemes.items()},
-            "backtest_gain": {"mean": gain, "low": gain - margin, "high": gain + margin},
+            "backtest_gain": Gain.of(oversold.backtest, capped.backtest).interval(),
+            "operated_gain": self.overselling_gain.interval(),
+            "contract": self.contract,
             "sensitivity": self.sensitivity,
             "bills": self.bills,
+            "recommended_bills": self.recommended_bills,
             "tenant_mixes": self.tenant_mixes,
+            "tenant_choices": self.tenant_choices,
         }
 
 
@@ -74,16 +95,23 @@ def share(case: Case, *, seed: int = DEFAULT_SEED, progress: Progress = no_progr
     progress("Sampling scenarios", 0, None)
     calls = calls_of(tenants, spec.scenarios, seed)
 
-    fees = fees_of(tenants, spec.market)
-    market = Market.of(spec, tenants, calls, fees["power_fee"].sum() + fees["energy_fee"].sum())
-    rounds = count(1)
-    contracts = best_contracts(
-        market.expected, lambda: progress("Searching for contracts", next(rounds), None)
+    cluster, operator, rounds = tenants.cluster, tenants.cluster.operator, count(1)
+    terms = operator.store, operator.lease_per_mw_hour, operator.requested_mw
+    expected = Leasing(*terms, calls.call_mw, calls.probability)
+    capped, oversold = (
+        Foreseen.of(cluster, expected, contract)
+        for contract in best_contracts(
+            expected, lambda: progress("Searching for contracts", next(rounds), None)
+        )
     )
-    schemes = dict(zip(LABELS, map(market.scheme, contracts), strict=True))
-    oversold, requested_mw = schemes["overselling"].contract, market.expected.requested_mw
-    bills = _by_scheme({n: bills_of(tenants, spec.market, each) for n, each in schemes.items()})
-    mixes = tenant_mixes(tenants, market.expected.store, seed, progress)
+    foreseen = {"no_overselling": capped, "overselling": oversold}
+    progress("Operating the store", 0, None)
+    operated = operated_schemes(cluster, foreseen.values())
+    schemes, recommended = {**operated, **foreseen}, operated["recommended"]
+    bills = bills_of(recommended)
+    mixes, other_mixes = tenant_mixes(tenants, seed, progress)
+    choices = tenant_choices(tenants, recommended, other_mixes)
+    headline = (*notes.promise_notes(schemes), *notes.rival_notes(choices, recommended))
     return Sharing(
         case=case,
         seed=seed,
@@ -92,23 +120,32 @@ def share(case: Case, *, seed: int = DEFAULT_SEED, progress: Progress = no_progr
         contract=pd.DataFrame(
             {
                 "hour": range(HOURS),
-                "requested_mw": requested_mw,
+                "requested_mw": operator.requested_mw,
                 "contracted_mw": oversold.contracted_mw,
+                "no_overselling_mw": capped.contracted_mw,
+                **{f"{name}_mw": each.contracted_mw for name, each in operated.items()},
             }
         ),
         scenarios=calls.table(),
-        bills=bills,
-        sensitivity=market.sensitivity(oversold),
+        bills=_by_scheme({name: bills_of(each) for name, each in foreseen.items()}),
+        recommended_bills=bills,
+        sensitivity=oversold.sensitivity(),
         tenant_mixes=mixes,
+        tenant_choices=choices_table(choices, recommended),
         tenants=tenants,
         calls=calls,
         schemes=schemes,
+        foreseen=foreseen,
+        headline_notes=headline,
         notes=(
             *case.notes,
             *history.notes,
             *tenants.notes,
-            *promise_notes(spec, schemes),
-            *tenant_notes(spec, requested_mw, bills, mixes),
+            *headline,
+            *notes.service_notes(schemes),
+            *notes.scenario_notes(spec, foreseen),
+            *notes.market_notes(spec),
+            *notes.tenant_notes(spec, operator.requested_mw, bills, mixes),
         ),
     )
 

@@ -1,5 +1,6 @@
-"""Stage 1: the store's typical curve, and the cluster of stations that matches it best."""
+"""Stage 1: the store's typical curve, and the cluster of farms that matches it or earns most."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from algorithms.sharing.selection import Selection, select
 from planner.case.loader import Case
 from planner.case.shared import HOURS, SharedSpec
 from planner.errors import Fault
+from planner.studies.share.earnings import Cluster, richest
 from planner.studies.share.history import History
 from planner.text import say
 
@@ -23,7 +25,13 @@ class Tenants:
     history: History
     matching: Matching
     selection: Selection
+    by: str  # The rule in force.
+    choices: Mapping[str, Cluster]  # The best by each rule.
     notes: tuple[str, ...]
+
+    @property
+    def cluster(self) -> Cluster:
+        return self.choices[self.by]
 
     @property
     def stations(self) -> np.ndarray:
@@ -88,14 +96,23 @@ def choose_tenants(case: Case, history: History, seed: int) -> Tenants:
     selection = select(matching, groups, seed)
     if not len(selection.clusters):
         raise case.error(_no_cluster(matching, groups, seed, selection.exact))
-    if not selection.exact:
+    matched = Cluster(spec, history, matching, selection.clusters[0])
+    earning = richest(matched, groups, selection.possible)
+    choices = {"matching": matched, "revenue": matched.of(earning.clusters[0])}
+    if rules.by == "revenue":
+        selection = earning
+        if not selection.exact:
+            notes.append(
+                say("The tenants were found by swapping one farm at a time; better may exist.")
+            )
+    elif not selection.exact:
         notes.append(
             say(
                 "There are too many clusters to try them all, so the genetic algorithm searched; "
                 "a better one may exist."
             )
         )
-    return Tenants(history, matching, selection, tuple(notes))
+    return Tenants(history, matching, selection, rules.by, choices, tuple(notes))
 
 
 def _no_cluster(matching: Matching, groups: list[tuple[int, int]], seed: int, exact: bool) -> Fault:

@@ -33,9 +33,16 @@ def slip_warnings(inputs: Inputs) -> Iterator[str]:
         yield warn('These figures follow the papers\' algebra; advise from reading = "exact".')
     yield from _money_slips(inputs)
     yield from _size_slips(inputs)
-    farm = inputs.spec.farm
-    if None in (farm.day_wind_probability, farm.night_wind_probability):
+    if inputs.spec.farm.output:
         yield from _output_slips(inputs)
+
+
+def sweep_warnings(inputs: Inputs) -> Iterator[str]:
+    if inputs.spec.farm.output:
+        yield warn(
+            "Sweeps and switch points rest on two-state wind, not on a replay of farm.output, and "
+            "may advise a loss. Check a point by running planner wind with --set."
+        )
 
 
 def _output_slips(inputs: Inputs) -> Iterator[str]:

@@ -11,6 +11,7 @@ from planner.studies.wind import series
 from planner.studies.wind.doubts import slip_warnings
 from planner.studies.wind.strategies import (
     LEASES,
+    NAMES,
     WITHOUT_STORAGE,
     Inputs,
     Strategy,
@@ -23,17 +24,18 @@ Strategies = Mapping[str, Strategy]
 
 
 def case_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
+    """`strategies` are those that the advice rests on: the replay's, if there is a series."""
     yield from inputs.case.notes
     yield from slip_warnings(inputs)
-    yield from _wind_notes(inputs, strategies)
+    yield from _wind_notes(inputs)
     yield from _noise_notes(inputs, strategies)
     yield from _storage_notes(inputs, strategies)
     yield from _policy_notes(inputs, strategies)
     if not inputs.spec.farm.given("cost_per_mw_day"):
         yield say("No farm.cost_per_mw_day is given: every profit is overstated by the same sum.")
     yield say(
-        "The model's store is lossless, and night load that the wind does not cover earns revenue "
-        "at no cost. So profits are overstated, as is the gain from moving load to the night."
+        "Night load that the wind does not cover earns revenue at no cost, and the store does not "
+        "serve it. So profits are overstated, as is the gain from moving load to the night."
     )
     yield from _free_night_warning(inputs, strategies)
     yield from _flat_lease_warning(inputs, strategies)
@@ -44,15 +46,21 @@ def _flat_lease_warning(inputs: Inputs, strategies: Strategies) -> Iterator[str]
     if "UN" not in strategies:
         return
     best = strategies[winners(strategies, inputs.mandate_mwh).item()]
-    flat = [replace(strategies[c], day=strategies["UN"].day) for c in LEASES if c in strategies]
+    price = strategies["UN"].day.price_per_mwh
+    leases = [strategies[code] for code in LEASES if code in strategies]
+    flat = [
+        replace(each, day=replace(each.day, price_per_mwh=price, offpeak_ratio=1.0))
+        for each in leases
+    ]
     lease = max(flat, key=lambda each: each.outcome.profit.item(), default=best)
     gain = (lease.outcome.profit - best.outcome.profit).item()
     if gain > 1e-9 * abs(best.outcome.profit.item()):
         yield warn(
-            "Leases are ranked under the time-of-use tariff only. Under the flat one, {code} with "
-            "{size:,.5g} MWh would earn {gain:,.0f} {currency} a day more than the advice. To "
-            "rank them so, set prices.peak_per_mwh to the flat price and offpeak_ratio to 1.",
-            code=lease.code,
+            "Leases are ranked under the time-of-use tariff only. Under the flat one, "
+            '"{name}" with {size:,.5g} MWh would earn {gain:,.0f} {currency} a day more than the '
+            "advice. To rank them so, set prices.peak_per_mwh to the flat price and offpeak_ratio "
+            "to 1.",
+            name=NAMES[lease.code],
             size=lease.capacity_mwh.item(),
             gain=gain,
             currency=inputs.spec.currency,
@@ -64,22 +72,21 @@ def _free_night_warning(inputs: Inputs, strategies: Strategies) -> Iterator[str]
     profit, paying = {}, {}
     for code, each in strategies.items():
         if can_choose(code, inputs.mandate_mwh).item():
-            day = each.day
-            covered_mwh = day.night_wind * np.minimum(day.night_load_mwh, day.windy_mwh)
             profit[code] = each.outcome.profit.item()
-            bill = day.thermal_per_mwh * (day.night_load_mwh - covered_mwh)
+            bill = each.day.thermal_per_mwh * each.night_shortfall_mwh
             paying[code] = profit[code] - bill.item()
     best = winners(strategies, inputs.mandate_mwh).item()
     other = max(paying, key=lambda code: paying[code])
     if paying[other] > paying[best] + 1e-9 * abs(profit[best]):
         yield warn(
-            "If the night's shortfall were bought at the thermal price, {other} would beat {best}.",
-            other=other,
-            best=best,
+            "If the night's shortfall were bought at the thermal price, "
+            '"{other}" would beat "{best}".',
+            other=NAMES[other],
+            best=NAMES[best],
         )
 
 
-def _wind_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
+def _wind_notes(inputs: Inputs) -> Iterator[str]:
     farm = inputs.spec.farm
     if farm.period_hours > 12:
         yield warn("farm.period_hours is above 12, so the model's day is longer than 24 hours.")
@@ -98,18 +105,11 @@ def _wind_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
     )
     for key in WIND_KEYS:
         if getattr(farm, key) is not None:
-            yield warn("farm.{key} is given, and is used; remove it to use the estimate.", key=key)
-    day = list(strategies.values())[-1].day
-    nights_mwh = nights_mw / inputs.measured_capacity_mw * day.windy_mwh
-    measured = np.maximum(nights_mwh - day.night_load_mwh, 0.0).mean()
-    modelled = (day.night_wind * day.night_surplus_mwh).item()
-    if measured < 0.9 * modelled:
-        yield warn(
-            "The nights of farm.output leave a mean surplus of {measured:,.2f} MWh; the model's "
-            "all-or-nothing wind leaves {modelled:,.2f}. Storage may earn much less than shown.",
-            measured=measured,
-            modelled=modelled,
-        )
+            yield warn(
+                "farm.{key} is given, and is used by the papers' model only; the replay follows "
+                "farm.output.",
+                key=key,
+            )
 
 
 def _noise_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
@@ -144,20 +144,27 @@ def _storage_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
     stores = {code: each for code, each in strategies.items() if code not in WITHOUT_STORAGE}
     if not stores:
         yield warn("The case offers no storage; add [own] or [lease] to compare some.")
+    elif spec.farm.output:
+        yield say(
+            "On farm.output the store starts empty, charges from any surplus, and keeps what it "
+            "holds for later days. Its size is the best in hindsight; another year's will differ."
+        )
     elif not inputs.wind[1].item():
         yield say("No night is windy, so a store is never charged.")
     elif not any(each.day.night_surplus_mwh.item() for each in stores.values()):
         yield say(
             "The night load takes all of a windy night's output, so a store is never charged."
         )
+    if any(each.day.round_trip_efficiency == 1 for each in stores.values()):
+        yield say("A store is lossless unless [own] or [lease] gives its round_trip_efficiency.")
     if (fee := spec.lease and spec.lease.energy_fee_per_mwh) and fee >= spec.prices.thermal_per_mwh:
         yield say(
             "The energy fee is not below the thermal price, so a two-part lease saves nothing by "
-            "discharging. The model still discharges whatever the mandate makes it hold."
+            "discharging. The papers' model still discharges whatever the mandate makes it hold."
         )
     if spec.costs is None:
-        if spec.own.given("duration_hours"):
-            yield say("own.duration_hours is not used: it only prices the lines of [costs].")
+        if spec.own.given("duration_hours") and not spec.farm.output:
+            yield say("own.duration_hours is not used: it needs [costs] or farm.output.")
         return
     yield say(
         "From its life-cycle costs, a {hours:g}-hour store costs {cost:,.2f} {currency} a day for "

@@ -12,6 +12,7 @@ THERMAL, OWNING, CELLS = "prices.thermal_per_mwh", "own.cost_per_mwh_day", "cost
 RENT, TWO_PART_RENT = "lease.rent_per_mwh_day", "lease.two_part_rent_per_mwh_day"
 FEE, AUXILIARY = "lease.energy_fee_per_mwh", "lease.auxiliary_per_mwh_day"
 RETENTION = "lease.used_retention"
+DAY_WIND, NIGHT_WIND = "farm.day_wind_probability", "farm.night_wind_probability"
 SUBSIDY, CARBON = "policy.subsidy_per_mwh", "policy.carbon_fee_per_mwh"
 
 
@@ -32,8 +33,8 @@ _USUAL = {
     THERMAL: _Range(650, 950),
     RATIO: _Range(0.4, 1, True),
     SENSITIVITY: _Range(0, 0.04),
-    "farm.day_wind_probability": _Range(0, 1, True),
-    "farm.night_wind_probability": _Range(0, 1, True),
+    DAY_WIND: _Range(0, 1, True),
+    NIGHT_WIND: _Range(0, 1, True),
     SUBSIDY: _Range(0, 200),
     CARBON: _Range(0, 60),
 }

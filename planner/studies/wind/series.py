@@ -1,5 +1,7 @@
 """What the user's series say about the wind and the demand."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from planner.case.loader import Case
@@ -9,8 +11,17 @@ from planner.errors import Fault
 OUTPUT, DEMAND = "farm.output", "demand.noise_series"
 
 
-def period_means_mw(case: Case, key: str) -> tuple[np.ndarray, np.ndarray]:
-    """The mean power of each whole daytime, and of the night before it, by the wall clock."""
+class Intervals(NamedTuple):
+    """The whole nights and daytimes of a series, in order, cut wherever a period begins or ends."""
+
+    hours: np.ndarray
+    power_mw: np.ndarray
+    is_daytime: np.ndarray
+    day: np.ndarray  # From 0. A night belongs to the daytime after it.
+
+
+def _edges_and_dawns(case: Case, key: str) -> tuple[np.ndarray, np.ndarray]:
+    """In hours: the intervals' edges, and when each whole daytime begins by the wall clock."""
     farm, series = case.spec_as(WindSpec).farm, case.data[key]
     step_hours, hours = series.step_minutes / 60, farm.period_hours
     if step_hours > hours:
@@ -25,7 +36,24 @@ def period_means_mw(case: Case, key: str) -> tuple[np.ndarray, np.ndarray]:
     dawns = dawns[(dawns - hours >= edges[0]) & (dawns + hours <= edges[-1])]
     if len(dawns) < 2:
         raise case.error(Fault("it has fewer than two whole days; give a longer series", key))
-    total_mwh = np.concatenate([[0.0], np.cumsum(series.values) * step_hours])
+    return edges, dawns
+
+
+def intervals_of(case: Case, key: str) -> Intervals:
+    hours, (edges, dawns) = case.spec_as(WindSpec).farm.period_hours, _edges_and_dawns(case, key)
+    cuts = np.union1d(edges, dawns + hours * np.c_[[-1, 0, 1]])
+    middles = (cuts[:-1] + cuts[1:]) / 2
+    day = np.searchsorted(dawns + hours, middles).clip(max=len(dawns) - 1)
+    kept = np.abs(middles - dawns[day]) < hours
+    power_mw = case.data[key].values[np.searchsorted(edges[1:-1], middles)]
+    return Intervals(*(each[kept] for each in (np.diff(cuts), power_mw, middles > dawns[day], day)))
+
+
+def period_means_mw(case: Case, key: str) -> tuple[np.ndarray, np.ndarray]:
+    """The mean power of each whole daytime, and of the night before it."""
+    hours, (edges, dawns) = case.spec_as(WindSpec).farm.period_hours, _edges_and_dawns(case, key)
+    series = case.data[key]
+    total_mwh = np.concatenate([[0.0], np.cumsum(series.values) * (series.step_minutes / 60)])
     before, at_dawn, after = np.interp(dawns + hours * np.c_[[-1, 0, 1]], edges, total_mwh)
     return (after - at_dawn) / hours, (at_dawn - before) / hours
 

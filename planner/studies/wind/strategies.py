@@ -13,18 +13,19 @@ from planner.case.loader import Case
 from planner.case.wind import WIND_KEYS, WindSpec
 from planner.studies.wind import series
 from planner.studies.wind.owning import owning_terms
+from planner.text import say
 
 # Of equally profitable strategies, the earlier one wins.
 NAMES = {
-    "UN": "Flat tariff, no storage",
-    "TN": "Time-of-use, no storage",
-    "US": "Flat tariff, own storage",
-    "TS": "Time-of-use, own storage",
-    "TSP": "Time-of-use, own storage, with subsidy and carbon fee",
-    "nR": "Lease new cells, capacity-only",
-    "nT": "Lease new cells, two-part",
-    "sR": "Lease second-life cells, capacity-only",
-    "sT": "Lease second-life cells, two-part",
+    "UN": say("Flat tariff, no storage"),
+    "TN": say("Time-of-use, no storage"),
+    "US": say("Flat tariff, own storage"),
+    "TS": say("Time-of-use, own storage"),
+    "TSP": say("Time-of-use, own storage, with subsidy and carbon fee"),
+    "nR": say("Lease new cells, capacity-only"),
+    "nT": say("Lease new cells, two-part"),
+    "sR": say("Lease second-life cells, capacity-only"),
+    "sT": say("Lease second-life cells, two-part"),
 }
 WITHOUT_STORAGE = ("UN", "TN")
 LEASES = ("nR", "nT", "sR", "sT")
@@ -48,7 +49,21 @@ class Strategy:
 
     @cached_property
     def outcome(self) -> Outcome:
-        return wind_profit.outcome(self.day, self.store, self.capacity_mwh, self.published)
+        return self.outcome_at(self.capacity_mwh)
+
+    def outcome_at(self, capacity_mwh: np.ndarray) -> Outcome:
+        return wind_profit.outcome(self.day, self.store, capacity_mwh, self.published)
+
+    def gain(self, capacity_mwh: np.ndarray) -> np.ndarray:
+        """What a store of this size adds in a day, over the same tariff and policy with none."""
+        built, bare = (self.outcome_at(each).lines for each in (capacity_mwh, np.zeros(1)))
+        return np.asarray(sum(built[name] - bare[name] for name in built))
+
+    @property
+    def night_shortfall_mwh(self) -> np.ndarray:
+        """The night load that the wind leaves uncovered, which earns revenue all the same."""
+        day = self.day
+        return day.night_load_mwh - day.night_wind * np.minimum(day.night_load_mwh, day.windy_mwh)
 
     def at_price(self, price_per_mwh: np.ndarray) -> "Strategy":
         return replace(self, day=replace(self.day, price_per_mwh=price_per_mwh))
@@ -119,11 +134,13 @@ class Inputs:
 
     @cached_property
     def owned(self) -> Store:
-        if self.spec.costs is None:
-            return Store(self["own.cost_per_mwh_day"], least_mwh=self.mandate_mwh)
         hours = self["own.duration_hours"]
+        if self.spec.costs is None:
+            limit = hours if self.spec.own.given("duration_hours") else 0.0
+            cost = self["own.cost_per_mwh_day"]
+            return Store(cost, least_mwh=self.mandate_mwh, duration_hours=limit)
         per_mwh, fixed, health = owning_terms(self.case, self.values, self.wind[1], hours)
-        return Store(per_mwh, fixed, health, least_mwh=self.mandate_mwh)
+        return Store(per_mwh, fixed, health, least_mwh=self.mandate_mwh, duration_hours=hours)
 
     def _leases(self) -> dict[str, Store]:
         lease, stores = self.spec.lease, {}
@@ -162,7 +179,21 @@ class Inputs:
                 subsidised = replace(self.owned, subsidy_per_mwh=self["policy.subsidy_per_mwh"])
                 terms["TSP"] = replace(day, thermal_per_mwh=thermal), subsidised
         published = (reading or spec.reading) == "published"
-        return {code: Strategy(code, *terms[code], published) for code in NAMES if code in terms}
+        return {
+            code: Strategy(code, *self._with_losses(code, *terms[code]), published)
+            for code in NAMES
+            if code in terms
+        }
+
+    def _with_losses(self, code: str, day: Day, store: Store) -> tuple[Day, Store]:
+        """Count energy in store by what it can give back, as the profit function does."""
+        both_ways = self[f"{'lease' if code in LEASES else 'own'}.round_trip_efficiency"]
+        one_way = np.sqrt(both_ways)
+        return replace(day, round_trip_efficiency=both_ways), replace(
+            store,
+            usable_share=store.usable_share * one_way,
+            subsidy_per_mwh=store.subsidy_per_mwh / one_way,
+        )
 
 
 def can_choose(code: str, mandate_mwh: np.ndarray) -> np.ndarray:

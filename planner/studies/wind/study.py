@@ -12,10 +12,12 @@ from planner.case.axes import Axis, Vary, axes_of, grid_points
 from planner.case.loader import Case
 from planner.case.wind import WIND_KEYS, WindSpec
 from planner.result import DEFAULT_SEED, Result, check_seed
+from planner.studies.wind.doubts import sweep_warnings
 from planner.studies.wind.notes import case_notes, reading_notes
 from planner.studies.wind.points import check_demand, measures, sweep_points
 from planner.studies.wind.pricing import best_price
 from planner.studies.wind.ranges import switch_axes
+from planner.studies.wind.replay import replayed
 from planner.studies.wind.strategies import (
     NAMES,
     WITHOUT_STORAGE,
@@ -38,12 +40,18 @@ class Ranking:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class WindStudy(Result):
-    """`strategies` and `best` follow the case's reading, at the case's prices."""
+    """`strategies` and `model_best` are the papers' model's, in the case's reading and prices.
+
+    `best` and `advice` follow `replay` where the case has a series, and otherwise that model.
+    """
 
     case: Case
     reading: str
     strategies: pd.DataFrame
     best: str
+    advice: Mapping[str, Any]
+    model_best: str
+    replay: pd.DataFrame | None
     profit_lines: pd.DataFrame  # A row for each strategy; the columns add up to its profit.
     inputs: Mapping[str, float]  # Those that may have been derived.
     other_reading: Ranking | None
@@ -55,6 +63,7 @@ class WindStudy(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {
             "strategies": self.strategies,
+            "replay": self.replay,
             "profit_lines": self.profit_lines,
             "other_reading": self.other_reading and self.other_reading.strategies,
             "best_prices": self.best_prices and self.best_prices.strategies,
@@ -68,6 +77,9 @@ class WindStudy(Result):
             "reading": self.reading,
             "best": self.best,
             "strategies": self.strategies,
+            "advice": self.advice,
+            "model_best": self.model_best,
+            **({} if self.replay is None else {"replay": self.replay}),
             "inputs": self.inputs,
             "other_reading": self.other_reading and vars(self.other_reading),
             **({"best_prices": vars(self.best_prices)} if self.best_prices else {}),
@@ -86,13 +98,17 @@ def wind(case: Case, *, vary: Vary | None = None, seed: int = DEFAULT_SEED) -> W
     check_demand(inputs)
     strategies = inputs.strategies()
     ranking = _ranking(inputs, strategies)
-    notes = list(case_notes(inputs, strategies))
+    replays = replayed(inputs, strategies) if spec.farm.output else None
+    advising = replays or strategies
+    best = advising[winners(advising, inputs.mandate_mwh).item()]
+    notes = list(case_notes(inputs, advising))
 
     other = None
     if spec.demand.noise == "uniform":
         exact, published = inputs.strategies("exact"), inputs.strategies("published")
         other = _ranking(inputs, published if spec.reading == "exact" else exact)
-        notes = [*reading_notes(inputs, exact, published), *notes]
+        if not replays:
+            notes = [*reading_notes(inputs, exact, published), *notes]
     else:
         notes.append(say("There is no published reading to compare: it needs uniform noise."))
 
@@ -103,17 +119,20 @@ def wind(case: Case, *, vary: Vary | None = None, seed: int = DEFAULT_SEED) -> W
         table = sweep_points(case, points)
         searched = tuple(axis for axis in axes if len(axes) == 1 or moves_alone(case, axis))
         best_varies = table["best"].nunique() > 1
-        notes += _axis_notes(table, axes, searched)
+        notes += [*sweep_warnings(inputs), *_axis_notes(table, axes, searched)]
         sweep = pd.concat([pd.DataFrame(points), table], axis="columns")
     switches = switch_points(case, searched)
-    if not best_varies and not (switches["measure"] == "best").any():
+    if not replays and not best_varies and not (switches["measure"] == "best").any():
         notes.append(say("The recommendation does not change within any range that was searched."))
     return WindStudy(
         notes=tuple(notes),
         case=case,
         reading=spec.reading,
         strategies=ranking.strategies,
-        best=ranking.best,
+        best=best.code,
+        advice={**_sized(best), "rests_on": "replay" if replays else "two_state_wind"},
+        model_best=ranking.best,
+        replay=_replay_table(inputs, replays, strategies) if replays else None,
         profit_lines=pd.DataFrame(
             {"code": code, **_numbers(each.outcome.lines)} for code, each in strategies.items()
         ),
@@ -162,6 +181,25 @@ def _ranking(inputs: Inputs, strategies: Mapping[str, Strategy]) -> Ranking:
         for code, each in strategies.items()
     ]
     return Ranking(pd.DataFrame(rows), winners(strategies, inputs.mandate_mwh).item())
+
+
+def _sized(strategy: Strategy) -> dict[str, Any]:
+    figures = {**measures(strategy), "gain_per_day": strategy.gain(strategy.capacity_mwh)}
+    return {"code": strategy.code, **_numbers(figures)}
+
+
+def _replay_table(
+    inputs: Inputs, replays: Mapping[str, Strategy], modelled: Mapping[str, Strategy]
+) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            **_sized(each),
+            "can_choose": can_choose(code, inputs.mandate_mwh).item(),
+            "model_capacity_mwh": modelled[code].capacity_mwh.item(),
+            "gain_at_model_capacity_per_day": each.gain(modelled[code].capacity_mwh).item(),
+        }
+        for code, each in replays.items()
+    )
 
 
 def _limit(strategy: Strategy) -> str | None:

@@ -19,9 +19,10 @@ def flat_store(hours, **changes):
 
 
 def any_store(rng, hours):
-    """Prices in any order, and a start that may lie on a limit."""
+    """Prices in any order and of either sign, and a start that may lie on a limit."""
     power, energy = rng.choice([0.2, 10, 300]) * np.array([1, rng.choice([0.3, 2, 12])])
     prices = rng.choice([0, 35, 50, 250], (3, rng.choice([1, hours]))) * np.ones(hours)
+    prices[:2] *= rng.choice([1, 1, -1], prices[:2].shape)  # Of energy, and not the penalty.
     start = rng.choice([0.1, 0.5, 1]) * energy
     return Store(
         power, rng.choice([0.7, 0.95, 1]), energy / 10, energy, start, rng.choice([0, 5]), *prices
@@ -106,8 +107,8 @@ def test_both_bounds_and_branching_hold_at_any_prices(seed):
     leasing = replace(leasing, store=store, requested_mw=most, call_mw=leasing.call_mw * scale)
     best, programme = best_revenue(leasing, 0, most), Programme(leasing, most)
     assert leasing.revenue(programme.branched(1000)[0]) == pytest.approx(best, rel=1e-5)
-    assert programme.relaxed()[1] >= best * (1 - 1e-6)
-    assert revenue_bound(leasing, most, 0.9 * best) >= best * (1 - 1e-6)
+    assert programme.relaxed()[1] >= best - 1e-6 * abs(best)
+    assert revenue_bound(leasing, most, 0.9 * best) >= best - 1e-6 * abs(best)
 
 
 def test_a_solve_that_stops_early_has_a_gap_and_no_better_neighbour(monkeypatch):

@@ -1,7 +1,9 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import planner
 from planner.reports.render.drawing import render
@@ -46,7 +48,7 @@ def test_a_lease_report_maps_each_pair_and_shows_no_storage_apart():
     ("name", "overrides", "words"),
     [
         ("wind-own", {"own": None}, "Do without storage, under time-of-use"),
-        ("wind-own", {"farm.night_wind_probability": 0}, "The next best, UN,"),
+        ("wind-own", {"farm.night_wind_probability": 0}, 'The next best, "Flat tariff, no'),
         ("wind-own", {"demand.price_sensitivity": 2}, "Do without storage"),
         # Three idle MWh of second-life cells, at 10 + 40 + 60 × 0.8² a day.
         ("wind-lease", {"farm.night_wind_probability": 0}, "no storage it would earn 265 CNY"),
@@ -59,6 +61,25 @@ def test_a_lease_report_maps_each_pair_and_shows_no_storage_apart():
 )
 def test_odd_cases_get_a_plain_verdict(name, overrides, words):
     assert words in " ".join(report_of(name, overrides).verdict)
+
+
+def test_the_headline_says_what_storage_adds_and_what_that_rests_on():
+    verdict = report_of("wind-own").verdict
+    assert verdict[0].endswith("storage adds 500 CNY a day.")  # 124,695.74 less 124,196.
+    assert "rests on two-state wind" in verdict[-1]
+    assert not any(code in sentence for sentence in verdict for code in ("TS", "TN"))
+
+
+def test_capacity_and_price_are_drawn_against_the_inputs_in_chinese_too():
+    case = planner.load_case("wind-lease", {"prices.cap_per_mwh": 700})
+    report = wind_report(planner.wind(case, vary="lease.used_retention=0.6:1:3"), "zh")
+    assert report.verdict[0].startswith("按单一容量制合同租赁 26.813 MWh 梯次电池")
+    drawn = charts(report)
+    assert {"ratio-price", "sensitivity-price", "rent-capacity", "sweep-price"} <= drawn.keys()
+    figure = Figure()
+    drawn["retention-capacity"].draw(figure)
+    used = next(line for line in figure.axes[0].lines if line.get_label().startswith("sR"))
+    assert np.interp(0.8, *used.get_data()) == pytest.approx(26.8129, abs=1e-3)
 
 
 def test_warnings_come_first_on_the_page():

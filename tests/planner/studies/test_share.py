@@ -5,6 +5,7 @@ from scipy import stats
 
 import planner
 from algorithms.compiled import limit_threads
+from planner.reports.render.frame import Table
 from planner.reports.share.report import share_report
 from planner.studies.share.notes import shortfall_notes
 from planner.text import is_warning
@@ -41,6 +42,19 @@ def test_totals_are_sums_of_their_lines_and_agree_across_tables(result):
     by_factor = {row["factor"]: row["net_revenue"] for row in found["sensitivity"]}
     assert list(by_factor) == [0.8, 0.9, 1.0, 1.1, 1.2]
     assert max(by_factor.values()) == by_factor[1.0] == found["overselling"]["net_revenue"]
+
+
+def test_every_contract_is_operated_below_its_ceiling_and_none_beats_the_recommended(result):
+    found, days = result.to_dict(), result.tables()["operated"]
+    for name, scheme in result.schemes.items():
+        figures = found[name]
+        assert (scheme.operated.net_by_day <= scheme.backtest.net_by_day + 1e-6).all()
+        total = sum(figures[f"operated_{line}"] for line in LINES)
+        assert figures["operated_net_revenue"] == pytest.approx(total)
+        assert days.query("scheme == @name")["net_revenue"].mean() == pytest.approx(total)
+    assert found["recommended"]["fitted_net_revenue"] >= found["plain"]["fitted_net_revenue"]
+    assert result.contract["firm_mw"].max() <= 8 + 1e-9
+    assert result.tenant_mixes.filter(like="operated").notna().all(axis=None)
 
 
 def test_the_exports_balance_in_every_scenario_and_give_back_the_revenue(result):
@@ -89,6 +103,9 @@ def test_bills_and_revenue_match_a_hand_calculation(tmp_path):
     for key in ("net_revenue", "backtest_net_revenue"):
         assert found["overselling"][key] == pytest.approx(fees + 980 - 2 * 90 - 50 * 8 / 0.81)
         assert found["no_overselling"][key] == pytest.approx(fees + 560 - 50 * 80 / 14 / 0.81)
+    # These days are all alike, so foresight is worth nothing.
+    best = found["overselling"]["net_revenue"]
+    assert found["recommended"]["operated_net_revenue"] == pytest.approx(best)
     short, over = found["bills"][2:]
     assert short["bill"] == pytest.approx(120 + 66 + 840)
     assert over["bill"] == pytest.approx(20 + 11 + 140)
@@ -100,7 +117,15 @@ def test_centroids_break_their_promise_and_the_user_is_warned(tmp_path):
     changes = {"scenarios.method": "centroids", "market.penalty_factor": 9}
     found = study(tmp_path, farms(), changes)
     assert any("promise does not hold" in note for note in filter(is_warning, found.notes))
-    assert share_report(found).verdict[0].startswith("Do not oversell")
+    report = share_report(found)
+    assert not report.verdict[0].startswith("Oversell ")
+    assert any("promise does not hold" in sentence for sentence in report.verdict)
+    # The contract that is written and the bills that are printed are the recommended one's.
+    leased_mw = found.contract[["recommended_mw", "contracted_mw"]].sum()
+    assert leased_mw["recommended_mw"] < 0.9 * leased_mw["contracted_mw"]
+    tables = [block for block in report.blocks() if isinstance(block, Table) and block.in_terminal]
+    (bills,) = (table.frame for table in tables if "Total bill" in table.frame)
+    assert bills["Leasing"].sum() == pytest.approx(70 * leased_mw["recommended_mw"])
 
 
 @pytest.mark.parametrize(
@@ -117,6 +142,8 @@ def test_with_no_penalty_everything_is_sold_and_the_poor_service_is_flagged(tmp_
     found = study(tmp_path, farms(), changes)
     assert found.contract["contracted_mw"].tolist() == pytest.approx(found.contract["requested_mw"])
     assert any("go unserved" in note for note in filter(is_warning, found.notes))
+    assert any("sold and mostly not served" in note for note in filter(is_warning, found.notes))
+    assert any("costs nothing in 00:00–24:00" in note for note in filter(is_warning, found.notes))
     assert any("not swapped" in note for note in filter(is_warning, found.notes))  # 35 > 30.
 
 
@@ -133,9 +160,13 @@ def test_a_store_larger_than_the_requests_is_not_oversold(tmp_path):
 def test_the_command_prints_json_and_writes_the_report(tmp_path, run_planner):
     forecast, actual = (table.add_suffix("<i>$") for table in farms())
     out = tmp_path / "out"
-    done = run_planner("share", write_case(tmp_path, forecast, actual), "--json", "--out", out)
+    done = run_planner(
+        "share", write_case(tmp_path, forecast, actual), "--json", "--out", out, "--lang", "zh"
+    )
     assert len(done.json["stations"]) == 2 and 0 < done.json["matching_degree"] <= 1
-    assert list(pd.read_csv(out / "contract.csv")) == ["hour", "requested_mw", "contracted_mw"]
+    columns = list(pd.read_csv(out / "contract.csv"))
+    assert columns[:3] == ["hour", "requested_mw", "contracted_mw"]
+    assert {"plain_mw", "recommended_mw"} <= set(columns)
     assert list(pd.read_csv(out / "scenarios.csv")) == [
         "scenario",
         "probability",
@@ -143,9 +174,10 @@ def test_the_command_prints_json_and_writes_the_report(tmp_path, run_planner):
         "call_mw",
     ]
     page = (out / "report.html").read_text("utf-8")
-    assert "&lt;i&gt;$" in page and "<i>$" not in page
+    assert "&lt;i&gt;$" in page and "<i>$" not in page and "推荐合同" in page
     drawn = {path.stem for path in (out / "figures").iterdir()}
     assert drawn >= {"matched_curves", "copula", "scenarios", "service", "sensitivity"}
+    assert drawn >= {"candidates", "forecasts"}
 
 
 def test_overselling_wins_on_unseen_days_of_public_data(shared):
@@ -154,3 +186,9 @@ def test_overselling_wins_on_unseen_days_of_public_data(shared):
     for name in SCHEMES:
         assert found[name]["backtest_net_revenue"] == pytest.approx(found[name]["net_revenue"], 0.1)
     assert any("stopped with a gap" in note for note in found["notes"])
+    assert found["operated_gain"]["low"] > 0
+    earned = {name: found[name]["operated_net_revenue"] for name in ("recommended", "plain")}
+    assert earned["recommended"] > earned["plain"]
+    matched, richest = found["tenant_choices"][:2]
+    assert richest["operated_net_revenue"] > 1.15 * matched["operated_net_revenue"]
+    assert any("clearly more" in note and 'by = "revenue"' in note for note in found["notes"])

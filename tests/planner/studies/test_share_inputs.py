@@ -127,7 +127,7 @@ def test_a_column_of_totals_is_no_tenant_but_a_twin_is(tenants):
     ]
     found = tenants(tables)
     assert list(found.history.names) == list(farms()[0])
-    assert "total of the other stations: wind_all" in warnings_of(found)
+    assert "total of the other farms: wind_all" in warnings_of(found)
 
 
 @pytest.mark.parametrize("forecast_hours", [0, 1])

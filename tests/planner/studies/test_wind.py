@@ -199,7 +199,10 @@ def test_owning_and_leasing_are_ranked_together_under_the_mandate():
 
 def test_it_warns_when_the_tariff_wins_only_because_the_night_is_free():
     # At this ratio TS leads by about 1,200 a day, and moves 4.62 MWh to nights that are 67% calm.
-    assert said(study("A", {"prices.offpeak_ratio": 0.65}), "US would beat TS")
+    assert said(
+        study("A", {"prices.offpeak_ratio": 0.65}),
+        '"Flat tariff, own storage" would beat "Time-of-use',
+    )
     assert not said(study("A"), "would beat")
 
 

@@ -74,7 +74,6 @@ def test_wind_probabilities_are_the_capacity_factors_of_day_and_night(series_fil
     result = own(output)
     assert result.inputs["day_wind_probability"] == pytest.approx(0.3)
     assert result.inputs["night_wind_probability"] == pytest.approx(0.4)
-    assert any("mean surplus of 0.00 MWh" in note for note in result.notes)
     scaled = own(output | {"farm.output_capacity_mw": 60, "farm.day_start_hour": 20})
     assert scaled.inputs["day_wind_probability"] == pytest.approx(0.2)
     given = own(output | {"farm.day_wind_probability": 0.5})
@@ -166,11 +165,11 @@ def test_each_point_of_a_sweep_equals_a_run_on_its_own(series_file, overrides, v
     table = sweep_points(case, {key: np.array(each) for key, each in values.items()})
     for n, point in table.iterrows():
         alone = planner.wind(case.with_values({k: v[n] for k, v in values.items()}), vary=QUICK)
-        assert point["best"] == alone.best
+        assert point["best"] == alone.model_best
         for row in alone.strategies.to_dict("records"):
             for name in MEASURES:
                 assert point[f"{row['code']}_{name}"] == pytest.approx(row[name], rel=1e-9)
-                assert point[name] == point[f"{alone.best}_{name}"]
+                assert point[name] == point[f"{alone.model_best}_{name}"]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,9 @@ import planner
 from algorithms.optimisers import TITLES
 from planner.case.fields import Range
 from planner.case.schema import tables_in
+from planner.case.shared import SharedSpec
 from planner.case.station import StationSpec
+from planner.case.wind import WindSpec
 from planner.findings.tornado import _INPUTS
 from planner.readers.reference import FileRef
 from planner.reports.render.language import catalogue, translate
@@ -62,6 +64,20 @@ def test_every_sentence_of_a_station_report_has_chinese_with_the_same_placeholde
     templates = {t for t in station_templates() if re.search("[a-zA-Z]", re.sub("{.*?}", "", t))}
     assert len(templates) > 200
     assert sorted(templates - set(catalogue())) == []
+    assert [t for t in templates if placeholders(t) != placeholders(catalogue()[t])] == []
+
+
+@pytest.mark.parametrize(("study", "schema"), [("wind", WindSpec), ("share", SharedSpec)])
+def test_the_studies_of_farms_have_chinese_with_the_same_placeholders(study, schema):
+    templates = {
+        call.args[0].value
+        for path in ROOT.glob(f"planner/*/{study}/*.py")
+        for call in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(call, ast.Call) and call.args and isinstance(call.args[0], ast.Constant)
+        if ast.unparse(call.func).rpartition(".")[2] in ("say", "warn", "progress")
+    }
+    assert len(templates) > 100
+    assert sorted({*templates, *descriptions(schema)} - set(catalogue())) == []
     assert [t for t in templates if placeholders(t) != placeholders(catalogue()[t])] == []
 
 
