@@ -22,7 +22,9 @@ def nsga2(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The genes and costs of the last generation's front; empty if no design is allowed."""
     survival = ModifiedEliteSurvival(settings.elite_ratio) if modified else RankAndCrowding()
-    algorithm = NSGA2(survival=survival, **breeding(population, settings))
+    arguments = breeding(population, settings)
+    arguments.pop("selection", None)  # With two costs, NSGA-II's own tournament chooses parents.
+    algorithm = NSGA2(survival=survival, **arguments)
     problem = Problem(n_var=population.shape[1], n_obj=2, n_ieq_constr=1, xl=0.0, xu=1.0)
     algorithm.setup(problem, seed=seed, termination=NoTermination())
     while budget > 0:

@@ -1,7 +1,8 @@
 """What every optimiser is given: a cost to call, settings, and the word on when to stop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ class Settings:
     mutation: float | None = None  # For each gene; by default one gene in each design.
     elite_ratio: float = 0.75
     grades: int = 10
+    # A problem's own selection, crossover or mutation, for the genetic algorithms from pymoo.
+    operators: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 def latin_hypercube(size: int, genes: int, random: np.random.Generator) -> np.ndarray:

@@ -20,6 +20,7 @@ def breeding(population: np.ndarray, settings: Settings) -> dict[str, Any]:
         "crossover": SBX(prob=settings.crossover),
         "mutation": PM(prob=1.0, prob_var=settings.mutation),
         "eliminate_duplicates": False,  # Slow on a grid; the objective caches repeats instead.
+        **settings.operators,
     }
 
 

@@ -1,5 +1,6 @@
 """The one whole-life appraisal."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -22,6 +23,11 @@ class Appraisal:
     designs: Designs
     life: Life
     ledger: Ledger
+    planned: Station  # `station` is this one with a shorter life, if the designs retire early.
+
+    @property
+    def retires_early(self) -> bool:
+        return self.station is not self.planned
 
     def present_value(self, line: np.ndarray) -> np.ndarray:
         return indicators.present_value(line, self.station.spec.finance.discount_rate)
@@ -64,11 +70,51 @@ class Appraisal:
         return self.station.unfolded().dispatcher(design, 1).trace(stores, 0)
 
 
-def appraise(station: Station, designs: Designs) -> Appraisal:
-    """Dispatch and age each design through every year of its life, then draw up its ledger."""
-    life = run_life(station, designs)
+def _booked(station: Station, designs: Designs, life: Life, planned: Station) -> Appraisal:
     ledger = build_ledger(station, designs, life, station.spec.tariff.settlement)
-    return Appraisal(station, designs, life, ledger)
+    return Appraisal(station, designs, life, ledger, planned)
+
+
+def _by_last_year(station: Station, designs: Designs) -> list[tuple[np.ndarray, Appraisal]]:
+    """The rows whose lives end in the same year, with their appraisal.
+
+    Where a station may retire instead of replacing its cells, it ends in the year of highest NPV.
+    """
+    life, years = run_life(station, designs), station.spec.finance.life_years
+    whole, every = _booked(station, designs, life, station), np.arange(len(designs))
+    if station.spec.ageing.renewal != "replace_or_retire" or not life.replaced.any():
+        return [(every, whole)]
+
+    def ending(rows: np.ndarray, year: int) -> Appraisal:
+        short = station if year == years else station.shortened(year)
+        return _booked(short, designs.take(rows), life.until(rows, year), station)
+
+    last_year, best_npv = np.full(len(designs), years), whole.npv.copy()
+    for year in (np.flatnonzero(life.replaced.any(axis=0)) + 1).tolist():
+        due = np.flatnonzero(life.replaced[:, year - 1])
+        npv = ending(due, year).npv
+        better = npv > best_npv[due]
+        last_year[due[better]], best_npv[due[better]] = year, npv[better]
+    groups = {year: every[last_year == year] for year in np.unique(last_year).tolist()}
+    return [(rows, ending(rows, year)) for year, rows in groups.items()]
+
+
+def appraise(station: Station, designs: Designs) -> Appraisal:
+    """Dispatch and age each design through every year of its life, then draw up its ledger.
+
+    One ledger has one length, so use `measured` for a batch that may retire in different years.
+    """
+    [(_, appraisal)] = _by_last_year(station, designs)
+    return appraisal
+
+
+def measured(
+    station: Station, designs: Designs, measure: Callable[[Appraisal], np.ndarray] | None = None
+) -> np.ndarray:
+    """A measure of each design of any batch; by default its NPV."""
+    rows, parts = zip(*_by_last_year(station, designs), strict=True)
+    values = [measure(part) if measure else part.npv for part in parts]
+    return np.concatenate(values)[np.argsort(np.concatenate(rows))]
 
 
 def appraised(case: Case) -> Appraisal:

@@ -77,6 +77,17 @@ def quoted_costs(
     return first, later | {"disposal": disposal, "residual_value": residual}
 
 
+def costs_if_built(
+    spec: StationSpec, designs: Designs, life: CellHistory
+) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """`quoted_costs`, with none for a design that builds nothing."""
+    (first, later), built = quoted_costs(spec, designs, life), designs.built
+    return (
+        {name: cost * built for name, cost in first.items()},
+        {name: cost * built[:, None] for name, cost in later.items()},
+    )
+
+
 def cell_batches(first: Mapping[str, np.ndarray], later: Mapping[str, np.ndarray]) -> np.ndarray:
     """The cost of the cells bought at the end of each operating year but the last, from 0."""
     renewals = later["replacement"] + later.get("augmentation", 0.0)

@@ -10,6 +10,15 @@ from planner.case.clock import ALL_MONTHS, format_span, split_classes
 from planner.case.dispatch import Window
 from planner.days import DAY_CLASSES, DAY_MINUTES
 
+PRINTED_DIGITS = 7  # Of a design's sizes, so that the design as printed is the design appraised.
+
+
+def significant(values: np.ndarray, digits: int, rounding: Any = np.round) -> np.ndarray:
+    """Amounts to so many significant digits, each the same float as its decimal text."""
+    places = digits - 1 - np.floor(np.log10(np.where(values > 0, values, 1.0)))
+    up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
+    return rounding(values * up / down) * down / up
+
 
 class DayGroup(NamedTuple):
     """Days that share their windows. The groups of one `from_year` cover every day class."""
@@ -103,7 +112,7 @@ class Windows:
 
 @dataclass(frozen=True, eq=False)
 class Designs:
-    """`values` has an array for each name in `DESIGN_KEYS`. Strategies without spans have none."""
+    """`values` has an array for the sizes and each design value. `optimal` has no windows."""
 
     values: Mapping[str, np.ndarray]
     windows: Windows | None
@@ -118,6 +127,11 @@ class Designs:
     @property
     def energy_mwh(self) -> np.ndarray:
         return self.values["energy_mwh"]
+
+    @property
+    def built(self) -> np.ndarray:
+        """A station with no power or no energy is not built, so it costs and earns nothing."""
+        return (self.power_mw > 0) & (self.energy_mwh > 0)
 
     def take(self, rows: np.ndarray) -> "Designs":
         values = {name: value[rows] for name, value in self.values.items()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from costmodels import operation
 from planner.appraisal import revenues
-from planner.appraisal.costs import quoted_costs
+from planner.appraisal.costs import costs_if_built
 from planner.appraisal.designs import Designs
 from planner.appraisal.income_tax import Asset, IncomeTax, assets_of, income_tax
 from planner.appraisal.life import Life
@@ -73,7 +73,7 @@ def build_ledger(station: Station, designs: Designs, life: Life, settlement: str
         line[:, slice(start, None) if amount.ndim > 1 else 0] += amount
         return line
 
-    first, later = (costs_without_vat(tax, items) for items in quoted_costs(spec, designs, life))
+    first, later = (costs_without_vat(tax, items) for items in costs_if_built(spec, designs, life))
     costs = {"investment": np.sum(list(first.values()), axis=0)}
     for item, cost in later.items():
         name = line_of(item).name

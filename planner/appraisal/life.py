@@ -24,6 +24,13 @@ class Life(CellHistory):
     round_trip: np.ndarray
     daily: Mapping[str, np.ndarray]
 
+    def until(self, rows: np.ndarray, last_year: int) -> "Life":
+        """These designs' lives, ending with this operating year and so with no renewal in it."""
+        arrays = {name: each for name, each in vars(self).items() if name != "daily"}
+        kept = {name: each[rows, :last_year] for name, each in arrays.items()}
+        kept["replaced"][:, -1] = False
+        return Life(**kept, daily={name: v[rows, :last_year] for name, v in self.daily.items()})
+
 
 def own_shares(spec: StationSpec) -> np.ndarray:
     """The share of the station that no tenant runs, in each operating year."""

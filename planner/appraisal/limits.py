@@ -1,11 +1,11 @@
-"""The investor's limits, and the one score that a search maximises."""
+"""The investor's limits."""
 
 import numpy as np
 
 from planner.appraisal.appraise import Appraisal
+from planner.case.fields import Range
 
-# Below any NPV, so that a design within the limits beats every one that is not.
-INFEASIBLE = -1e18
+EASED_BY_INCOME = ("limits.max_payback_years", "limits.min_dscr")
 ROUNDING = 1e-12  # A smaller excess breaks no limit.
 
 
@@ -24,6 +24,14 @@ def excesses(appraisal: Appraisal) -> dict[str, np.ndarray]:
     if limits.min_dscr is not None and (equity := appraisal.equity):
         # With nothing borrowed there is nothing to cover.
         found["limits.min_dscr"] = np.nan_to_num(1 - equity.min_dscr / limits.min_dscr)
+    if limits.min_peak_reduction_mw is not None:
+        cut = appraisal.peak_reduction_mw / limits.min_peak_reduction_mw
+        found["limits.min_peak_reduction_mw"] = 1 - 1e-9 - cut
+    battery = appraisal.station.spec.battery
+    if battery.follower and isinstance(allowed := getattr(battery, battery.follower), Range):
+        size = appraisal.designs.values[battery.follower]
+        beyond = np.maximum(size - allowed.max, allowed.min - size) / (allowed.max or 1.0)
+        found[f"battery.{battery.follower}"] = beyond
     return found
 
 
@@ -32,19 +40,6 @@ def broken_limits(appraisal: Appraisal, tolerance: float = ROUNDING) -> list[str
     return [key for key, excess in excesses(appraisal).items() if excess[0] > tolerance]
 
 
-def violation(appraisal: Appraisal) -> np.ndarray:
-    total = np.zeros(len(appraisal.designs))
-    for excess in excesses(appraisal).values():
-        total += np.where(excess > ROUNDING, excess, 0.0)
-    return total
-
-
-def score(appraisal: Appraisal) -> np.ndarray:
-    """NPV for a design within the limits; otherwise far less, and the less the further outside."""
-    broken = violation(appraisal)
-    return np.where(broken > 0, INFEASIBLE * (1 + broken), appraisal.npv)
-
-
 def pays(appraisal: Appraisal) -> bool:
     """Whether to invest in the first design: its NPV is above zero, within every limit."""
-    return bool(score(appraisal)[0] > 0)
+    return bool(appraisal.npv[0] > 0) and not broken_limits(appraisal)

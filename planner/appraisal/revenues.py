@@ -54,7 +54,9 @@ def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.nda
         if fee:
             prices = fee.per_mw_year, fee.per_mwh_year, fee.duration_hours
             amount = share * revenue.capacity_fee(designs.power_mw, designs.energy_mwh, *prices)
-            lines[name] = amount[:, None] * revenue.in_force(fee.last_year, len(years))
+            lines[name] = (amount * designs.built)[:, None] * revenue.in_force(
+                fee.last_year, len(years)
+            )
     return lines
 
 

@@ -1,12 +1,14 @@
 """A station case made ready for appraisal."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from algorithms.dispatch.inputs import Service, SiteArrays
 from algorithms.dispatch.year import Dispatcher
-from planner.appraisal.designs import DayGroup, Designs, Windows
+from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
 from planner.appraisal.site import kept_days, kernel_site
 from planner.appraisal.timeline import Timeline, build_timeline
 from planner.appraisal.windows import derive_windows
@@ -27,7 +29,35 @@ class Station:
 
     @classmethod
     def of(cls, case: Case) -> "Station":
-        return cls(case, case.spec_as(StationSpec), build_timeline(case))
+        spec = case.spec_as(StationSpec)
+        if not isinstance(spec.dispatch.strategy, str):
+            remedy = f"such as with --set dispatch.strategy={spec.dispatch.strategy[0]}"
+            problem = f"is a list; run planner optimize, or choose one, {remedy}"
+            raise case.error(Fault(problem, "dispatch.strategy"))
+        return cls(case, spec, build_timeline(case))
+
+    def changed(self, section: str, **values: Any) -> "Station":
+        """With unchecked values that leave the timeline and the kernels' site as they are."""
+        new = getattr(self.spec, section).model_copy(update=values)
+        return replace(self, spec=self.spec.model_copy(update={section: new}))
+
+    def shortened(self, life_years: int) -> "Station":
+        """The station whose life ends with this operating year."""
+        stages, left = [], life_years
+        for stage in self.spec.stages:
+            if left > 0:
+                stages.append(stage.model_copy(update={"years": min(stage.years, left)}))
+            left -= stage.years
+        short = self.changed("finance", life_years=life_years)
+        return replace(short, spec=short.spec.model_copy(update={"stages": tuple(stages)}))
+
+    def designs(self, chosen: Mapping[str, np.ndarray], windows: Windows | None) -> Designs:
+        """From an array for each of the case's design values."""
+        sizes = self.spec.battery.sizes(chosen)
+        if (follower := self.spec.battery.follower) or "cabinets" in chosen:
+            for name in [follower] if follower else sizes:  # As a report prints them.
+                sizes[name] = significant(sizes[name], PRINTED_DIGITS)
+        return Designs({**sizes, **{n: v for n, v in chosen.items() if n not in sizes}}, windows)
 
     def unfolded(self) -> "Station":
         return replace(self, fold=False, _sites={})
@@ -41,14 +71,14 @@ class Station:
         if ranges := self.spec.ranges():
             raise self.case.error(*(_is_a_range(name, each) for name, each in ranges.items()))
         values = {name: np.array([value]) for name, value in self.spec.design_values().items()}
-        return Designs(values, self.own_windows())
+        return self.designs(values, self.own_windows())
 
     def own_windows(self) -> Windows | None:
         spec, dispatch = self.spec, self.spec.dispatch
         if spec.windows_are_open:
             cycled = spec.battery.depth_of_discharge * (1 - highest(spec.reserve.held_energy_share))
-            power_mw = highest(spec.battery.power_mw)
-            hours = highest(spec.battery.energy_mwh) * cycled / power_mw if power_mw else 1.0
+            power_mw = spec.battery.bounds("power_mw")[1]
+            hours = spec.battery.bounds("energy_mwh")[1] * cycled / power_mw if power_mw else 1.0
             if dispatch.strategy == "fixed":
                 return derive_windows(spec, self.timeline, "prices", dispatch.cycles_per_day, hours)
             return derive_windows(spec, self.timeline, "load", dispatch.cycles_per_day, hours)

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from planner.appraisal.align import Aligned, align
-from planner.case.fields import highest, lowest
 from planner.case.loader import Case
 from planner.case.schema import file_fields
 from planner.case.station import StationSpec
@@ -185,14 +184,14 @@ def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
                 year=change.from_year,
             )
     peak_mw = float(aligned.values["site.load"].max()) if "site.load" in aligned.values else 0.0
-    power = spec.battery.power_mw
-    too_small = spec.site.behind_meter and 0 < highest(power) < peak_mw / 500
-    if peak_mw > 0 and (max(lowest(power), highest(power) / 10) > 10 * peak_mw or too_small):
+    least_mw, most_mw = spec.battery.bounds("power_mw")
+    too_small = spec.site.behind_meter and 0 < most_mw < peak_mw / 500
+    if peak_mw > 0 and (max(least_mw, most_mw / 10) > 10 * peak_mw or too_small):
         yield warn(
             "The load peaks at {peak:,.6g} MW beside a station of up to {power:,.6g} MW; one of "
             "them may be out by a factor of 1,000.",
             peak=peak_mw,
-            power=highest(power),
+            power=most_mw,
         )
 
 

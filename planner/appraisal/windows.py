@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from algorithms.dispatch import spans
+from algorithms import spans
 from planner.appraisal.designs import DayGroup, Windows
 from planner.appraisal.site import payments_per_mwh
 from planner.appraisal.timeline import Timeline

@@ -84,8 +84,10 @@ class Ageing(Section):
     replace_at_capacity: SearchedShare | None = Field(
         None, description="Replace or augment the cells when health ends a year below this."
     )
-    renewal: Literal["replace", "augment"] = Field(
-        "replace", description='"replace" all the cells then, or "augment" them to the nameplate.'
+    renewal: Literal["replace", "augment", "replace_or_retire"] = Field(
+        "replace",
+        description='"replace" all the cells then; "augment" them to the nameplate; or '
+        '"replace_or_retire": replace them if that pays, and otherwise retire the station.',
     )
 
     @property
@@ -94,9 +96,9 @@ class Ageing(Section):
         return bool(self.calendar_fade_per_year or self.cycle_life or self.retention_by_year)
 
     def faults(self) -> Iterator[Fault]:
-        if self.renewal == "augment" and self.replace_at_capacity is None and self.fades:
+        if self.renewal != "replace" and self.replace_at_capacity is None and self.fades:
             yield Fault(
-                'renewal = "augment" needs it; give the health below which cells are added',
+                f'renewal = "{self.renewal}" needs it; give the health at which cells are worn',
                 "replace_at_capacity",
             )
         if self.retention_by_year is None:

@@ -74,13 +74,21 @@ Windows = Annotated[
 ]
 
 
+Strategy = Literal["equal_capacity", "fixed", "optimal"]
+Strategies = Annotated[
+    Annotated[Strategy, Tag("<value>")]
+    | Annotated[tuple[Strategy, ...], Field(min_length=1), Tag("<list>")],
+    Discriminator(lambda value: "<list>" if shape(value) == "<list>" else "<value>"),
+]
+
+
 class Dispatch(Section):
     """How the station is run."""
 
-    strategy: Literal["equal_capacity", "fixed", "optimal"] = Field(
+    strategy: Strategies = Field(
         "equal_capacity",
         description="Clip peaks and fill valleys; constant power in each span; or the most "
-        "profitable schedule for known prices.",
+        "profitable schedule for known prices. With a list, the search chooses.",
     )
     windows: Windows | None = Field(
         None,
@@ -99,11 +107,17 @@ class Dispatch(Section):
         0.0, description="A price on discharge that steers `optimal`; not a ledger line."
     )
 
+    @property
+    def strategies(self) -> tuple[str, ...]:
+        return (
+            (self.strategy,) if isinstance(self.strategy, str) else (*dict.fromkeys(self.strategy),)
+        )
+
     def faults(self) -> Iterator[Fault]:
         months = tuple(sorted(month for season in self.seasons for month in season))
         if months != ALL_MONTHS or not all(self.seasons):
             yield Fault("put each month from 1 to 12 in exactly one season", "seasons")
-        if self.windows == "whole_day" and self.strategy == "fixed":
+        if self.windows == "whole_day" and "fixed" in self.strategies:
             yield Fault('"whole_day" is a form of equal_capacity; give spans for fixed', "windows")
 
 

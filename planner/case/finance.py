@@ -97,3 +97,6 @@ class Limits(Section):
     min_dscr: Positive | None = Field(
         None, description="The lowest debt-service cover in any year of the loan."
     )
+    min_peak_reduction_mw: Positive | None = Field(
+        None, description="The least cut in the first year's peak load."
+    )

@@ -23,6 +23,7 @@ class Line:
     vat: Literal["output", "input", "items", "none"]
     saves_bill: bool = False  # It changes the site's bill, so a site owner takes a share of it.
     items: tuple[str, ...] = ()  # The items of cost that it adds up.
+    price_key: str = ""  # The input that the tornado moves for it, unless it lists its own.
 
     @property
     def is_operating(self) -> bool:
@@ -55,7 +56,7 @@ _TABLE = (
     Line("capacity_lease", say("Capacity leasing"), "contract", "none", "output"),
     Line("site_owner_share", say("Site owner's share"), "contract", "none", "input"),
     Line("grid_deferral", say("Grid deferral"), "benefit", "none", "none"),
-    Line("fuel", say("Fuel avoided"), "benefit", "costs", "none"),
+    Line("fuel", say("Fuel avoided"), "benefit", "costs", "none", price_key="avoided.fuel_per_mwh"),
     Line("emissions", say("Emissions avoided"), "benefit", "costs", "none"),
     Line("operation", say("Operation"), "upkeep", "costs", "items", items=_OPERATION),
     Line("maintenance", say("Maintenance"), "upkeep", "costs", "items", items=_MAINTENANCE),

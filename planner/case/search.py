@@ -1,7 +1,7 @@
 """The [search] section."""
 
 import difflib
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -22,7 +22,7 @@ class Search(Section):
     """The search of `optimize`. What is left out sizes itself to the number of genes."""
 
     algorithm: Annotated[str, Field(strict=True), AfterValidator(known_algorithm)] = Field(
-        DEFAULT, description=f"The optimiser: {', '.join(TITLES)}."
+        DEFAULT, description="The optimiser, by its name in the manual's page on the search."
     )
     population: Annotated[int, Field(strict=True, ge=4, le=10_000)] | None = Field(
         None, description="Designs in each generation."
@@ -44,7 +44,12 @@ class Search(Section):
     grades: Annotated[int, Field(strict=True, ge=1, le=1000)] = Field(
         10, description="k of modified elite selection."
     )
+    operators: Literal["station", "generic"] = Field(
+        "station",
+        description="The genetic algorithm's crossover and mutation: those made for sizing a "
+        "station, or simulated binary crossover and polynomial mutation.",
+    )
     informed_start: Flag = Field(
-        True, description="Start part of the population from the tariff's and the load's spans."
+        True, description="Start part of the population from the spans that the case suggests."
     )
     polish: Flag = Field(True, description="End with a local search.")

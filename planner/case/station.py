@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from planner.case.battery import Battery
 from planner.case.benefits import Avoided, Compensation, Deferral
 from planner.case.contracts import Contracts
 from planner.case.costs import Ageing, Costs, Failures, Learning, Scrap, Stage
@@ -14,9 +15,7 @@ from planner.case.fields import (
     CaseSpec,
     Days,
     Flag,
-    PositiveShare,
     Range,
-    SearchedAmount,
     Section,
     lowest,
     reads_series,
@@ -32,6 +31,8 @@ from planner.readers.reference import SeriesRef
 DESIGN_KEYS = {
     "power_mw": "battery.power_mw",
     "energy_mwh": "battery.energy_mwh",
+    "duration_hours": "battery.duration_hours",
+    "cabinets": "battery.cabinets",
     "reserve_power_share": "reserve.power_share",
     "reserve_held_energy_share": "reserve.held_energy_share",
     "replace_at_capacity": "ageing.replace_at_capacity",
@@ -54,17 +55,6 @@ class Site(Section):
     def or_operating_days(self, days: float | None) -> float:
         """A service runs on its own number of days a year, or else on the operating days."""
         return self.operating_days if days is None else days
-
-
-class Battery(Section):
-    """The station's size and efficiency."""
-
-    power_mw: SearchedAmount = Field(description="At the meter, both ways.")
-    energy_mwh: SearchedAmount = Field(description="The cells' nameplate.")
-    round_trip_efficiency: Annotated[float, Field(strict=True, ge=0.1, le=1)] = Field(
-        description="Meter to meter, when new."
-    )
-    depth_of_discharge: PositiveShare = Field(1.0, description="Share of the capacity in use.")
 
 
 class StationSpec(CaseSpec):
@@ -94,10 +84,16 @@ class StationSpec(CaseSpec):
     def design_values(self) -> dict[str, float | Range]:
         """Each design value by its name in results. No threshold is the same as one of zero."""
         paths = {name: key.split(".") for name, key in DESIGN_KEYS.items()}
-        return {name: getattr(getattr(self, a), b) or 0.0 for name, (a, b) in paths.items()}
+        others = {n: getattr(getattr(self, a), b) for n, (a, b) in paths.items() if a != "battery"}
+        return self.battery.chosen() | {name: value or 0.0 for name, value in others.items()}
 
     def ranges(self) -> dict[str, Range]:
         return {name: v for name, v in self.design_values().items() if isinstance(v, Range)}
+
+    @property
+    def needs_search(self) -> bool:
+        """Whether a size, a strategy or another design value is left to choose."""
+        return bool(self.ranges()) or not isinstance(self.dispatch.strategy, str)
 
     @property
     def windows_are_open(self) -> bool:
@@ -139,8 +135,9 @@ class StationSpec(CaseSpec):
 
     def _needs_load(self) -> Iterator[Fault]:
         needs = {
-            'dispatch.strategy = "equal_capacity"': self.dispatch.strategy == "equal_capacity",
+            'dispatch.strategy = "equal_capacity"': "equal_capacity" in self.dispatch.strategies,
             "site.behind_meter": self.site.behind_meter,
+            "limits.min_peak_reduction_mw": self.limits.min_peak_reduction_mw is not None,
             "deferral": self.deferral is not None,
             "the demand charge": self.tariff.has_demand_charge,
         }

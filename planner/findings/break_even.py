@@ -24,8 +24,10 @@ class CriticalSpread:
 
 
 def margin(appraisal: Appraisal) -> np.ndarray:
-    """NPV as a share of the investment."""
-    return appraisal.npv / np.maximum(appraisal.investment, 1.0)
+    """NPV as a share of the investment. Building nothing does not count as breaking even."""
+    return np.where(
+        appraisal.designs.built, appraisal.npv / np.maximum(appraisal.investment, 1), -1
+    )
 
 
 def widest_spread(case: Case) -> float:
@@ -56,10 +58,10 @@ def critical_spread(case: Case) -> CriticalSpread:
 
     curve = Curve(margin_at)
     bracket = spread_bracket(curve, today, widest)
+    if not any(npv.values()):
+        note = say("There is no critical spread: the design costs and earns nothing.")
+        return CriticalSpread(today, None, note)
     if bracket is None and curve.pays(today):
-        if not any(npv.values()):
-            note = say("There is no critical spread: the design costs and earns nothing.")
-            return CriticalSpread(today, None, note)
         note = say("It pays with no spread at all: its other income covers every cost.")
         return CriticalSpread(today, 0.0, note)
     if bracket is None and curve.pays(0.0):

@@ -17,6 +17,8 @@ class WindowEntry(TypedDict):
 class Design(TypedDict):
     power_mw: float
     energy_mwh: float
+    duration_hours: NotRequired[float]
+    cabinets: NotRequired[float]
     reserve_power_share: float
     reserve_held_energy_share: float
     replace_at_capacity: NotRequired[float]
@@ -40,8 +42,21 @@ class Metrics(TypedDict):
     utilisation: float
     replacement_years: list[int]
     augmentation_years: NotRequired[list[int]]
+    operating_years: NotRequired[int]
     irr_before_tax: NotRequired[float | None]
     equity_irr: NotRequired[float | None]
     min_dscr: NotRequired[float | None]
     npv_with_system_benefits: NotRequired[float]
     clock_npv: NotRequired[float]
+
+
+class Alternative(TypedDict):
+    """The best design found under another strategy."""
+
+    strategy: str
+    design: Design
+    npv: float
+    peak_reduction_mw: float | None
+    investment: float
+    invest: bool
+    broken_limits: list[str]

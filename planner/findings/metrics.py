@@ -20,7 +20,7 @@ def design_of(station: Station, designs: Designs, row: int = 0) -> Design:
     design: dict[str, Any] = {name: float(values[row]) for name, values in designs.values.items()}
     if spec.ageing.replace_at_capacity is None:
         del design["replace_at_capacity"]
-    if spec.dispatch.strategy != "optimal" and "wear_cost_per_mwh" not in spec.ranges():
+    if spec.dispatch.strategy != "optimal" and not spec.dispatch.given("wear_cost_per_mwh"):
         del design["wear_cost_per_mwh"]
     design["strategy"] = spec.dispatch.strategy
     if designs.windows is not None:
@@ -32,7 +32,11 @@ def design_of(station: Station, designs: Designs, row: int = 0) -> Design:
 
 def fixed_case(station: Station, designs: Designs, row: int = 0) -> Case:
     """The case with this design written into it."""
-    values = {DESIGN_KEYS[name]: designs.values[name][row] for name in station.spec.ranges()}
+    values: dict[str, Any] = {
+        DESIGN_KEYS[name]: designs.values[name][row] for name in station.spec.ranges()
+    }
+    if values and (follower := station.spec.battery.follower):
+        values[DESIGN_KEYS[follower]] = None
     if station.spec.windows_are_open and designs.windows is not None:
         values["dispatch.windows"] = designs.windows.as_entries(row)
     return station.case.with_values(values)
@@ -72,6 +76,8 @@ def _optional_metrics(appraisal: Appraisal, row: int) -> Iterator[tuple[str, Any
     rate = spec.finance.discount_rate
     if spec.ageing.renewal == "augment":
         yield "augmentation_years", np.flatnonzero(appraisal.life.added[row]) + 1
+    if spec.ageing.renewal == "replace_or_retire":
+        yield "operating_years", spec.finance.life_years
     if spec.tax:
         yield "irr_before_tax", irr_of(appraisal.ledger.before_tax[row], rate)
     if equity := appraisal.equity:

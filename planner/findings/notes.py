@@ -7,6 +7,7 @@ import numpy as np
 
 from costmodels import indicators
 from planner.appraisal.appraise import Appraisal
+from planner.appraisal.edges import edge_loss
 from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.fields import highest
@@ -127,6 +128,7 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
             "known to fade steadily. Consider replacing them, or a shorter life.",
             health=worst,
         )
+    yield from _renewal_notes(appraisal)
     yield from financing_notes(appraisal, metrics)
     if "clock_npv" in metrics:
         yield warn(
@@ -138,6 +140,23 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
         yield say("Benefits to the system are shown apart, and are not in the NPV.")
     for key in broken_limits(appraisal):
         yield warn("The design breaks {key}.", key=key)
+
+
+def _renewal_notes(appraisal: Appraisal) -> Iterator[str]:
+    spec = appraisal.station.spec
+    if appraisal.retires_early:
+        yield warn(
+            "The station retires after operating year {year} of {life}: its cells are worn, and "
+            "new ones would not pay. Any loan is repaid then.",
+            year=spec.finance.life_years,
+            life=appraisal.planned.spec.finance.life_years,
+        )
+    if loss := float(edge_loss(appraisal)[0]):
+        yield warn(
+            "The design stands on an edge: with a cycle life only 1% shorter, the cells wear out "
+            "a year sooner and the NPV falls to {npv}. Cycle them a little less, or plan on that.",
+            npv=Money(float(appraisal.npv[0]) - loss, spec.currency),
+        )
 
 
 def _peak_notes(rise_mw: np.ndarray) -> Iterator[str]:

@@ -54,7 +54,7 @@ def _ways_to_run(
     appraisal: Appraisal, strategy: str, windows_are_derived: bool
 ) -> Iterator[tuple[Station, Designs]]:
     """What `evaluate` gives with another strategy set: it keeps the windows, or derives its own."""
-    station, designs = appraisal.station, appraisal.designs
+    station, designs = appraisal.planned, appraisal.designs
     if strategy == station.spec.dispatch.strategy:
         yield station, designs
         return

@@ -7,6 +7,7 @@ import pandas as pd
 
 from planner.appraisal.appraise import appraised
 from planner.appraisal.station import Station
+from planner.case.lines import LINES
 from planner.case.loader import Case
 from planner.case.schema import assumptions
 from planner.errors import InputError
@@ -70,6 +71,7 @@ for _name, _line in _COST_LINES.items():
         f"costs.{_name}.per_mwh": _Input(say("{line}, per MWh", line=_line)),
         f"costs.{_name}.share": _Input(say("{line}, share of equipment", line=_line), most=1),
     }
+_INPUTS = {row.price_key: _Input(row.label) for row in LINES.values() if row.price_key} | _INPUTS
 
 
 def label_of(key: str) -> str:

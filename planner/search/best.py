@@ -1,72 +1,168 @@
-"""The whole search: a first population, the optimiser, and the polish."""
+"""The one search: a first population, the optimiser, and a short local search."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from algorithms.optimisers import DEFAULT, optimiser
+from algorithms.optimisers import optimiser
 from algorithms.optimisers.run import Run, Settings
-from planner.appraisal.designs import Designs
-from planner.appraisal.station import Station
-from planner.case.search import Search
 from planner.result import Progress, no_progress
-from planner.search.genome import Genome
-from planner.search.objective import Objective
-from planner.search.polish import polish, try_other_hills
+from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser
+from planner.search.genome import Drafts, Genome
+from planner.search.kinds import by_kind, places
+from planner.search.moves import Moves
+from planner.search.operators import KindSelection, SeasonCrossover, StationMutation
+from planner.search.polish import Climb
 from planner.search.simplest import simplest
-from planner.search.starts import first_population, whole_grid
+from planner.search.sizes import Sizer
+from planner.search.starts import first_population, layouts, whole_grid
 
-
-@dataclass(frozen=True, eq=False)
-class Found:
-    designs: Designs  # The one best.
-    evaluations: int
-    history: list[tuple[int, float]]  # Evaluations so far, and the best score then.
-    polish_from: int  # Evaluations before the polish.
-    algorithm: str = DEFAULT
-    genes: np.ndarray = field(default_factory=lambda: np.empty(0))
-
-
-def settings_of(asked: Search) -> Settings:
-    return Settings(asked.crossover, asked.mutation, asked.elite_ratio, asked.grades)
+_GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
+_RIVAL_GAP = 0.15  # Of the investment. A design further behind the best is not followed up.
+_MOST_ROUNDS, _MOST_KINDS = 30, 12
 
 
 def population_for(genes: int) -> int:
     return int(np.clip(16 + 3 * genes, 24, 120))
 
 
-def _planned_run(genome: Genome, objective: Objective) -> tuple[Run, int]:
-    """A run with its budget, and the size of its population."""
-    asked = genome.station.spec.search
-    population = population_for(genome.size)
-    generations = int(np.clip(10 + 2 * genome.size, 20, 30))
-    if genome.is_costly and asked.polish:  # It need only find the right hill for the polish.
-        population, generations = 8 + 4 * genome.size, 1 + genome.size
-    population, generations = asked.population or population, asked.generations or generations
-    # A user who sets the generations gets them all, unless they set the patience too.
-    patience = asked.patience or (None if asked.generations else min(5 + genome.size // 2, 20))
-    return Run(objective, population * generations, patience, asked.tolerance), population
+@dataclass(eq=False)
+class Search:
+    """One search of a genome for an aim. `effort` scales its length, and 0 is a local search only.
 
+    Searches that share an `appraiser` never appraise a design twice.
+    """
 
-def find_best(station: Station, seed: int, progress: Progress = no_progress) -> Found:
-    genome, asked = Genome(station), station.spec.search
-    if not genome.size:
-        return Found(station.own_design(), 1, [], 1, asked.algorithm)
-    run, population = _planned_run(genome, Objective(genome))
-    run.watch = lambda run: progress("Searching", run.evaluations, run.budget)
-    start = first_population(genome, population, seed, asked.informed_start)
-    optimiser(asked.algorithm)(run, start, seed, settings_of(asked))
+    appraiser: Appraiser
+    seed: int
+    aim: Aim = HIGHEST_NPV
+    effort: float = 1.0
+    progress: Progress = no_progress
+    suggested: Drafts | None = None  # Layouts that are already known.
+    polish_from: int = 0  # Evaluations before the local search.
+    _tried: list[np.ndarray] = field(default_factory=list)
 
-    searched = run.evaluations
-    run.watch = lambda run: progress("Polishing", run.evaluations - searched, None)
-    if asked.polish:
-        grid = whole_grid(genome, 200 if genome.is_costly else 2000)
-        if grid is None:
-            polish(genome, run)
-            try_other_hills(genome, run)
-        else:
+    @property
+    def genome(self) -> Genome:
+        return self.appraiser.genome
+
+    @cached_property
+    def moves(self) -> Moves:
+        limits = self.aim.max_investment, self.genome.station.spec.limits.max_investment
+        sizer = Sizer(self.genome, min(filter(None, limits), default=None))
+        return Moves(sizer, layouts(self.genome) if self.suggested is None else self.suggested)
+
+    @property
+    def population(self) -> int:
+        return self.genome.station.spec.search.population or population_for(self.genome.size)
+
+    @cached_property
+    def settings(self) -> Settings:
+        asked = self.genome.station.spec.search
+        operators = {
+            "selection": KindSelection(self._kinds_to_breed),
+            "crossover": SeasonCrossover(self.moves, asked.crossover),
+            "mutation": StationMutation(self.moves, asked.mutation),
+        }
+        own = operators if asked.operators == "station" else {}
+        return Settings(asked.crossover, asked.mutation, asked.elite_ratio, asked.grades, own)
+
+    @cached_property
+    def run(self) -> Run:
+        asked = self.genome.station.spec.search
+        usual = np.clip(8 + 1.5 * self.genome.size, 11, 32) * self.effort
+        # A user who sets the generations gets them all, unless they set the patience too.
+        patience = asked.patience or (None if asked.generations else max(int(usual / 3), 5))
+        budget = self.population * (asked.generations or max(round(usual), 2))
+        return Run(self._costs, budget, patience, asked.tolerance)
+
+    def _costs(self, genes: np.ndarray) -> np.ndarray:
+        self._tried.append(genes)
+        return self.aim.cost(self.appraiser(genes))
+
+    def _cost_of(self, drafts: Drafts) -> np.ndarray:
+        return self.run.cost(self.genome.write(drafts))
+
+    def best(self, starts: np.ndarray | None = None) -> np.ndarray:
+        """The genes of the best design found. `starts` join the first population."""
+        genome, run, asked = self.genome, self.run, self.genome.station.spec.search
+        starts = np.empty((0, genome.size)) if starts is None else self._within_budget(starts)
+        run.watch = lambda run: self.progress("Searching", run.evaluations, run.budget)
+        grid = whole_grid(genome, run.budget) if asked.polish and self.effort else None
+        if grid is not None:
             run.cost(grid)
-    genes = simplest(genome, run.cost, run.best_genes)
-    history = [(evaluations, -cost) for evaluations, cost in run.history]
-    best = genome.decode(genes[None])
-    return Found(best, run.evaluations, history, searched, asked.algorithm, genes)
+        elif self.effort:
+            first = first_population(self.moves, self.population, self.seed)
+            first = np.vstack([starts[: len(first) // 2], first])[: len(first)]
+            optimiser(asked.algorithm)(run, first, self.seed, self.settings)
+            self._look_for_margin()
+        else:
+            run.cost(starts)
+        self.polish_from = run.evaluations
+        run.watch = lambda run: self.progress("Polishing", run.evaluations - self.polish_from, None)
+        if grid is None and (asked.polish or not self.effort):
+            self._polish()
+        return run.best_genes
+
+    def plainest(self, genes: np.ndarray) -> np.ndarray:
+        design = simplest(self.genome, self._cost_of, self.genome.read(genes[None]))
+        return self.genome.write(design)[0]
+
+    def _within_budget(self, genes: np.ndarray) -> np.ndarray:
+        drafts = self.genome.read(genes)
+        self.moves.sizer.keep_to_budget(drafts.values)
+        return self.genome.write(drafts)
+
+    def _look_for_margin(self) -> None:
+        """Where nothing pays yet, the smallest station loses least and draws the whole population.
+
+        NPV per unit invested has the same sign and no such pull, so search for that too.
+        """
+        if self.aim is not HIGHEST_NPV or self.run.best_cost < 0 or not self.genome.ranges:
+            return
+        tried = np.vstack(self._tried)
+        starts = tried[np.argsort(WIDEST_MARGIN.cost(self.appraiser(tried)))[:5]]
+        other = Search(self.appraiser, self.seed, WIDEST_MARGIN, self.effort / 2, self.progress)
+        other.suggested = self.moves.layouts
+        sizes = self.genome.read(other.best(starts)[None]).copies(17)
+        self.moves.sizer.scale(sizes.values, 2.0 ** np.linspace(-4, 4, 17))
+        self.run.evaluations += other.run.evaluations
+        self._cost_of(sizes)
+
+    def _polish(self) -> None:
+        """Follow up the best design of each kind, dropping the worse half after each round."""
+        genome, random = self.genome, np.random.default_rng([self.seed, 1])
+        count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
+        tried = np.vstack(self._tried)
+        kinds = self._kinds(tried, int(np.clip(6 * self.effort, 1, 24)), _RIVAL_GAP)
+        climbs = [self._climb(tried[rows[:4]]) for rows in kinds]
+        while len(climbs) > 1:
+            for climb in climbs:
+                for _ in range(2 if genome.groups else 1):
+                    climb.step(count, random)
+            climbs = sorted(climbs, key=lambda climb: climb.costs[0])[: (len(climbs) + 1) // 2]
+        unit = float(self.aim.unit(self.appraiser(self.run.best_genes[None]))[0])
+        patience, stalled = max(round(3 * self.effort), 2), 0
+        for _ in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
+            gain = climbs[0].step(count, random, every_edge=not stalled and bool(self.effort))
+            stalled = 0 if gain > _GAIN * unit else stalled + 1
+            if stalled >= patience:
+                break
+
+    def _climb(self, genes: np.ndarray) -> Climb:
+        """From the first of these designs."""
+        return Climb(self.moves, self._cost_of, self.genome.read(genes), self._costs(genes))
+
+    def _kinds(self, genes: np.ndarray, most: int, gap: float = np.inf) -> list[np.ndarray]:
+        """The rows of each kind, best first, leaving out those more than `gap` behind the best."""
+        found = self.appraiser(genes)
+        costs = self.aim.cost(found)
+        order = np.argsort(costs, kind="stable")
+        order = order[costs[order] <= costs.min() + gap * self.aim.unit(found)[order].clip(1e-9)]
+        return by_kind(order, places(self.moves.sizer, self.genome.read(genes), found), most)
+
+    def _kinds_to_breed(self, genes: np.ndarray) -> list[np.ndarray]:
+        """Many at first, and fewer as the budget is spent."""
+        left = 1 - self.run.evaluations / (0.8 * self.run.budget)
+        return self._kinds(genes, round(_MOST_KINDS * left)) if left > 0 else []

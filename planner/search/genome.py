@@ -1,23 +1,24 @@
 """Genes between 0 and 1, decoded so that every one is a valid design."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.appraisal.designs import DayGroup, Designs, Windows
+from planner.appraisal.designs import DayGroup, Designs, Windows, significant
 from planner.appraisal.station import Station
 from planner.appraisal.windows import season_groups
 from planner.case.fields import Range, ShareRange
 from planner.case.loader import Case
 from planner.errors import Fault
 
+SCALES = ("power_mw", "energy_mwh", "cabinets")  # The values that grow with the station.
+DIGITS = 4  # Of a searched amount. Shares are in steps of 0.1%.
+
 # A share's gene overshoots at both ends, so that "all" and "none" are easy to find.
 _SHARE_MARGIN = 0.1
 _WIDEST_RATIO = 1e4  # Below this share of its top, the scale of a range turns linear.
-
-SIZES = ("power_mw", "energy_mwh")
 
 
 def _scale(searched: Range) -> tuple[float, float, float]:
@@ -34,16 +35,25 @@ def _scale(searched: Range) -> tuple[float, float, float]:
     return low, high, float(np.log(high / max(low, high / _WIDEST_RATIO, searched.step or 0.0)))
 
 
+def on_grid(searched: Range, values: np.ndarray, rounding: Any = np.round) -> np.ndarray:
+    """Values that the range allows, with no more digits than a report prints."""
+    if searched.step:
+        steps = searched.multiples()
+        chosen = np.clip(rounding(values / searched.step + 1e-9), steps[0], steps[-1])
+        return np.round(chosen * searched.step, 12) + 0.0
+    if isinstance(searched, ShareRange):
+        values = rounding(values * 1000) / 1000
+    else:
+        values = significant(np.maximum(values, 0.0), DIGITS, rounding)
+    return np.clip(values, searched.min, searched.max)
+
+
 def value_of(searched: Range, genes: np.ndarray) -> np.ndarray:
     low, high, growth = _scale(searched)
     values = low + (high - low) * (np.expm1(growth * genes) / np.expm1(growth) if growth else genes)
     if searched.step:
-        steps = searched.multiples()
-        chosen = np.clip(np.round(values / searched.step), steps[0], steps[-1])
-        return np.round(chosen * searched.step, 12) + 0.0
-    # Twelve digits let a round value survive the trip to a gene and back.
-    values = np.round(values, 12 - int(np.ceil(np.log10(high or 1.0))))
-    return np.where(genes <= 0, low, np.where(genes >= 1, high, np.clip(values, low, high)))
+        return on_grid(searched, values)
+    return np.where(genes <= 0, low, np.where(genes >= 1, high, on_grid(searched, values)))
 
 
 def gene_of(searched: Range, values: np.ndarray | float) -> np.ndarray:
@@ -52,44 +62,88 @@ def gene_of(searched: Range, values: np.ndarray | float) -> np.ndarray:
     return np.log1p(along * np.expm1(growth)) / np.log1p(np.expm1(growth)) if growth else along
 
 
+class Drafts(NamedTuple):
+    """Designs in the form that the operators change.
+
+    `values` is [design, ranged value], in each value's own unit. `edges` is [design, group, edge]:
+    four rising times for each cycle, in intervals, all within a day of the first. `shares` is
+    [design, group, cycle].
+    """
+
+    values: np.ndarray
+    edges: np.ndarray
+    shares: np.ndarray
+
+    @classmethod
+    def stacked(cls, parts: "list[Drafts]") -> "Drafts":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    @property
+    def size(self) -> int:
+        return len(self.values)
+
+    @property
+    def cycles(self) -> np.ndarray:
+        """A view of the edges as [design, group, cycle, 4]."""
+        return self.edges.reshape(*self.shares.shape, 4)
+
+    @property
+    def present(self) -> np.ndarray:
+        """Which cycles move any energy."""
+        lengths = self.cycles[..., 1::2] - self.cycles[..., ::2]
+        return (self.shares > 0) & (lengths[..., 0] > 0) & (lengths[..., 1] > 0)
+
+    def take(self, rows: Any) -> "Drafts":
+        return Drafts(*(array[np.asarray(rows, int)] for array in self))
+
+    def copies(self, count: int) -> "Drafts":
+        return self.take(np.zeros(count))
+
+    def put(self, rows: np.ndarray, new: "Drafts") -> None:
+        for array, part in zip(self, new, strict=True):
+            array[rows] = part
+
+
 @dataclass(frozen=True, eq=False)
 class Genome:
     """A gene for each ranged value, then a block for each group of days whose windows are open.
 
     A block has four times of day for each cycle, a phase, and a share for each cycle. The times
     are sorted round the clock, and the phase says which of the first four begins a charge, so any
-    span or gap may cross midnight.
+    span or gap may cross midnight. Every design is of a station that is built.
     """
 
     station: Station
+    ranges: dict[str, Range]
+    groups: tuple[DayGroup, ...]
+
+    @classmethod
+    def of(cls, station: Station, least_share: float = 1e-5) -> "Genome":
+        """A size whose range starts at zero starts at one step, or else this share of its top."""
+        spec, ranges = station.spec, station.spec.ranges()
+        for name, searched in ranges.items():
+            if name in SCALES and not searched.min and searched.max >= (searched.step or 0):
+                least = searched.step or float(significant(least_share * np.array(searched.max), 1))
+                ranges[name] = searched.model_copy(update={"min": least})
+        groups = season_groups(spec, station.timeline) if spec.windows_are_open else ()
+        return cls(station, ranges, groups)
 
     @classmethod
     def to_search(cls, case: Case) -> "Genome":
         """Refuses a case that leaves nothing to choose."""
-        genome = cls(Station.of(case))
+        genome = cls.of(Station.of(case))
         if not genome.size:
             remedy = "give a range, such as --set 'battery.power_mw={ min = 5, max = 60 }'"
             raise case.error(Fault(f"the design is fixed, so there is nothing to search; {remedy}"))
         return genome
 
-    @cached_property
-    def ranges(self) -> dict[str, Range]:
-        return self.station.spec.ranges()
+    def on(self, station: Station) -> "Genome":
+        """The same genes for a variant of the case."""
+        return replace(self, station=station)
 
     @cached_property
-    def groups(self) -> tuple[DayGroup, ...]:
-        spec = self.station.spec
-        return season_groups(spec, self.station.timeline) if spec.windows_are_open else ()
-
-    @cached_property
-    def groups_by_tariff(self) -> list[list[int]]:
-        """The numbers of the groups, with those whose hours rank alike by price together."""
-        alike: dict[bytes, list[int]] = {}
-        for number, group in enumerate(self.groups):
-            table = self.station.timeline.prices_in(group.from_year).by_class
-            day = np.zeros(1) if table is None else table[list(group.classes)].mean(axis=0)
-            alike.setdefault(np.unique(day, return_inverse=True)[1].tobytes(), []).append(number)
-        return list(alike.values())
+    def _design_values(self) -> dict[str, Any]:
+        return self.station.spec.design_values()
 
     @cached_property
     def _given_windows(self) -> Windows | None:
@@ -100,75 +154,66 @@ class Genome:
         return self.station.spec.dispatch.cycles_per_day
 
     @property
-    def size(self) -> int:
-        return self.block(len(self.groups)).start
+    def per_day(self) -> int:
+        return self.station.timeline.per_day
 
     @property
-    def is_costly(self) -> bool:
-        """Optimal dispatch is slow to appraise, but has no windows and a nearly concave NPV."""
-        return self.station.spec.dispatch.strategy == "optimal"
-
-    def block(self, group: int) -> slice:
-        width = 5 * self.cycles + 1
-        start = len(self.ranges) + group * width
-        return slice(start, start + width)
+    def size(self) -> int:
+        return len(self.ranges) + len(self.groups) * (5 * self.cycles + 1)
 
     def index(self, name: str) -> int:
         return list(self.ranges).index(name)
 
-    def value(self, name: str, genes: np.ndarray) -> float:
-        return float(value_of(self.ranges[name], genes[self.index(name)]))
-
-    def varied(self, genes: np.ndarray, **values: Any) -> np.ndarray:
-        """Copies of one row of genes, with each of these values or the nearest in its range."""
-        arrays = [array.ravel() for array in np.broadcast_arrays(*values.values())]
-        rows = np.tile(genes, (len(arrays[0]), 1))
-        for name, array in zip(values, arrays, strict=True):
-            rows[:, self.index(name)] = gene_of(self.ranges[name], array)
-        return rows
-
-    def decode(self, genes: np.ndarray) -> Designs:
-        genes, count = np.clip(genes, 0.0, 1.0), len(genes)
-        values = {
-            name: value_of(value, genes[:, self.index(name)])
-            if isinstance(value, Range)
-            else np.full(count, value)
-            for name, value in self.station.spec.design_values().items()
-        }
-        if not self.groups:
-            given = self._given_windows
-            return Designs(values, given and given.take(np.zeros(count, int)))
-        blocks = genes[:, len(self.ranges) :].reshape(count, len(self.groups), -1)
-        edges, shares = self.read_block(blocks)
-        minutes = edges.reshape(*shares.shape, 4) * self.station.timeline.step_minutes
-        return Designs(values, Windows.tidy(self.groups, minutes, shares))
-
-    def read_block(self, blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Rising edges in intervals, four to a cycle, and each cycle's share."""
-        count, per_day = 4 * self.cycles, self.station.timeline.per_day
-        ticks = np.sort(np.round(blocks[..., :count] * per_day).astype(np.int64), axis=-1)
+    def read(self, genes: np.ndarray) -> Drafts:
+        genes, count = np.clip(genes, 0.0, 1.0), 4 * self.cycles
+        values = np.empty((len(genes), len(self.ranges)))
+        for column, searched in enumerate(self.ranges.values()):
+            values[:, column] = value_of(searched, genes[:, column])
+        shape = len(genes), len(self.groups), 5 * self.cycles + 1
+        blocks = genes[:, len(self.ranges) :].reshape(shape)
+        ticks = np.sort(np.round(blocks[..., :count] * self.per_day).astype(np.int64), axis=-1)
         phase = np.minimum(blocks[..., count : count + 1] * 4, 3).astype(int)
-        twice = np.concatenate([ticks, ticks + per_day], axis=-1)
+        twice = np.concatenate([ticks, ticks + self.per_day], axis=-1)
         shares = blocks[..., count + 1 :] * (1 + 2 * _SHARE_MARGIN) - _SHARE_MARGIN
         edges = np.take_along_axis(twice, phase + np.arange(count), axis=-1)
-        return edges, np.round(np.clip(shares, 0.0, 1.0), 3)
+        return Drafts(values, edges, np.round(np.clip(shares, 0.0, 1.0), 3))
 
-    def write_block(self, edges: np.ndarray, shares: np.ndarray) -> np.ndarray:
-        """The block for rising edges that lie within one day of each other."""
-        per_day = self.station.timeline.per_day
-        edges = edges - edges[0] // per_day * per_day
-        wrapped = int((edges > per_day).sum())
-        ticks = np.sort(np.where(edges > per_day, edges - per_day, edges))
-        shares = (np.roll(shares, wrapped // 4) + _SHARE_MARGIN) / (1 + 2 * _SHARE_MARGIN)
-        return np.concatenate([ticks / per_day, [(wrapped % 4 + 0.5) / 4], shares])
+    def write(self, drafts: Drafts) -> np.ndarray:
+        """The genes of these designs, or of the nearest that are valid."""
+        per_day, edges = self.per_day, np.maximum.accumulate(drafts.edges, axis=-1)
+        edges = np.minimum(edges, edges[..., :1] + per_day) - edges[..., :1] // per_day * per_day
+        wrapped = (edges > per_day).sum(axis=-1, keepdims=True)
+        ticks = np.sort(np.where(edges > per_day, edges - per_day, edges), axis=-1)
+        rolled = (np.arange(self.cycles) - wrapped // 4) % self.cycles
+        shares = np.take_along_axis(np.clip(drafts.shares, 0.0, 1.0), rolled, axis=-1)
+        shares = (shares + _SHARE_MARGIN) / (1 + 2 * _SHARE_MARGIN)
+        blocks = np.concatenate([ticks / per_day, (wrapped % 4 + 0.5) / 4, shares], axis=-1)
+        values = [gene_of(r, drafts.values[:, n]) for n, r in enumerate(self.ranges.values())]
+        return np.column_stack([*values, blocks.reshape(drafts.size, self.size - len(values))])
 
-    def blocks_of(self, windows: Windows) -> list[np.ndarray]:
-        """The blocks of one design whose groups are this genome's."""
-        blocks = []
-        for minutes, shares in zip(windows.minutes[0], windows.shares[0], strict=True):
+    def chosen(self, values: np.ndarray) -> dict[str, np.ndarray]:
+        """Every design value by name, fixed or ranged."""
+        ranged, zeros = dict(zip(self.ranges, values.T, strict=True)), np.zeros(len(values))
+        return {n: ranged[n] if n in ranged else zeros + v for n, v in self._design_values.items()}
+
+    def decode(self, genes: np.ndarray) -> Designs:
+        drafts = self.read(genes)
+        if self.groups:
+            minutes = drafts.cycles * self.station.timeline.step_minutes
+            windows: Windows | None = Windows.tidy(self.groups, minutes, drafts.shares)
+        else:
+            windows = self._given_windows and self._given_windows.take(np.zeros(len(genes), int))
+        return self.station.designs(self.chosen(drafts.values), windows)
+
+    def draft_of(self, windows: Windows) -> Drafts:
+        """One design with these windows, whose groups are this genome's, and the least values."""
+        draft = self.read(np.zeros((1, self.size)))
+        for group, (minutes, shares) in enumerate(
+            zip(windows.minutes[0], windows.shares[0], strict=True)
+        ):
             edges = minutes[shares > 0].ravel() // self.station.timeline.step_minutes
             edges = edges if len(edges) else np.zeros(1, int)
-            edges = np.pad(edges, (0, 4 * self.cycles - len(edges)), mode="edge")
+            draft.edges[0, group] = np.pad(edges, (0, 4 * self.cycles - len(edges)), mode="edge")
             # An absent cycle has no length, and is ready to move energy once it is given some.
-            blocks.append(self.write_block(edges, np.where(shares > 0, shares, 1.0)))
-        return blocks
+            draft.shares[0, group] = np.where(shares > 0, shares, 1.0)
+        return draft

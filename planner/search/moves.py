@@ -1,160 +1,330 @@
-"""The neighbours of a design, for the polish. Each function returns rows of genes."""
+"""Random changes to designs. The genetic algorithm and the local search both draw on them."""
 
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
-from planner.search.genome import SIZES, Genome
+from planner.appraisal.windows import mean_day
+from planner.search.genome import SCALES, Drafts, Genome, value_of
+from planner.search.sizes import Sizer
 
-
-def changed(genes: np.ndarray, where: int | slice | list[int], values: object) -> np.ndarray:
-    values = np.asarray(values)
-    rows = np.tile(genes, (len(values), 1))
-    rows[:, where] = np.clip(values, 0.0, 1.0)
-    return rows
+_HELD = "reserve_held_energy_share"
 
 
-def value_moves(genome: Genome, genes: np.ndarray, name: str) -> np.ndarray:
-    """One value a little either way, and across its whole range: replacement makes cliffs."""
-    index = genome.index(name)
-    points = (13 if name == "replace_at_capacity" else 5) if genome.is_costly else 25
-    near = genes[index] + np.array([-0.02, -0.002, 0.002, 0.02])
-    return changed(genes, index, np.concatenate([near, np.linspace(0, 1, points)]))
+def pushed(edges: np.ndarray, index: np.ndarray, target: np.ndarray, per_day: int) -> np.ndarray:
+    """In each row of the last axis, one edge at its target. It pushes along any that it meets."""
+    place, index, target = np.arange(edges.shape[-1]), index[..., None], target[..., None]
+    return np.clip(edges, target - per_day * (place < index), target + per_day * (place > index))
 
 
-def scaled_sizes(genome: Genome, genes: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """Larger and smaller stations of the same duration."""
-    sizes = {name: genome.value(name, genes) * factors for name in SIZES if name in genome.ranges}
-    return genome.varied(genes, **sizes) if sizes else genes[None]
+def edge_at(edges: np.ndarray, index: np.ndarray) -> np.ndarray:
+    return np.take_along_axis(edges, index[..., None], axis=-1)[..., 0]
 
 
-def step_moves(genome: Genome, genes: np.ndarray, names: Sequence[str], reach: int) -> np.ndarray:
-    """Every combination of these stepped values within so many steps."""
-    offsets = np.meshgrid(*[np.arange(-reach, reach + 1)] * len(names))
-    values = {
-        name: genome.value(name, genes) + offset * (genome.ranges[name].step or 0.0)
-        for name, offset in zip(names, offsets, strict=True)
-    }
-    return np.unique(genome.varied(genes, **values), axis=0)
+def _log_uniform(low: float, high: float, count: int, random: Generator) -> np.ndarray:
+    """Steps of either sign, as often small as large."""
+    return np.exp(random.uniform(np.log(low), np.log(high), count)) * (
+        2 * (random.random(count) < 0.5) - 1
+    )
 
 
-def moved_edge(edges: np.ndarray, index: int, by: int, per_day: int) -> np.ndarray:
-    """One edge moved; it pushes along any that it meets, round the clock."""
-    target, place = edges[index] + by, np.arange(len(edges))
-    if by > 0:
-        return np.maximum(edges, np.where(place >= index, target, target - per_day))
-    return np.minimum(edges, np.where(place <= index, target, target + per_day))
+class Pick(NamedTuple):
+    """A cycle of one group in each design, and its like in the groups that change with it."""
+
+    rows: np.ndarray
+    lead: np.ndarray  # The group.
+    chosen: np.ndarray  # [design, group]
+    cycle: np.ndarray  # [design, group]
+
+    def of_lead(self, by_group: np.ndarray) -> np.ndarray:
+        return by_group[self.rows, self.lead]
 
 
-def window_moves(
-    genome: Genome, genes: np.ndarray, group: int, templates: Sequence[Sequence[np.ndarray]]
-) -> np.ndarray:
-    """One group's edges and shares nudged, or its whole block taken from elsewhere."""
-    edges, shares = genome.read_block(genes[genome.block(group)])
-    blocks = [genome.write_block(*each) for each in _nudges(genome, edges, shares)]
-    blocks += [genes[genome.block(other)] for other in range(len(genome.groups))]
-    blocks += [template[group] for template in templates]
-    return changed(genes, genome.block(group), blocks)
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """Each move changes every one of the drafts that it is given, in place."""
 
+    sizer: Sizer
+    layouts: Drafts  # Windows to borrow from.
+    reach: float = 0.7  # The largest change of a value, on a log scale.
 
-def edge_scans(genome: Genome, genes: np.ndarray, group: int) -> np.ndarray:
-    """Each edge of one group anywhere between its neighbours, to cross a dip in the NPV."""
-    edges, shares = genome.read_block(genes[genome.block(group)])
-    per_day = genome.station.timeline.per_day
-    around = [edges[-1] - per_day, *edges, edges[0] + per_day]
-    blocks = [
-        genome.write_block(np.where(np.arange(len(edges)) == index, tick, edges), shares)
-        for index in range(len(edges))
-        for tick in range(around[index], around[index + 2] + 1, max(1, per_day // 96))
-    ]
-    return changed(genes, genome.block(group), blocks)
+    @property
+    def genome(self) -> Genome:
+        return self.sizer.genome
 
+    def mutate(self, drafts: Drafts, counts: np.ndarray, random: Generator) -> None:
+        """Make so many random moves in each design."""
+        moves, weights = zip(*self._weighted(), strict=True)
+        for turn in range(int(counts.max(initial=0))):
+            drawn = random.choice(len(moves), drafts.size, p=np.divide(weights, sum(weights)))
+            for number, move in enumerate(moves):
+                if len(rows := np.flatnonzero((drawn == number) & (counts > turn))):
+                    move(part := drafts.take(rows), random)
+                    drafts.put(rows, part)
+        self.sizer.keep_to_budget(drafts.values)
 
-def span_jumps(genome: Genome, genes: np.ndarray, group: int, span: int) -> np.ndarray:
-    """One whole span anywhere between its neighbours that is clear of where it is now."""
-    edges, shares = genome.read_block(genes[genome.block(group)])
-    per_day = genome.station.timeline.per_day
-    around = [edges[-1] - per_day, *edges, edges[0] + per_day]
-    before, start, end, after = around[2 * span : 2 * span + 4]
-    blocks = [
-        genome.write_block(edges + by * (np.arange(len(edges)) // 2 == span), shares)
-        for by in range(before - start, after - end + 1, max(1, per_day // 96))
-        if shares[span // 2] and abs(by) >= end - start > 0
-    ]
-    return changed(genes, genome.block(group), np.reshape(blocks, (-1, 5 * genome.cycles + 1)))
-
-
-def shared_moves(genome: Genome, genes: np.ndarray) -> list[np.ndarray]:
-    """For each edge, the same move in every group that has the same tariff: coarse, but few."""
-    timeline = genome.station.timeline
-    blocks = [genome.read_block(genes[genome.block(g)]) for g in range(len(genome.groups))]
-    families = []
-    for groups, index in product(genome.groups_by_tariff, range(4 * genome.cycles)):
-        rows = [
-            [
-                genome.write_block(moved_edge(edges, index, by, timeline.per_day), shares)
-                for edges, shares in (blocks[group] for group in groups)
-            ]
-            for by in _strides(genome)
+    def _weighted(self) -> list[tuple[Callable[[Drafts, Generator], None], float]]:
+        ranges, has_windows = self.genome.ranges, bool(self.genome.groups)
+        shapes = bool({"power_mw", "energy_mwh", "duration_hours"} & ranges.keys())
+        weighted = [
+            (self.scale_station, 1.5 * bool(ranges.keys() & SCALES)),
+            (self.change_value, 2.0 * bool(ranges)),
+            (self.move_edge, 4.0 * has_windows),
+            (self.change_share, 0.7 * has_windows),
+            (self.add_cycle, 1.3 * has_windows),
+            (self.borrow_windows, 1.0 * has_windows),
+            (self.trim_spans, 0.6 * has_windows),
+            (self.stretch, 1.2 * (has_windows and shapes)),
+            (self.fit_duration, 0.6 * (has_windows and shapes)),
         ]
-        where = [gene for group in groups for gene in range(genome.size)[genome.block(group)]]
-        families.append(changed(genes, where, np.reshape(rows, (len(rows), -1))))
-    return families
+        return [pair for pair in weighted if pair[1]]
 
+    def scale_station(self, drafts: Drafts, random: Generator) -> None:
+        """A larger or smaller station, mostly of the same duration."""
+        count, (power_mw, energy_mwh) = drafts.size, self.sizer.sizes(drafts.values)
+        growth = _log_uniform(self.reach / 30, self.reach, count, random)
+        longer = growth * random.normal(0, 0.5, count) * (random.random(count) < 0.4)
+        before = drafts.values.copy()
+        hours = energy_mwh / power_mw * np.exp(longer)
+        self.sizer.resize(drafts.values, power_mw * np.exp(growth), hours)
+        if len(stuck := np.flatnonzero((drafts.values == before).all(axis=1))):
+            self.change_value(part := drafts.take(stuck), random)
+            drafts.put(stuck, part)
 
-def stretches(genome: Genome, genes: np.ndarray) -> np.ndarray:
-    """Spans of one length made longer or shorter, with the station's duration to match.
+    def change_value(self, drafts: Drafts, random: Generator) -> None:
+        """One value goes a step either way, to an end of its range, or anywhere in it."""
+        count, values = drafts.size, drafts.values
+        columns, cycled = (
+            random.integers(values.shape[1], size=count),
+            self.sizer.cycled_share(values),
+        )
+        steps, kind = _log_uniform(self.reach / 30, self.reach, count, random), random.random(count)
+        for column, (name, searched) in enumerate(self.genome.ranges.items()):
+            now, width = values[:, column], searched.max - searched.min
+            by = now * np.expm1(steps) if name in SCALES else steps * width / 3
+            by = np.sign(steps) * np.maximum(np.abs(by), searched.step or 0.0)
+            anywhere = random.random(count)
+            if name in SCALES:
+                new = np.where(kind < 0.05, value_of(searched, anywhere), now + by)
+            else:
+                anywhere = searched.min + width * np.where(kind < 0.2, anywhere.round(), anywhere)
+                new = np.where(kind < 0.45, anywhere, now + by)
+            self.sizer.set(values, name, np.where(columns == column, new, now))
+        # More energy held for reserve often wants as much left to cycle.
+        growth = np.where(random.random(count) < 0.5, cycled / self.sizer.cycled_share(values), 1)
+        self.sizer.set(values, "energy_mwh", self.sizer.sizes(values)[1] * growth)
 
-    A span that just fills or empties the store at full power gains from neither change alone.
-    """
-    blocks = [genome.read_block(genes[genome.block(g)]) for g in range(len(genome.groups))]
-    lengths = [np.diff(edges)[::2] for edges, _ in blocks]
-    per_day, rows = genome.station.timeline.per_day, [genes[None]]
-    for length, by, end in product(np.unique(lengths), _strides(genome), (0, 1)):
-        if min(length, length + by) <= 0:
-            continue
-        row = genes.copy()
-        for group, (edges, shares) in enumerate(blocks):
-            for span in np.flatnonzero(lengths[group] == length):
-                edges = moved_edge(edges, 2 * span + end, by if end else -by, per_day)
-            row[genome.block(group)] = genome.write_block(edges, shares)
-        for name, factor in zip(SIZES, (length / (length + by), 1 + by / length), strict=True):
-            if name in genome.ranges:
-                rows.append(genome.varied(row, **{name: genome.value(name, genes) * factor}))
-        rows += _holding_as_much(genome, row, 1 + by / length)
-    return np.vstack(rows)
+    def move_edge(self, drafts: Drafts, random: Generator) -> None:
+        """An edge goes a few intervals, or to where the price changes."""
+        pick, count, per_day = self._pick(drafts, random), drafts.size, self.genome.per_day
+        part = random.integers(4, size=count)
+        index = 4 * pick.cycle + part[:, None]
+        now = edge_at(drafts.edges, index)
+        own, step = pick.of_lead(now), _log_uniform(0.7, max(per_day / 6, 3), count, random)
+        forwards = (step > 0).astype(int)
+        to_mark = self._to_next_mark[forwards, pick.lead, own % per_day]
+        by = np.where(random.random(count) < 0.35, to_mark, step.round()).astype(int)[:, None]
+        edges = pushed(drafts.edges, index, now + by, per_day)
+        # The edge behind it follows, to slide a whole span or to keep two spans touching.
+        behind = (index - np.sign(by)) % edges.shape[-1]
+        touching = (edge_at(drafts.edges, behind) - now) % per_day == 0
+        slides = (behind // 2 == index // 2) & (random.random((count, 1)) < 0.35)
+        follows = slides | (touching & (random.random((count, 1)) < 0.5))
+        target = edge_at(edges, behind) + by * follows
+        edges = pushed(edges, behind, target, per_day)
+        drafts.edges[pick.chosen] = edges[pick.chosen]
 
+    def change_share(self, drafts: Drafts, random: Generator) -> None:
+        """A cycle is dropped, runs in full, or moves a little more or less."""
+        pick, kind = self._pick(drafts, random, present=False), random.random((drafts.size, 1, 1))
+        by = _log_uniform(0.01, 0.5, drafts.size, random)[:, None, None]
+        new = np.where(kind < 0.5, kind > 0.25, np.clip(drafts.shares + by, 0, 1))
+        where = pick.chosen[..., None] & (np.arange(self.genome.cycles) == pick.cycle[..., None])
+        drafts.shares[where] = new[where]
 
-def _holding_as_much(genome: Genome, genes: np.ndarray, factor: float) -> list[np.ndarray]:
-    """So many times the cycled energy, with the same MWh held for reserve."""
-    name = "reserve_held_energy_share"
-    if not {name, "energy_mwh"} <= genome.ranges.keys() or not (held := genome.value(name, genes)):
-        return []
-    growth = held + (1 - held) * factor
-    values = {"energy_mwh": genome.value("energy_mwh", genes) * growth, name: held / growth}
-    return [genome.varied(genes, **values)]
+    def add_cycle(self, drafts: Drafts, random: Generator) -> None:
+        """A cycle is put in, in place of an absent one if there is any. The others make room.
 
+        It comes from a layout, or is the old one with a span elsewhere, or is wholly new.
+        """
+        count, per_day, rows = drafts.size, self.genome.per_day, np.arange(drafts.size)
+        pick = self._pick(drafts, random)
+        marks = random.integers(per_day, size=(count, 4))
+        snapped = marks + self._to_next_mark[1, pick.lead[:, None], marks]
+        marks = np.where(random.random((count, 4)) < 0.7, snapped, marks)
+        first = random.integers(per_day, size=(count, 1))
+        new = first + np.sort((marks - first) % per_day, axis=1)
+        just_enough = random.random(count) < 0.5
+        needed = self._needed(drafts.values, np.ones(count))
+        new[:, 1] = np.where(
+            just_enough, np.minimum(new[:, 0] + needed[:, 0], new[:, 2]), new[:, 1]
+        )
+        new[:, 2] = np.where(
+            just_enough, np.maximum(new[:, 3] - needed[:, 1], new[:, 1]), new[:, 2]
+        )
+        old = pick.of_lead(drafts.cycles)[rows, pick.of_lead(pick.cycle)]
+        kind = random.random((count, 1))
+        new = np.where(kind < 0.4, self._with_span_elsewhere(old, marks, random), new)
+        if len(pool := self.layouts.cycles[self.layouts.present]):
+            new = np.where(kind > 0.65, pool[random.integers(len(pool), size=count)], new)
+        present = drafts.present
+        slot = np.where(present.all(axis=-1) | (kind < 0.4), pick.cycle, present.argmin(axis=-1))
+        is_new = np.arange(self.genome.cycles) == slot[..., None]
+        # Bring the others into the day that starts with the new cycle, and after its end.
+        start, stop = new[:, None, None, :1], new[:, None, None, 3:]
+        cycles = drafts.cycles
+        cycles = (
+            cycles - (cycles[..., 1:2] + cycles[..., 2:3] - 2 * start) // (2 * per_day) * per_day
+        )
+        cycles = np.where(
+            is_new[..., None], new[:, None, None], np.clip(cycles, stop, start + per_day)
+        )
+        order = np.argsort(np.where(is_new, -(10**9), cycles.sum(axis=-1)), axis=-1)
+        cycles = np.take_along_axis(cycles, order[..., None], axis=-2)
+        shares = np.take_along_axis(np.where(is_new, 1.0, drafts.shares), order, axis=-1)
+        drafts.edges[pick.chosen] = cycles.reshape(drafts.edges.shape)[pick.chosen]
+        drafts.shares[pick.chosen] = shares[pick.chosen]
 
-def _strides(genome: Genome) -> list[int]:
-    step_minutes = genome.station.timeline.step_minutes
-    strides = {max(1, minutes // step_minutes) for minutes in (1, 15, 30, 60, 180)}
-    return sorted(sign * stride for stride in strides for sign in (-1, 1))
+    def _with_span_elsewhere(
+        self, cycles: np.ndarray, marks: np.ndarray, random: Generator
+    ) -> np.ndarray:
+        """Each cycle with one span at other hours, as long as before or else of any length."""
+        per_day, count = self.genome.per_day, len(cycles)
+        charge = random.random((count, 1)) < 0.5
+        kept, gone = (np.where(side, cycles[:, 2:], cycles[:, :2]) for side in (charge, ~charge))
+        free = np.sort((marks[:, :2] - kept[:, 1:]) % per_day, axis=1)
+        same = free[:, :1] + [0, 1] * np.diff(gone)
+        free = np.where(random.random((count, 1)) < 0.5, same, free)
+        new = np.minimum(kept[:, 1:] + free, kept[:, :1] + per_day)
+        return np.where(charge, np.hstack([new - per_day, kept]), np.hstack([kept, new]))
 
+    def borrow_windows(self, drafts: Drafts, random: Generator) -> None:
+        """Seasons take their windows from a layout, or from another season of the same design."""
+        pick, count = self._pick(drafts, random), drafts.size
+        lender = random.integers(len(self.genome.groups), size=count)
+        number = random.integers(max(self.layouts.size, 1), size=count)
+        from_layout = (random.random((count, 1, 1)) < 0.5) | (len(self.genome.groups) == 1)
+        for own, suggested in zip(drafts[1:], self.layouts[1:], strict=True):
+            new = np.broadcast_to(own[pick.rows, lender][:, None], own.shape)
+            if self.layouts.size:
+                new = np.where(from_layout, suggested[number], new)
+            own[pick.chosen] = new[pick.chosen]
 
-def _nudges(
-    genome: Genome, edges: np.ndarray, shares: np.ndarray
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    timeline = genome.station.timeline
-    for by in _strides(genome):
-        for index in range(len(edges)):
-            moved = moved_edge(edges, index, by, timeline.per_day)
-            yield moved, shares
-            # Slide a whole span, or keep two spans that touch together.
-            follower = (index - np.sign(by)) % len(edges)
-            touching = (edges[follower] - edges[index]) % timeline.per_day == 0
-            if touching or follower // 2 == index // 2:
-                yield moved_edge(moved, follower, by, timeline.per_day), shares
-    for cycle, share in enumerate(shares):
-        for new in (0.0, 1.0, share - 0.15, share + 0.15, share - 0.02, share + 0.02):
-            yield edges, np.where(np.arange(len(shares)) == cycle, np.clip(new, 0, 1), shares)
+    def trim_spans(self, drafts: Drafts, random: Generator) -> None:
+        """Spans shrink to about what the station needs, at times with a new duration."""
+        count = drafts.size
+        resized = random.random(count) < 0.6
+        self._lengthen(drafts, np.exp(resized * random.normal(-0.3, 0.6, count)), random)
+        slack = np.exp(random.exponential(0.25, count) * (random.random(count) < 0.5))
+        needed = self._needed(drafts.values, slack)
+        cycles, chosen = drafts.cycles, self._pick(drafts, random).chosen | resized[:, None]
+        cut = np.maximum(cycles[..., 1::2] - cycles[..., ::2] - needed[:, None, None], 0)
+        cut *= chosen[..., None, None] & (random.random((count, 1, 1, 2)) < 0.8)
+        early = random.choice((0, 0.5, 1), (count, 1, self.genome.cycles, 2), p=(0.4, 0.2, 0.4))
+        front = (cut * early).astype(int)
+        cycles[..., ::2] += front
+        cycles[..., 1::2] -= cut - front
+
+    def stretch(self, drafts: Drafts, random: Generator) -> None:
+        """Every span of one length grows or shrinks, and the station's duration with it.
+
+        A span that just fills or empties the store at full power gains from neither change alone.
+        """
+        count, per_day = drafts.size, self.genome.per_day
+        kind, length = self._pick_span(drafts, random)
+        by = _log_uniform(0.7, max(per_day / 10, 2), count, random).round().astype(int)
+        by = np.maximum(by, 1 - length)
+        at_end, either = random.integers(2, size=(2, count))
+        lengths = drafts.edges[..., 1::2] - drafts.edges[..., ::2]
+        for span in range(2 * self.genome.cycles):
+            alike = (lengths[..., span] == length[:, None]) & ((kind == span % 2) | either)[:, None]
+            index = np.broadcast_to(2 * span + at_end[:, None], alike.shape)
+            target = edge_at(drafts.edges, index) + alike * np.where(at_end, by, -by)[:, None]
+            drafts.edges[:] = pushed(drafts.edges, index, target, per_day)
+        self._lengthen(drafts, 1 + by / length, random)
+
+    def fit_duration(self, drafts: Drafts, random: Generator) -> None:
+        """The duration at which one span just fills or empties the store, new or part worn."""
+        count, (kind, length) = drafts.size, self._pick_span(drafts, random)
+        power_mw, energy_mwh = self.sizer.sizes(drafts.values)
+        health = np.where(random.random(count) < 0.6, 1.0, random.uniform(0.8, 1.0, count))
+        hours = length * 24 / self.genome.per_day * self._span_yield[kind] / health
+        now = energy_mwh / power_mw * self.sizer.cycled_share(drafts.values)
+        self._lengthen(drafts, hours / now, random)
+
+    def _needed(self, values: np.ndarray, slack: np.ndarray) -> np.ndarray:
+        """The intervals that it takes to fill and to empty each store at full power."""
+        power_mw, energy_mwh = self.sizer.sizes(values)
+        hours = energy_mwh / power_mw * self.sizer.cycled_share(values) * slack
+        ticks = hours[:, None] / 24 * self.genome.per_day / self._span_yield
+        return np.ceil(np.minimum(ticks, self.genome.per_day) - 0.02).astype(int).clip(1)
+
+    def _lengthen(self, drafts: Drafts, factor: np.ndarray, random: Generator) -> None:
+        """So many times the cycled energy for each MW, by less power or by more energy."""
+        values, (power_mw, energy_mwh) = drafts.values, self.sizer.sizes(drafts.values)
+        same_energy = random.random(drafts.size) < 0.5
+        if _HELD in self.genome.ranges:  # With the same power, reserve keeps its MWh.
+            held = self.genome.chosen(values)[_HELD]
+            growth = np.where(same_energy, 1.0, held + (1 - held) * factor)
+            self.sizer.set(values, _HELD, held / growth)
+            factor = np.where(same_energy, factor, growth)
+        hours = energy_mwh / power_mw * factor
+        self.sizer.resize(values, np.where(same_energy, power_mw / factor, power_mw), hours)
+
+    def _pick(self, drafts: Drafts, random: Generator, present: bool = True) -> Pick:
+        """The change is made in one group, in all on the same tariff, or in all."""
+        count, per_day, rows = drafts.size, self.genome.per_day, np.arange(drafts.size)
+        absent = ~drafts.present & present
+        weights = random.random(absent.shape) - absent
+        lead, own = np.divmod(weights.reshape(count, -1).argmax(axis=1), self.genome.cycles)
+        kind, groups = random.random((count, 1)), np.arange(len(self.genome.groups))
+        alike = self._tariffs[lead][:, None] == self._tariffs
+        chosen = np.where(kind < 0.45, groups == lead[:, None], alike | (kind > 0.9))
+        times = drafts.cycles[..., 2:].sum(axis=-1) // 2
+        apart = np.abs(
+            (times - times[rows, lead, own][:, None, None] + per_day // 2) % per_day - per_day // 2
+        )
+        return Pick(rows, lead, chosen, (apart + per_day * absent).argmin(axis=-1))
+
+    def _pick_span(self, drafts: Drafts, random: Generator) -> tuple[np.ndarray, np.ndarray]:
+        """One span of each design: 0 for a charge or 1 for a discharge, and its length."""
+        pick, kind = self._pick(drafts, random), random.integers(2, size=drafts.size)
+        edges, first = pick.of_lead(drafts.edges), 4 * pick.of_lead(pick.cycle) + 2 * kind
+        return kind, np.maximum(edge_at(edges, first + 1) - edge_at(edges, first), 1)
+
+    @cached_property
+    def _span_yield(self) -> np.ndarray:
+        """The change in stored energy for each MWh at the meter, charging and discharging."""
+        one_way = self.genome.station.spec.battery.round_trip_efficiency**0.5
+        return np.array([one_way, 1 / one_way])
+
+    @cached_property
+    def _day_prices(self) -> np.ndarray:
+        timeline = self.genome.station.timeline
+        days = [
+            mean_day(timeline.prices_in(group.from_year).per_mwh, timeline, group.classes)
+            for group in self.genome.groups
+        ]
+        return np.round(days, 6)
+
+    @cached_property
+    def _tariffs(self) -> np.ndarray:
+        """A number for each group, shared by those whose hours rank alike by price."""
+        ranks = [np.unique(day, return_inverse=True)[1] for day in self._day_prices]
+        return np.unique(ranks, axis=0, return_inverse=True)[1].ravel()
+
+    @cached_property
+    def _to_next_mark(self) -> np.ndarray:
+        """Intervals to the last and the next change of price, as [way, group, time of day]."""
+        per_day, ticks = self.genome.per_day, np.arange(self.genome.per_day)
+        found = np.empty((2, len(self.genome.groups), per_day), int)
+        for group, day in enumerate(self._day_prices):
+            marks = np.flatnonzero(day != np.roll(day, 1)) if np.ptp(day) else ticks
+            marks = np.concatenate([marks - per_day, marks, marks + per_day])
+            found[0, group] = marks[np.searchsorted(marks, ticks) - 1] - ticks
+            found[1, group] = marks[np.searchsorted(marks, ticks, "right")] - ticks
+        return found

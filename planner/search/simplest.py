@@ -1,86 +1,93 @@
 """The simplest design that is as good as a given one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
-from planner.search import moves
-from planner.search.genome import SIZES, Genome
+from planner.appraisal.designs import significant
+from planner.search.genome import DIGITS, SCALES, Drafts, Genome
+from planner.search.moves import edge_at, pushed
+from planner.search.polish import Cost, combined
 
 _NO_DIFFERENCE = 1e-11
-_ROUNDING_LOSS = 2e-5  # The most NPV that all the rounding together may cost, as a share.
-_MOST_DIGITS = 7
+_ROUNDING_LOSS = 2e-5  # The most that all the rounding together may cost, as a share.
 
 
-def simplest(
-    genome: Genome, cost: Callable[[np.ndarray], np.ndarray], genes: np.ndarray
-) -> np.ndarray:
+def simplest(genome: Genome, cost: Cost, design: Drafts) -> Drafts:
     """Where a gene makes no difference, its plainest value; and values in round figures."""
-    best = float(cost(genes[None])[0])
+    best = float(cost(design)[0])
 
-    def adopt(options: np.ndarray, loss: float = _NO_DIFFERENCE, cheapest: bool = False) -> bool:
-        nonlocal genes
-        costs = cost(options)
-        if len(fine := np.flatnonzero(costs <= best + loss * abs(best))):
-            genes = options[np.argmin(costs) if cheapest else fine[0]]
-        return bool(len(fine))
+    def adopt(families: list[Drafts], loss: float) -> bool:
+        """From each family the first option that loses nothing, for as many as go together."""
+        nonlocal design
+        most = best + loss * abs(best)
+        options = Drafts.stacked(families)
+        ends = np.cumsum([0, *(family.size for family in families)])
+        fine = np.flatnonzero(cost(options) <= most)
+        firsts = fine[np.unique(np.searchsorted(ends, fine, "right"), return_index=True)[1]]
+        if not len(firsts):
+            return False
+        joined = combined(design, options.take(firsts))
+        before, design = design, joined.take([np.flatnonzero(cost(joined) <= most)[-1]])
+        return any((new != old).any() for new, old in zip(design, before, strict=True))
 
-    for group in range(len(genome.groups)):
-        block = genome.block(group)
-        for part in range(5 * genome.cycles):
-            edges, shares = genome.read_block(genes[block])
-            options = [genome.write_block(*each) for each in _plainer(genome, edges, shares, part)]
-            adopt(moves.changed(genes, block, options))
-        adopt(moves.changed(genes, block, [genes[genome.block(g)] for g in range(group + 1)]))
-    for index in range(len(genome.ranges)):
-        adopt(moves.changed(genes, index, [0.0, 1.0]))
-    smooth = [name for name, searched in genome.ranges.items() if not searched.step]
-    sizes = [name for name in SIZES if name in smooth]
-    for names in (sizes, *([name] for name in smooth if name not in sizes)):
-        if any(0 < genes[genome.index(name)] < 1 for name in names):
-            any(adopt(each, _ROUNDING_LOSS, True) for each in _rounder(genome, genes, names))
-    return genes
-
-
-def _either_side(value: float, digits: int) -> np.ndarray:
-    unit = 10.0 ** (np.floor(np.log10(value or 1.0)) - digits + 1)
-    return (np.floor(value / unit + 1e-9) + np.array([0, 1])) * unit
+    for plainer in (_shares, _edges, _like_earlier_seasons) if genome.groups else ():
+        for _ in range(3):
+            if not (families := list(plainer(genome, design))) or not adopt(
+                families, _NO_DIFFERENCE
+            ):
+                break
+    sizes = [name for name in genome.ranges if name in SCALES]
+    for names in filter(None, (sizes, *([name] for name in genome.ranges if name not in sizes))):
+        adopt([_rounder(genome, design, names)], _ROUNDING_LOSS)
+    return design
 
 
-def _rounder(genome: Genome, genes: np.ndarray, names: list[str]) -> Iterator[np.ndarray]:
-    """Options with more and more digits. Two sizes move together, to stay on their ridge."""
-    values = [genome.value(name, genes) for name in names]
-    if len(names) == 1:
-        yield moves.changed(genes, genome.index(names[0]), [0.0, 1.0])
-        for digits in range(1, _MOST_DIGITS + 1):
-            yield genome.varied(genes, **{names[0]: _either_side(values[0], digits)})
-        return
-    power_mw, energy_mwh = values
-    for digits in range(2, 2 * _MOST_DIGITS + 1):
-        pairs = [
-            (power, energy)
-            for power in _either_side(power_mw, digits // 2)
-            for near in (energy_mwh, energy_mwh * power / (power_mw or 1.0))
-            for energy in _either_side(near, (digits + 1) // 2)
-        ]
-        powers, energies = np.unique(pairs, axis=0).T
-        yield genome.varied(genes, power_mw=powers, energy_mwh=energies)
+def _shares(genome: Genome, design: Drafts) -> Iterator[Drafts]:
+    for group, cycle in zip(*np.nonzero(design.present[0]), strict=True):
+        share, options = design.shares[0, group, cycle], design.copies(4)
+        options.shares[:, group, cycle] = 0.0, 1.0, round(share, 1), round(share, 2)
+        yield options
 
 
-def _plainer(
-    genome: Genome, edges: np.ndarray, shares: np.ndarray, part: int
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Plainer values for one share or edge, the plainest first."""
-    if part < genome.cycles:
-        for share in (0.0, 1.0, round(shares[part], 1), round(shares[part], 2)):
-            yield edges, np.where(np.arange(genome.cycles) == part, share, shares)
-        return
-    # An edge that does not matter goes to where the price changes, or else to a whole hour.
-    timeline, index = genome.station.timeline, part - genome.cycles
-    per_day, per_hour = timeline.per_day, 60 // timeline.step_minutes
+def _edges(genome: Genome, design: Drafts) -> Iterator[Drafts]:
+    """An edge that does not matter goes to where the price changes, or else to a whole hour."""
+    per_day, timeline = genome.per_day, genome.station.timeline
     tables = [prices.by_class for prices in timeline.prices if prices.by_class is not None]
     changes = {int(t) for table in tables for t in np.nonzero(table != np.roll(table, 1, 1))[1]}
-    for ticks in (changes, range(0, per_day, per_hour), [edges[index]]):
-        steps = [(tick - edges[index] + per_day // 2) % per_day - per_day // 2 for tick in ticks]
-        for by in sorted(steps, key=lambda step: (abs(step), step))[:2]:
-            yield moves.moved_edge(edges, index, by, per_day), shares
+    for group, index in zip(*np.nonzero(np.repeat(design.present[0], 4, axis=-1)), strict=True):
+        now, strides = int(design.edges[0, group, index]), []
+        for ticks in (changes, range(0, per_day, per_day // 24)):
+            steps = [(tick - now + per_day // 2) % per_day - per_day // 2 for tick in ticks]
+            strides += sorted(steps, key=lambda step: (abs(step), step))[:2]
+        if strides := strides[: [*strides, 0].index(0)]:
+            options, where = design.copies(len(strides)), np.full(len(strides), index)
+            edges = options.edges[:, group]
+            options.edges[:, group] = pushed(edges, where, edge_at(edges, where) + strides, per_day)
+            yield options
+
+
+def _like_earlier_seasons(genome: Genome, design: Drafts) -> Iterator[Drafts]:
+    for group in range(1, len(genome.groups)):
+        options = design.copies(group + 1)
+        options.edges[:, group] = design.edges[0, : group + 1]
+        options.shares[:, group] = design.shares[0, : group + 1]
+        yield options
+
+
+def _rounder(genome: Genome, design: Drafts, names: list[str]) -> Drafts:
+    """The ends of the ranges, then more and more digits. Sizes are rounded together."""
+    columns = [genome.index(name) for name in names]
+    values, ranges = design.values[0, columns], [genome.ranges[name] for name in names]
+    options = [[each.min for each in ranges], [each.max for each in ranges]]
+    for digits, rounding, lead in product(range(1, DIGITS), (np.floor, np.ceil), range(len(names))):
+        rounded = significant(values, digits, rounding)
+        scaled = values * rounded[lead] / (values[lead] or 1.0)
+        for near, more, way in product((values, scaled), (0, 1), (np.floor, np.ceil)):
+            other = significant(near * (1 + 1e-12 * (way is np.floor)), digits + more, way)
+            options.append(np.where(np.arange(len(names)) == lead, rounded, other).tolist())
+    listed = [*dict.fromkeys(map(tuple, options)), values]
+    drafts = design.copies(len(listed))
+    drafts.values[:, columns] = listed
+    return drafts

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.appraisal.appraise import Appraisal, appraise
+from planner.appraisal.appraise import Appraisal, appraise, measured
 from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.loader import Case
@@ -94,7 +94,7 @@ class Evaluation(Result):
         axes = [self._axis(name) for name in ("power_mw", "energy_mwh")]
         power_mw, energy_mwh = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
         designs = self.appraisal.designs.varied(power_mw=power_mw, energy_mwh=energy_mwh)
-        npv = appraise(self.appraisal.station, designs).npv
+        npv = measured(self.appraisal.planned, designs)
         return pd.DataFrame({"power_mw": power_mw, "energy_mwh": energy_mwh, "npv": npv})
 
     def _axis(self, name: str) -> np.ndarray:

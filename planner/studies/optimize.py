@@ -1,32 +1,40 @@
 """Which size, windows and reserve share give the highest NPV?"""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 
-from planner.appraisal.appraise import appraise
-from planner.appraisal.designs import Designs
-from planner.appraisal.limits import INFEASIBLE, broken_limits, pays
-from planner.appraisal.station import Station
+from planner.appraisal.appraise import measured
+from planner.appraisal.limits import broken_limits, pays
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
-from planner.findings.metrics import fixed_case
+from planner.findings.keys import Alternative
+from planner.findings.metrics import design_of, fixed_case, metrics_of
 from planner.result import DEFAULT_SEED, Progress, check_seed, no_progress, plain
-from planner.search.best import find_best
+from planner.search.aims import INFEASIBLE
+from planner.search.choice import Found, best_first, choice_notes, rivals
 from planner.studies.evaluate import Evaluation, evaluation_fields
 from planner.text import say, warn
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Optimum(Evaluation):
-    """The best design found. Where `invest` is false it is the least bad one."""
+    """The best design found. Where `invest` is false it is no station, or the least bad one."""
 
     invest: bool
     search: Mapping[str, Any]
     convergence: pd.DataFrame
+    _rivals: Callable[[], Iterable[Found]]
+
+    @cached_property
+    def alternatives(self) -> list[Alternative]:
+        """The best design under each other strategy, the highest NPV first."""
+        found = sorted(self._rivals(), key=lambda each: each.cost)
+        return [_alternative(each) for each in found]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {**super().tables(), "convergence": self.convergence}
@@ -40,6 +48,7 @@ class Optimum(Evaluation):
             **super()._summary(),
             "spread_per_mwh": self.critical_spread.spread_per_mwh,
             "critical_spread_per_mwh": self.critical_spread.critical_per_mwh,
+            "alternatives": self.alternatives,
             "search": self.search,
         }
 
@@ -55,36 +64,51 @@ def optimize(
     check_seed(seed)
     if algorithm is not None:
         case = case.with_values({"search.algorithm": algorithm})
-    station, started = Station.of(case), time.perf_counter()
-    found = find_best(station, seed, progress)
-    seconds = time.perf_counter() - started
+    started, own = time.perf_counter(), best_first(case, seed, progress)
+    seconds, found = time.perf_counter() - started, own[0]
+    station = found.station
 
-    notes = list(_bound_notes(station, found.designs))
-    if not found.history:
+    notes = [*choice_notes(own), *_bound_notes(found)]
+    if not found.history and len(own) == 1:
         notes.append(say("Nothing was searched: give a range, such as {{ min = 5, max = 60 }}."))
-    broken = broken_limits(appraise(station, found.designs))
+    broken = broken_limits(found.appraisal)
     if broken:
         notes.append(warn("No design was found that keeps to {keys}.", keys=", ".join(broken)))
     fields = evaluation_fields(station, fixed_case(station, found.designs), notes)
     convergence = pd.DataFrame(found.history, columns=["evaluations", "best_npv"])
-    convergence["best_npv"] = convergence["best_npv"].where(convergence["best_npv"] > INFEASIBLE)
+    convergence["best_npv"] = -convergence["best_npv"].where(convergence["best_npv"] < INFEASIBLE)
     convergence["polishing"] = convergence["evaluations"] > found.polish_from
     return Optimum(
         **fields,
         invest=pays(fields["appraisal"]),
         search={
-            "algorithm": found.algorithm,
+            "algorithm": station.spec.search.algorithm,
             "seed": seed,
-            "evaluations": found.evaluations,
+            "evaluations": sum(each.evaluations for each in own),
             "seconds": seconds,
         },
         convergence=convergence,
+        _rivals=partial(rivals, case, own, seed),
     )
 
 
-def _bound_notes(station: Station, best: Designs) -> Iterator[str]:
+def _alternative(found: Found) -> Alternative:
+    metrics = metrics_of(found.appraisal)
+    return {
+        "strategy": str(found.station.spec.dispatch.strategy),
+        "design": design_of(found.station, found.designs),
+        "npv": metrics["npv"],
+        "peak_reduction_mw": metrics["peak_reduction_mw"],
+        "investment": metrics["investment"],
+        "invest": pays(found.appraisal),
+        "broken_limits": broken_limits(found.appraisal),
+    }
+
+
+def _bound_notes(found: Found) -> Iterator[str]:
     """Flag a value on its bound, unless nothing lies beyond or going beyond changes nothing."""
-    for name, searched in station.spec.ranges().items():
+    station, best = found.station, found.designs
+    for name, searched in station.spec.ranges().items() if best.built[0] else ():
         value, width = best.values[name][0], searched.max - searched.min
         margin = searched.step * (1 - 1e-9) if searched.step else 1e-4 * width
         is_share = name.endswith("_share") or name == "replace_at_capacity"
@@ -92,7 +116,8 @@ def _bound_notes(station: Station, best: Designs) -> Iterator[str]:
             beyond = max(value + sign * (searched.step or 0.02 * width), 0.0)
             if not width or abs(value - bound) > margin or (is_share and beyond > 1):
                 continue
-            here, there = appraise(station, best.varied(**{name: [value, beyond]})).npv
+            both = best.varied(**{name: [value, beyond]})
+            here, there = measured(station, station.designs(both.values, both.windows))
             if abs(there - here) > 1e-9 * abs(here):
                 yield warn(
                     "{key} is on a bound of its range, {value:g}; a wider range may do better.",

@@ -13,13 +13,14 @@ from planner.appraisal.limits import pays
 from planner.appraisal.station import Station
 from planner.case.axes import MAX_POINTS, Axis, Vary, axes_of, case_at, each_point, grid_points
 from planner.case.loader import Case
-from planner.case.station import DESIGN_KEYS
+from planner.case.station import DESIGN_KEYS, StationSpec
 from planner.errors import Fault, InputError
 from planner.findings.keys import Design
 from planner.findings.metrics import design_of, metrics_of
 from planner.findings.notes import case_notes, design_notes
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
 from planner.runs.executor import Executor
+from planner.search.choice import each_strategy
 from planner.text import Text, is_warning, say, warn
 
 Point = Mapping[str, float]
@@ -86,7 +87,9 @@ def sweep(
     searches = kind == "shared" or (kind == "station" and optimize)
     axes = axes_of(case, vary, _MOST_SEARCHES if searches else MAX_POINTS)
     grid, points, design = grid_points(axes), list(each_point(axes)), None
-    notes = case_notes(Station.of(case)) if kind == "station" else list(case.notes)
+    notes = (
+        case_notes(Station.of(each_strategy(case)[0])) if kind == "station" else list(case.notes)
+    )
     if kind == "wind":
         from planner.studies.wind.doubts import slip_warnings, sweep_warnings
         from planner.studies.wind.points import sweep_points
@@ -99,7 +102,7 @@ def sweep(
             rows = executor.map("Optimising each point", _optimised, (case, seed), points)
         else:
             held = _held(case, axes, seed, progress, notes)
-            design = design_of(Station.of(case), Station.of(held).own_design())
+            design = design_of(Station.of(held), Station.of(held).own_design())
             chunks = [points[start : start + _CHUNK] for start in range(0, len(points), _CHUNK)]
             done = executor.map("Appraising each point", _appraised, held, chunks)
             rows = [row for chunk in done for row in chunk]
@@ -114,12 +117,12 @@ def sweep(
 def _held(
     case: Case, axes: Sequence[Axis], seed: int, progress: Progress, notes: list[str]
 ) -> Case:
-    station = Station.of(case)
+    station = Station.of(each_strategy(case)[0])
     problem = "matters only to a search; add --optimize to search at every point"
     steering = ("search.", *(f"{key}." for key in DESIGN_KEYS.values()))
     if faults := [Fault(problem, axis.key) for axis in axes if axis.key.startswith(steering)]:
         raise case.error(*faults)
-    if not station.spec.ranges():
+    if not case.spec_as(StationSpec).needs_search:
         if station.spec.windows_are_open:
             notes.insert(0, say("No windows given: they are derived at each point."))
         return case
@@ -137,7 +140,8 @@ def _held(
         for each in _warnings_in(best.notes)
         if each not in of_design and each.values.get("key") not in varied
     ]
-    notes[:0] = [*of_search, note]
+    chosen = [each for each in best.notes if isinstance(each, Text) and "strategy" in each.values]
+    notes[:0] = [*of_search, note, *chosen]
     return best.case
 
 

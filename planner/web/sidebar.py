@@ -81,7 +81,7 @@ def _studies(session: Session) -> None:
     widgets.write(session.say("Studies"), element="h4")
     studies = [each for each in STUDIES.values() if each.label and each.kind == session.draft.kind]
     case, _ = session.draft.check()
-    ranged = case is not None and isinstance(case.spec, StationSpec) and bool(case.spec.ranges())
+    ranged = case is not None and isinstance(case.spec, StationSpec) and case.spec.needs_search
     for study in studies:
         barred = study.command == "evaluate" and ranged
         widgets.button(

@@ -31,6 +31,10 @@ class ShownUnit(NamedTuple):
     def number(self, value: float | None) -> str:
         return shown(None if value is None else value * self.factor, self.spec)
 
+    def in_full(self, value: float) -> str:
+        """A design value, with every digit that typing it back in needs."""
+        return self._replace(spec="z,.7g")(value)
+
     def __call__(self, value: float | None) -> str:
         text = self.number(value)
         return text if text == shown(None) else f"{text} {self.label}"
@@ -113,7 +117,7 @@ def wording(lang: Language, currency: str = "", power_mw: float = 1.0) -> Wordin
 
 
 def size(design: Mapping[str, Any], w: Wording) -> str:
-    return f"{w.power(design['power_mw'])} / {w.energy(design['energy_mwh'])}"
+    return f"{w.power.in_full(design['power_mw'])} / {w.energy.in_full(design['energy_mwh'])}"
 
 
 def figure(value: float | None) -> str:

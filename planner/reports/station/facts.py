@@ -54,22 +54,32 @@ def design(result: Evaluation, w: Wording) -> Facts:
 def _design(result: Evaluation, w: Wording) -> _Items:
     design, metrics = result.design, result.metrics
     power_mw, energy_mwh = design["power_mw"], design["energy_mwh"]
-    yield w.say("Rated power"), w.power(power_mw)
+    yield w.say("Rated power"), w.power.in_full(power_mw)
     hours = w.say(" ({hours:.3g} h)", hours=energy_mwh / power_mw) if power_mw else ""
-    yield w.say("Rated energy"), w.energy(energy_mwh) + hours
+    yield w.say("Rated energy"), w.energy.in_full(energy_mwh) + hours
+    if "cabinets" in design:
+        yield w.say("Cabinets"), shown(design["cabinets"])
     yield w.say("Strategy"), _strategy(result, w)
     if design["reserve_power_share"] or design["reserve_held_energy_share"]:
         yield w.say("Power offered as reserve"), shown(design["reserve_power_share"], PERCENT)
         yield w.say("Energy held for reserve"), shown(design["reserve_held_energy_share"], PERCENT)
     if design.get("wear_cost_per_mwh"):
-        yield w.say("Wear cost that steers dispatch"), w.price(design["wear_cost_per_mwh"])
+        yield w.say("Wear cost that steers dispatch"), w.price.in_full(design["wear_cost_per_mwh"])
     if "replace_at_capacity" in design:
         health = design["replace_at_capacity"]
         if "augmentation_years" in metrics:
             label = w.say("Add cells below {health:.1%}", health=health)
         else:
             label = w.say("Replace cells below {health:.1%}", health=health)
-        yield label, _renewals(metrics.get("augmentation_years", metrics["replacement_years"]), w)
+        if "operating_years" in metrics:
+            label = w.say("Replace cells below {health:.1%}, if that pays", health=health)
+        retires = result.appraisal.retires_early and not metrics["replacement_years"]
+        yield (
+            label,
+            w.say("it retires instead")
+            if retires
+            else _renewals(metrics.get("augmentation_years", metrics["replacement_years"]), w),
+        )
     if "augmentation_years" in metrics and (added_mwh := result.operation["added_mwh"].sum()):
         yield w.say("Cells added in all"), w.energy(added_mwh)
     life = result.station.spec.finance.life_years

@@ -33,6 +33,7 @@ def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
         tables.operations(result, w),
         *tables.present_values(result, w),
         tables.strategies(result, w),
+        *tables.alternatives(result, w),
     ]
     return replace(
         notes_report(result, lang),
@@ -71,7 +72,10 @@ def _parts(result: Evaluation, w: Wording) -> Iterator[Part]:
     yield Part(w.say("What it earns"), list(_money(result, w)))
     if result.financing:
         yield Part(w.say("Tax and financing"), list(financing.tables(result, w)))
-    yield Part(w.say("Other ways to run it"), [tables.strategies(result, w)])
+    yield Part(
+        w.say("Other ways to run it"),
+        [tables.strategies(result, w), *tables.alternatives(result, w)],
+    )
     yield Part(w.say("How it ages"), [charts.health(result, w), tables.operation(result, w)])
     yield Part(w.say("Why this size"), list(_sizing(result, w)))
     if has_risks:

@@ -11,8 +11,9 @@ from costmodels.indicators import discount_factors
 from planner.case.clock import ALL_MONTHS
 from planner.reports.render.frame import PERCENT, SIZE, Table, shown
 from planner.reports.render.labels import STRATEGIES, label_in
-from planner.reports.render.wording import Wording, table
+from planner.reports.render.wording import Wording, size, table
 from planner.studies.evaluate import Evaluation
+from planner.studies.optimize import Optimum
 from planner.text import say
 
 _PAGE_CHARACTERS = 88  # Of figures, across a printed page.
@@ -125,6 +126,30 @@ def strategies(result: Evaluation, w: Wording) -> Table:
         strong_rows=np.flatnonzero(rows["chosen"]).tolist(),
         page_only=[irr, payback],
     )
+
+
+def alternatives(result: Evaluation, w: Wording) -> Iterator[Table]:
+    if not isinstance(result, Optimum) or not result.alternatives:
+        return
+    rows = result.alternatives
+    unit = w.table_money(max(max(abs(each["npv"]), each["investment"]) for each in rows))
+    columns: dict[str, tuple[Any, str | None]] = {
+        w.say("Strategy"): ([w.label(STRATEGIES[each["strategy"]]) for each in rows], None),
+        w.say("Size"): ([size(each["design"], w) for each in rows], None),
+        w.say("Investment"): ([each["investment"] * unit.factor for each in rows], unit.spec),
+        w.say("NPV"): ([each["npv"] * unit.factor for each in rows], unit.spec),
+    }
+    if result.station.timeline.load_mw is not None:
+        cuts = [(each["peak_reduction_mw"] or 0.0) * w.power.factor for each in rows]
+        columns[w.say("Peak cut, {unit}", unit=w.power.label)] = cuts, "z,.2f"
+    if any(each["broken_limits"] for each in rows):
+        columns[w.say("Breaks")] = [w.listed(each["broken_limits"]) for each in rows], None
+    caption = w.say(
+        "A strategy that the case does not list gets a short search, with windows of its own and "
+        "up to two cycles a day unless the case says how many. List it for a full search."
+    )
+    title = w.say("Other strategies, each at its best size, in {unit}", unit=unit.label)
+    yield table(title, columns, caption, in_terminal=True)
 
 
 def stages(result: Evaluation, w: Wording) -> Table:

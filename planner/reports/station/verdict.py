@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from planner.case.values import value_in_force
-from planner.reports.render.wording import Wording
+from planner.findings.keys import Alternative
+from planner.reports.render.wording import Wording, size
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import say
@@ -21,15 +22,17 @@ _WORTH_SAYING = 1e-3  # A rival's gain, as a share of the NPV.
 
 def verdict(result: Evaluation, w: Wording) -> list[str]:
     """The first sentence is the headline."""
-    sentences = [_headline(result, w)]
+    resized = list(_alternatives(result, w)) if isinstance(result, Optimum) else []
     if _builds_nothing(result):
-        return sentences
+        return [_headline(result, w), *resized]
+    urgent = isinstance(result, Optimum) and not result.invest
     return [
-        *sentences,
+        _headline(result, w),
+        *(resized if urgent else ()),
         _returns(result, w),
         *_cautions(result, w),
         *_spread(result, w),
-        *_rivals(result, w),
+        *((() if urgent else resized) if resized else _rivals(result, w)),
     ]
 
 
@@ -41,9 +44,14 @@ def _headline(result: Evaluation, w: Wording) -> str:
     design, npv = result.design, result.metrics["npv"]
     searched = isinstance(result, Optimum) and not result.convergence.empty
     facts = {
-        "size": f"{w.power(design['power_mw'])} / {w.energy(design['energy_mwh'])}",
+        "size": size(design, w),
         "npv": w.money(npv),
     }
+    if isinstance(result, Optimum) and not result.invest and _better(result):
+        return w.say(
+            "Do not invest with {strategy} as the case runs it; run another way, a station pays.",
+            strategy=w.label(_STRATEGIES[design["strategy"]]),
+        )
     if result.broken_limits:
         limits = w.listed(
             f"{key} = {value_in_force(result.case, key):,.15g}" for key in result.broken_limits
@@ -110,6 +118,47 @@ def _spread(result: Evaluation, w: Wording) -> Iterator[str]:
         )
     elif found.note:
         yield w.label(found.note)
+
+
+def _better(result: Optimum) -> list[Alternative]:
+    """The best rule that beats the design at its own size, and the optimum if it beats that."""
+    to_beat, found = result.metrics["npv"] if result.invest else 0.0, []
+    for is_optimal in (False, True):
+        for each in result.alternatives:
+            beats = each["npv"] > to_beat + max(_WORTH_SAYING * to_beat, 1.0)
+            if each["invest"] and beats and (each["strategy"] == "optimal") == is_optimal:
+                found.append(each)
+                to_beat = each["npv"]
+    return found
+
+
+def _alternatives(result: Optimum, w: Wording) -> Iterator[str]:
+    for each in _better(result):
+        facts = {
+            "strategy": w.label(_STRATEGIES[each["strategy"]]),
+            "size": size(each["design"], w),
+            "npv": w.money(each["npv"]),
+            "peak": "",
+        }
+        if (cut := each["peak_reduction_mw"]) is not None:
+            facts["peak"] = w.say(
+                " It {rival}, where the case's strategy {own}.",
+                rival=_peak(cut, w),
+                own=_peak(result.metrics["peak_reduction_mw"] or 0.0, w),
+            )
+        if each["strategy"] == result.design["strategy"]:
+            sentence = w.say("With two cycles a day, {size} has an NPV of {npv}.{peak}", **facts)
+        elif each["strategy"] == "optimal":
+            sentence = w.say(
+                "If prices were known in advance, {strategy} would earn more: {size} has an NPV of "
+                "{npv}.{peak}",
+                **facts,
+            )
+        else:
+            sentence = w.say("With {strategy}, {size} earns more: an NPV of {npv}.{peak}", **facts)
+        if "clock_npv" in result.metrics:
+            sentence = w.say("{sentence} That too is settled by windows.", sentence=sentence)
+        yield sentence
 
 
 def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:

@@ -212,9 +212,11 @@ def _contracts(book: Book, model: Model) -> Iterator[Input]:
 
 
 def _design(model: Model) -> Iterator[Input]:
+    designs = model.appraisal.designs
+    sizes = {"power_mw": designs.power_mw[0], "energy_mwh": designs.energy_mwh[0]}
     for each in (
         *_of(
-            model.spec.battery,
+            model.spec.battery.model_copy(update=sizes),
             "battery",
             ("power_mw", say("Power"), "power_mw", "price"),
             ("energy_mwh", say("Energy"), "energy_mwh", "price"),

@@ -102,7 +102,8 @@ def _own_formulas(model: Model) -> dict[str, Callable[[Book], str]]:
         amount = book.in_money_unit(
             f"({name}_per_mw_year*{firm_mw}+{name}_per_mwh_year*energy_mwh)"
         )
-        return f"IF(AND({{year}}>0,{{year}}<={name}_last_year),{share}{amount}{_WITHOUT_VAT},0)"
+        paid = f"AND(power_mw*energy_mwh>0,{{year}}>0,{{year}}<={name}_last_year)"
+        return f"IF({paid},{share}{amount}{_WITHOUT_VAT},0)"
 
     def owner_share(_: Book) -> str:
         savings = total_of(shown_lines(model, saves_bill=True))

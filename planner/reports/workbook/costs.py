@@ -135,6 +135,8 @@ def _item(sheet: Sheet, model: Model, name: str) -> tuple[float, float, float]:
         equipment = model.quoted["cells"] + model.quoted["plant"]
         size = designs.power_mw, designs.energy_mwh
         quoted = investment.line_cost(getattr(spec.costs, name), *size, equipment)[0]
+    if not designs.built[0]:
+        formula, quoted = f"({formula})*(power_mw*energy_mwh>0)", 0.0
     rate, quoted = rate_on(model.tax, name), quoted / book.money_unit
     net = quoted / (1 + rate * model.tax.costs_include_vat)
     rate_name = "works_vat_rate" if name in WORKS else "vat_rate"

@@ -6,7 +6,7 @@ import numpy as np
 
 from costmodels import operation
 from planner.appraisal.appraise import Appraisal
-from planner.appraisal.costs import quoted_costs
+from planner.appraisal.costs import costs_if_built
 from planner.appraisal.equity import Equity
 from planner.appraisal.income_tax import NO_TAX, IncomeTax
 from planner.appraisal.vat import Vat, costs_without_vat
@@ -40,7 +40,7 @@ class Model:
         ledger = whole.ledger
         assert ledger.tax and whole.equity
         vat = ledger.vat or Vat(*np.zeros((4, *ledger.net.shape)))
-        first, later = quoted_costs(spec, whole.designs, whole.life)
+        first, later = costs_if_built(spec, whole.designs, whole.life)
         quoted = {name: cost[0] for name, cost in (first | later).items()}
         costs = costs_without_vat(tax, quoted)
         return cls(spec, tax, loan, whole, ledger.tax, vat, whole.equity, quoted, costs)

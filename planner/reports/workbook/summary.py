@@ -40,8 +40,8 @@ def write_summary(sheet: Sheet, model: Model, result: Evaluation) -> None:
         say(
             "{mw} MW / {mwh} MWh. Yellow cells are inputs. Grey cells come from the run, and only "
             "a new run changes them. The other figures are formulas.",
-            mw=shown(design["power_mw"]),
-            mwh=shown(design["energy_mwh"]),
+            mw=shown(design["power_mw"], ",.7g"),
+            mwh=shown(design["energy_mwh"], ",.7g"),
         ),
     )
     headings = say("Indicators"), say("In this workbook"), say("As run"), say("Unit")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from algorithms import ranks
-from planner.appraisal.limits import INFEASIBLE
+from planner.search.aims import INFEASIBLE
 from planner.studies.compare.trials import Trial
 
 Finished = Sequence[tuple[Trial, Mapping[str, Any]]]
@@ -38,7 +38,7 @@ class Yardstick:
 
 def npv_of(costs: Any) -> np.ndarray:
     npv = 0.0 - np.asarray(costs, float)
-    return np.where(npv > INFEASIBLE, npv, np.nan)
+    return np.where(npv > -INFEASIBLE, npv, np.nan)
 
 
 def quartiles(values: Any) -> np.ndarray:

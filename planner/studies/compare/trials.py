@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,9 @@ from algorithms.optimisers.run import Run, Settings, latin_hypercube
 from planner.appraisal.station import Station
 from planner.case.loader import Case
 from planner.errors import InputError
-from planner.search.best import find_best, population_for, settings_of
+from planner.search.aims import HIGHEST_NPV, Appraiser
+from planner.search.best import Search, population_for
 from planner.search.genome import Genome
-from planner.search.objective import Objective
-from planner.search.polish import polish
 from planner.search.starts import first_population
 
 _DIMENSIONS, _MOST_DIMENSIONS = 10, 200
@@ -61,17 +60,15 @@ class Sizing:
 
     @classmethod
     def of(cls, case: Case) -> "Sizing":
-        genome = Genome.to_search(case)
-        asked = genome.station.spec.search
-        population = asked.population or population_for(genome.size)
-        return cls(case, genome.size, population, settings_of(asked))
+        search = Search(Appraiser(Genome.to_search(case)), seed=0)
+        settings = replace(search.settings, operators={})
+        return cls(case, search.genome.size, search.population, settings)
 
     def prepared(self, seed: int) -> tuple[Callable[[np.ndarray], np.ndarray], np.ndarray]:
-        genome = Genome(Station.of(self.case))
-        informed = genome.station.spec.search.informed_start
-        start = first_population(genome, self.population, seed, informed)
-        Objective(genome)(start[:1])  # So that no run's time includes loading the kernels.
-        return Objective(genome), start
+        search = Search(Appraiser(Genome.of(Station.of(self.case))), seed)
+        start = first_population(search.moves, self.population, seed)
+        Appraiser(search.genome)(start[:1])  # So that no run's time includes loading the kernels.
+        return lambda genes: HIGHEST_NPV.cost(search.appraiser(genes)), start
 
 
 @dataclass(frozen=True)
@@ -105,10 +102,9 @@ def run_trial(subject: Standard | Sizing, trial: Trial) -> dict[str, Any]:
 def least_known_cost(case: Case, task: tuple[int, list[float]]) -> float:
     """The better of the default search with this seed, and the polish of these genes."""
     seed, genes = task
-    genome = Genome(Station.of(case))
-    run = Run(Objective(genome), budget=0)
-    run.cost(np.array([genes]))
-    polish(genome, run)
-    by_default = Station.of(case.with_values({"search": None}))
-    run.cost(find_best(by_default, seed).genes[None])
-    return run.best_cost
+    appraiser = Appraiser(Genome.of(Station.of(case.with_values({"search": None}))))
+    best = [
+        Search(appraiser, seed).best(),
+        Search(appraiser, seed, effort=0).best(np.array([genes])),
+    ]
+    return float(HIGHEST_NPV.cost(appraiser(np.array(best))).min())

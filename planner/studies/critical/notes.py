@@ -10,10 +10,9 @@ from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.station import DESIGN_KEYS, StationSpec
 from planner.findings.break_even import SPREAD, margin
-from planner.search.genome import SIZES
+from planner.search.genome import SCALES, Genome
 from planner.studies.critical import variants
-from planner.studies.critical.finders import Threshold
-from planner.studies.critical.scouting import least_size
+from planner.studies.critical.finders import LEAST_SHARE, Threshold
 from planner.text import say, warn
 
 
@@ -43,10 +42,10 @@ def spread_notes(
         )
     for key in broken_limits(there, tolerance=1e-6):
         yield warn("At the critical spread the design breaks {key}.", key=key)
-    for name in SIZES if found.per_mwh else ():
-        if (sizes := spec.ranges().get(name)) and sizes.min < sizes.max:
+    for name in SCALES if found.per_mwh else ():
+        if (sizes := Genome.of(asked, LEAST_SHARE).ranges.get(name)) and sizes.min < sizes.max:
             value, near = headline["design"][name], 1e-4 * (sizes.max - sizes.min)
-            if value <= least_size(sizes) + near or value >= sizes.max - near:
+            if value <= sizes.min + near or value >= sizes.max - near:
                 yield say(
                     "The design of the critical spread has {key} on a bound of its range, "
                     "{value:g}, so the answer depends on that bound.",

@@ -45,7 +45,7 @@ def check_solvable(case: Case, key: str) -> None:
 
 def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
     """With ranges the design adapts, as it does for the spread, unless `key` is part of it."""
-    case = finder.best({})
+    case = finder.best({}, built=True)
     own = own_value(case, key)
     assert own is not None
     values = _values_to_try(case, key, own)

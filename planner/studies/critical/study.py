@@ -16,8 +16,14 @@ from planner.findings.break_even import SPREAD, critical_spread, widest_spread
 from planner.findings.metrics import design_of, metrics_of
 from planner.findings.notes import case_notes
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
+from planner.search.choice import each_strategy
 from planner.studies.critical import variants
-from planner.studies.critical.finders import AnyDesign, OwnDesign, Threshold
+from planner.studies.critical.finders import (
+    AnyStrategy,
+    OwnDesign,
+    Threshold,
+    finder_for,
+)
 from planner.studies.critical.notes import spread_notes, table_notes
 from planner.studies.critical.solve import Solved, check_solvable, solve_for
 
@@ -102,7 +108,7 @@ class Critical(Result):
         if solved := self.solved:
             summary["solved"] = {
                 name: getattr(solved, name) for name in ("key", "value", "break_even", "pays_above")
-            } | {"design": design_of(Station.of(self.asked), appraised(solved.case).designs)}
+            } | {"design": design_of(Station.of(solved.case), appraised(solved.case).designs)}
         return summary
 
 
@@ -120,25 +126,28 @@ def critical(
     whose break-even value is wanted too.
     """
     check_seed(seed)
-    asked = Station.of(case)
+    asked = Station.of(each_strategy(case)[0])
     spec, today = asked.spec, asked.timeline.spread_per_mwh
     years = variants.start_years(spec, until)
     if solve is not None:
-        check_solvable(case, solve)
-    finder = AnyDesign(case, seed, progress) if spec.ranges() else OwnDesign(case)
-    if isinstance(finder, AnyDesign):
-        finder.search(*variants.worth_searching(case, years))
+        check_solvable(asked.case, solve)
+    finder, searched = finder_for(case, seed, progress), case.spec_as(StationSpec).needs_search
+    asked = Station.of(finder.case)
     found = finder.lowest({})
     best_today = None
-    if spec.ranges():
+    if searched:
         best = OwnDesign(finder.best({})).lowest({})
         best_today = _figures(asked, best)
         if found.per_mwh is None:
-            found = Threshold(None, best.case, found.note)
-    unaged = finder.lowest(variants.NO_AGEING) if variants.ages(spec) else found
+            found = Threshold(None, finder.best({}, built=True), found.note)
+    unaged = finder.lowest(variants.NO_AGEING, 0.4) if variants.ages(spec) else found
     by_efficiency = variants.by_efficiency(finder, progress)
     by_start_year = variants.by_start_year(finder, years, progress)
-    solved = solve_for(finder, solve) if solve is not None else None
+    solved = (
+        solve_for(finder.first if isinstance(finder, AnyStrategy) else finder, solve)
+        if solve is not None
+        else None
+    )
     by_spread, headline = _by_spread(found, unaged, today), _figures(asked, found)
     notes = [
         *([found.note] if found.note else []),
@@ -160,7 +169,7 @@ def critical(
         solved=solved,
         notes=tuple(notes),
         asked=case,
-        seed=seed if spec.ranges() else None,
+        seed=seed if searched else None,
         reason=found.note,
     )
 
@@ -175,7 +184,7 @@ def _figures(asked: Station, found: Threshold) -> dict[str, Any]:
         "margin_of_safety": 1 - (found.per_mwh or 0.0) / today if has_margin else None,
         "pays": pays(appraisal),
         **{k: metrics[k] for k in ("npv", "lcos_per_mwh", "lcos_without_energy_per_mwh")},
-        "design": design_of(asked, appraisal.designs),
+        "design": design_of(appraisal.station, appraisal.designs),
     }
     if asked.spec.tariff.settlement == "windows":
         by_clock = critical_spread(found.case.with_values({"tariff.settlement": "clock"}))

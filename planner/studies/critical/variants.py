@@ -13,9 +13,8 @@ from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.errors import InputError
 from planner.result import Progress
-from planner.studies.critical.finders import AnyDesign, Changes, OwnDesign
+from planner.studies.critical.finders import Changes, Finder
 
-Finder = OwnDesign | AnyDesign
 # Cells that keep their capacity are never replaced.
 NO_AGEING = dict.fromkeys(
     f"ageing.{key}"
@@ -33,18 +32,6 @@ _LAST_YEAR, _FEWEST_YEARS, _MOST_YEARS = 2035, 5, 60
 
 def ages(spec: StationSpec) -> bool:
     return any(getattr(spec.ageing, key.removeprefix("ageing.")) for key in NO_AGEING)
-
-
-def worth_searching(case: Case, years: list[int]) -> tuple[list[Changes], list[Changes]]:
-    """The variants furthest from the case: for their critical spread, and for their NPV."""
-    spec, tried = case.spec_as(StationSpec), _efficiencies(case)
-    ends = [{_EFFICIENCY: v} for v in tried[:: len(tried) - 1 or 1]]
-    ends = [each for each in ends if each[_EFFICIENCY] != spec.battery.round_trip_efficiency]
-    dated = [
-        _starting(spec, year) for year in sorted({years[0], years[len(years) // 2], years[-1]})
-    ]
-    dated = [each for each in (*dated, _FIXED_COSTS) if each and costs_evolve(spec)]
-    return [*([NO_AGEING] if ages(spec) else []), *ends, *dated], dated
 
 
 def _efficiencies(case: Case) -> list[float]:

@@ -1,7 +1,7 @@
 """What is the trade-off between NPV and investment, payback or peak reduction?"""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,13 +18,16 @@ from planner.findings.metrics import design_of, fixed_case, metrics_of
 from planner.findings.notes import case_notes
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
 from planner.runs.executor import Executor, all_checked, check_count
-from planner.search.genome import SIZES, Genome
+from planner.search.aims import Appraiser
+from planner.search.best import Search
+from planner.search.choice import each_strategy
+from planner.search.genome import SCALES, Genome
 from planner.studies.pareto import trade_off
 from planner.studies.pareto.trade_off import AIMS, TradeOff
 from planner.text import say, warn
 
 SURVIVALS = ("modified", "plain")
-_GENERATIONS, _COSTLY_GENERATIONS = 20, 6  # Of the default budget.
+_GENERATIONS, _WITHOUT_WINDOWS = 20, 6  # Of the default budget.
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,10 +103,12 @@ def pareto(
     """Up to `points` designs, none of which beats another in both NPV and the aim `against`.
 
     NSGA-II runs with the modified survival and with its own, on `seeds` seeds from `seed` on, for
-    `budget` evaluations each. Points spread along the best of all runs are then polished.
+    `budget` evaluations each. Points spread along the best of all runs are then searched again.
     """
-    genome, trade, executor, *_ = all_checked(
-        lambda: Genome.to_search(case),
+    genomes, trade, executor, *_ = all_checked(
+        lambda: {
+            g.station.spec.dispatch.strategy: g for g in map(Genome.to_search, each_strategy(case))
+        },
         lambda: _trade_off(case, against),
         lambda: Executor(workers, scheduler, checkpoints, progress),
         lambda: check_seed(seed),
@@ -111,9 +116,13 @@ def pareto(
         lambda: check_count("seeds", seeds, 1, 500),
         lambda: check_count("budget", 1 if budget is None else budget, 1, 10_000_000),
     )
-    generations = _COSTLY_GENERATIONS if genome.is_costly else _GENERATIONS
-    budget = int(budget or generations * trade_off.population_of(genome))
-    (best,) = executor.map("Finding the highest NPV", trade_off.highest_npv, case, [int(seed)])
+    (top,) = executor.map("Finding the highest NPV", trade_off.highest_npv, case, [int(seed)])
+    genome, best = genomes[top["strategy"]], top["genes"]
+    trade, generations = (
+        TradeOff(genome.station.case, trade.against),
+        _GENERATIONS if genome.groups else _WITHOUT_WINDOWS,
+    )
+    budget = int(budget or generations * Search(Appraiser(genome), seed).population)
     runs = [(name, each) for each in range(seed, seed + seeds) for name in SURVIVALS]
     tasks = [(name == "modified", each, budget, best) for name, each in runs]
     done = executor.map("Running NSGA-II", trade_off.run_front, trade, tasks)
@@ -124,7 +133,7 @@ def pareto(
     areas = np.reshape([fronts.hypervolume(each, joint) for each in costs], (seeds, 2))
     hypervolume = pd.DataFrame(areas, columns=SURVIVALS)
     hypervolume.insert(0, "seed", range(seed, seed + seeds))
-    chosen = _finished(trade, best, genes, joint, points, executor) if len(rows) else ()
+    chosen = _finished(trade, best, genes, joint, points, seed, executor) if len(rows) else ()
     indicator, sign = AIMS[trade.against]
     found = [
         (name, each, sign * aim, -loss)
@@ -139,8 +148,19 @@ def pareto(
         points=chosen,
         found=pd.DataFrame(found, columns=["survival", "seed", indicator, "npv"]),
         hypervolume=hypervolume,
-        notes=(*_notes(genome, best, chosen, seeds), *case_notes(genome.station)),
+        notes=(
+            *_chosen(genomes, top["strategy"]),
+            *_notes(genome, best, chosen, seeds),
+            *case_notes(genome.station),
+        ),
     )
+
+
+def _chosen(strategies: Collection[str], best: str) -> Iterator[str]:
+    if len(strategies) > 1:
+        yield say(
+            "The front is for {strategy}, the listed strategy of the highest NPV.", strategy=best
+        )
 
 
 def _trade_off(case: Case, against: str) -> TradeOff:
@@ -158,17 +178,26 @@ def _finished(
     genes: np.ndarray,
     costs: np.ndarray,
     count: int,
+    seed: int,
     executor: Executor,
 ) -> tuple[Point, ...]:
-    objective, rows = trade.objective(), fronts.spread_along(costs, count)
-    genome, (_, least_loss, broken) = objective.genome, objective(np.array([best]))[0]
+    appraiser, rows = trade.appraiser(), fronts.spread_along(costs, count)
+    genome, (_, least_loss, broken) = appraiser.genome, trade.costs(appraiser(np.array([best])))[0]
     # The far end is the design that `optimize` gives, unless a run has clearly beaten that.
     ends = [best] if not broken and least_loss - costs[-1, 1] < 1e-4 * abs(least_loss) else []
     unit = float(10.0 ** np.floor(np.log10(np.ptp(costs[:, 0]) / (10 * count) or 1e-3)))
-    tasks = [(genes[row].tolist(), unit, bool(row == 0)) for row in rows[: len(rows) - len(ends)]]
+    tasks = [
+        (
+            genes[[row, *rows[np.argsort(np.abs(rows - row))[1:6]]]].tolist(),
+            unit,
+            bool(row == 0),
+            seed,
+        )
+        for row in rows[: len(rows) - len(ends)]
+    ]
     done = executor.map("Polishing each point", trade_off.finish_point, trade, tasks)
     finished = np.array([*done, *ends])
-    designs = genome.decode(finished[fronts.front_of(objective(finished)[:, :2])])
+    designs = genome.decode(finished[fronts.front_of(trade.costs(appraiser(finished))[:, :2])])
     points = []
     for row in range(len(designs)):  # Appraised as written out, so that evaluate agrees.
         fixed = fixed_case(genome.station, designs, row)
@@ -189,7 +218,7 @@ def _notes(genome: Genome, best: list[float], points: Sequence[Point], seeds: in
     designs: list[Mapping[str, Any]] = [point.design for point in points]
     for name, searched in station.spec.ranges().items():
         on_top = sum(design[name] >= searched.max for design in designs)
-        if name in SIZES and on_top and searched.min < searched.max:
+        if name in SCALES and on_top and searched.min < searched.max:
             yield warn(
                 "{key} is at the top of its range in {count} of {total} designs; a wider range may "
                 "do better.",

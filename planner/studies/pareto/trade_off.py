@@ -1,24 +1,20 @@
 """The search for designs that trade NPV against a second aim."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from algorithms.fronts import nsga2
-from algorithms.optimisers.run import Run
-from planner.appraisal.appraise import Appraisal
-from planner.appraisal.limits import INFEASIBLE, violation
 from planner.appraisal.station import Station
 from planner.case.loader import Case
-from planner.search import moves
-from planner.search.best import find_best, population_for, settings_of
+from planner.search.aims import Aim, Appraiser, Figures, within_limits
+from planner.search.best import Search
+from planner.search.choice import best_first
 from planner.search.genome import Genome
-from planner.search.objective import Objective
-from planner.search.polish import polish
-from planner.search.simplest import simplest
 from planner.search.starts import first_population
+
+_POINT_EFFORT = 0.3
 
 # Each aim's indicator, and the sign that makes it a cost.
 AIMS = {
@@ -33,73 +29,63 @@ class TradeOff:
     case: Case
     against: str
 
-    def objective(self) -> Objective:
-        """Its rows are the aim as a cost, minus the NPV, and how far the limits are broken."""
+    def appraiser(self) -> Appraiser:
+        return Appraiser(Genome.of(Station.of(self.case)))
+
+    def costs(self, found: Figures) -> np.ndarray:
+        """Columns of the aim as a cost, minus the NPV, and how far the limits are broken."""
         indicator, sign = AIMS[self.against]
+        # Rounded, so that noise in the last digits never passes for a trade-off.
+        aim = np.round(sign * getattr(found, indicator), 7)
+        # A design that never pays back is out, and the more so the more of its cost it loses.
+        lost = 1 + np.abs(found.npv) / np.maximum(found.investment, 1.0)
+        return np.column_stack([aim, -found.npv, found.violation + np.isnan(aim) * lost])
 
-        def measure(appraisal: Appraisal) -> np.ndarray:
-            # Rounded, so that noise in the last digits never passes for a trade-off.
-            aim = np.round(sign * getattr(appraisal, indicator), 7)
-            npv = appraisal.npv
-            # A design that never pays back is out, and the more so the more of its cost it loses.
-            lost = 1 + np.abs(npv) / np.maximum(appraisal.investment, 1.0)
-            return np.column_stack([aim, -npv, violation(appraisal) + np.isnan(aim) * lost])
+    def least(self, column: int, most: float) -> Aim:
+        """The least of one column of `costs`, with the aim's own no higher than `most`."""
 
-        return Objective(Genome(Station.of(self.case)), measure)
+        def cost(found: Figures) -> np.ndarray:
+            costs = self.costs(found)
+            over = np.fmax(costs[:, 0] - most, 0.0) / (abs(most) or 1.0)
+            return within_limits(costs[:, column], costs[:, 2] + over)
 
-
-def highest_npv(case: Case, seed: int) -> np.ndarray:
-    return find_best(Station.of(case), seed).genes
+        if not column:
+            return Aim(cost, lambda found: np.nan_to_num(np.abs(self.costs(found)[:, 0])))
+        return Aim(cost, max_investment=most if self.against == "investment" else None)
 
 
-def population_of(genome: Genome) -> int:
-    return genome.station.spec.search.population or population_for(genome.size)
+def highest_npv(case: Case, seed: int) -> dict[str, Any]:
+    best = best_first(case, seed)[0]
+    return {"strategy": best.station.spec.dispatch.strategy, "genes": best.genes}
 
 
 def run_front(trade: TradeOff, task: tuple[bool, int, int, list[float]]) -> dict[str, Any]:
     """One run of NSGA-II. Its first population has the best design, at many scales."""
     modified, seed, budget, best = task
-    objective = trade.objective()
-    genome, asked = objective.genome, objective.genome.station.spec.search
-    start = first_population(genome, population_of(genome), seed, asked.informed_start)
-    factors = np.exp(np.linspace(-3, 2, len(start) // 4))
-    scaled = moves.scaled_sizes(genome, np.array(best), factors)
-    start = np.vstack([[best], scaled, start])[: len(start)]
+    search = Search(trade.appraiser(), seed)
+    genome, start = search.genome, first_population(search.moves, search.population, seed)
+    scaled = genome.read(np.tile(best, (len(start) // 4, 1)))
+    search.moves.sizer.scale(scaled.values, np.exp(np.linspace(-3, 2, scaled.size)))
+    start = np.vstack([[best], genome.write(scaled), start])[: len(start)]
 
     def costs(genes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        rows = objective(genes)
+        rows = trade.costs(search.appraiser(genes))
         return rows[:, :2], rows[:, 2]
 
-    genes, found = nsga2(costs, start, budget, seed, settings_of(asked), modified)
+    genes, found = nsga2(costs, start, budget, seed, search.settings, modified)
     return {"genes": genes, "costs": found}
 
 
-def finish_point(trade: TradeOff, task: tuple[list[float], float, bool]) -> np.ndarray:
-    """From these genes, a plainer design of higher NPV, whose aim may slip to a whole `unit`.
+def finish_point(trade: TradeOff, task: tuple[list[list[float]], float, bool, int]) -> np.ndarray:
+    """The highest NPV with the aim of the first of these designs, which may slip to a whole `unit`.
 
     The end of the front is first pushed as far in its aim as it will go.
     """
-    start, unit, is_end = task
-    objective, genes = trade.objective(), np.array(start)
-    genome = objective.genome
-
-    def cost_of(column: int, most: float) -> Callable[[np.ndarray], np.ndarray]:
-        def cost(rows: np.ndarray) -> np.ndarray:
-            found = objective(rows)
-            broken = found[:, 2] + np.fmax(found[:, 0] - most, 0.0) / (abs(most) or 1.0)
-            return np.where(broken > 0, -INFEASIBLE * (1 + broken), found[:, column])
-
-        return cost
-
-    def polished(cost: Callable[[np.ndarray], np.ndarray], genes: np.ndarray) -> np.ndarray:
-        run = Run(cost, budget=0)
-        run.cost(genes[None])
-        if genome.station.spec.search.polish:
-            polish(genome, run, rounds=1 if genome.is_costly else 2)
-        return run.best_genes
-
+    rows, unit, is_end, seed = task
+    appraiser, starts = trade.appraiser(), np.array(rows)
     if is_end:
-        genes = polished(cost_of(0, np.inf), genes)
-    aim = objective(genes[None])[0, 0]
-    loss = cost_of(1, max(aim, np.ceil(aim / unit) * unit))
-    return simplest(genome, loss, polished(loss, genes))
+        starts[0] = Search(appraiser, seed, trade.least(0, np.inf), _POINT_EFFORT).best(starts)
+    aim = trade.costs(appraiser(starts[:1]))[0, 0]
+    most = max(aim, np.ceil(aim / unit) * unit)
+    search = Search(appraiser, seed, trade.least(1, most), _POINT_EFFORT)
+    return search.plainest(search.best(starts))

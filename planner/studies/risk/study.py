@@ -13,9 +13,8 @@ from algorithms.optimisers.run import latin_hypercube
 from planner.appraisal.appraise import Appraisal, appraised
 from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
-from planner.case.fields import Range
 from planner.case.loader import Case
-from planner.case.station import DESIGN_KEYS
+from planner.case.station import StationSpec
 from planner.errors import Fault, InputError
 from planner.findings.keys import Design
 from planner.findings.metrics import design_of, fixed_case, metrics_of
@@ -23,7 +22,8 @@ from planner.findings.notes import case_notes
 from planner.findings.tornado import tornado
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress, plain
 from planner.runs.executor import Executor, check_count
-from planner.search.best import find_best
+from planner.search.choice import best_first, choice_notes, each_strategy
+from planner.search.genome import Genome
 from planner.studies.risk.distributions import Uncertain, uncertain_inputs
 from planner.text import Money, say, warn
 
@@ -84,16 +84,19 @@ def risk(
     check_seed(seed)
     check_count("samples", samples, 2, _MOST_SAMPLES)
     executor = Executor(workers, scheduler, checkpoints, progress)
-    asked, held = Station.of(case), case
-    if ranges := asked.spec.ranges():
+    options, chosen = each_strategy(case), []
+    asked, held = Station.of(options[0]), case
+    if case.spec_as(StationSpec).needs_search:
         # Any design will do to find the faults of [risk] before the search.
-        uncertain_inputs(case.with_values({DESIGN_KEYS[n]: _midway(r) for n, r in ranges.items()}))
-        held = fixed_case(asked, find_best(asked, seed, progress).designs)
+        genome = Genome.of(asked)
+        uncertain_inputs(fixed_case(asked, genome.decode(np.full((1, genome.size), 0.5))))
+        chosen = best_first(case, seed, progress)
+        asked, held = chosen[0].station, fixed_case(chosen[0].station, chosen[0].designs)
     inputs, base = uncertain_inputs(held), appraised(held)
     own = _indicators(base)
     progress("Varying each input", 0, None)
     swings = tornado(held)
-    notes = list(_design_notes(asked, base))
+    notes = [*choice_notes(chosen), *_design_notes(asked, base)]
     if undefined := ", ".join(name for name, value in own.items() if value is None):
         notes.append(
             say("Undefined for the case itself, as evaluate explains: {names}.", names=undefined)
@@ -125,10 +128,6 @@ def risk(
         notes=(*notes, *case_notes(asked)),
         asked=case,
     )
-
-
-def _midway(searched: Range) -> float:
-    return (searched.min + searched.max) / 2
 
 
 def _indicators(appraisal: Appraisal) -> dict[str, float | None]:
@@ -219,7 +218,7 @@ def _design_notes(asked: Station, base: Appraisal) -> Iterator[str]:
     spec = asked.spec
     if spec.ranges():
         yield say("The design was optimised for the case's own values, and then held.")
-        if not (base.designs.power_mw[0] and base.designs.energy_mwh[0]):
+        if not base.designs.built[0]:
             yield warn("The best design is to build nothing. Fix a size to see a station's risks.")
         elif base.npv[0] < 0:
             yield warn("No design pays, so the one held is the least bad.")

@@ -6,7 +6,7 @@ import pyxirr
 
 import planner
 from planner.appraisal.appraise import appraise
-from planner.appraisal.limits import score
+from planner.appraisal.limits import excesses
 from planner.appraisal.station import Station
 from planner.text import is_warning
 
@@ -232,7 +232,8 @@ def test_each_design_of_a_batch_is_as_it_would_be_alone_and_the_lines_add_up(sim
     batch = appraise(station, designs)
     for row in range(4):
         alone = appraise(station, designs.take(np.array([row])))
-        assert (alone.npv[0], score(alone)[0]) == (batch.npv[row], score(batch)[row])
+        assert alone.npv[0] == batch.npv[row]
+        assert all(v[0] == excesses(batch)[key][row] for key, v in excesses(alone).items())
         assert alone.equity.net[0].tolist() == batch.equity.net[row].tolist()
     result = planner.evaluate(case)
     assert sum(result.present_values.values()) == pytest.approx(result.metrics["npv"])

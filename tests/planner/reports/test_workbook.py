@@ -47,6 +47,7 @@ EVERYTHING = {
     },
     "loan": {"share": 0.7, "rate": 0.045, "years": 8, "grace_years": 1, "repayment": "annuity"},
 }
+RETIRED = EVERYTHING | {"ageing.renewal": "replace_or_retire", "costs.equipment.per_kwh": 2000}
 AUGMENTED = EVERYTHING | {
     "ageing.renewal": "augment",
     "ageing.replace_at_capacity": 0.93,
@@ -63,6 +64,8 @@ BOOKS = {
     "everything": ("jiangsu", EVERYTHING, "en"),
     "chinese": ("jiangsu", EVERYTHING, "zh"),
     "augmented": ("jiangsu", AUGMENTED, "en"),
+    "retired": ("jiangsu", RETIRED, "en"),
+    "nothing": ("jiangsu", EVERYTHING | {"battery.energy_mwh": 0}, "en"),
     "all_debt": (None, {"loan": {"share": 1, "rate": 0, "years": 9, "repayment": "annuity"}}, "en"),
     "idle": (None, TAX | LOAN | {"site.operating_days": 0}, "en"),
     "losing": (None, TAX | LOAN | {"tariff.spread_per_mwh": 250}, "en"),
@@ -205,13 +208,16 @@ def test_every_formula_recalculates_to_its_stored_value(name, written, recalcula
 @pytest.mark.parametrize(("name", "edit"), EDITS)
 def test_typing_an_input_gives_what_a_new_run_would(name, edit, results, recalculated):
     changed = planner.evaluate(results[name].case.with_values(dict(EDITS[name, edit].values())))
-    assert name == "idle" or changed.metrics["npv"] != pytest.approx(results[name].metrics["npv"])
+    assert name in ("idle", "nothing") or changed.metrics["npv"] != pytest.approx(
+        results[name].metrics["npv"]
+    )
     assert_shows(recalculated(name, edit), changed.metrics, BOOKS[name][2])
 
 
 def test_the_fullest_cases_use_the_rules_that_they_are_meant_to(results):
     everything, augmented = results["everything"], results["augmented"]
     assert everything.metrics["replacement_years"]
+    assert results["retired"].metrics["operating_years"] < 9
     assert len(augmented.metrics["augmentation_years"]) > 1
     assert all(everything.present_values.values())
     losses = augmented.tables()["equity_tax"]

@@ -1,7 +1,6 @@
 """The genome, and the default search on cases whose optimum is known another way."""
 
 import random
-from functools import partial
 
 import numpy as np
 import pytest
@@ -9,16 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planner
-from algorithms.optimisers.run import Run
-from planner.appraisal.appraise import appraise
-from planner.appraisal.limits import score
+from planner.appraisal.appraise import appraise, measured
 from planner.appraisal.station import Station
 from planner.case.fields import Range
 from planner.findings.metrics import fixed_case
-from planner.search.best import find_best
+from planner.search.aims import HIGHEST_NPV, Figures, figures_of
+from planner.search.choice import find_best
 from planner.search.genome import Genome, gene_of, value_of
-from planner.search.objective import Objective
-from planner.search.polish import polish, try_other_hours
 
 POWER, ENERGY = "battery.power_mw", "battery.energy_mwh"
 TWO_GENES = {
@@ -37,21 +33,25 @@ def span(low, high, step=None):
     return {"min": low, "max": high, **({"step": step} if step else {})}
 
 
+def score(station, designs):
+    return -HIGHEST_NPV.cost(Figures(*measured(station, designs, figures_of).T))
+
+
 def best_of(case, seed=1):
     station = Station.of(case)
     found = find_best(station, seed)
-    return found, score(appraise(station, found.designs))[0]
+    return found, score(station, found.designs)[0]
 
 
 def grid_scores(case, found, powers, energies):
     power_mw, energy_mwh = np.meshgrid(powers, energies)
     designs = found.designs.varied(power_mw=power_mw, energy_mwh=energy_mwh)
-    return score(appraise(Station.of(case), designs))
+    return score(Station.of(case), designs)
 
 
 @pytest.fixture(scope="module")
 def genome():
-    return Genome(Station.of(planner.load_case("jiangsu")))
+    return Genome.of(Station.of(planner.load_case("jiangsu")))
 
 
 @given(st.integers(0, 999), st.booleans())
@@ -67,7 +67,7 @@ def test_any_genes_are_a_design_that_a_case_file_accepts(genome, seed, at_the_en
 def test_windows_survive_the_trip_to_genes_and_back(genome, seed):
     genes = np.random.default_rng(seed).random((1, genome.size))
     windows = genome.decode(genes).windows
-    genes[0, len(genome.ranges) :] = np.concatenate(genome.blocks_of(windows))
+    genes = genome.write(genome.draft_of(windows))
     assert genome.decode(genes).windows.as_entries(0) == windows.as_entries(0)
 
 
@@ -154,19 +154,6 @@ def test_spans_under_one_tariff_move_with_the_power_while_a_later_tariff_keeps_i
     assert found.designs.power_mw[0] == pytest.approx(240 * 0.9 / 0.88**0.5 / 4, rel=1e-3)
 
 
-def polished_from(changes, edges, energy_mwh, held, improve):
-    """The NPV after improving a 60 MW station that earns most from reserve, and its case."""
-    case = planner.load_case("jiangsu", ONE_SEASON | changes)
-    genome = Genome(Station.of(case))
-    block = genome.write_block(np.array(edges), np.array([1.0, 0.0]))
-    genes = np.concatenate([np.zeros(len(genome.ranges)), block])
-    values = {"power_mw": 60, "energy_mwh": energy_mwh, "reserve_held_energy_share": held}
-    run = Run(Objective(genome), budget=0)
-    run.cost(genome.varied(genes, reserve_power_share=1, **values))
-    improve(genome, run)
-    return -run.best_cost, case
-
-
 def one_cycle_npv(case, charge, discharge, energy_mwh, held):
     design = TWO_GENES | {POWER: 60, ENERGY: energy_mwh, "reserve.held_energy_share": held}
     design["dispatch.windows"] = [{"charge": charge, "discharge": discharge}]
@@ -175,15 +162,16 @@ def one_cycle_npv(case, charge, discharge, energy_mwh, held):
 
 def test_a_short_discharge_leaves_the_evening_peak_for_a_better_morning():
     # At the size that suits the evening the morning is a little worse, and at its own 1% better.
-    changes, evening = {"reserve.price_per_mw_hour": 80}, [10, 18, 73, 80, 84, 84, 96, 96]
-    npv, case = polished_from(changes, evening, 104.6, 0.363, partial(try_other_hours, span=1))
+    case = planner.load_case("jiangsu", ONE_SEASON | {"reserve.price_per_mw_hour": 80})
+    npv = best_of(case)[1]
     assert npv >= 0.999 * one_cycle_npv(case, "02:30-04:30", "09:15-11:00", 112.6, 0.35)
 
 
 def test_spans_shorten_while_the_energy_held_for_reserve_stays():
     changes = {"site.load": None, "deferral": None, "reserve.price_per_mw_hour": 150}
     changes["dispatch.strategy"] = "fixed"
-    npv, case = polished_from(changes, [0, 2, 10, 12, 20, 20, 20, 20], 169.7, 0.241, polish)
+    case = planner.load_case("jiangsu", ONE_SEASON | changes)
+    npv = best_of(case)[1]
     assert npv >= 0.999 * one_cycle_npv(case, "00:00-01:00", "11:00-12:00", 104.6, 0.386)
 
 
@@ -213,6 +201,6 @@ def test_a_seed_gives_one_result_and_leaves_global_generators_alone():
 def test_the_search_section_is_obeyed(simple):
     asked = {"algorithm": "pso", "population": 7, "generations": 30, "polish": False}
     found, _ = best_of(simple({POWER: span(1, 9), "search": asked}))
-    assert (found.algorithm, found.polish_from) == ("pso", 210)
+    assert found.polish_from == 210
     with pytest.raises(planner.InputError, match="did you mean cmaes"):
         simple({"search.algorithm": "CMA-ES"})

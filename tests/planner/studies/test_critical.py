@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planner
-from planner.appraisal.appraise import appraise
+from planner.appraisal.appraise import appraise, measured
 from planner.appraisal.station import Station
 from planner.findings.break_even import critical_spread
 from planner.findings.roots import Curve
@@ -173,15 +173,12 @@ def test_with_ranges_the_answer_is_the_design_that_needs_least(simple):
 
 
 def lowest_of(case):
-    finder = AnyDesign(case, 1, no_progress)
-    finder.search([], [])
-    return finder.lowest({})
+    return AnyDesign(case, 1, no_progress).lowest({})
 
 
 def jiangsu(changes):
     held = {"reserve.power_share": 1, "reserve.held_energy_share": 0, "ageing": None}
-    brief = {"search": {"generations": 2, "polish": False}}
-    return planner.load_case("jiangsu", held | brief | changes)
+    return planner.load_case("jiangsu", held | changes)
 
 
 def two_cycles(*spans):
@@ -230,12 +227,12 @@ def test_the_lowest_spread_lies_below_a_stretch_where_more_cycling_loses(simple)
 
 
 def test_the_wear_cost_follows_a_variant_to_where_it_saves_a_replacement():
-    held = {"battery.energy_mwh": 33, "ageing.replace_at_capacity": 0.65, "search.polish": False}
+    held = {"battery.energy_mwh": 33, "ageing.replace_at_capacity": 0.65}
     case, lossless = planner.load_case("merchant", held), {"battery.round_trip_efficiency": 1}
     found = AnyDesign(case, 1, no_progress).lowest(lossless)
     station = Station.of(found.case.with_values({SPREAD: 0.99 * found.per_mwh}))
     grid = station.own_design().varied(wear_cost_per_mwh=np.arange(0.0, 30.0))
-    assert appraise(station, grid).npv.max() < 0
+    assert measured(station, grid).max() < 0
 
 
 def test_a_fixed_design_that_gains_but_breaks_a_limit_is_warned_of(simple):

@@ -1,4 +1,4 @@
-"""Charge and discharge spans read off one day's prices or load.
+"""Charge and discharge spans read off one day's prices, load or schedule.
 
 A cycle is four offsets in intervals: the start and stop of its charge, then of its discharge.
 They rise, lie within one day of each other, and may run past midnight.
@@ -10,6 +10,7 @@ import numpy as np
 
 Cycle = tuple[int, int, int, int]
 _MOST_MARKS = 24
+_FAIR_SHARE = 0.2  # Of a span's highest power.
 
 
 def from_prices(
@@ -72,18 +73,27 @@ def _best_arcs(gain: np.ndarray, most: int, margin: float) -> list[tuple[int, in
     return winner[1]
 
 
-def from_load(load: np.ndarray, cycles: int) -> list[Cycle]:
-    """A cycle for each of the most prominent peaks; spans meet halfway up each slope."""
-    per_day, origin = len(load), int(np.argmin(load))
-    curve = np.append(np.roll(load, -origin), load[origin])
+def _turns(day: np.ndarray, peaks: int) -> tuple[int, list[int]]:
+    """When a day is lowest, and from then on its troughs and its most prominent peaks."""
+    per_day, origin = len(day), int(np.argmin(day))
+    curve = np.append(np.roll(day, -origin), day[origin])
     moving = np.flatnonzero(np.diff(curve))
     if not len(moving):
-        return []
+        return origin, []
     rising = np.diff(curve)[moving] > 0
     turns = [0, *moving[1:][rising[1:] != rising[:-1]].tolist(), per_day]
-    while len(turns) > 2 * cycles + 1:  # Drop the smallest swing, but never the day's lowest point.
+    while len(turns) > 2 * peaks + 1:  # Drop the smallest swing, but never the day's lowest point.
         smallest = 1 + int(np.argmin(np.abs(np.diff(curve[turns[1:-1]]))))
         del turns[smallest : smallest + 2]
+    return origin, turns
+
+
+def from_load(load: np.ndarray, cycles: int) -> list[Cycle]:
+    """A cycle for each of the most prominent peaks; spans meet halfway up each slope."""
+    per_day, (origin, turns) = len(load), _turns(load, cycles)
+    if not turns:
+        return []
+    curve = np.append(np.roll(load, -origin), load[origin])
     halfway = []
     for start, stop in pairwise(turns):
         middle = (curve[start] + curve[stop]) / 2
@@ -91,3 +101,29 @@ def from_load(load: np.ndarray, cycles: int) -> list[Cycle]:
         halfway.append(origin + start + int(np.argmax(beyond)))
     edges = [halfway[-1] - per_day, *halfway]
     return [(edges[i], edges[i + 1], edges[i + 1], edges[i + 2]) for i in range(0, len(halfway), 2)]
+
+
+def from_schedule(net_mw: np.ndarray, cycles: int, price: np.ndarray | None) -> list[Cycle]:
+    """A cycle for each of the largest swings of a day's stored energy.
+
+    A span covers the hours in which a fair part of its power flows. With `price`, it also takes in
+    the hours beside them whose price is no worse.
+    """
+    per_day, stored = len(net_mw), np.cumsum(net_mw.mean() - net_mw)
+    origin, turns = _turns(np.roll(stored, 1).round(9), cycles)
+    edges: list[int] = []
+    for leg, (start, stop) in enumerate(pairwise(turns)):
+        sign, ticks = (1 if leg % 2 else -1), np.arange(start, stop) + origin
+        flow = sign * net_mw[ticks % per_day]
+        used = np.flatnonzero(flow >= _FAIR_SHARE * flow.max()) if flow.max() > 0 else [0]
+        edges += [int(ticks[used[0]]), int(ticks[used[-1]]) + 1]
+    for span in range(0, len(edges) if price is not None else 0, 2):
+        assert price is not None
+        worth = price * (1 if span % 4 else -1)
+        least = np.median(worth[np.arange(*edges[span : span + 2]) % per_day])
+        around = [edges[-1] - per_day, *edges, edges[0] + per_day]
+        while edges[span] > around[span] and worth[(edges[span] - 1) % per_day] >= least:
+            edges[span] -= 1
+        while edges[span + 1] < around[span + 3] and worth[edges[span + 1] % per_day] >= least:
+            edges[span + 1] += 1
+    return [(edges[i], edges[i + 1], edges[i + 2], edges[i + 3]) for i in range(0, len(edges), 4)]

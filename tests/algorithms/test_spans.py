@@ -1,6 +1,6 @@
 import numpy as np
 
-from algorithms.dispatch import spans
+from algorithms import spans
 
 JIANGSU = np.repeat([213.9, 929.7, 531.8, 929.7, 531.8], [8, 4, 5, 4, 3])
 

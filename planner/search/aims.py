@@ -1,0 +1,90 @@
+"""The figures of any genes, from the one appraisal, and what a search makes of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.appraisal.appraise import Appraisal, measured
+from planner.appraisal.edges import MOST_LOSS, edge_loss
+from planner.appraisal.limits import EASED_BY_INCOME, ROUNDING, excesses
+from planner.search.genome import Genome
+
+INFEASIBLE = 1e18  # A cost above any loss, so that a design within the limits beats all others.
+_MOST_KNOWN = 200_000
+
+
+class Figures(NamedTuple):
+    """Arrays with a value for each design."""
+
+    npv: np.ndarray  # On the edge of a renewal it is the far side's, less a penalty.
+    investment: np.ndarray
+    size_excess: np.ndarray  # How far it breaks the limits that no income would ease.
+    income_excess: np.ndarray  # The most by which it breaks any other; below zero if it has room.
+    payback_years: np.ndarray
+    peak_reduction_mw: np.ndarray
+    renewals: np.ndarray
+
+    @property
+    def violation(self) -> np.ndarray:
+        return self.size_excess + np.where(self.income_excess > ROUNDING, self.income_excess, 0.0)
+
+    @property
+    def margin(self) -> np.ndarray:
+        """NPV per unit invested, or less: zero or more only if it pays within every limit."""
+        least = np.minimum(self.npv / np.maximum(self.investment, 1.0), -self.income_excess)
+        return np.where(self.size_excess > 0, -1e9 * (1 + self.size_excess), least)
+
+
+def figures_of(appraisal: Appraisal, off_edges: bool = True) -> np.ndarray:
+    """A row of `Figures` for each design."""
+    npv, life = appraisal.npv, appraisal.life
+    if off_edges:
+        loss = edge_loss(appraisal)
+        npv = npv - loss - (loss > 0) * MOST_LOSS * appraisal.investment
+    of_size, of_income = np.zeros(len(npv)), np.full(len(npv), -1e9)
+    for key, excess in excesses(appraisal).items():
+        if key in EASED_BY_INCOME:
+            of_income = np.maximum(of_income, excess)
+        else:
+            of_size += np.where(excess > ROUNDING, excess, 0.0)
+    renewals = life.replaced.sum(axis=1) + appraisal.retires_early
+    outcomes = appraisal.payback_years, appraisal.peak_reduction_mw, renewals
+    return np.column_stack([npv, appraisal.investment, of_size, of_income, *outcomes])
+
+
+@dataclass(frozen=True, eq=False)
+class Appraiser:
+    """Appraises rows of genes. A design met before is not run again."""
+
+    genome: Genome
+    known: dict[bytes, np.ndarray] = field(default_factory=dict)
+
+    def __call__(self, genes: np.ndarray) -> Figures:
+        if len(self.known) > _MOST_KNOWN:
+            self.known.clear()
+        designs = self.genome.decode(genes)
+        keys = designs.fingerprints()
+        if new := {key: row for row, key in enumerate(keys) if key not in self.known}:
+            fresh = designs.take(np.array(list(new.values())))
+            found = measured(self.genome.station, fresh, figures_of)
+            self.known.update(zip(new, found, strict=True))
+        return Figures(*np.array([self.known[key] for key in keys]).T)
+
+
+def within_limits(cost: np.ndarray, violation: np.ndarray) -> np.ndarray:
+    """The cost of a design that breaks no limit; otherwise far more, rising with the breach."""
+    return np.where(violation > 0, INFEASIBLE * (1 + violation), cost)
+
+
+class Aim(NamedTuple):
+    """What to minimise. Gains are judged against `unit`."""
+
+    cost: Callable[[Figures], np.ndarray]
+    unit: Callable[[Figures], np.ndarray] = lambda found: found.investment
+    max_investment: float | None = None  # If below the case's own limit; `cost` must hold it.
+
+
+HIGHEST_NPV = Aim(lambda found: within_limits(-found.npv, found.violation))
+WIDEST_MARGIN = Aim(lambda found: -found.margin, lambda found: np.ones(len(found.npv)))

@@ -1,0 +1,130 @@
+"""The best design of a case, over its strategies, and the best under the strategies it left out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from planner.appraisal.appraise import Appraisal, appraise
+from planner.appraisal.designs import Designs, Windows
+from planner.appraisal.limits import broken_limits, pays
+from planner.appraisal.station import Station
+from planner.case.loader import Case
+from planner.case.station import StationSpec
+from planner.result import Progress, no_progress
+from planner.search.aims import HIGHEST_NPV, Appraiser, Figures, figures_of
+from planner.search.best import Search
+from planner.search.genome import SCALES, Genome
+from planner.text import say
+
+STRATEGIES = ("fixed", "equal_capacity", "optimal")
+_RIVAL_EFFORT = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    station: Station  # With one strategy, and its ranges.
+    appraisal: Appraisal  # Of the one best design.
+    built: Appraisal  # The same, or the best that is built where building nothing is better.
+    evaluations: int = 1
+    history: list[tuple[int, float]] = field(
+        default_factory=list
+    )  # The least cost, by evaluations.
+    polish_from: int = 1
+    genes: np.ndarray = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def designs(self) -> Designs:
+        return self.appraisal.designs
+
+    @property
+    def cost(self) -> tuple[float, float]:
+        """Less is better. Of those that build nothing, the one nearest to paying is the best."""
+        best, built = (Figures(*figures_of(each).T) for each in (self.appraisal, self.built))
+        return float(HIGHEST_NPV.cost(best)[0]), -float(built.margin[0])
+
+
+def find_best(
+    station: Station, seed: int, progress: Progress = no_progress, effort: float = 1.0
+) -> Found:
+    genome = Genome.of(station)
+    if not genome.size:
+        only = appraise(station, station.own_design())
+        return Found(station, only, only)
+    search = Search(Appraiser(genome), seed, effort=effort, progress=progress)
+    genes = search.plainest(search.best())
+    built, run = appraise(station, genome.decode(genes[None])), search.run
+    best = or_nothing(built)
+    return Found(station, best, built, run.evaluations, run.history, search.polish_from, genes)
+
+
+def or_nothing(built: Appraisal) -> Appraisal:
+    """This design if it pays; otherwise no station at all, if the ranges and limits allow that."""
+    station, like = built.planned, built.designs
+    ranges = {name: each for name, each in station.spec.ranges().items() if name in SCALES}
+    least = {
+        name: np.array([each.multiples()[0] * each.step if each.step else each.min])
+        for name, each in ranges.items()
+    }
+    chosen = {name: like.values[name] for name in station.spec.design_values()} | least
+    windows = like.windows
+    if station.spec.windows_are_open and windows:
+        windows = Windows.tidy(windows.groups, windows.minutes, 0 * windows.shares)
+    designs = station.designs(chosen, windows)
+    if pays(built) or designs.built[0]:
+        return built
+    appraisal = appraise(station, designs)
+    return built if broken_limits(appraisal) else appraisal
+
+
+def _under(case: Case, strategy: str, own_windows: bool) -> Case:
+    """The optimum cycles as often as it likes, so a rule is not held to the default of once."""
+    dispatch = case.spec_as(StationSpec).dispatch
+    changes: dict[str, Any] = {"dispatch.strategy": strategy}
+    if not own_windows:
+        changes["dispatch.windows"] = None
+    is_open = strategy != "optimal" and (dispatch.windows is None or not own_windows)
+    if is_open and not dispatch.given("cycles_per_day"):
+        changes["dispatch.cycles_per_day"] = 2
+    return case.with_values(changes)
+
+
+def each_strategy(case: Case) -> list[Case]:
+    """The case itself, or a case for each strategy of its list."""
+    dispatch = case.spec_as(StationSpec).dispatch
+    if isinstance(dispatch.strategy, str):
+        return [case]
+    return [_under(case, strategy, own_windows=True) for strategy in dispatch.strategies]
+
+
+def best_first(case: Case, seed: int, progress: Progress = no_progress) -> list[Found]:
+    """The best design under each of the case's own strategies."""
+    found = [find_best(Station.of(each), seed, progress) for each in each_strategy(case)]
+    return sorted(found, key=lambda each: each.cost) if len(found) > 1 else found
+
+
+def choice_notes(own: list[Found]) -> Iterator[str]:
+    if len(own) > 1:
+        yield say(
+            "Of the strategies listed, {strategy} has the best design, and the figures are for it.",
+            strategy=own[0].station.spec.dispatch.strategy,
+        )
+
+
+def rivals(case: Case, own: list[Found], seed: int) -> Iterator[Found]:
+    """Each other strategy sized anew, on a small budget.
+
+    Where the case's own does not pay on its default of one cycle a day, it is tried with two.
+    """
+    spec, best = case.spec_as(StationSpec), own[0]
+    yield from own[1:]
+    for strategy in STRATEGIES:
+        if strategy == "equal_capacity" and spec.site.load is None:
+            continue
+        if strategy in spec.dispatch.strategies:
+            once = best.station.spec.windows_are_open and spec.dispatch.strategy == strategy
+            if pays(best.appraisal) or not once or spec.dispatch.given("cycles_per_day"):
+                continue
+        rival = _under(case, strategy, own_windows=False).with_values({"search": None})
+        yield find_best(Station.of(rival), seed, effort=_RIVAL_EFFORT)

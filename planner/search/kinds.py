@@ -1,0 +1,25 @@
+"""Kinds of design. A small change seldom leads from one kind to another, so each is followed up."""
+
+import numpy as np
+
+from planner.search.aims import Figures
+from planner.search.genome import Drafts
+from planner.search.sizes import Sizer
+
+
+def places(sizer: Sizer, drafts: Drafts, found: Figures) -> np.ndarray:
+    """Duration, size, cycles a day and renewals, in units of the difference between kinds."""
+    power_mw, energy_mwh = sizer.sizes(drafts.values)
+    cycles = drafts.present.sum(axis=(1, 2)) / max(len(sizer.genome.groups), 1)
+    sizes = np.log(energy_mwh / power_mw) / 0.25, np.log(energy_mwh) / 0.7
+    return np.column_stack([*sizes, cycles / 0.4, 2 * found.renewals])
+
+
+def by_kind(order: np.ndarray, where: np.ndarray, most: int) -> list[np.ndarray]:
+    """Rows, given best first, in up to `most` groups that each lie round their best."""
+    kinds: list[np.ndarray] = []
+    while len(order) and len(kinds) < most:
+        alike = np.abs(where[order] - where[order[0]]).max(axis=1) < 1
+        kinds.append(order[alike])
+        order = order[~alike]
+    return kinds

@@ -1,0 +1,92 @@
+"""What we know of sizing a station, as pymoo's selection, crossover and mutation."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.selection import Selection
+
+from planner.search.genome import Drafts
+from planner.search.moves import Moves
+
+
+def along_line(base: Drafts, one: Drafts, other: Drafts, share: np.ndarray) -> None:
+    """Move the values of `base` by a share of the way from `other` to `one`.
+
+    Good designs lie along a ridge, such as one duration or one budget, and so do their differences.
+    """
+    base.values[:] += share[:, None] * (one.values - other.values)
+
+
+class KindSelection(Selection):
+    """Better designs are likelier parents, but many first parents lead a kind of their own.
+
+    A kind that starts behind may end ahead, once its windows and size suit each other.
+    """
+
+    def __init__(self, kinds: Callable[[np.ndarray], list[np.ndarray]]) -> None:
+        super().__init__()
+        self.kinds = kinds
+
+    def _do(
+        self, problem: Any, pop: Any, n_select: int, n_parents: int, *_: Any, **options: Any
+    ) -> np.ndarray:
+        random: Generator = options["random_state"]
+        order = np.argsort([each.F[0] for each in pop], kind="stable")
+        powers = np.where(np.arange(n_parents) == 0, 3.0, 2.0)
+        parents = order[(random.random((n_select, n_parents)) ** powers * len(pop)).astype(int)]
+        kinds = self.kinds(np.array([each.X for each in pop]))
+        for row in range(n_select * 2 // 3 if len(kinds) > 1 else 0):
+            kind = kinds[int(random.random() ** 1.5 * len(kinds))]
+            parents[row, :2] = kind[0], kind[int(random.random() ** 2 * len(kind))]
+        return parents
+
+
+class SeasonCrossover(Crossover):
+    """A child of the first parent, with some of its mate's seasons or values.
+
+    Seasons interact only through the size and the ageing, so each keeps its worth in the child.
+    """
+
+    def __init__(self, moves: Moves, chance: float) -> None:
+        super().__init__(n_parents=3, n_offsprings=1, prob=1.0)
+        self.genome, self.chance = moves.genome, chance
+
+    def _do(self, problem: Any, genes: np.ndarray, *_: Any, **options: Any) -> Any:
+        random: Generator = options["random_state"]
+        child, mate, third = map(self.genome.read, genes)
+        count, groups = child.size, len(self.genome.groups)
+        crossed, kind = random.random(count) < self.chance, random.random(count)
+        in_values = crossed & (kind < (0.3 if groups else 0.7))
+        share = np.where(in_values, random.uniform(-0.3, 0.9, count), 0.0)
+        towards = random.random((count, 1)) < 0.5
+        along_line(
+            child, mate, third._replace(values=np.where(towards, child.values, third.values)), share
+        )
+        seasons = random.random((count, groups)) < random.uniform(0, 0.6, (count, 1))
+        seasons &= (crossed & ~in_values)[:, None]
+        child.edges[seasons], child.shares[seasons] = mate.edges[seasons], mate.shares[seasons]
+        return self.genome.write(child)[None]
+
+
+class StationMutation(Mutation):
+    """One of `Moves` in most designs, or as many as the genes that `chance` would mutate."""
+
+    def __init__(self, moves: Moves, chance: float | None) -> None:
+        super().__init__()
+        self.moves, self.chance = moves, chance
+
+    def _do(self, problem: Any, genes: np.ndarray, *_: Any, **options: Any) -> np.ndarray:
+        random: Generator = options["random_state"]
+        genome, drafts = self.moves.genome, self.moves.genome.read(genes)
+        if self.chance is not None:
+            counts = random.binomial(genome.size, self.chance, len(genes))
+        elif genome.groups:
+            counts = random.choice(3, len(genes), p=(0.15, 0.7, 0.15))
+        else:
+            counts = random.choice(3, len(genes), p=(0.35, 0.5, 0.15))
+        self.moves.mutate(drafts, counts, random)
+        return genome.write(drafts)
