@@ -91,6 +91,8 @@ def _conventions(station: Station) -> Iterator[str]:
 def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[str]:
     """Notes on the first design of an appraisal."""
     spec = appraisal.station.spec
+    if not appraisal.designs.built[0]:
+        yield say("With no power or no energy, no storage is built: it costs and earns nothing.")
     rates = indicators.internal_rates(appraisal.ledger.net[0])
     if not rates:
         yield say("There is no IRR: no discount rate makes the NPV zero.")

@@ -103,8 +103,6 @@ def least_known_cost(case: Case, task: tuple[int, list[float]]) -> float:
     """The better of the default search with this seed, and the polish of these genes."""
     seed, genes = task
     appraiser = Appraiser(Genome.of(Station.of(case.with_values({"search": None}))))
-    best = [
-        Search(appraiser, seed).best(),
-        Search(appraiser, seed, effort=0).best(np.array([genes])),
-    ]
+    default, local = Search(appraiser, seed), Search(appraiser, seed, effort=0)
+    best = [default.plainest(default.best()), local.plainest(local.best(np.array([genes])))]
     return float(HIGHEST_NPV.cost(appraiser(np.array(best))).min())

@@ -115,7 +115,7 @@ def test_ranges_are_refused_with_a_remedy():
 
 
 def test_what_is_absent_undefined_or_ambiguous_is_noted(simple):
-    notes = " ".join(planner.evaluate(simple({"battery.power_mw": 0})).notes)
+    notes = " ".join(planner.evaluate(simple({"site.operating_days": 0})).notes)
     for phrase in ("No ageing given", "no IRR", "no payback", "no levelised cost", "no load"):
         assert phrase in notes
     assert "several IRRs" in " ".join(planner.evaluate(simple({"scrap.disposal.fixed": 1e7})).notes)
