@@ -99,6 +99,12 @@ def _varies(table: RawTable, column: int) -> bool:
     return sum(a != b for a, b in pairwise(sample)) > len(sample) / 4 and len(set(sample)) > 3
 
 
+def _size(table: RawTable, column: int) -> float:
+    numerals = Numerals(np.array(table.sample(column), object))
+    values = numerals.values("," if len(numerals.needing(",")) else ".")
+    return float(np.nan_to_num(np.abs(values)).sum() / max(len(values), 1))
+
+
 def choose_column(table: RawTable, columns: Sequence[int], quantity: Quantity | None) -> int:
     """The one column that can be meant, or else a question."""
     if not columns:
@@ -117,7 +123,10 @@ def choose_column(table: RawTable, columns: Sequence[int], quantity: Quantity | 
     if len(named) == 1 and _is_plainly_named(name := _meaning(table, named[0]), quantity):
         # Beside "ND" and "TSD", a heading with the word "demand" may be only a part of the whole.
         rivals = [n for n in fitting if n not in named and _varies(table, n)]
-        if not rivals or unit_in(name) or quantity_of(name) == "price":
+        if unit_in(name):  # Then only those of a like size could share its unit.
+            size = _size(table, named[0])
+            rivals = [n for n in rivals if size / 3 < _size(table, n) < size * 3]
+        if not rivals or quantity_of(name) == "price":
             return named[0]
     # Where no heading names it, one may misname it, as a market's "MW" over prices does.
     offered = fitting if named else columns

@@ -19,7 +19,7 @@ _MIDDAY_MINUTES = (10 * 60 + 30, 14 * 60 + 30)
 _WIND = re.compile(r"wind|turbine|[eé]oli|风|風")
 
 
-def with_nights(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
+def with_nights(grid: TimeGrid, is_energy: bool, file: str, notes: list[str]) -> TimeGrid:
     """Zero for blank or absent rows at times when the plant gives nothing on nearby days either.
 
     A blank by day stays a gap, as does any blank in a profile that has no nights.
@@ -28,8 +28,11 @@ def with_nights(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
     before = grid.start % DAY_MINUTES // grid.step
     after = -(before + count) % per_day
     values = np.pad(grid.values, ((before, after), (0, 0)), constant_values=np.nan)
-    night = np.column_stack([_night_blanks(column, grid.step) for column in values.T])
-    if not night[before : before + count].any():
+    power = values / np.pad(grid.minutes, (before, after), "edge")[:, None] if is_energy else values
+    night = np.column_stack([_night_blanks(column, grid.step) for column in power.T])
+    edges = np.nan_to_num(power[[before, before + count - 1]]) <= _TWILIGHT_SHARE * np.nanmax(power)
+    dawn_to_dusk = min(before, after) * grid.step >= 120 and edges.all() and night[[0, -1]].all()
+    if not (night[before : before + count].any() or dawn_to_dusk):
         return grid
     values[night] = 0
     # An export with no rows at night starts at dawn. Its days are whole by the wall clock.

@@ -12,7 +12,7 @@ from planner.days import DAY_MINUTES
 from planner.errors import InputError
 from planner.readers.choices import ChoiceError, quoted
 from planner.readers.folder import DataFolder
-from planner.readers.model import NOMINAL_START, Quantity, Series, classes_of
+from planner.readers.model import NOMINAL_START, SHORT_GAP_MINUTES, Quantity, Series, classes_of
 from planner.readers.reference import SeriesRef
 from planner.readers.series import daylight, gaps, registers, undated
 from planner.readers.series.regular import TimeGrid, lay_out
@@ -186,8 +186,9 @@ class _Reader(Selection):
                     "or else to false",
                     {"cumulative": ("true", "false")},
                 )
-        is_output = self.quantity == "output"
-        return daylight.with_nights(grid, self.file, self.notes) if is_output else grid
+        if self.quantity != "output":
+            return grid
+        return daylight.with_nights(grid, unit.kind == "energy", self.file, self.notes)
 
     def _period(self, grid: TimeGrid) -> TimeGrid:
         """The stretch of the data that is wanted."""
@@ -213,7 +214,8 @@ class _Reader(Selection):
         if unit.kind == "energy":
             values = values * (60 / grid.minutes)
         if self.reference.cumulative:
-            self.filled += int(((grid.minutes > grid.step) & (values > 0)).sum())
+            spread = (grid.step < grid.minutes) & (grid.minutes <= SHORT_GAP_MINUTES)
+            self.filled += int((spread & (values > 0)).sum())
         if unit.kind == "capacity price" and self.in_blocks and grid.minutes.min() > 60:
             values = values * (60 / grid.minutes)
             notes.append(

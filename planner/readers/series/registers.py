@@ -85,17 +85,19 @@ def energy_between(
         )
     most = _usual_high(rises / spans) * spans
     falls = rises < 0
-    # A total for the day or the month starts again from zero, always at one time of day.
-    resets = falls & (totals[1:] <= 2 * most)
-    clocks = np.round(at[1:][resets] % DAY_MINUTES / 240) % 6
-    resets &= len(clocks) > 1 and pd.Series(clocks).value_counts().max() > max(len(clocks) / 3, 1)
+    # A total for the day or the month starts again at midnight, or when an idle plant wakes.
+    woken = np.append(1, rises[:-1]) == 0
+    resets = (
+        falls & (totals[1:] <= 2 * most) & (woken | ((at[1:] + 60) % DAY_MINUTES <= spans + 60))
+    )
+    resets &= resets.sum() > 1
     wrapped = rises + 10.0 ** (np.floor(np.log10(totals[:-1].clip(1))) + 1)
     rolled = falls & ~resets & (wrapped <= 2 * most)
     changed = (falls | _leaps(rises / spans)) & ~resets & ~rolled | (np.diff(ratios[kept]) != 0)
-    unseen = resets & (totals[1:] == 0) & (np.append(1, rises[:-1]) != 0)
+    unseen = resets & (totals[1:] == 0) & ~woken
     rises = np.select([changed | unseen, resets, rolled], [np.nan, totals[1:], wrapped], rises)
     rises[(spans > SHORT_GAP_MINUTES) & (rises > most / 100)] = np.nan
-    missed = (spans > 1.5 * np.median(spans)) & (rises > 0)
+    missed = (spans > 1.5 * np.median(spans)) & (spans <= SHORT_GAP_MINUTES) & (rises > 0)
 
     def told(where: np.ndarray) -> dict[str, object]:
         return {"file": file, "count": int(where.sum()), "first": moment(at[1:][where][0])}
@@ -130,9 +132,23 @@ def energy_between(
                 **told(missed),
             )
         )
+    if _is_coarse(totals, rises):
+        notes.append(
+            warn(
+                "{file}: the readings have too few digits for their step, which overstates peaks; "
+                "use the meter's power curve if it has one.",
+                file=file,
+            )
+        )
     rate = np.full(len(minutes) - 1, np.nan)
     rate[kept[0] : kept[-1]] = np.repeat(rises * ratios[kept][1:] / spans, np.diff(kept))
     return rate * np.diff(minutes)
+
+
+def _is_coarse(totals: np.ndarray, rises: np.ndarray) -> bool:
+    """Whether the use in an interval is only a few of the register's last digit."""
+    digits = next((n for n in range(6) if (totals.round(n) == totals).all()), 6)
+    return bool(np.nanstd(rises) > 0 and 0 < _usual_high(rises) * 10**digits < 5)
 
 
 def _usual_high(rates: np.ndarray) -> float:
@@ -153,7 +169,8 @@ def _false_readings(minutes: np.ndarray, totals: np.ndarray) -> np.ndarray:
     high, leaps = _usual_high(rates), _leaps(rates)
     for a, b in pairwise(np.flatnonzero((rates < 0) | leaps)):
         across = (totals[b + 1] - totals[a]) / (minutes[b + 1] - minutes[a])
-        if rates[a] * rates[b] < 0 and 0 <= across <= 2 * high and not false[a]:
+        brief = minutes[b] - minutes[a] <= SHORT_GAP_MINUTES or not rises[a + 1 : b].any()
+        if brief and rates[a] * rates[b] < 0 and 0 <= across <= 2 * high and not false[a]:
             false[a + 1 : b + 1] = True
     for a in np.flatnonzero(rates[:-1] < 0):  # A single reading that is only a little out.
         if not false[a : a + 3].any() and 0 <= totals[a + 2] - totals[a] < totals[a + 1]:

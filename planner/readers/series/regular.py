@@ -132,9 +132,9 @@ def lay_out(
     standard, shift = clocks.standard_time(wall, rows, shown, values, times, reference, file, notes)
     outer = [int(np.argmin(standard)), int(np.argmax(standard))]
     edges += standard[outer] - wall[outer]
-    if reference.cumulative:  # A reading is of a moment: in a numbered period, its last.
-        in_periods = times.ending is False and not times.said_by and reference.stamps != "start"
-        standard, edges, ending = standard + step * in_periods, edges + step * in_periods, True
+    if reference.cumulative:
+        delay = step * stamps.are_read_late(times, reference.stamps, file, notes)
+        standard, edges, ending = standard + delay, edges + delay, True
     elif reference.stamps or centred:
         ending = reference.stamps == "end"
     else:
@@ -157,7 +157,7 @@ def lay_out(
             [registers.energy_between(standard, each, ratios, file, notes) for each in values.T]
         )
         minutes, standard = np.diff(standard), standard[:-1]
-        edges, shift = standard[[0, -1]], None if shift is None else shift[:-1]
+        edges, shift = edges - [0, minutes[-1]], None if shift is None else shift[:-1]
     else:
         minutes = _lengths(standard, step, ending)
         if len(set(minutes[:: max(len(minutes) // 5000, 1)])) > 1:

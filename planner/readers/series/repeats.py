@@ -15,7 +15,7 @@ from planner.readers.tables.outline import as_text
 from planner.readers.tables.table import RawTable
 from planner.readers.times.datetext import split
 from planner.readers.times.read import Times
-from planner.readers.times.timecolumns import TimeColumns
+from planner.readers.times.timecolumns import TimeColumns, counts_in
 from planner.text import say
 
 
@@ -68,6 +68,8 @@ def ask_for_rows(table: RawTable, found: TimeColumns) -> None:
     written = pd.DataFrame({n: table.cells[:, n] for n in columns}, dtype=object)
     for column in found.clocks:  # POS_00_04 and NEG_00_04 are one time.
         written[column] = split(table.texts(column))[1]
+    if "period" in found.parts:
+        written[found.parts["period"]] = counts_in(table.cells[:, found.parts["period"]])
     codes = written.mask(written == "").ffill().groupby(columns, sort=False).ngroup().to_numpy()
     order = np.argsort(codes, kind="stable")
     again = np.flatnonzero(np.diff(codes[order]) == 0)

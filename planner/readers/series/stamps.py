@@ -17,6 +17,22 @@ def with_midnights(day: np.ndarray, clock: np.ndarray) -> tuple[np.ndarray, bool
     return day + clock, bool((clock == 0).sum() < (clock == DAY_MINUTES).sum() / 2)
 
 
+def _taken_as_ends(file: str) -> str:
+    return warn(
+        "{file}: the times could mark the start or the end of each interval, and were taken as "
+        'the end; if not, set stamps to "start".',
+        file=file,
+    )
+
+
+def are_read_late(times: Times, given: str | None, file: str, notes: list[str]) -> bool:
+    """Whether a meter's readings are for ranges or numbered periods, and taken at their ends."""
+    late = times.ending is False and not times.said_by and given != "start"
+    if late and given is None and times.length is None:
+        notes.append(_taken_as_ends(file))
+    return late
+
+
 def are_ends(
     times: Times,
     closing: bool,
@@ -57,13 +73,7 @@ def are_ends(
     if evidence:
         return next(iter(evidence))
     if not utc_day and (opens_late or (last == 0 and first == 2 * step < 120)):
-        notes.append(
-            warn(
-                "{file}: the times could mark the start or the end of each interval, and were "
-                'taken as the end; if not, set stamps to "start".',
-                file=file,
-            )
-        )
+        notes.append(_taken_as_ends(file))
         return True
     if opens_late or (last == 0 and first != 0):
         notes.append(

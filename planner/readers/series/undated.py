@@ -36,7 +36,8 @@ _WEEKEND = r"week ?ends?|non-?working|周末|休息日|非工作日|双休"
 _WEEKDAY = r"week ?days?|work(?:ing)? ?days?|工作日"
 _TYPICAL = re.compile(r"typical|representative|(?:average|mean) day|典型|代表日")
 _SOME_DATE = re.compile(
-    r"\d[-/. ]\d\d?[-/. ](?:19|20)\d\d|(?:19|20)\d\d[-/. ]?[01]?\d[-/. ]?[0-3]?\d(?<!\d{5})"
+    r"\d[-/. ]\d\d?[-/. ](?:19|20)\d\d|\d/\d\d?/\d\d"
+    r"|(?:19|20)\d\d[-/. ]?[01]?\d[-/. ]?[0-3]?\d(?<!\d{5})"
     rf"|(?:19|20)\d{{6}}|\d月\d\d?[日号]"
     rf"|\d (?:{'|'.join(MONTHS)})\b|\b(?:{'|'.join(MONTHS)}) \d\d?\b"
     r"|today|yesterday|今日|昨日"
@@ -204,14 +205,15 @@ def single_day_note(table: RawTable, found: TimeColumns, is_picked: bool) -> str
     file = Path(table.file).name
     words = " ; ".join([Path(table.file).stem, table.sheet or "", *table.titles, *table.header])
     pinned = is_picked or "day" in found.parts or _SOME_DATE.search(words_of(words))
-    if _TYPICAL.search(words_of(words)) or not pinned:
+    untimed = not found.within_day and len(table.rows) > 24  # These may be several days' hours.
+    if _TYPICAL.search(words_of(words)) or not (pinned or untimed):
         return say("{file}: its one day stands for every day of the year.", file=file)
     return lone_day_warning(file)
 
 
 def lone_day_warning(file: str) -> str:
     return warn(
-        "{file}: its one day stands for every day of the year, but seems to be one particular "
+        "{file}: its one day stands for every day of the year, but may be one particular "
         "day; give a year of data, or a typical day.",
         file=file,
     )

@@ -177,6 +177,7 @@ def _unread(table: RawTable, others: list[int]) -> list[str]:
         and not names_a_total(name)
         and table.header.index(name) >= min({*range(len(table.header))} - {*others}) - 1
     ]
+    names = doubtful or [name for name in names if len({*table.texts(name)}) > 1]
     if not names:
         return []
     return [
@@ -184,6 +185,6 @@ def _unread(table: RawTable, others: list[int]) -> list[str]:
             "{file}: the numbers under {columns} were not read as values, since the heading is no "
             "time or date like the others.",
             file=Path(table.file).name,
-            columns=listed(doubtful or names, 6),
+            columns=listed(names, 6),
         )
     ]

@@ -26,8 +26,12 @@ _NORTH_AMERICAN_RULES = ("360E2000", "B40E2000")
 _NO_RULE = 0xFFFFFFFF
 
 
+def _texts(row: np.ndarray) -> list[str]:
+    return [as_text(cell).removesuffix(".0") for cell in row]
+
+
 def is_nem12(cells: np.ndarray) -> bool:
-    rows = [[*map(as_text, row[:9])] for row in cells[:12]] if cells.shape[1] > 26 else []
+    rows = [_texts(row[:9]) for row in cells[:12]] if cells.shape[1] > 26 else []
     return any(a[0] == "200" and a[8].isdecimal() and b[0] == "300" for a, b in pairwise(rows))
 
 
@@ -36,7 +40,7 @@ def nem12_readings(cells: np.ndarray) -> list[Reading]:
     readings: list[Reading] = []
     channel, step, day = ("", "", ""), 0, 0
     for number, row in enumerate(cells, 1):
-        kind, *texts = map(as_text, row)
+        kind, *texts = _texts(row)
         try:
             if kind == "200":
                 channel, step = (texts[0], texts[3], texts[6]), int(texts[7])

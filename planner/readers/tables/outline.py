@@ -102,7 +102,8 @@ def _first_data_row(cells: np.ndarray, kinds: list[list[str]], usual: dict[int, 
         found = kinds[row]
         if len(found) == 1 and found[key] == BLANK:  # Such as n/a in a bare column.
             return 1
-        if found[key] != usual[key] or _counts_up(cells[row]):
+        timed = found[key] == BLANK and any(found[n] == kind == TIME for n, kind in usual.items())
+        if not (timed or found[key] == usual[key]) or _counts_up(cells[row]):
             return 0
         wrong = sum(found[column] not in (kind, BLANK) for column, kind in usual.items())
         right = sum(found[column] == kind for column, kind in usual.items())

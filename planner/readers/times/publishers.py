@@ -22,4 +22,6 @@ _PUBLISHERS = (
 
 def publisher_of(table: RawTable) -> Publisher:
     text = " ".join([*table.titles, *table.header, *table.footnotes])[:5000]
-    return next((each for each in _PUBLISHERS if re.search(each.mark, text)), Publisher("", ""))
+    return next(
+        (each for each in _PUBLISHERS if re.search(each.mark, text, re.I)), Publisher("", "")
+    )

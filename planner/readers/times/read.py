@@ -338,7 +338,8 @@ def _best(table: RawTable, options: list[Times]) -> Times:
 
     def rank(times: Times) -> tuple[bool, ...]:
         names = " ".join(table.header[column] for column in times.columns).lower()
-        return times.is_utc, "local" not in names, times.ending is True
+        dated_by_end = any(_says_ending(table, column)[0] for column in times.columns[:-1])
+        return times.is_utc, "local" not in names, times.ending is True, dated_by_end
 
     best, *others = sorted(options, key=rank)
     for other in others:

@@ -31,8 +31,10 @@ _RANGES = {"year": (1900, 2200), "month": (1, 12), "day": (1, 31), "minute": (0,
 _SPREAD = np.linspace(0.005, 0.995, 61)  # A mistyped cell is for its own row to report.
 # When a record was made is not when the energy flowed.
 BOOKKEEPING = re.compile(r"publi|creat|updat|modif|issue|insert|emisi|更新|创建|入库|发布|发生")
+_PRODUCT = "(?:POS|NEG|NEGPOS)_"  # Before the number of a quarter hour of balancing.
 _COUNT = re.compile(
-    r"(?:he?|q|hour|period|day|第)? ?(\d{1,4}(?:[.,]\d+)?(?:e-\d+)?) ?(?:[abx*年月日号]|dst|时段)?",
+    rf"(?:he?|q|hour|period|day|第|{_PRODUCT})? ?"
+    r"(\d{1,4}(?:[.,]\d+)?(?:e-\d+)?) ?(?:[abx*年月日号]|dst|时段)?",
     re.IGNORECASE,
 )
 YEAR_MONTH = re.compile(
@@ -157,7 +159,7 @@ def _classify(table: RawTable, column: int, sample: list[str], found: TimeColumn
     else:
         stem = re.split(r" ?[(\[]", name)[0]
         role = next((role for role, words in _PARTS.items() if re.fullmatch(words, stem)), None)
-        if role:
+        if role := role or ("period" if re.match(_PRODUCT, sample[0]) else None):
             _classify_part(table, column, role, found)
 
 

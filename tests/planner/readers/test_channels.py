@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from planner.errors import InputError
-from tests.planner.readers.samples import assert_holds, joined, lines, read, stamped, wave
+from tests.planner.readers.samples import assert_holds, joined, lines, period, read, stamped, wave
 
 
 @pytest.mark.parametrize("wanted", [["In day", "In night"], "in*", "In day, In night"])
@@ -24,6 +24,22 @@ def test_channels_that_overlap_are_not_added(tmp_path):
         read(tmp_path, text, where={"node": "A*"})
     with pytest.raises(InputError, match='no row has "B"'):
         read(tmp_path, where={"node": ["A1", "B"]})
+
+
+def test_numbered_products_are_quarter_hours(tmp_path):
+    def rows(t, v):
+        return f"{t:%Y-%m-%d},POS_{period(t, 15):03},{v}\n{t:%Y-%m-%d},NEG_{period(t, 15):03},5"
+
+    with pytest.raises(InputError, match=r'"POS\*", "NEG\*"'):
+        read(tmp_path, lines("date,product,EUR/MWh", rows, step=15), "price")
+    assert_holds(read(tmp_path, None, "price", where={"product": "POS*"}), step=15)
+
+
+def test_a_named_load_beside_others_of_its_size_is_a_question(tmp_path):
+    text = lines("time,North demand (MW),ND,T2m", lambda t, v: f"{t},{v},{2 * v},{v / 99}")
+    with pytest.raises(InputError, match='"ND"'):
+        read(tmp_path, text)
+    assert_holds(read(tmp_path, lines("time,demand (MW),T2m", lambda t, v: f"{t},{v},{v / 99}")))
 
 
 def nem12(*records):

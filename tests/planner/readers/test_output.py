@@ -34,6 +34,12 @@ def test_nights_are_zero_whether_blank_or_absent(tmp_path, rows_at_night):
     assert said(series, "blanks at night") and not said(series, "timezone")
 
 
+def test_one_day_from_dawn_to_dusk(tmp_path):
+    values = sun(TIMES[:96])
+    series = read(tmp_path, plant(values[values > 0], TIMES[:96][values > 0]), "output")
+    np.testing.assert_allclose(series.values, values / 1000)
+
+
 def test_a_blank_by_day_is_a_gap(tmp_path):
     values = np.where(sun(TIMES) > 0, sun(TIMES), np.nan)
     values[96 + 48] = np.nan

@@ -93,6 +93,15 @@ def test_missed_readings_keep_their_energy(tmp_path, written, count):
     assert said(series, "spread evenly")
 
 
+def test_zeros_at_both_ends_do_not_void_what_lies_between(tmp_path):
+    series = read(tmp_path, meter(np.pad(5000 + TOTAL[1:-1], 1)), cumulative=True)
+    np.testing.assert_allclose(series.values, np.pad(MW[1:-1], 1, "edge"))
+
+
+def test_too_few_digits_get_a_warning(tmp_path):
+    assert said(read(tmp_path, meter(TOTAL / 500), cumulative=True), "overstates peaks")
+
+
 def test_a_long_gap_is_refused(tmp_path):
     readings = 5000 + TOTAL
     readings[50:90] = np.nan
