@@ -40,7 +40,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_load(path := Path(folder) / "load.csv")
         for checkout in [".", *sys.argv[1:]]:
-            command = [sys.executable, "-c", _READ, str(path)]  # -c imports from its folder.
+            command = [sys.executable, "-c", _READ, str(path)]
             printed = subprocess.check_output(command, cwd=checkout, text=True)
             rows, mean, seconds, kilobytes = map(float, printed.split())
             memory = f"{kilobytes / 2**20:.2f} GB"
