@@ -98,7 +98,14 @@ def write_case(number: int, folder: Path) -> tuple[Path, str]:
     random = np.random.default_rng([number, 14])
     strategy = ("fixed", "equal_capacity", "optimal")[number % 3]
     peak_mw = float(random.choice([1.5, 4, 20]))
-    chance = dict(weekends=0.35, demand=0.35, dated=0.3, renewal=0.55, reserve=0.25, spot=0.2)
+    chance = {
+        "weekends": 0.35,
+        "demand": 0.35,
+        "dated": 0.3,
+        "renewal": 0.55,
+        "reserve": 0.25,
+        "spot": 0.2,
+    }
     has = {name for name, share in chance.items() if random.random() < share}
     folder.mkdir(parents=True, exist_ok=True)
     _write_load(folder / "load.csv", peak_mw, random, "dated" in has)
