@@ -67,7 +67,9 @@ def _case_lines(result: Inspection) -> str:
     table = tomlkit.inline_table()
     for key, value in result.reference.model_dump(exclude_defaults=True).items():
         table[key] = value
-    return f"{_PLACES[result.reading.quantity]} = {table.as_string()}"
+    for_capacity = result.reading.unit.kind == "capacity price"
+    place = "[reserve]\nprice_per_mw_hour" if for_capacity else _PLACES[result.reading.quantity]
+    return f"{place} = {table.as_string()}"
 
 
 def _draw_series(figure: "Figure", result: Inspection, label: str) -> None:

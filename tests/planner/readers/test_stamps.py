@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from planner.errors import InputError
 from planner.text import is_warning
@@ -13,6 +14,7 @@ from tests.planner.readers.samples import (
     lines,
     read,
     said,
+    stamped,
     tidy,
     wall_times,
     wave,
@@ -63,6 +65,15 @@ def test_hours_in_utc_keep_their_place_on_a_half_hour_clock(tmp_path):
     series = read(tmp_path, tidy("time (UTC),MW"), timezone="Asia/Kolkata")
     assert (str(series.start), series.step_minutes) == ("2023-01-10 05:30:00", 30)
     assert list(series.values) == list(wave(144).repeat(2))
+
+
+def test_serial_dates_of_a_1904_workbook(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "mac.xlsx", {"date_1904": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["time", "MW"])
+        for row, (time, value) in enumerate(stamped(), 1):
+            sheet.write_row(row, 0, [(time - pd.Timestamp("1904")) / pd.Timedelta(days=1), value])
+    assert_holds(read(tmp_path, file="mac.xlsx"))
 
 
 def test_a_column_with_a_mistyped_heading_is_named(tmp_path):

@@ -266,3 +266,13 @@ def test_each_study_shows_its_own_report(page, command, options, line):
     assert page.session.shown.report("en").verdict[0] in page.text()
     page.set("tabs:results", "notes")
     assert f"planner {command} case.toml {line}" in page.text()
+
+
+def test_a_register_is_asked_about_and_multiplied(page):
+    meter = Path(__file__).parents[1] / "readers" / "exports" / "meter-register-with-ratio.csv"
+    page.session.draft.attach("site.load", {meter.name: meter.read_bytes()})
+    page.draw()
+    page.set("choice:site.load.cumulative", "true")
+    page.set("field:site.load.multiplier", "综合倍率")
+    case, _ = page.session.draft.check()
+    assert case.data["site.load"].values.mean() == pytest.approx(0.55)
