@@ -26,7 +26,7 @@ from planner.readers.tables.table import RawTable, folded, naming, read_head, re
 from planner.readers.times.read import read_times
 from planner.readers.times.timecolumns import find_time_columns
 from planner.readers.units import unit_in
-from planner.text import say
+from planner.text import say, warn
 
 MAX_FILES = 1500
 _LARGE_BYTES = 2 * 1024 * 1024
@@ -151,8 +151,27 @@ def _filtered(table: RawTable, where: Mapping[str, Wanted]) -> RawTable:
                 options = [f"{table.header[column]}={text}" for text in texts[:5000]]
                 raise ask(f"{problem} {listed(texts)}", table.file, "where", options)
             kept |= hits
-        table = table.keeping(kept[codes])
+        notes = _near_misses(table, texts, np.bincount(codes), kept)
+        table = replace(table.keeping(kept[codes]), notes=(*table.notes, *notes))
     return table
+
+
+def _near_misses(
+    table: RawTable, texts: list[str], counts: np.ndarray, kept: np.ndarray
+) -> list[str]:
+    """A warning on a few rows that are left out, though their label holds one that is kept."""
+    labels = [folded(texts[n]) for n in np.flatnonzero(kept)[:50] if texts[n]]
+    rare = np.flatnonzero(~kept & (counts < counts[kept].sum() / 10))
+    missed = [texts[n] for n in rare if any(label in folded(texts[n]) for label in labels)]
+    if not missed:
+        return []
+    return [
+        warn(
+            "{file}: where left out a few rows labelled {labels}; correct them if they belong.",
+            file=Path(table.file).name,
+            labels=listed(missed, 3),
+        )
+    ]
 
 
 def _hits(texts: Sequence[str], wanted: str) -> np.ndarray:

@@ -5,7 +5,16 @@ import pandas as pd
 import pytest
 
 from planner.errors import InputError
-from tests.planner.readers.samples import assert_holds, joined, lines, period, read, stamped, wave
+from tests.planner.readers.samples import (
+    assert_holds,
+    joined,
+    lines,
+    period,
+    read,
+    said,
+    stamped,
+    wave,
+)
 
 
 @pytest.mark.parametrize("wanted", [["In day", "In night"], "in*", "In day, In night"])
@@ -40,6 +49,15 @@ def test_a_named_load_beside_others_of_its_size_is_a_question(tmp_path):
     with pytest.raises(InputError, match='"ND"'):
         read(tmp_path, text)
     assert_holds(read(tmp_path, lines("time,demand (MW),T2m", lambda t, v: f"{t},{v},{v / 99}")))
+
+
+def test_a_label_that_is_nearly_the_one_wanted_gets_a_warning(tmp_path):
+    text = lines("time,node,MW", lambda t, v: f"{t},Hub,{v}\n{t},Hub 2,7")
+    assert not read(tmp_path, text, where={"node": "Hub"}).notes
+    assert said(
+        read(tmp_path, text.replace("05:00:00,Hub,", "05:00:00,hub.,", 1), where={"node": "Hub"}),
+        '"hub."',
+    )
 
 
 def nem12(*records):
