@@ -16,13 +16,17 @@ def bundled() -> dict[str, Path]:
     return cases.bundled()
 
 
+def location(name: str) -> Path:
+    """The folder, or the lone file, that `import name` gives. It may be a copy of the user's."""
+    found = getattr(sys.modules.get(name), "__file__", None)
+    path = Path(found or getattr(find_spec(name), "origin", None) or HOME / name)
+    return path.parent if path.stem == "__init__" else path
+
+
 def check_not_hidden() -> None:
     for name in CODE:
-        found = getattr(sys.modules.get(name), "__file__", None)
-        found = found or getattr(find_spec(name), "origin", None)
-        if found and Path(found).resolve().parent != (HOME / name).resolve():
-            own = Path(found).parent if Path(found).stem == "__init__" else found
+        if (own := location(name)).resolve() != (HOME / name).resolve():
             raise ImportError(
                 f"{own} hides Storage Planner's own package {name!r}; rename it, "
-                f"such as to my_{Path(own).name}"
+                f"such as to my_{own.name}"
             ) from None

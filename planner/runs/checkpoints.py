@@ -17,7 +17,7 @@ from pydantic import BaseModel
 import planner
 from planner.case.loader import Case
 from planner.errors import Fault, InputError
-from planner.packages import CODE, HOME
+from planner.packages import CODE, location
 
 _log = logging.getLogger("planner")
 
@@ -51,9 +51,12 @@ def _described(value: Any) -> Any:
 
 def installed_code() -> str:
     """The version and a digest of the code on disk, whatever the platform and its line ends."""
-    paths = (path.relative_to(HOME) for name in CODE for path in (HOME / name).rglob("*.py"))
-    names = sorted(name for path in paths if "/." not in (name := path.as_posix()))
-    sources = [(name, (HOME / name).read_bytes().replace(b"\r\n", b"\n")) for name in names]
+    sources = sorted(
+        (name, path.read_bytes().replace(b"\r\n", b"\n"))
+        for home in map(location, CODE)
+        for path in home.rglob("*.py")
+        if "/." not in (name := path.relative_to(home.parent).as_posix())
+    )
     digest = _digest(b"\0".join(name.encode() + b"\0" + text for name, text in sources))
     return f"{planner.__version__} (code {digest[:12]})"
 

@@ -4,6 +4,7 @@ A record in the folder gives the checksum of each file that the last run wrote. 
 still matches it is ever deleted.
 """
 
+import errno
 import hashlib
 import json
 import os
@@ -13,7 +14,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
 from planner.errors import Fault, InputError
@@ -21,6 +22,15 @@ from planner.readers.folder import Source
 from planner.text import say, warn
 
 RECORD = ".planner-files.json"
+
+# What release 1.0 could write, apart from case files. It kept no record.
+_UNRECORDED = re.compile(
+    r"model\.xlsx|figures/[a-z0-9_]+\.png|(backtest|best_prices|bills|by_efficiency|by_spread"
+    r"|by_start_year|cashflow|clusters|contract|convergence|copula|curves|dispatch|equity"
+    r"|equity_tax|fitted|found|front|hypervolume|inputs|loan|operation|other_reading|profit_lines"
+    r"|projection|rank_tests|risks|runs|samples|scan|scenarios|sensitivity|series|services?|solved"
+    r"|stages|strategies|summary|surface|sweep|switch_points|tax|tenant_mixes|tornado|vat)\.csv"
+)
 
 Files = Mapping[str, bytes]
 Move = tuple[Path, Path]
@@ -60,23 +70,38 @@ def write_run(folder: Path, files: Files, inputs: Sequence[Source] = ()) -> list
 
 
 def _replace_run(folder: Path, files: Files, inputs: Sequence[Source]) -> list[str]:
-    recorded, sums = _read_record(folder), {name: _sum(data) for name, data in files.items()}
-    there = [name for name in recorded | sums if os.path.lexists(folder / name)]
+    recorded = _read_record(folder)
+    cases = _cases_that_stay(folder, files, recorded, inputs)
+    named = re.sub(r"\\+", "/", "\n".join(cases.values()))
+    files = _clear_of_named_data(folder, files, named)
+    sums = {name: _sum(data) for name, data in files.items()}
+    # Release 1.0 kept no record, so any file of its run may have been edited.
+    unrecorded_run = not recorded and all(
+        name in files and os.path.lexists(folder / name) for name in ("report.html", "result.json")
+    )
+    earlier = _unrecorded_files(folder, named) if unrecorded_run else []
+    there = [name for name in {*recorded, *earlier, *sums} if os.path.lexists(folder / name)]
     found = {name: _sum_of_file(folder / name) for name in there}
     changed = {name: data for name, data in files.items() if found.get(name) != sums[name]}
     check_folder(folder, inputs, changed)
 
     unedited = {name for name in found if found[name] == recorded.get(name)}
     stale = {name for name in found if name not in files and os.path.isfile(folder / name)}
-    needed = _still_needed(folder, stale, unedited, inputs)
+    read = {*_inputs_among(folder, found, inputs)}
+    data = {name for name in found if name.startswith("data/")}
+    needed = stale & (read | {name for name in data if name.rpartition("/")[0] in named})
+    if needed & cases.keys():  # Such as a front's points, taken in turn.
+        needed |= stale & cases.keys()
     leaving = sorted((stale - needed) | (changed.keys() & found))
     _check_free(folder, leaving)
-    # Release 1.0 kept no record, so any file of its run may have been edited.
-    unrecorded_run = not recorded and {"report.html", "result.json"} <= found.keys()
     kept = _new_names(folder, [name for name in leaving if name not in unedited], unrecorded_run)
-    # A user's file that happens to equal the run's does not become the run's.
+    # A user's case or data that happens to equal the run's does not become the run's.
     record = {name: recorded[name] for name in recorded if name in needed or name in files}
-    record |= {name: sums[name] for name in changed}
+    for name in files:
+        if name in changed or not (name in data | read or name.endswith(".toml")):
+            record[name] = sums[name]
+    if not _inputs_among(folder, cases, inputs):  # A case elsewhere now depends on these.
+        record = {name: record[name] for name in record if name not in data & read}
     _commit(
         folder,
         {**changed, RECORD: json.dumps(record, indent=1).encode()},
@@ -146,20 +171,47 @@ def _inputs_among(folder: Path, names: Iterable[str], inputs: Iterable[Source]) 
     return [name for name in there if any(map((folder / name).samefile, paths))]
 
 
-def _still_needed(
-    folder: Path, stale: set[str], unedited: set[str], inputs: Sequence[Source]
-) -> set[str]:
-    """Of the last run's files: this run's inputs, and the data of every case file that stays."""
-    needed = set(_inputs_among(folder, stale, inputs))
-    if any(name.endswith(".toml") for name in needed):  # Such as a front's points, taken in turn.
-        needed |= {name for name in stale if name.endswith(".toml")}
-    cases = ""
+def _unrecorded_files(folder: Path, named: str) -> list[str]:
+    paths = (*folder.glob("*"), *folder.glob("figures/*"))
+    names = (path.relative_to(folder).as_posix() for path in paths)
+    return [name for name in names if _UNRECORDED.fullmatch(name) and name not in named]
+
+
+def _cases_that_stay(
+    folder: Path, files: Files, recorded: Mapping[str, str], inputs: Sequence[Source]
+) -> dict[str, str]:
+    """The text of each case file that outlasts this run, under its own name or another."""
+    contents = {}
     for path in folder.glob("*.toml"):
-        if path.name in needed or path.name not in unedited:
-            with suppress(OSError):
-                cases += re.sub(r"\\+", "/", path.read_text("utf-8", "replace"))
-    data = (name for name in stale if name.startswith("data/"))
-    return needed | {name for name in data if name.rpartition("/")[0] in cases}
+        with suppress(OSError):
+            contents[path.name] = path.read_bytes() if path.is_file() else b""
+    stale = contents.keys() & recorded.keys() - files.keys()
+    in_use = stale if _inputs_among(folder, stale, inputs) else ()
+    return {
+        name: content.replace(b"\0", b"").decode("utf-8", "replace")  # It may be UTF-16.
+        for name, content in contents.items()
+        if name in in_use or _sum(content) != recorded.get(name)
+    }
+
+
+def _clear_of_named_data(folder: Path, files: Files, named: str) -> Files:
+    """Data goes to a new folder if a case that stays would find other numbers under its name."""
+    for home in {name.rpartition("/")[0] for name in files if name.startswith("data/")}:
+        own = {
+            name.removeprefix(home): files[name] for name in files if name.startswith(home + "/")
+        }
+        for free in chain([home], (f"{home}-{n}" for n in count(2))):
+            same = (_sum_of_file(folder / (free + end)) in ("", _sum(own[end])) for end in own)
+            if free not in named or all(same):
+                break
+        files = {name: files[name] for name in files if not name.startswith(home + "/")}
+        for name in (name for name in files if name.endswith(".toml")):
+            for end in '/"':
+                files[name] = files[name].replace(
+                    f'"{home}{end}'.encode(), f'"{free}{end}'.encode()
+                )
+        files |= {free + end: content for end, content in own.items()}
+    return files
 
 
 def _check_free(folder: Path, names: Iterable[str]) -> None:
@@ -203,6 +255,8 @@ def _commit(folder: Path, files: Files, deleted: Sequence[str], renamed: Sequenc
             part.write_bytes(content)
         for source, target in (*leaving, *arriving):
             path = target if source.parent == scratch else source
+            if os.path.lexists(target):  # It came after the folder was looked at.
+                raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST))
             begun.append((source, target))
             target.parent.mkdir(parents=True, exist_ok=True)
             source.replace(target)

@@ -82,12 +82,55 @@ def test_the_points_of_a_front_can_be_evaluated_in_turn_into_their_own_folder(tm
 
 def test_a_run_with_no_record_is_set_aside_and_its_leftovers_named(out):
     (out / RECORD).unlink()
-    notes = write_run(out, SECOND | {"cashflow.csv": b""})
-    assert held(out / "kept-1") == {name: FIRST[name] for name in FIRST.keys() & SECOND}
+    (out / "mine.csv").touch()
+    notes = write_run(out, {"report.html": b"", "result.json": b"", "tornado.csv": b""})
+    moved = FIRST.keys() - {"case.toml", "data/site.load/a.csv"}
+    assert held(out / "kept-1") == {name: FIRST[name] for name in moved}
     assert notes == [
         f"An earlier run's files are kept in {out / 'kept-1'}.",
-        "These files are not of this run: tax.csv.",
+        "These files are not of this run: mine.csv.",
     ]
+
+
+def test_a_table_that_repeats_an_unrecorded_one_leaves_with_its_run(out):
+    (out / RECORD).unlink()
+    write_run(out, FIRST)
+    write_run(out, SECOND)
+    assert held(out) == SECOND | {
+        name: FIRST[name] for name in ("case.toml", "data/site.load/a.csv")
+    }
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("own", ["case.toml", "variant.toml"])
+def test_a_case_that_stays_never_finds_other_numbers_in_its_data(out, own, encoding):
+    (out / own).write_text(FIRST["case.toml"].decode() + " # mine", encoding)
+    for load in (b"new", b"new", b"newer"):
+        write_run(out, FIRST | {"data/site.load/a.csv": load})
+        now = held(out)
+        assert now["data/site.load/a.csv"] == b"load"
+        assert now["case.toml"] == b'load = "data/site.load-2/a.csv"'
+        assert now["data/site.load-2/a.csv"] == load
+
+
+def test_data_that_a_case_elsewhere_has_read_is_not_deleted(out):
+    write_run(out, FIRST, sources(out / "data/site.load/a.csv"))
+    write_run(out, SECOND)
+    assert held(out) == SECOND | {"data/site.load/a.csv": b"load"}
+
+
+def test_a_file_that_appears_while_the_run_is_written_is_not_replaced(out, monkeypatch):
+    replace = Path.replace
+
+    def while_saving(source, target):
+        (out / "new").mkdir(exist_ok=True)
+        (out / "new/x.docx").write_bytes(b"mine")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", while_saving)
+    with pytest.raises(InputError, match="out-2 instead"):
+        write_run(out, SECOND)
+    assert held(out) == FIRST | {"new/x.docx": b"mine"}
 
 
 def test_a_record_cannot_reach_outside_its_folder(out):

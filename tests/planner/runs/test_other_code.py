@@ -74,6 +74,21 @@ def test_a_worker_with_other_code_is_refused_though_it_joins_late(tmp_path, monk
     assert counts[0] >= 1
 
 
+def test_the_code_is_that_which_is_imported_wherever_it_lies(tmp_path):
+    shutil.copytree(HOME / "costmodels", tmp_path / "costmodels")
+    script = "from planner.runs.checkpoints import running_code; print(running_code())"
+
+    def code():
+        environment = os.environ | {"PYTHONPATH": str(HOME)}
+        command = [sys.executable, "-c", script]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
+
+    assert code() == checkpoints.installed_code()
+    with (tmp_path / SOURCE).open("a") as source:
+        source.write("present_value = lambda *_: -13.4\n")
+    assert code() != checkpoints.installed_code()
+
+
 def test_a_worker_whose_files_change_after_it_has_started_is_refused(monkeypatch):
     code = checkpoints.running_code()
     monkeypatch.setattr(pools, "installed_code", lambda: "9.9 (code new)")
