@@ -1,7 +1,7 @@
 """Bring a case's series onto one calendar of whole days."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,7 +35,10 @@ class _Days:
 
 
 def align(
-    series: Mapping[str, Series], grain_minutes: int, repeating: Collection[str] = ()
+    series: Mapping[str, Series],
+    grain_minutes: int,
+    repeating: Collection[str] = (),
+    classes: Callable[[np.ndarray], np.ndarray] = classes_of,
 ) -> Aligned:
     """The first dated series sets the dates. The step divides `grain_minutes` and every step.
 
@@ -92,7 +95,7 @@ def align(
     for key, each in series.items():
         if each.typical_days is not None:
             fine = np.repeat(each.typical_days, each.step_minutes // step, axis=1)
-            laid[key] = _Days(days, fine[classes_of(days)], None)
+            laid[key] = _Days(days, fine[classes(days)], None)
         else:
             rows, own = places[key][kept], whole[key]
             laid[key] = _Days(
@@ -103,7 +106,10 @@ def align(
 
 
 def _rank(series: Series) -> int:
-    return 0 if series.dated else 1 if series.typical_days is None else 2
+    """The lowest sets the calendar. A plant does so only where nothing else has days of its own."""
+    if series.typical_days is not None:
+        return 4
+    return (not series.dated) + 2 * (series.quantity == "output")
 
 
 def _whole_days(key: str, series: Series, step: int, notes: list[str]) -> _Days:

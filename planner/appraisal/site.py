@@ -3,7 +3,8 @@
 import numpy as np
 
 from algorithms.dispatch.inputs import NO_LIMIT_MW, SiteArrays, padded
-from planner.appraisal.timeline import Prices, Timeline
+from planner.appraisal.prices import Prices
+from planner.appraisal.timeline import Timeline
 from planner.case.station import StationSpec
 
 # A day's operation in spans depends on no day further away than this.

@@ -1,35 +1,26 @@
 """A station case's series and prices as arrays of [day, interval]."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
+from costmodels.bill import Months
 from planner.appraisal.align import Aligned, align
+from planner.appraisal.calendar import Clock, day_classes
+from planner.appraisal.prices import PriceList, Prices, mean_spread
 from planner.case.loader import Case
 from planner.case.schema import file_fields
 from planner.case.station import StationSpec
-from planner.case.tariff import Period
-from planner.days import DAY_CLASSES, DAY_MINUTES
-from planner.errors import Fault, InputError
-from planner.readers.model import classes_of
+from planner.case.tariff import Hours
+from planner.days import DAY_MINUTES
+from planner.errors import InputError
 from planner.readers.reference import SeriesRef
 from planner.readers.units import SMALL_COINS
-from planner.readers.urdb import Rate
-from planner.text import say, warn
-
-
-@dataclass(frozen=True, eq=False)
-class Prices:
-    """The tariff in force from an operating year on, before escalation."""
-
-    from_year: int
-    per_mwh: np.ndarray
-    demand_charge_per_mw_month: float
-    by_class: np.ndarray | None  # [day class, interval] by the local clock, for periods.
+from planner.text import warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +32,8 @@ class Timeline:
     series: Mapping[str, np.ndarray]  # Each field that may be a series and has a value, by key.
     prices: tuple[Prices, ...]
     notes: tuple[str, ...]
+    months: Months
+    output_per_mw: Mapping[str, np.ndarray]  # Of each plant that the case has, when new.
 
     @property
     def load_mw(self) -> np.ndarray | None:
@@ -73,62 +66,42 @@ class Timeline:
         return [each for each in self.prices if each.from_year <= year][-1]
 
 
-def mean_spread(price: np.ndarray) -> float:
-    """The mean over days of the highest price less the lowest."""
-    return float(np.ptp(price, axis=1).mean())
-
-
 def build_timeline(case: Case) -> Timeline:
     spec = case.spec_as(StationSpec)
     fields = _series_fields(spec)
     read = {key: case.data[key] for key in fields if key in case.data}
     repeating = [key for key in read if file_fields(StationSpec)[key].repeats]
+    holidays = spec.site.holidays
     try:
-        aligned = align(read, math.gcd(60, *_edges(spec)), repeating)
+        aligned = align(
+            read, math.gcd(60, *_edges(spec)), repeating, partial(day_classes, holidays=holidays)
+        )
     except InputError as error:
         raise case.error(*error.faults) from None
-    day_class, slot = _classes_and_slots(aligned)
-
-    def laid_out(periods: Sequence[Period]) -> tuple[np.ndarray, np.ndarray]:
-        table = _period_table(periods, aligned.step_minutes)
-        return table.ravel()[slot], table
-
-    tariff = spec.tariff
-    notes, charge = list(aligned.notes), tariff.demand_charge_per_mw_month
-    if rate := case.data.get("tariff.urdb"):
-        table = np.repeat(rate.per_mwh, 60 // aligned.step_minutes, axis=1)
-        prices = [Prices(1, table.ravel()[slot], _charge_of(rate, spec, notes), table)]
-    elif tariff.periods:
-        price, table = laid_out(tariff.periods)
-        prices = [Prices(1, price, charge, table)]
-    else:
-        prices = [Prices(1, aligned.values["tariff.prices"], charge, None)]
-    for change in tariff.changes:
-        later = replace(prices[-1], from_year=change.from_year)
-        if change.periods:
-            price, table = laid_out(change.periods)
-            later = replace(later, per_mwh=price, by_class=table)
-        if change.demand_charge_per_mw_month is not None:
-            later = replace(later, demand_charge_per_mw_month=change.demand_charge_per_mw_month)
-        prices.append(later)
-    notes += _doubts(spec, aligned)
-    if tariff.spread_per_mwh is not None:
-        prices = _stretched(prices, tariff.spread_per_mwh, case)
+    clock, months = Clock.of(aligned, holidays), Months.of(aligned.days)
 
     series = dict(aligned.values)
     for key, value in fields.items():
         if isinstance(value, float):
-            series[key] = np.full(slot.shape, value)
+            series[key] = np.full(clock.slot.shape, value)
         elif isinstance(value, tuple):
-            series[key] = laid_out(value)[0]
+            series[key] = clock.prices(value)[0]
+    notes = list(aligned.notes)
+    prices = PriceList(case, clock, months, series, notes).all()
+    notes += _doubts(spec, aligned)
     return Timeline(
         aligned.days,
         aligned.step_minutes,
         aligned.clock_shift_minutes,
-        day_class,
+        clock.day_class,
         series,
         tuple(prices),
-        tuple(notes),
+        tuple(dict.fromkeys(notes)),
+        months,
+        {
+            name: series[f"{name}.output"] / (plant.measured_mw or plant.existing_mw or 1.0)
+            for name, plant in spec.plants.items()
+        },
     )
 
 
@@ -143,27 +116,6 @@ def _series_fields(spec: StationSpec) -> dict[str, Any]:
         for key, reads in file_fields(StationSpec).items()
         if reads.reference is SeriesRef
     }
-
-
-def _charge_of(rate: Rate, spec: StationSpec, notes: list[str]) -> float:
-    """The demand charge under a URDB rate."""
-    if spec.tariff.given("demand_charge_per_mw_month"):
-        if rate.demand_charge_per_mw_month:
-            notes.append(say("The case's demand charge is used in place of the URDB rate's."))
-        return spec.tariff.demand_charge_per_mw_month
-    if not rate.demand_charge_per_mw_month:
-        return 0.0
-    if spec.site.load is None:
-        notes.append(warn("The URDB rate's demand charge is left out: the case has no site.load."))
-        return 0.0
-    notes.append(
-        say(
-            "The URDB rate's demand charge, {charge:,.2f} per kW a month, is saved in all twelve "
-            "months, and is not scaled by operating days.",
-            charge=rate.demand_charge_per_mw_month / 1000,
-        )
-    )
-    return rate.demand_charge_per_mw_month
 
 
 def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
@@ -195,53 +147,19 @@ def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
         )
 
 
+def _timed(spec: StationSpec) -> Iterator[Hours]:
+    """Every period and demand charge that the case gives."""
+    lists = list(_series_fields(spec).values())
+    for tariff in spec.tariff.versions:
+        lists += [tariff.periods, tariff.export_price_per_mwh, tariff.demand_charges]
+    return (hours for each in lists if isinstance(each, tuple) for hours in each)
+
+
 def _edges(spec: StationSpec) -> Iterator[int]:
     """Every minute of the day at which a price or a window changes."""
-    periods = [spec.tariff.periods, *_series_fields(spec).values()]
-    for each in (*periods, *(change.periods for change in spec.tariff.changes)):
-        for period in each if isinstance(each, tuple) else ():
-            for piece in period.pieces():
-                yield from piece
+    for hours in _timed(spec):
+        for piece in hours.pieces():
+            yield from piece
     if isinstance(spec.dispatch.windows, tuple):
         for window in spec.dispatch.windows:
             yield from window.minutes
-
-
-def _classes_and_slots(aligned: Aligned) -> tuple[np.ndarray, np.ndarray]:
-    """Each day's class, and each interval's place in a flat table of [class, local interval]."""
-    per_day = DAY_MINUTES // aligned.step_minutes
-    days = np.concatenate([aligned.days[:1] - 1, aligned.days, aligned.days[-1:] + 1])
-    classes = classes_of(days)
-    slots = (classes[:, None] * per_day + np.arange(per_day)).ravel()
-    shift = aligned.clock_shift_minutes // aligned.step_minutes
-    return classes[1:-1], slots[per_day + np.arange(shift.size).reshape(shift.shape) + shift]
-
-
-def _period_table(periods: Sequence[Period], step_minutes: int) -> np.ndarray:
-    table = np.empty((DAY_CLASSES, DAY_MINUTES // step_minutes))
-    for period in sorted(periods, key=lambda period: period.overrides):
-        for start, stop in period.pieces():
-            table[list(period.classes), start // step_minutes : stop // step_minutes] = period.price
-    return table
-
-
-def _stretched(prices: list[Prices], spread_per_mwh: float, case: Case) -> list[Prices]:
-    """Later tariffs stretch by the same factor as the first."""
-    now = mean_spread(prices[0].per_mwh)
-    if now == 0 and spread_per_mwh > 0:
-        problem = "flat prices have no peak to stretch; remove it, or give prices that vary"
-        raise case.error(Fault(problem, "tariff.spread_per_mwh"))
-
-    def stretch(price: np.ndarray) -> np.ndarray:
-        low = price.min(axis=1, keepdims=True)
-        return low + (price - low) * (spread_per_mwh / now if now else 0.0)
-
-    return [
-        Prices(
-            each.from_year,
-            stretch(each.per_mwh),
-            each.demand_charge_per_mw_month,
-            None if each.by_class is None else stretch(each.by_class),
-        )
-        for each in prices
-    ]

@@ -38,6 +38,9 @@ class Battery(Section):
         description="Meter to meter, when new."
     )
     depth_of_discharge: PositiveShare = Field(1.0, description="Share of the capacity in use.")
+    max_cycles_per_year: Positive | None = Field(
+        None, description="The most energy taken from the cells in a year, in usable capacities."
+    )
 
     @property
     def follower(self) -> str | None:

@@ -45,8 +45,8 @@ def format_span(start: int, stop: int) -> str:
 SpanText = Annotated[str, AfterValidator(lambda text: format_span(*parse_span(text)))]
 
 
-def day_classes(months: Iterable[int], days: DayKind = "all") -> frozenset[int]:
-    parts = {"all": (0, 1), "weekday": (0,), "weekend": (1,)}[days]
+def day_classes(months: Iterable[int], days: str = "all") -> frozenset[int]:
+    parts = {"all": (0, 1), "weekday": (0,), "weekend": (1,), "holiday": (1,)}[days]
     return frozenset(class_of(month, part) for month in months for part in parts)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
@@ -16,7 +16,9 @@ from planner.case.fields import (
     SearchedShare,
     Section,
     Share,
+    YearlyFactors,
     Years,
+    price_shape,
     reads_series,
     refuse,
     shape,
@@ -121,15 +123,11 @@ class Dispatch(Section):
             yield Fault('"whole_day" is a form of equal_capacity; give spans for fixed', "windows")
 
 
-def _price_shape(value: Any) -> str:
-    return "<table>" if isinstance(value, str) else shape(value)
-
-
 ReservePrice = Annotated[
     Annotated[Amount, Tag("<value>")]
     | Annotated[ReservePeriods, Tag("<list>")]
     | Annotated[SeriesRef, Tag("<table>")],
-    Discriminator(_price_shape),
+    Discriminator(price_shape),
 ]
 
 
@@ -138,6 +136,9 @@ class Reserve(Section):
 
     price_per_mw_hour: Annotated[ReservePrice, reads_series("reserve_price")] = Field(
         0.0, description="A number, periods or a series."
+    )
+    price_by_year: YearlyFactors | None = Field(
+        None, description="Factors on that price, by operating year; the last holds."
     )
     power_share: SearchedShare = Field(0.0, description="Share of the rated power offered.")
     held_energy_share: SearchedShare = Field(

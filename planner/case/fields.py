@@ -27,6 +27,10 @@ Years = Annotated[int, Field(strict=True, ge=1, le=60)]
 CalendarYear = Annotated[int, Field(strict=True, ge=1950, le=2200)]
 Month = Annotated[int, Field(strict=True, ge=1, le=12)]
 Flag = Annotated[bool, Field(strict=True)]
+YearlyFactors = Annotated[
+    tuple[Annotated[float, Field(strict=True, ge=0, le=10)], ...],
+    Field(min_length=1, max_length=60),
+]
 
 
 class Section(BaseModel):
@@ -111,6 +115,11 @@ SearchedShare = Annotated[
     Annotated[Share, Tag("<value>")] | Annotated[ShareRange, Tag("<table>")],
     Discriminator(_table_or_value),
 ]
+
+
+def price_shape(value: Any) -> str:
+    """A price is a number, a list of periods, or a file, which may be named by its path alone."""
+    return "<table>" if isinstance(value, str) else shape(value)
 
 
 def lowest(value: float | Range) -> float:

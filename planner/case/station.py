@@ -1,7 +1,7 @@
 """The schema of a station case."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
@@ -10,22 +10,13 @@ from planner.case.benefits import Avoided, Compensation, Deferral
 from planner.case.contracts import Contracts
 from planner.case.costs import Ageing, Costs, Failures, Learning, Scrap, Stage
 from planner.case.dispatch import Dispatch, Reserve
-from planner.case.fields import (
-    Amount,
-    CaseSpec,
-    Days,
-    Flag,
-    Range,
-    Section,
-    lowest,
-    reads_series,
-)
+from planner.case.fields import CaseSpec, Range, lowest
 from planner.case.finance import Finance, Limits, Loan, Tax
 from planner.case.risk import Risks
 from planner.case.search import Search
+from planner.case.site import PLANTS, Plant, Site
 from planner.case.tariff import Tariff
 from planner.errors import Fault
-from planner.readers.reference import SeriesRef
 
 # What a design is made of, beside its windows: the name in results, and the key in a case.
 DESIGN_KEYS = {
@@ -37,30 +28,17 @@ DESIGN_KEYS = {
     "reserve_held_energy_share": "reserve.held_energy_share",
     "replace_at_capacity": "ageing.replace_at_capacity",
     "wear_cost_per_mwh": "dispatch.wear_cost_per_mwh",
+    "solar_mw": "solar.new_mw",
+    "wind_mw": "wind.new_mw",
 }
-
-
-class Site(Section):
-    """Where the station stands."""
-
-    load: Annotated[SeriesRef | None, reads_series("load")] = Field(
-        None, description="The load: a dated series or typical days."
-    )
-    operating_days: Days = Field(365.0, description="A year is the data's mean day times this.")
-    behind_meter: Flag = Field(False, description="If so, discharge never exceeds the load.")
-    import_limit_mw: Amount | None = Field(
-        None, description="Charging never lifts the load above this."
-    )
-
-    def or_operating_days(self, days: float | None) -> float:
-        """A service runs on its own number of days a year, or else on the operating days."""
-        return self.operating_days if days is None else days
 
 
 class StationSpec(CaseSpec):
     kind: Literal["station"] = Field("station", description='"station", "wind" or "shared".')
     site: Site = Site()
     tariff: Tariff
+    solar: Plant | None = None
+    wind: Plant | None = None
     battery: Battery
     dispatch: Dispatch = Dispatch()
     reserve: Reserve = Reserve()
@@ -84,8 +62,16 @@ class StationSpec(CaseSpec):
     def design_values(self) -> dict[str, float | Range]:
         """Each design value by its name in results. No threshold is the same as one of zero."""
         paths = {name: key.split(".") for name, key in DESIGN_KEYS.items()}
-        others = {n: getattr(getattr(self, a), b) for n, (a, b) in paths.items() if a != "battery"}
+        others = {
+            name: getattr(getattr(self, section), key)
+            for name, (section, key) in paths.items()
+            if section != "battery" and getattr(self, section) is not None
+        }
         return self.battery.chosen() | {name: value or 0.0 for name, value in others.items()}
+
+    @property
+    def plants(self) -> dict[str, Plant]:
+        return {name: plant for name in PLANTS if (plant := getattr(self, name)) is not None}
 
     def ranges(self) -> dict[str, Range]:
         return {name: v for name, v in self.design_values().items() if isinstance(v, Range)}
@@ -134,14 +120,17 @@ class StationSpec(CaseSpec):
             )
 
     def _needs_load(self) -> Iterator[Fault]:
+        by_lines = 'dispatch.strategy = "equal_capacity"'
+        or_plant = (by_lines, "the demand charge")
         needs = {
-            'dispatch.strategy = "equal_capacity"': "equal_capacity" in self.dispatch.strategies,
+            by_lines: "equal_capacity" in self.dispatch.strategies,
             "site.behind_meter": self.site.behind_meter,
             "limits.min_peak_reduction_mw": self.limits.min_peak_reduction_mw is not None,
+            "site.load_growth": bool(self.site.load_growth),
             "deferral": self.deferral is not None,
             "the demand charge": self.tariff.has_demand_charge,
         }
         for what, needed in needs.items():
-            if needed and self.site.load is None:
+            if needed and self.site.load is None and not (self.plants and what in or_plant):
                 other = ', or use the strategy "fixed" or "optimal"' if "strategy" in what else ""
                 yield Fault(f"{what} needs a load; name its file{other}", "site.load")

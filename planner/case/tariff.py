@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
 from planner.case.clock import OnDays, SpanText, describe_classes, format_span, parse_span
 from planner.case.fields import (
@@ -14,9 +14,13 @@ from planner.case.fields import (
     Number,
     Reads,
     Section,
+    Share,
+    YearlyFactors,
     Years,
+    price_shape,
     reads_series,
     refuse,
+    shape,
 )
 from planner.days import DAY_CLASSES, DAY_MINUTES
 from planner.errors import Fault
@@ -28,18 +32,19 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
-class Period(OnDays):
-    name: str = Field("", description="A label, such as peak.")
-    hours: Annotated[tuple[SpanText, ...], BeforeValidator(_as_list)] = Field(
-        min_length=1, description='Spans by the local clock, such as ["22:00-06:00"].'
-    )
-    overrides: Flag = Field(
-        False, description="Laid over the other periods, as a summer's sharp peak is."
-    )
+Spans = Annotated[tuple[SpanText, ...], BeforeValidator(_as_list), Field(min_length=1)]
 
-    @property
-    def price(self) -> float:
-        raise NotImplementedError
+
+class Hours(OnDays):
+    """Some hours of some days."""
+
+    days: Literal["all", "weekday", "weekend", "holiday"] = Field(  # type: ignore[assignment]
+        "all", description="Weekends are Saturday, Sunday and site.holidays."
+    )
+    name: str = Field("", description="A label, such as peak.")
+    hours: Spans = Field(
+        ("00:00-24:00",), description='Spans by the local clock, such as ["22:00-06:00"].'
+    )
 
     def pieces(self) -> Iterator[tuple[int, int]]:
         """Its spans in minutes, cut at midnight."""
@@ -47,6 +52,17 @@ class Period(OnDays):
             yield start, min(stop, DAY_MINUTES)
             if stop > DAY_MINUTES:
                 yield 0, stop - DAY_MINUTES
+
+
+class Period(Hours):
+    hours: Spans = Field(description='Spans by the local clock, such as ["22:00-06:00"].')
+    overrides: Flag = Field(
+        False, description="Laid over the other periods, as a summer's sharp peak is."
+    )
+
+    @property
+    def price(self) -> float:
+        raise NotImplementedError
 
 
 class EnergyPeriod(Period):
@@ -71,20 +87,22 @@ Periods = TypeVar("Periods", bound=Sequence[Period])
 def covering(periods: Periods) -> Periods:
     """Refuse periods unless they cover every minute of the year exactly once.
 
-    Those that override lie on top of the rest, and must only keep clear of each other.
+    Those that override, and those for holidays, lie on top of the rest, and must only keep clear
+    of their own kind.
     """
-    refuse([*_coverage_faults(periods, on_top=False), *_coverage_faults(periods, on_top=True)])
+    refuse(fault for layer in range(4) for fault in _coverage_faults(periods, layer))
     return periods
 
 
-def _coverage_faults(periods: Sequence[Period], on_top: bool) -> Iterator[Fault]:
+def _coverage_faults(periods: Sequence[Period], layer: int) -> Iterator[Fault]:
+    on_top = layer > 0
     labelled = [
         (period.classes, [(*piece, period.name or f"number {n}") for piece in period.pieces()])
         for n, period in enumerate(periods, 1)
-        if period.overrides == on_top
+        if period.overrides + 2 * (period.days == "holiday") == layer
     ]
     beneath = " that does not override" if any(period.overrides for period in periods) else ""
-    way_out = "" if on_top else ", or give the one that prevails overrides = true"
+    way_out = "" if layer % 2 else ", or give the one that prevails overrides = true"
     found: dict[tuple[str, str], set[int]] = defaultdict(set)
     for day_class in range(DAY_CLASSES):
         pieces = sorted(p for classes, pieces in labelled if day_class in classes for p in pieces)
@@ -106,16 +124,56 @@ EnergyPeriods = Annotated[tuple[EnergyPeriod, ...], AfterValidator(covering)]
 ReservePeriods = Annotated[tuple[ReservePeriod, ...], AfterValidator(covering)]
 
 
+_NumberOrPeriods = Annotated[Number, Tag("<value>")] | Annotated[EnergyPeriods, Tag("<list>")]
+ExportPrice = Annotated[
+    _NumberOrPeriods | Annotated[SeriesRef, Tag("<table>")], Discriminator(price_shape)
+]
+LaterExportPrice = Annotated[
+    _NumberOrPeriods,
+    Discriminator(lambda value: "<list>" if shape(value) == "<list>" else "<value>"),
+]
+
+
+class TimedDemandCharge(Hours):
+    per_mw_month: Amount = Field(description="Charge on the month's highest import in these hours.")
+
+
+DemandCharges = Annotated[tuple[TimedDemandCharge, ...], Field(max_length=48)]
+
+
+class Ratchet(Section):
+    share: Share = Field(description="The peak billed is at least this share of an earlier one.")
+    months: Annotated[int, Field(strict=True, ge=1, le=60)] = Field(
+        11, description="How many months it looks back. The year wraps round."
+    )
+
+
 class TariffChange(Section):
+    """What it leaves out stays as it was."""
+
     from_year: Years = Field(description="The first operating year of the new tariff.")
     periods: EnergyPeriods | None = Field(None, description="Its periods, in first-year money.")
+    export_price_per_mwh: LaterExportPrice | None = Field(
+        None, description="Its export price: a number or periods."
+    )
     demand_charge_per_mw_month: Amount | None = Field(
         None, description="Its demand charge; by default the one before."
     )
+    demand_charges: DemandCharges | None = Field(
+        None, description="Its demand charges by time of use, in place of all the earlier ones."
+    )
+    ratchet: Ratchet | None = Field(None, description="Its ratchet; a share of 0 ends one.")
+    capacity_charge_per_month: Amount | None = Field(None, description="Its capacity charge.")
+    charging_fee_per_mwh: Amount | None = Field(None, description="Its fee on charging.")
+    loss_fee_per_mwh: Amount | None = Field(None, description="Its fee on losses.")
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        return {key: value for key, value in self if value is not None and key != "from_year"}
 
     def faults(self) -> Iterator[Fault]:
-        if self.periods is None and self.demand_charge_per_mw_month is None:
-            yield Fault("nothing changes; give periods, a demand charge, or both")
+        if not self.changed:
+            yield Fault("nothing changes; give periods, a demand charge, or another of its keys")
 
 
 def _read_rate(reference: RateRef, folder: DataFolder) -> Data:
@@ -140,6 +198,9 @@ class Tariff(Section):
         None,
         description="Stretch each day's prices about its lowest, to this mean daily spread.",
     )
+    spread_by_year: YearlyFactors | None = Field(
+        None, description="Factors on the spread, by operating year; the last holds."
+    )
     escalation: Growth = Field(
         0.0, description="Yearly growth of prices, the demand charge and compensation, from year 2."
     )
@@ -151,13 +212,41 @@ class Tariff(Section):
     demand_charge_per_mw_month: Amount = Field(
         0.0, description="Charge on each month's highest load."
     )
+    demand_charges: DemandCharges = Field(
+        (), description="Further demand charges, each for its own months, days and hours."
+    )
+    demand_window_minutes: Literal[1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60] = Field(
+        15, description="Demand is billed on means over windows of this length."
+    )
+    ratchet: Ratchet | None = Field(None, description="A floor under the all-hours peak billed.")
+    capacity_charge_per_month: Amount | None = Field(
+        None, description="A flat alternative to the demand charges; a bill takes the lesser."
+    )
+    export_price_per_mwh: Annotated[ExportPrice | None, reads_series("price")] = Field(
+        None, description="A number, periods or a series; by default the buying price."
+    )
+    charging_fee_per_mwh: Amount = Field(0.0, description="A network fee on all energy charged.")
+    loss_fee_per_mwh: Amount = Field(
+        0.0, description="A network fee on energy charged less energy discharged."
+    )
     changes: tuple[TariffChange, ...] = Field((), description="Later tariffs, in order.")
+
+    def in_year(self, year: int) -> "Tariff":
+        """With the changes made by this operating year."""
+        made = [change.changed for change in self.changes if change.from_year <= year]
+        return self.model_copy(update={key: value for each in made for key, value in each.items()})
+
+    @property
+    def versions(self) -> list["Tariff"]:
+        return [self, *(self.in_year(change.from_year) for change in self.changes)]
 
     @property
     def has_demand_charge(self) -> bool:
         """In the case itself. A URDB rate's is known only to the timeline."""
-        later = (change.demand_charge_per_mw_month for change in self.changes)
-        return bool(self.demand_charge_per_mw_month) or any(later)
+        return any(
+            each.demand_charge_per_mw_month or any(c.per_mw_month for c in each.demand_charges)
+            for each in self.versions
+        )
 
     def faults(self) -> Iterator[Fault]:
         if [self.periods, self.prices, self.urdb].count(None) != 2:
