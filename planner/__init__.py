@@ -35,6 +35,8 @@ else:  # Imported on first use, so that the command line starts at once.
         if name not in _HOMES:
             raise AttributeError(f"module 'planner' has no attribute {name!r}")
         try:
+            # Noted now, since a notebook may outlive an edit or an upgrade.
+            import_module("planner.runs.checkpoints").running_code()
             return getattr(import_module(f"planner.{_HOMES[name]}"), name)
         except Exception:  # A user's module of the same name may raise anything.
             _check_not_hidden()

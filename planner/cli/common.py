@@ -3,12 +3,14 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from planner.errors import InputError
 from planner.questions import STUDIES
 
 if TYPE_CHECKING:
@@ -162,12 +164,17 @@ def deliver(result: "Result", report: "Report", as_json: bool, out: Path | None)
 
 def _write(result: "Result", report: "Report", out: Path) -> None:
     from planner.reports.render.files import output_files
-    from planner.reports.render.folder import write_run
+    from planner.reports.render.folder import saved_elsewhere, write_run
     from planner.text import say
 
     with progress_bar(report.lang) as progress:
         progress("Writing the report", 0, None)
-        notes = write_run(out, output_files(result, report), report.inputs())
+        try:
+            files = output_files(result, report)
+        except InputError as error:  # A data file was changed during the search.
+            files = output_files(result, replace(report, files=dict))
+            raise saved_elsewhere(out, files, error) from None
+        notes = write_run(out, files, report.inputs())
     _tell([*notes, say("Wrote {page} and its tables.", page=out / "report.html")], report.lang)
 
 

@@ -64,9 +64,14 @@ def write_run(folder: Path, files: Files, inputs: Sequence[Source] = ()) -> list
     try:
         return _replace_run(folder, files, inputs)
     except InputError as error:
-        spare = _write_elsewhere(folder, files)
-        saved = f"nothing in {folder} was changed; this run's files are in {spare} instead"
-        raise InputError([*error.faults, *([saved] if spare else [])]) from None
+        raise saved_elsewhere(folder, files, error) from None
+
+
+def saved_elsewhere(folder: Path, files: Files, error: InputError) -> InputError:
+    """Save a finished run that `error` keeps out of its folder, and add where to the error."""
+    spare = _write_elsewhere(folder, files)
+    saved = f"nothing in {folder} was changed; this run's files are in {spare} instead"
+    return InputError([*error.faults, *([saved] if spare else [])])
 
 
 def _replace_run(folder: Path, files: Files, inputs: Sequence[Source]) -> list[str]:

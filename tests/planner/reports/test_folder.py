@@ -207,3 +207,19 @@ def test_a_name_that_cannot_be_a_folder_is_refused_and_leaves_nothing(tmp_path, 
     with pytest.raises(InputError, match="is not a folder that can be written"):
         check_folder(tmp_path / name, ())
     assert [path.name for path in tmp_path.iterdir()] == ["file"]
+
+
+def test_a_data_file_saved_during_the_search_does_not_lose_the_report(out):
+    from planner.cli.common import deliver
+    from planner.reports.render.frame import Report
+
+    def files():
+        raise InputError("load.csv changed after it was read")
+
+    result = SimpleNamespace(to_dict=lambda: {"npv": 5}, tables=dict)
+    with pytest.raises(InputError, match=r"load\.csv changed.*\n.*out-2 instead"):
+        deliver(
+            result, Report(title="Site", verdict=[], parts=[], notes=[], files=files), True, out
+        )
+    assert held(out) == FIRST
+    assert json.loads(held(out.with_name("out-2"))["result.json"]) == {"npv": 5}

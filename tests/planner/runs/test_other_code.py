@@ -89,6 +89,19 @@ def test_the_code_is_that_which_is_imported_wherever_it_lies(tmp_path):
     assert code() != checkpoints.installed_code()
 
 
+def test_a_notebook_that_outlives_an_edit_saves_its_runs_under_the_old_code(tmp_path):
+    script = f"""
+from planner import load_case
+with open({SOURCE!r}, "a") as source:
+    source.write("# Edited.")
+from planner.runs.checkpoints import running_code
+print(running_code())
+"""
+    home = copy_of_the_planner(tmp_path, bytes)
+    code = subprocess.check_output([sys.executable, "-c", script], cwd=home, text=True)
+    assert code.strip() == checkpoints.installed_code()
+
+
 def test_a_worker_whose_files_change_after_it_has_started_is_refused(monkeypatch):
     code = checkpoints.running_code()
     monkeypatch.setattr(pools, "installed_code", lambda: "9.9 (code new)")
