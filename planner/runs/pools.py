@@ -164,6 +164,13 @@ def run_on_cluster(
     address: str, parcel: bytes, jobs: Mapping[int, bytes], finish: Finish, idle: Callable[[], None]
 ) -> None:
     """Dask itself gives a dead worker's runs to another. Each of its threads takes one run."""
+
+    def run(*arguments: Any) -> str:
+        """Sent by value. A worker that cannot unpickle a task, as with release 1.0, would exit."""
+        from planner.runs.pools import _run
+
+        return _run(*arguments)
+
     with _connect(address) as client, warnings.catch_warnings():
         from distributed import KilledWorker
 
@@ -184,7 +191,7 @@ def run_on_cluster(
             # As a task, not scattered, so that the data outlive the worker that first held them.
             common = (running_code(), 1, client.submit(bytes, parcel, pure=False))
             pool = client.get_executor(pure=False)
-            futures = {pool.submit(_run, *common, job): n for n, job in jobs.items()}
+            futures = {pool.submit(run, *common, job): n for n, job in jobs.items()}
             _collect(futures, finish, check_workers)
         except KilledWorker:
             raise InputError(_DYING) from None
@@ -195,5 +202,5 @@ def run_on_cluster(
                 raise
             raise InputError(
                 "the cluster cannot load the planner; install the same version of "
-                "storage-planner on the scheduler and on every worker"
+                "storage-planner on every worker"
             ) from None

@@ -45,6 +45,7 @@ def test_a_worker_with_other_code_is_refused_though_it_joins_late(tmp_path, monk
         )
         address = stack.enter_context(cluster).scheduler_address
         client = stack.enter_context(distributed.Client(address, set_as_default=False))
+        workers, busy = [], []
 
         def start_worker(home, number):
             options = ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
@@ -54,19 +55,31 @@ def test_a_worker_with_other_code_is_refused_though_it_joins_late(tmp_path, monk
                 env=os.environ | {"PYTHONPATH": str(home)},
                 stderr=subprocess.DEVNULL,
             )
-            stack.enter_context(worker)
+            workers.append(stack.enter_context(worker))
             stack.callback(worker.kill)
             client.wait_for_workers(number, timeout=300)
 
         def join_late(task, done, total):
             """The first worker is kept busy, so that runs are left for the second."""
             if done == 1 and len(client.nthreads()) == 1:
-                distributed.fire_and_forget(client.submit(time.sleep, 600, priority=9))
+                busy.append(client.submit(time.sleep, 600, priority=9))
                 start_worker(altered, 2)
 
         start_worker(windows, 1)
         with pytest.raises(planner.InputError, match=r"a worker on .* has storage-planner .*code"):
             Executor(None, address, saved, join_late).map("", present_value, cash, rates)
+
+        # A worker of release 1.0 has no planner.runs. It is refused too, and lives on.
+        client.cancel(busy)
+        for worker in workers:
+            worker.kill()
+        while client.nthreads():
+            time.sleep(0.05)
+        shutil.rmtree(altered / "planner/runs")
+        start_worker(altered, 1)
+        with pytest.raises(planner.InputError, match="cannot load the planner"):
+            Executor(None, address).map("", present_value, cash, rates[:1])
+        assert workers[-1].poll() is None
 
     counts = []
     local = Executor(1, None, saved, lambda task, done, total: counts.append(done))
