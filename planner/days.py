@@ -4,6 +4,7 @@ from typing import Any
 
 DAY_MINUTES = 1440
 DAY_CLASSES = 24
+DEMAND_WINDOWS_MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)  # They divide an hour.
 
 
 def class_of(month: Any, is_weekend: Any) -> Any:

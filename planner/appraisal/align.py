@@ -105,6 +105,23 @@ def align(
     return Aligned(days, step, values, shift, tuple(notes))
 
 
+def averaged(values: np.ndarray, count: int) -> np.ndarray:
+    """Means of so many intervals of [day, interval]. A level stretch keeps its exact value."""
+    runs = values.reshape(len(values), -1, count)
+    return runs[..., 0] + (runs - runs[..., :1]).mean(axis=-1)
+
+
+def in_windows(aligned: Aligned, window_minutes: int) -> Aligned:
+    """At a longer step, which the present one divides."""
+    count = window_minutes // aligned.step_minutes
+    return replace(
+        aligned,
+        step_minutes=window_minutes,
+        values={key: averaged(values, count) for key, values in aligned.values.items()},
+        clock_shift_minutes=aligned.clock_shift_minutes[:, ::count],
+    )
+
+
 def _rank(series: Series) -> int:
     """The lowest sets the calendar. A plant does so only where nothing else has days of its own."""
     if series.typical_days is not None:

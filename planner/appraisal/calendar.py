@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.appraisal.align import Aligned
+from planner.appraisal.align import Aligned, averaged
 from planner.case.site import parse_run
 from planner.case.tariff import Hours, Period
 from planner.days import DAY_CLASSES, DAY_MINUTES, class_of
@@ -75,13 +75,12 @@ class Clock:
         return laid, table
 
     def within(self, hours: Hours) -> np.ndarray:
-        inside = self._table([(hours, 1.0)]).ravel()[self.slot] > 0
+        inside = self._table([(hours, 1.0)]).ravel()[self.slot] >= 0.5
         return inside & self.on_holiday if hours.days == "holiday" else inside
 
     def _table(self, values: Iterable[tuple[Hours, float]]) -> np.ndarray:
-        step = self.step_minutes
-        table = np.zeros((DAY_CLASSES, DAY_MINUTES // step))
+        table = np.zeros((DAY_CLASSES, DAY_MINUTES))
         for hours, value in values:
             for start, stop in hours.pieces():
-                table[list(hours.classes), start // step : stop // step] = value
-        return table
+                table[list(hours.classes), start:stop] = value
+        return averaged(table, self.step_minutes)

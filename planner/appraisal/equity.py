@@ -37,6 +37,10 @@ class Equity:
         """NaN where nothing is borrowed."""
         return np.fmin.reduce(self.dscr, axis=1)
 
+    def min_dscr_after(self, spent: np.ndarray) -> np.ndarray:
+        """The lowest cover once this is paid as well."""
+        return np.fmin.reduce(financing.cover(self.available - spent, self.debt_service), axis=1)
+
 
 def equity_of(spec: StationSpec, ledger: Ledger, loan: Loan) -> Equity:
     finance, result = spec.finance, ledger.operating_result

@@ -1,19 +1,20 @@
 """Each tariff that is in force during a station's life, as arrays of [day, interval]."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from costmodels.bill import DemandCharge, Months, Rates, ratchet_shares
+from costmodels.bill import DemandCharge, EnergyTiers, Months, Rates, ratchet_shares
 from planner.appraisal.calendar import Clock
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.case.tariff import Tariff
 from planner.errors import Fault
-from planner.readers.urdb import Rate
-from planner.text import say, warn
+from planner.readers.urdb.read import Demand, Rate
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,6 +22,7 @@ class Prices(Rates):
     """The tariff in force from an operating year on, before escalation."""
 
     from_year: int
+    new_hours: bool  # Whether its prices may peak at other hours than the year before's.
     by_class: np.ndarray | None  # [day class, interval] by the local clock, for periods.
     demand_charge_per_mw_month: float  # The all-hours charge, which `demand_charges` holds too.
     charging_fee_per_mwh: float
@@ -33,9 +35,9 @@ def mean_spread(price: np.ndarray) -> float:
     return float(np.ptp(price, axis=1).mean())
 
 
-def in_year(factors: Sequence[float] | None, year: int) -> float:
+def in_year(by_year: Sequence[Value], year: int) -> Value:
     """From a list by operating year, whose last holds."""
-    return factors[min(year, len(factors)) - 1] if factors else 1.0
+    return by_year[min(year, len(by_year)) - 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,108 +47,128 @@ class PriceList:
     case: Case
     clock: Clock
     months: Months
-    series: Mapping[str, np.ndarray]
-    notes: list[str]
-
-    def all(self) -> list[Prices]:
-        spec = self.case.spec_as(StationSpec)
-        first, reserve = spec.tariff, spec.reserve
-        by_year = max(len(first.spread_by_year or ()), len(reserve.price_by_year or ()))
-        years = {1, *range(1, min(by_year, spec.finance.life_years) + 1)}
-        stretch = self._stretch(first)
-        found = []
-        for year in sorted(years | {change.from_year for change in first.changes}):
-            prices = self._of(
-                first.in_year(year), year, stretch, in_year(first.spread_by_year, year)
-            )
-            offered = prices.reserve_per_mw_hour * in_year(reserve.price_by_year, year)
-            found.append(replace(prices, reserve_per_mw_hour=offered))
-        return found
+    series: Mapping[str, Sequence[np.ndarray]]  # By key, and then by operating year.
 
     @property
-    def _rate(self) -> Rate | None:
+    def spec(self) -> StationSpec:
+        return self.case.spec_as(StationSpec)
+
+    @property
+    def rate(self) -> Rate | None:
         return self.case.data.get("tariff.urdb")
 
-    def _energy(self, tariff: Tariff) -> tuple[np.ndarray, np.ndarray | None]:
+    def all(self) -> list[Prices]:
+        tariff, life = self.spec.tariff, self.spec.finance.life_years
+        lists = (tariff.spread_by_year, self.spec.reserve.price_by_year, *self.series.values())
+        last = min(max(len(each or ()) for each in lists), life)
+        years = {1, *range(1, last + 1), *(change.from_year for change in tariff.changes)}
+        stretch = self._stretch(tariff)
+        return [self._in_year(year, stretch) for year in sorted(years)]
+
+    def _in_year(self, year: int, stretch: float | None) -> Prices:
+        tariff, rate = self.spec.tariff.in_year(year), self.rate
+        price, table = self._energy(tariff, year)
+        factor = in_year(tariff.spread_by_year or [1.0], year)
+        if stretch is not None or factor != 1:
+            factor *= 1.0 if stretch is None else stretch
+            price = _stretched(price, factor)
+            table = None if table is None else _stretched(table, factor)
+        charges = tuple(c for c in self._demand_charges(tariff) if c.per_mw.any() and c.hours.any())
+        reserve = self.series["reserve.price_per_mw_hour"][0]
+        return Prices(
+            from_year=year,
+            new_hours=year <= len(self.series.get("tariff.prices", [1]))
+            or any(change.from_year == year for change in tariff.changes),
+            per_mwh=price,
+            by_class=table,
+            export_per_mwh=self._export(tariff, year, price),
+            demand_charge_per_mw_month=sum(
+                float(each.per_mw[:, -1].mean()) for each in charges if each.hours.all()
+            ),
+            demand_charges=charges,
+            capacity_charge_per_month=tariff.capacity_charge_per_month,
+            tiers=self._tiers(rate) if rate and not tariff.periods else None,
+            fixed_per_month=rate.fixed_per_month if rate else 0.0,
+            minimum_per_month=rate.minimum_per_month if rate else 0.0,
+            minimum_per_year=rate.minimum_per_year if rate else 0.0,
+            charging_fee_per_mwh=tariff.charging_fee_per_mwh,
+            loss_fee_per_mwh=tariff.loss_fee_per_mwh,
+            reserve_per_mw_hour=reserve * in_year(self.spec.reserve.price_by_year or [1.0], year),
+        )
+
+    def _energy(self, tariff: Tariff, year: int) -> tuple[np.ndarray, np.ndarray | None]:
         if tariff.periods:
             return self.clock.prices(tariff.periods)
-        if self._rate:
-            return self.clock.by_hour(self._rate.per_mwh)
-        return self.series["tariff.prices"], None
+        if rate := self.rate:
+            return self.clock.by_hour(rate.energy.price[rate.period, 0])
+        return in_year(self.series["tariff.prices"], year), None
 
     def _stretch(self, tariff: Tariff) -> float | None:
         """The factor that gives the first tariff its spread. Later ones stretch by the same."""
         if tariff.spread_per_mwh is None:
             return None
-        now = mean_spread(self._energy(tariff)[0])
+        now = mean_spread(self._energy(tariff, 1)[0])
         if now == 0 and tariff.spread_per_mwh > 0:
             problem = "flat prices have no peak to stretch; remove it, or give prices that vary"
             raise self.case.error(Fault(problem, "tariff.spread_per_mwh"))
         return tariff.spread_per_mwh / now if now else 0.0
 
-    def _of(self, tariff: Tariff, year: int, stretch: float | None, factor: float) -> Prices:
-        price, table = self._energy(tariff)
-        if stretch is not None or factor != 1:
-            factor *= 1.0 if stretch is None else stretch
-            price = _stretched(price, factor)
-            table = None if table is None else _stretched(table, factor)
-        flat = self._flat_charge(tariff)
-        return Prices(
-            from_year=year,
-            per_mwh=price,
-            by_class=table,
-            export_per_mwh=self._export(tariff.export_price_per_mwh, price),
-            demand_charge_per_mw_month=flat,
-            demand_charges=self._demand_charges(tariff, flat),
-            capacity_charge_per_month=tariff.capacity_charge_per_month,
-            charging_fee_per_mwh=tariff.charging_fee_per_mwh,
-            loss_fee_per_mwh=tariff.loss_fee_per_mwh,
-            reserve_per_mw_hour=self.series["reserve.price_per_mw_hour"],
-        )
-
-    def _export(self, given: Any, buying: np.ndarray) -> np.ndarray:
-        if given is None:
-            return buying
+    def _export(self, tariff: Tariff, year: int, buying: np.ndarray) -> np.ndarray:
+        given, rate = tariff.export_price_per_mwh, self.rate
         if isinstance(given, tuple):
             return self.clock.prices(given)[0]
         if isinstance(given, float):
             return np.full(buying.shape, given)
-        return self.series["tariff.export_price_per_mwh"]
+        if given is not None:
+            return in_year(self.series["tariff.export_price_per_mwh"], year)
+        if rate and rate.sell_per_mwh is not None:
+            return self.clock.by_hour(rate.sell_per_mwh[rate.period])[0]
+        return buying
 
-    def _demand_charges(self, tariff: Tariff, flat: float) -> tuple[DemandCharge, ...]:
-        def charge(name: str, hours: np.ndarray, per_mw: float, all_hours: bool) -> DemandCharge:
-            shape, ratchet = (len(self.months.days), 1), None
-            if all_hours and tariff.ratchet and tariff.ratchet.share:
-                ratchet = ratchet_shares(tariff.ratchet.share, tariff.ratchet.months, self.months)
-            return DemandCharge(
-                name, hours, np.full(shape, per_mw), np.full(shape, np.inf), ratchet
-            )
-
-        found = [charge("", np.ones(self.clock.slot.shape, bool), flat, True)]
-        for each in tariff.demand_charges:
-            found.append(charge(each.name, self.clock.within(each), each.per_mw_month, False))
-        return tuple(each for each in found if each.per_mw.any() and each.hours.any())
-
-    def _flat_charge(self, tariff: Tariff) -> float:
-        rate, notes = self._rate, self.notes
-        if rate is None or not rate.demand_charge_per_mw_month:
-            return tariff.demand_charge_per_mw_month
-        if tariff.given("demand_charge_per_mw_month"):
-            notes.append(say("The case's demand charge is used in place of the URDB rate's."))
-            return tariff.demand_charge_per_mw_month
-        if "site.load" not in self.series:
-            notes.append(
-                warn("The URDB rate's demand charge is left out: the case has no site.load.")
-            )
-            return 0.0
-        notes.append(
-            say(
-                "The URDB rate's demand charge, {charge:,.2f} per kW a month, is saved in all "
-                "twelve months, and is not scaled by operating days.",
-                charge=rate.demand_charge_per_mw_month / 1000,
-            )
+    def _tiers(self, rate: Rate) -> EnergyTiers | None:
+        energy, days = rate.energy, self.months.length_days[:, None, None]
+        if not (extra := energy.price - energy.price[:, :1]).any():
+            return None
+        return EnergyTiers(
+            self.clock.by_hour(rate.period)[0],
+            extra,
+            energy.up_to * np.where(energy.daily, days, 1),
+            energy.up_to_hours * np.where(energy.hours_daily, days, 1),
         )
-        return rate.demand_charge_per_mw_month
+
+    def _demand_charges(self, tariff: Tariff) -> Iterator[DemandCharge]:
+        """The all-hours charge, then the others. What the case gives replaces a URDB rate's."""
+        rate = self.rate if self.spec.has_meter_flow else None
+        if rate and rate.flat_demand and not tariff.given("demand_charge_per_mw_month"):
+            flat = self._of_rate(rate.flat_demand)
+        else:
+            flat = self._level(
+                "", np.ones(self.clock.slot.shape, bool), tariff.demand_charge_per_mw_month
+            )
+        yield replace(flat, ratchet=self._ratchet(tariff))
+        if rate and not tariff.given("demand_charges"):
+            yield from map(self._of_rate, rate.timed_demand)
+        for each in tariff.demand_charges:
+            yield self._level(each.name, self.clock.within(each), each.per_mw_month)
+
+    def _level(self, name: str, hours: np.ndarray, per_mw: float) -> DemandCharge:
+        shape = (len(self.months.days), 1)
+        return DemandCharge(name, hours, np.full(shape, per_mw), np.full(shape, np.inf))
+
+    def _of_rate(self, charge: Demand) -> DemandCharge:
+        months = self.months
+        per_mw = charge.per_mw[months.number] * (months.length_days[:, None] if charge.daily else 1)
+        hours = self.clock.by_hour(charge.hours)[0]
+        return DemandCharge("", hours, per_mw, charge.up_to_mw[months.number])
+
+    def _ratchet(self, tariff: Tariff) -> np.ndarray | None:
+        months = self.months
+        if given := tariff.ratchet:
+            return ratchet_shares(given.share, given.months, months) if given.share else None
+        if self.rate and (back := self.rate.lookback):
+            shares = np.outer(back.of_billed[months.number], back.of_earlier[months.number])
+            return shares * ratchet_shares(1.0, back.months, months)
+        return None
 
 
 def _stretched(price: np.ndarray, factor: float) -> np.ndarray:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from costmodels.bill import Months
-from planner.appraisal.align import Aligned, align
+from planner.appraisal.align import Aligned, align, in_windows
 from planner.appraisal.calendar import Clock, day_classes
 from planner.appraisal.prices import PriceList, Prices, mean_spread
 from planner.case.loader import Case
@@ -17,10 +17,11 @@ from planner.case.schema import file_fields
 from planner.case.station import StationSpec
 from planner.case.tariff import Hours
 from planner.days import DAY_MINUTES
-from planner.errors import InputError
+from planner.errors import Fault, InputError
+from planner.readers.model import Series
 from planner.readers.reference import SeriesRef
 from planner.readers.units import SMALL_COINS
-from planner.text import warn
+from planner.text import say, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,41 +69,114 @@ class Timeline:
 
 def build_timeline(case: Case) -> Timeline:
     spec = case.spec_as(StationSpec)
-    fields = _series_fields(spec)
-    read = {key: case.data[key] for key in fields if key in case.data}
-    repeating = [key for key in read if file_fields(StationSpec)[key].repeats]
-    holidays = spec.site.holidays
-    try:
-        aligned = align(
-            read, math.gcd(60, *_edges(spec)), repeating, partial(day_classes, holidays=holidays)
-        )
-    except InputError as error:
-        raise case.error(*error.faults) from None
-    clock, months = Clock.of(aligned, holidays), Months.of(aligned.days)
-
-    series = dict(aligned.values)
-    for key, value in fields.items():
+    _require_export_price(case)
+    aligned, by_year = _aligned(case)
+    clock, months = Clock.of(aligned, spec.site.holidays), Months.of(aligned.days)
+    for key, value in _series_fields(spec).items():
         if isinstance(value, float):
-            series[key] = np.full(clock.slot.shape, value)
+            by_year[key] = [np.full(clock.slot.shape, value)]
         elif isinstance(value, tuple):
-            series[key] = clock.prices(value)[0]
-    notes = list(aligned.notes)
-    prices = PriceList(case, clock, months, series, notes).all()
-    notes += _doubts(spec, aligned)
+            by_year[key] = [clock.prices(value)[0]]
+    series = {key: years[0] for key, years in by_year.items()}
     return Timeline(
         aligned.days,
         aligned.step_minutes,
         aligned.clock_shift_minutes,
         clock.day_class,
         series,
-        tuple(prices),
-        tuple(dict.fromkeys(notes)),
+        tuple(PriceList(case, clock, months, by_year).all()),
+        (*aligned.notes, *_doubts(spec, aligned)),
         months,
         {
             name: series[f"{name}.output"] / (plant.measured_mw or plant.existing_mw or 1.0)
             for name, plant in spec.plants.items()
         },
     )
+
+
+def _require_export_price(case: Case) -> None:
+    spec, rate = case.spec_as(StationSpec), case.data.get("tariff.urdb")
+    exports = (
+        any(plant.most_mw for plant in spec.plants.values()) and spec.site.export_limit_mw != 0
+    )
+    in_rate = rate and (rate.net_metered or rate.sell_per_mwh is not None)
+    if (
+        spec.site.behind_meter
+        and exports
+        and spec.tariff.export_price_per_mwh is None
+        and not in_rate
+    ):
+        problem = (
+            "a plant behind a meter needs it; give what its surplus earns, which may be 0, or set "
+            "site.export_limit_mw = 0"
+        )
+        raise case.error(Fault(problem, "tariff.export_price_per_mwh"))
+
+
+def _demand_window_minutes(case: Case) -> int | None:
+    """None where there is no demand charge."""
+    spec, rate = case.spec_as(StationSpec), case.data.get("tariff.urdb")
+    tariff = spec.tariff
+    if not (tariff.has_demand_charge or (rate and rate.has_demand_charge and spec.has_meter_flow)):
+        return None
+    if rate and rate.demand_window_minutes and not tariff.given("demand_window_minutes"):
+        return rate.demand_window_minutes
+    return tariff.demand_window_minutes
+
+
+def _aligned(case: Case) -> tuple[Aligned, dict[str, list[np.ndarray]]]:
+    """The case's files on one calendar and step, and their values by key and operating year."""
+    spec = case.spec_as(StationSpec)
+    read = {key: case.data[key] for key in _series_fields(spec) if key in case.data}
+    repeating = [key for key in read if file_fields(StationSpec)[key].repeats]
+    later = {
+        key: {f"{key} ({each.start.year})": each for each in series.later_years}
+        for key, series in read.items()
+    }
+    window, grain = _demand_window_minutes(case), math.gcd(60, *_edges(spec))
+    finer = [k for k in read if window and read[k].step_minutes < window and k not in repeating]
+    try:
+        aligned = align(
+            read | {name: each for years in later.values() for name, each in years.items()},
+            math.gcd(grain, window) if window and finer else grain,
+            repeating,
+            partial(day_classes, holidays=spec.site.holidays),
+        )
+    except InputError as error:
+        raise case.error(*error.faults) from None
+    # What is said of a file's first year stands for its later ones.
+    quiet = {name for years in later.values() for name in years}
+    notes = [n for n in aligned.notes if getattr(n, "values", {}).get("key") not in quiet]
+    if window:
+        notes += _window_notes(spec, read, finer, window)
+        aligned = in_windows(aligned, window) if finer else aligned
+    values = {key: [aligned.values[name] for name in (key, *later[key])] for key in read}
+    return replace(aligned, notes=tuple(notes)), values
+
+
+def _window_notes(
+    spec: StationSpec, read: Mapping[str, Series], finer: list[str], window_minutes: int
+) -> Iterator[str]:
+    if finer:
+        yield say(
+            "Demand is billed on {window}-minute means, so finer series were averaged to that "
+            "step: {keys}.",
+            window=window_minutes,
+            keys=", ".join(key for key in read if read[key].step_minutes < window_minutes),
+        )
+    if finer and any(edge % window_minutes for edge in _edges(spec)):
+        yield warn(
+            "Some hours of the tariff or the windows begin inside a {window}-minute demand window. "
+            "Prices were averaged over it, and other edges moved to one of its ends.",
+            window=window_minutes,
+        )
+    if (load := read.get("site.load")) and load.step_minutes > window_minutes:
+        yield say(
+            "Demand is billed on {window}-minute means, but the load has a step of {step} minutes, "
+            "which understates its peaks.",
+            window=window_minutes,
+            step=load.step_minutes,
+        )
 
 
 def _series_fields(spec: StationSpec) -> dict[str, Any]:
@@ -147,7 +221,7 @@ def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
         )
 
 
-def _timed(spec: StationSpec) -> Iterator[Hours]:
+def timed(spec: StationSpec) -> Iterator[Hours]:
     """Every period and demand charge that the case gives."""
     lists = list(_series_fields(spec).values())
     for tariff in spec.tariff.versions:
@@ -157,7 +231,7 @@ def _timed(spec: StationSpec) -> Iterator[Hours]:
 
 def _edges(spec: StationSpec) -> Iterator[int]:
     """Every minute of the day at which a price or a window changes."""
-    for hours in _timed(spec):
+    for hours in timed(spec):
         for piece in hours.pieces():
             yield from piece
     if isinstance(spec.dispatch.windows, tuple):

@@ -31,6 +31,19 @@ _EXPECTED = {
     "dict_type": "a table of keys",
     "too_short": "at least one item",
 }
+# In each line, words that are parted by a space cannot stand for each other.
+_EXCLUSIVE_WORDS = (
+    "import/buy/buying export/sell/selling",
+    "charge/charging discharge/discharging",
+    "min/minimum max/maximum",
+    "up down",
+    "day night",
+    "first/start last/end",
+    "new existing",
+    "input output",
+    "mw mwh mva/kva",
+    "minute/minutes hour/hours day/days/daily month/months/monthly year/years/yearly/annual",
+)
 
 
 def explain(
@@ -113,8 +126,20 @@ def _siblings(schema: type[BaseModel], place: list[Any]) -> list[str]:
     return [name for table in _tables_at(schema, place[:-1]) for name in table.model_fields]
 
 
+def _contradict(typed: str, known: str) -> bool:
+    """Whether two keys differ in a direction or a unit, which would change a value's meaning."""
+    ours, theirs = set(typed.split("_")), set(known.split("_"))
+
+    def among(words: set[str], kind: str) -> set[int]:
+        return {n for n, same in enumerate(kind.split()) if words & set(same.split("/"))}
+
+    pairs = ((among(ours, kind), among(theirs, kind)) for kind in _EXCLUSIVE_WORDS)
+    return any(a and b and a != b for a, b in pairs)
+
+
 def _nearest_sibling(schema: type[BaseModel], place: list[Any]) -> str | None:
     typed, names = canonical(str(place[-1]).lower())[0], _siblings(schema, place)
+    names = [name for name in names if not _contradict(typed, name)]
     near = difflib.get_close_matches(typed, names, 1, 0.7)
     return next(iter(near or [name for name in names if len(typed) > 2 and typed in name]), None)
 

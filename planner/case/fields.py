@@ -139,10 +139,12 @@ class Reads:
     repeats: bool = False  # A short series is repeated to fill the year.
 
 
-def reads_series(quantity: Any, repeats: bool = False) -> Reads:
+def reads_series(quantity: Any, repeats: bool = False, by_year: bool = False) -> Reads:
     def read(reference: SeriesRef, folder: DataFolder) -> Data:
-        from planner.readers.series.read import read_series
+        from planner.readers.series.read import read_each_year, read_series
 
+        if by_year and reference.year == "each":
+            return read_each_year(reference, folder, quantity)
         return read_series(reference, folder, quantity)
 
     return Reads(SeriesRef, read, repeats)

@@ -73,6 +73,11 @@ class StationSpec(CaseSpec):
     def plants(self) -> dict[str, Plant]:
         return {name: plant for name in PLANTS if (plant := getattr(self, name)) is not None}
 
+    @property
+    def has_meter_flow(self) -> bool:
+        """Whether anything but the store flows through the meter."""
+        return self.site.load is not None or bool(self.plants)
+
     def ranges(self) -> dict[str, Range]:
         return {name: v for name, v in self.design_values().items() if isinstance(v, Range)}
 

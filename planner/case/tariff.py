@@ -22,7 +22,7 @@ from planner.case.fields import (
     refuse,
     shape,
 )
-from planner.days import DAY_CLASSES, DAY_MINUTES
+from planner.days import DAY_CLASSES, DAY_MINUTES, DEMAND_WINDOWS_MINUTES
 from planner.errors import Fault
 from planner.readers.folder import DataFolder
 from planner.readers.reference import Data, RateRef, SeriesRef
@@ -176,8 +176,14 @@ class TariffChange(Section):
             yield Fault("nothing changes; give periods, a demand charge, or another of its keys")
 
 
+def _divides_an_hour(minutes: int) -> int:
+    if minutes not in DEMAND_WINDOWS_MINUTES:
+        raise ValueError("give minutes that divide an hour, such as 15, 30 or 60")
+    return minutes
+
+
 def _read_rate(reference: RateRef, folder: DataFolder) -> Data:
-    from planner.readers.urdb import read_rate
+    from planner.readers.urdb.read import read_rate
 
     return read_rate(reference, folder)
 
@@ -188,7 +194,7 @@ class Tariff(Section):
     periods: EnergyPeriods | None = Field(
         None, description="Time-of-use periods that cover every interval exactly once."
     )
-    prices: Annotated[SeriesRef | None, reads_series("price")] = Field(
+    prices: Annotated[SeriesRef | None, reads_series("price", by_year=True)] = Field(
         None, description="A series of prices, in place of periods."
     )
     urdb: Annotated[RateRef | None, Reads(RateRef, _read_rate)] = Field(
@@ -215,15 +221,15 @@ class Tariff(Section):
     demand_charges: DemandCharges = Field(
         (), description="Further demand charges, each for its own months, days and hours."
     )
-    demand_window_minutes: Literal[1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60] = Field(
-        15, description="Demand is billed on means over windows of this length."
+    demand_window_minutes: Annotated[int, Field(strict=True), AfterValidator(_divides_an_hour)] = (
+        Field(15, description="Demand is billed on means over windows of this length.")
     )
     ratchet: Ratchet | None = Field(None, description="A floor under the all-hours peak billed.")
     capacity_charge_per_month: Amount | None = Field(
         None, description="A flat alternative to the demand charges; a bill takes the lesser."
     )
-    export_price_per_mwh: Annotated[ExportPrice | None, reads_series("price")] = Field(
-        None, description="A number, periods or a series; by default the buying price."
+    export_price_per_mwh: Annotated[ExportPrice | None, reads_series("price", by_year=True)] = (
+        Field(None, description="A number, periods or a series; by default the buying price.")
     )
     charging_fee_per_mwh: Amount = Field(0.0, description="A network fee on all energy charged.")
     loss_fee_per_mwh: Amount = Field(

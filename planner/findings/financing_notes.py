@@ -53,6 +53,7 @@ def financing_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterato
         yield from _tax_notes(appraisal, spec.tax, metrics)
     if spec.loan and appraisal.equity:
         yield from _loan_notes(spec, spec.loan, appraisal.equity, metrics["equity_irr"])
+        yield from _cover_notes(spec, metrics["min_dscr"], metrics["min_dscr_after_renewals"])
     yield from _contract_notes(appraisal)
 
 
@@ -152,6 +153,16 @@ def _loan_notes(spec: StationSpec, loan: Loan, equity: Equity, irr: float | None
             "Equity must be put in again while the loan runs (operating years: {years}). The cover "
             "does not show it, as it leaves out new cells, scrap and VAT.",
             years=years,
+        )
+
+
+def _cover_notes(spec: StationSpec, cover: float | None, after: float | None) -> Iterator[str]:
+    if cover is not None and after is not None and after < cover - 0.005:
+        yield (warn if after < (spec.limits.min_dscr or np.inf) else say)(
+            "The lowest debt-service cover, {cover:.2f}, leaves out the cost of new cells. After "
+            "it, the cover is {after:.2f}.",
+            cover=cover,
+            after=after,
         )
 
 

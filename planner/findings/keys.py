@@ -46,6 +46,7 @@ class Metrics(TypedDict):
     irr_before_tax: NotRequired[float | None]
     equity_irr: NotRequired[float | None]
     min_dscr: NotRequired[float | None]
+    min_dscr_after_renewals: NotRequired[float | None]
     npv_with_system_benefits: NotRequired[float]
     clock_npv: NotRequired[float]
 

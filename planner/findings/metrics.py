@@ -83,6 +83,9 @@ def _optional_metrics(appraisal: Appraisal, row: int) -> Iterator[tuple[str, Any
     if equity := appraisal.equity:
         yield "equity_irr", irr_of(equity.net[row], rate) if equity.stake[row] > 0 else None
         yield "min_dscr", equity.min_dscr[row]
+        lines = appraisal.ledger.lines
+        renewals = -sum(lines[name] for name in ("replacement", "augmentation") if name in lines)
+        yield "min_dscr_after_renewals", equity.min_dscr_after(np.asarray(renewals))[row]
     if benefits := appraisal.ledger.system_benefits.values():
         added = sum(appraisal.present_value(line[row]) for line in benefits)
         yield "npv_with_system_benefits", appraisal.present_value(appraisal.ledger.net[row]) + added

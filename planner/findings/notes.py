@@ -14,7 +14,10 @@ from planner.case.fields import highest
 from planner.case.station import StationSpec
 from planner.findings.doubts import doubts
 from planner.findings.financing_notes import financing_notes, listed_rates, misleads, terms_notes
+from planner.findings.tables import operation_table
 from planner.text import Money, say, warn
+
+_MOST_USUAL_CYCLES_A_DAY = 2.5
 
 
 def case_notes(station: Station) -> list[str]:
@@ -65,15 +68,18 @@ def _conventions(station: Station) -> Iterator[str]:
             count=int((load_mw > limit_mw).sum()),
             peak=float(load_mw.max()),
         )
-    if spec.tariff.has_demand_charge:
+    if spec.site.operating_days and any(prices.demand_charges for prices in timeline.prices):
         yield say(
             "The demand charge is saved in all twelve months, and is not scaled by operating days."
         )
     if spec.dispatch.strategy == "optimal":
-        yield say(
-            "The optimal strategy assumes that prices and load are known in advance, so its "
-            "income is a ceiling."
-        )
+        if getattr(station.case.data.get("tariff.urdb"), "is_whole", True):
+            yield say(
+                "The optimal strategy assumes that prices and load are known in advance, so its "
+                "income is a ceiling."
+            )
+        else:
+            yield say("The optimal strategy assumes that prices and load are known in advance.")
         if spec.dispatch.windows is not None:
             yield say("The optimal strategy ignores dispatch.windows.")
     elif highest(spec.dispatch.wear_cost_per_mwh):
@@ -118,18 +124,8 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
         yield say("There is no peak reduction: the case has no load.")
     else:
         yield from _peak_notes(-appraisal.life.daily["peak_cut_mw"][0])
-    if (worst := float(np.min(appraisal.life.end_health))) < 0.6:
-        yield warn(
-            "Health falls to {health:.0%}, below where cells are known to fade steadily. Consider "
-            "ageing.replace_at_capacity, or a shorter life.",
-            health=worst,
-        )
-    elif (worst := float(np.min(appraisal.life.oldest_health))) < 0.6:
-        yield warn(
-            "The first cells stay in use down to a health of {health:.0%}, below where cells are "
-            "known to fade steadily. Consider replacing them, or a shorter life.",
-            health=worst,
-        )
+    yield from _health_notes(appraisal)
+    yield from _cycle_notes(appraisal)
     yield from _renewal_notes(appraisal)
     yield from financing_notes(appraisal, metrics)
     if "clock_npv" in metrics:
@@ -142,6 +138,50 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
         yield say("Benefits to the system are shown apart, and are not in the NPV.")
     for key in broken_limits(appraisal):
         yield warn("The design breaks {key}.", key=key)
+
+
+def _health_notes(appraisal: Appraisal) -> Iterator[str]:
+    ageing = appraisal.station.spec.ageing
+    if (worst := float(np.min(appraisal.life.end_health))) < 0.6:
+        yield warn(
+            "Health falls to {health:.0%}, below where cells are known to fade steadily. Consider "
+            "ageing.replace_at_capacity, or a shorter life.",
+            health=worst,
+        )
+    elif (worst := min(worst, float(np.min(appraisal.life.oldest_health)))) < 0.6:
+        yield warn(
+            "The first cells stay in use down to a health of {health:.0%}, below where cells are "
+            "known to fade steadily. Consider replacing them, or a shorter life.",
+            health=worst,
+        )
+    elif ageing.cycle_life and worst < ageing.end_of_life_capacity - 0.03:
+        yield warn(
+            "Cells stay in use down to a health of {health:.0%}, beyond the end of their rated "
+            "life at {rated:.0%}, and are taken to fade no faster there.",
+            health=worst,
+            rated=ageing.end_of_life_capacity,
+        )
+
+
+def _cycle_notes(appraisal: Appraisal) -> Iterator[str]:
+    """The optimal strategy cycles as often as it pays, unless it has a cap."""
+    spec = appraisal.station.spec
+    dispatch, days = spec.dispatch, spec.site.operating_days
+    if dispatch.strategy != "optimal" or spec.battery.max_cycles_per_year or not days:
+        return
+    cycles = float(operation_table(appraisal)["cycles"].max())
+    if dispatch.given("cycles_per_day") and cycles > 1.001 * dispatch.cycles_per_day * days:
+        yield warn(
+            "The optimal strategy ignores dispatch.cycles_per_day, and runs {cycles:,.0f} cycles a "
+            "year. To limit them, set battery.max_cycles_per_year.",
+            cycles=cycles,
+        )
+    elif cycles > _MOST_USUAL_CYCLES_A_DAY * days:
+        yield warn(
+            "The station runs {cycles:.1f} cycles a day, as it may to collect a payment on each "
+            "MWh. Few schemes or warranties allow so many; set battery.max_cycles_per_year.",
+            cycles=cycles / days,
+        )
 
 
 def _renewal_notes(appraisal: Appraisal) -> Iterator[str]:

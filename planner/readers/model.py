@@ -56,3 +56,4 @@ class Series:
     typical_days: np.ndarray | None = None
     stamped_at_end: bool = False  # In the file; `start` is a start all the same.
     quantity: Quantity | None = None
+    later_years: tuple["Series", ...] = ()  # Where each operating year has its own.

@@ -34,7 +34,11 @@ class SeriesRef(FileRef):
         "pattern with *.",
     )
     unit: str | None = Field(None, description="Such as kW, MW, kWh, MWh, EUR/MWh or CNY/kWh.")
-    year: int | None = Field(None, ge=1900, le=2200, description="The year to use, of several.")
+    year: int | Literal["each"] | None = Field(
+        None,
+        description='The year to use, of several. For a tariff\'s prices, "each" gives each '
+        "operating year its own, in order.",
+    )
     decimal: Literal[".", ","] | None = Field(
         None, description="The decimal mark, where the numbers do not show it."
     )
@@ -54,6 +58,16 @@ class SeriesRef(FileRef):
         None, description="The meter's ratio, by which to multiply: a number, or its column."
     )
 
+    @field_validator("year", mode="before")
+    @classmethod
+    def _year_or_each(cls, value: Any) -> Any:
+        with suppress(TypeError, ValueError, OverflowError):
+            if value in (None, "each") or (
+                float(value).is_integer() and 1900 <= int(value) <= 2200
+            ):
+                return value
+        raise ValueError('give a year from 1900 to 2200, or "each"')
+
     @field_validator("multiplier", mode="before")
     @classmethod
     def _ratio_or_column(cls, value: Any) -> Any:
@@ -69,7 +83,9 @@ class RateRef(FileRef):
     """One rate of the OpenEI Utility Rate Database (URDB), as JSON."""
 
     label: str | None = Field(None, description="The rate's label or name, if there are several.")
-    tier: int = Field(1, ge=1, description="The tier whose prices to use, of a tiered rate.")
+    tier: int | None = Field(
+        None, ge=1, description="Price everything at this tier; by default all tiers are billed."
+    )
 
 
 class Data(Protocol):

@@ -94,7 +94,7 @@ class Form:
         if entry.shape("flag"):
             key = key if "label_visibility" in options else f"lone-flag:{entry.key}"
             widgets.bound(session, st.checkbox, label, key, in_force is True, choose, **options)
-        elif choice:
+        elif choice and not entry.shape("number"):
             labels = {each: choice_label(each, session.lang) for each in choice.choices}
             labels = {"": session.say("Automatic")} | labels if entry.optional else labels
             widgets.pick(

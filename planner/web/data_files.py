@@ -88,6 +88,8 @@ def _read(form: Form, key: str, given: Any) -> Reading:
         if not isinstance(data, Series) or data.quantity not in (*POWERS, "price"):
             return Reading(notes=data.notes)
         settings = reference.model_dump(exclude={"file"}, exclude_defaults=True)
+        if settings.get("year") == "each":  # `inspect` then shows them all.
+            del settings["year"]
         found = planner.inspect(folder.locate(reference.file), quantity=data.quantity, **settings)
     except (InputError, ValidationError) as error:  # The case's check has given the message.
         return Reading(getattr(error, "choices", {}))

@@ -20,7 +20,7 @@ from planner.web.words import key_label
 
 _SYMBOLS = {"mw": "MW", "mwh": "MWh", "kw": "kW", "kwh": "kWh", "kg": "kg", "tonnes": "t"}
 _TIMES = {"hour": ("h", "h"), "day": ("day", "日"), "month": ("month", "月"), "year": ("yr", "年")}
-_PLAIN_MONEY = ("fixed", "max_investment")
+_PLAIN_MONEY = ("fixed", "max_investment", "capacity_charge_per_month")
 _FILE_NAME = re.compile(r"\.[a-zA-Z]{3,4}$|[a-zA-Z]{4}/")
 _BOUNDS = {
     "ge": (operator.ge, lambda bound: say("Give {bound} or more.", bound=bound)),

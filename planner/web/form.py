@@ -24,6 +24,7 @@ _HIDDEN = ("format", "kind")
 _TABS: dict[str, dict[str, tuple[str, ...]]] = {
     "station": {
         say("Site and load"): ("site",),
+        say("Solar and wind"): ("solar", "wind"),
         say("Tariff"): ("tariff",),
         say("Battery"): ("battery", "dispatch"),
         say("Costs"): ("costs", "failures", "scrap", "learning"),

@@ -105,6 +105,8 @@ def from_text(text: str, shapes: Sequence[Shape], percent: bool = False) -> Any:
         pairs = [each.partition("=") for each in text.split(";") if each.strip()]
         whole = all(equals for _, equals, _ in pairs)
         return {name.strip(): value.strip() for name, _, value in pairs} if whole else text
+    if "text" in by_kind and not re.search(r"\d", text):  # A country's code, and not dates.
+        return text
     if "list" in by_kind and (item := by_kind["list"].item):
         return _items(text, item, percent)
     return text

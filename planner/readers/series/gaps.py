@@ -104,6 +104,32 @@ def given_year(grid: TimeGrid, year: int) -> TimeGrid:
     return years[year]
 
 
+def whole_years(grid: TimeGrid, file: str, notes: list[str]) -> list[TimeGrid]:
+    """The calendar years that the data cover, which must follow one another."""
+    years = by_year(grid)
+    days = {year: (~np.isnan(y.values)).sum() * y.step / DAY_MINUTES for year, y in years.items()}
+    whole = [year for year in years if days[year] >= 365 * (1 - MOST_FILLED_SHARE)]
+    whole = [year for year in whole if len(years[year].values) * grid.step >= 364.5 * DAY_MINUTES]
+    if not whole:
+        raise InputError('year = "each" needs whole calendar years, and there is none; remove it')
+    if lacking := sorted(set(range(whole[0], whole[-1])) - set(whole)):
+        raise InputError(f"{lacking[0]} is missing or incomplete; give every year, in full")
+    if parts := [str(year) for year in years if year not in whole and days[year] > 1]:
+        notes.append(
+            warn("{file}: incomplete years were left out: {years}.", file=file, years=some(parts))
+        )
+    notes.append(
+        say(
+            "{file}: operating year 1 has the prices of {first}, and so on up to those of {last}, "
+            "which then hold.",
+            file=file,
+            first=whole[0],
+            last=whole[-1],
+        )
+    )
+    return [years[year] for year in whole]
+
+
 def _is_sound(grid: TimeGrid) -> bool:
     missing = np.isnan(grid.values)
     few = missing.mean(axis=0).max() <= MOST_FILLED_SHARE

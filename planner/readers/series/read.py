@@ -33,6 +33,12 @@ def read_series(reference: SeriesRef, folder: DataFolder, quantity: Quantity) ->
     return next(iter(_Reader(reference, folder, quantity).read().values()))
 
 
+def read_each_year(reference: SeriesRef, folder: DataFolder, quantity: Quantity) -> Series:
+    """The first whole calendar year of one column, with the others as its `later_years`."""
+    reader = _YearsReader(reference.model_copy(update={"year": None}), folder, quantity)
+    return next(iter(reader.read().values()))
+
+
 def read_columns(
     reference: SeriesRef,
     folder: DataFolder,
@@ -86,6 +92,12 @@ class _Reader(Selection):
     filled = 0
     in_blocks = False
 
+    @property
+    def year(self) -> int | None:
+        if self.reference.year == "each":
+            raise InputError('year = "each" is only for a station\'s tariff; give one year')
+        return self.reference.year
+
     def read(self, patterns: Sequence[str] | None = None) -> dict[str, Series]:
         try:
             with naming(self.table.file):
@@ -105,11 +117,11 @@ class _Reader(Selection):
             grid, has_year = self._dated(chosen[0], values, ratios)
             if self.every_year and len(grid.values) * grid.step <= DAY_MINUTES:
                 self.notes.append(undated.lone_day_warning(self.file))
-            return self._each_series(self._period(grid), dated=has_year)
+            return self._from_dates(grid, has_year)
         self.ask_for_rows()
         if self.reference.cumulative:
             raise InputError("a meter's readings need their dates and times; add a column of them")
-        year = self.reference.year
+        year = self.year
         if not self.is_seasonal and (
             bare := undated.bare_year(table, self.found, chosen, values, year)
         ):
@@ -125,6 +137,9 @@ class _Reader(Selection):
             return self._each_series(self._checked(bare), dated=year is not None)
         return self._typical(values, self.is_seasonal)
 
+    def _from_dates(self, grid: TimeGrid, has_year: bool) -> dict[str, Series]:
+        return self._each_series(self._period(grid), dated=has_year)
+
     def _dated(
         self, column: int, values: np.ndarray, ratios: np.ndarray | None
     ) -> tuple[TimeGrid, bool]:
@@ -139,7 +154,7 @@ class _Reader(Selection):
         times = read_times(self.table, found, present, self.reference.dates)
         if times.has_year:
             return times
-        if year := self.reference.year or year_in_title(self.table):
+        if year := self.year or year_in_title(self.table):
             return in_year(times, year)
         self.notes.append(
             say("{file}: the dates have no year; set year if weekdays matter.", file=self.file)
@@ -195,8 +210,8 @@ class _Reader(Selection):
         if self.quantity == "output" and not self.every_year:
             grid = gaps.as_calendar_year(grid, self.file, self.notes)
         self.choices["year"] = tuple(map(str, gaps.by_year(grid)))
-        if self.reference.year is not None:
-            grid = gaps.given_year(grid, self.reference.year)
+        if self.year is not None:
+            grid = gaps.given_year(grid, self.year)
         blanks: list[str] = []
         grid = gaps.with_leap_days(gaps.trimmed(grid, self.file, blanks), self.file, self.notes)
         if gaps.spans_years(grid):
@@ -303,7 +318,7 @@ class _Reader(Selection):
             if self.every_year and (day := self._titled_day()) is not None:
                 (only,) = days[0].values()
                 return {names[0]: self._series(0, only, replace(grid, start=day), [note])}
-        year = self.reference.year or NOMINAL_START.year
+        year = self.year or NOMINAL_START.year
         dates = np.datetime64(f"{year}-01-01") + np.arange(365 + isleap(year))
         grid = replace(grid, start=int(dates[0].astype("datetime64[m]").astype(int)))
         result = {}
@@ -312,3 +327,14 @@ class _Reader(Selection):
             series = self._series(place, typical[classes_of(dates)].ravel(), grid, [note])
             result[name] = replace(series, dated=False, typical_days=typical)
         return result
+
+
+class _YearsReader(_Reader):
+    def _from_dates(self, grid: TimeGrid, has_year: bool) -> dict[str, Series]:
+        grid = gaps.with_leap_days(grid, self.file, self.notes)
+        years = gaps.whole_years(grid, self.file, self.notes)
+        first, *later = (self._each_series(each, dated=has_year) for each in years)
+        ((name, series),) = first.items()
+        others = tuple(each[name] for each in later)
+        notes = dict.fromkeys(note for each in (series, *others) for note in each.notes)
+        return {name: replace(series, later_years=others, notes=tuple(notes))}

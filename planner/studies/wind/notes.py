@@ -7,6 +7,7 @@ import numpy as np
 
 from costmodels import wind_profit
 from planner.case.wind import NOISE_KEYS, WIND_KEYS
+from planner.findings.unused import lone_keys
 from planner.studies.wind import series
 from planner.studies.wind.doubts import slip_warnings
 from planner.studies.wind.strategies import (
@@ -176,6 +177,19 @@ def _storage_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
         fixed=np.asarray(inputs.owned.fixed_cost_per_day).item(),
         health=np.asarray(inputs.owned.usable_share).item(),
     )
+    yield from lone_keys(spec)
+    if ageing := spec.ageing:
+        ignored = {
+            'ageing.renewal = "replace_or_retire"': ageing.renewal == "replace_or_retire",
+            "ageing.efficiency_fade_per_year": bool(ageing.efficiency_fade_per_year),
+            "ageing.depth_exponent": ageing.depth_exponent != 1,
+        }
+        for key in filter(ignored.get, ignored):
+            yield warn(
+                "{key} has no effect in a wind case, whose cells make whole cycles at one "
+                "efficiency, and are always replaced when worn.",
+                key=key,
+            )
     if not (spec.ageing and spec.ageing.fades):
         yield say("No ageing is given: the cost of owning is understated.")
     if np.asarray(inputs.owned.cost_per_mwh_day).item() <= 0:

@@ -1,14 +1,13 @@
-import json
 import tomllib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import planner
 from planner import InputError
 from planner.appraisal.timeline import build_timeline
-from planner.text import is_warning
 from tests.planner.readers.samples import said, tidy, write
 
 BASE = [
@@ -74,7 +73,11 @@ def test_a_change_may_touch_only_the_demand_charge(simple, tmp_path):
     timeline = build_timeline(
         simple({"site.load": write(tmp_path, tidy()), "tariff.changes": changes})
     )
-    assert [each.demand_charge_per_mw_month for each in timeline.prices] == [0, 40_000, 40_000]
+    assert [sum(c.per_mw[0, 0] for c in each.demand_charges) for each in timeline.prices] == [
+        0,
+        40_000,
+        40_000,
+    ]
     assert (timeline.prices[1].per_mwh == timeline.prices[0].per_mwh).all()
     assert said(timeline, "year 25 is never in force")
 
@@ -87,82 +90,58 @@ def test_sizes_that_are_out_by_a_thousand_warn(simple, tmp_path):
     assert not build_timeline(simple()).notes
 
 
-RATE = {
-    "label": "abc",
-    "energyratestructure": [
-        [{"rate": 0.05, "adj": 0.01}],
-        [{"rate": 0.2, "max": 9}, {"rate": 0.3}],
-    ],
-    "energyweekdayschedule": [[int(m == 6 and 12 <= h < 18) for h in range(24)] for m in range(12)],
-    "energyweekendschedule": [[0] * 24] * 12,
-    "flatdemandstructure": [[{"rate": 10}], [{"rate": 22}]],
-    "flatdemandmonths": [0] * 9 + [1] * 3,
-}
-
-
-@pytest.fixture
-def urdb(simple, tmp_path):
-    def load(document, more=None, **keys):
-        rate = {"file": write(tmp_path, json.dumps(document), "rate.json"), **keys}
-        return simple({"tariff.periods": None, "tariff.urdb": rate, **(more or {})})
-
-    return load
-
-
-@pytest.mark.parametrize(
-    "document",
-    [RATE, {"items": [RATE]}, json.dumps({"items": [RATE]}), {"a": {"b": RATE}}],
-    ids=range(4),
-)
-def test_a_urdb_rate_by_month_weekday_and_hour(urdb, document):
-    case = urdb(document)
-    times = ["07-01T12:00", "07-01T18:00", "07-05T12:00", "06-30T12:00"]  # The 5th is a Saturday.
-    assert [price_at(case, f"2025-{time}") for time in times] == [200, 60, 60, 60]
-    assert said(case, "tier 1 of 2")
-
-
-def test_a_urdb_tier_and_rate_can_be_chosen(urdb):
-    several = {"items": [RATE | {"label": "other"}, RATE]}
-    with pytest.raises(InputError, match=r'set label to one of "other".*"abc"'):
-        urdb(several)
-    assert price_at(urdb(several, label="abc", tier=2), "2025-07-01T12:00") == 300
-
-
-def test_a_urdb_demand_charge_needs_a_load(urdb, tmp_path):
-    alone = build_timeline(urdb(RATE))
-    assert alone.prices[0].demand_charge_per_mw_month == 0
-    assert any(is_warning(note) and "no site.load" in note for note in alone.notes)
-    site = {"site.load": write(tmp_path, tidy())}
-    assert build_timeline(urdb(RATE, site)).prices[0].demand_charge_per_mw_month == 13_000
-    own = urdb(RATE, site | {"tariff.demand_charge_per_kw_month": 7})
-    assert build_timeline(own).prices[0].demand_charge_per_mw_month == 7000
-
-
-@pytest.mark.parametrize(
-    ("part", "words"),
-    [
-        ({"demandratestructure": [[{"rate": 0}], [{"rate": 5}]]}, "time-of-use demand"),
-        ({"coincidentratestructure": [[{"rate": 5}]]}, "coincident"),
-        ({"lookbackPercent": 0.8}, "ratchet"),
-        ({"fixedchargefirstmeter": 250}, "fixed charges"),
-        ({"mincharge": 250}, "minimum charges"),
-        ({"flatdemandunit": "kVA"}, "(per kVA) is not modelled"),
-        ({"energyratestructure": [[{"rate": 0.1, "sell": 0}]] * 2}, "sell rates"),
-    ],
-)
-def test_what_is_not_modelled_is_named(urdb, part, words):
-    assert said(urdb(RATE | part), words)
-    assert not said(urdb(RATE), words)
-
-
-@pytest.mark.parametrize("key", [key for key in RATE if key != "label"])
-@pytest.mark.parametrize("value", ["x", [[7] * 24] * 12, [[{"rate": "free"}]], [[]], {"a": 1}])
-def test_a_broken_urdb_rate_names_its_field(urdb, key, value):
-    with pytest.raises(InputError, match=key):
-        urdb(RATE | {key: value})
-
-
 def test_the_manuals_tariff_is_valid(simple):
     page = (Path(planner.__file__).parents[1] / "docs" / "data-files.md").read_text("utf-8")
     case = simple(tomllib.loads(page.split("## Tariffs")[1].split("```")[1].removeprefix("toml")))
     assert [price_at(case, "2025-07-01T20:00", year) for year in (5, 6)] == [1260, 800]
+
+
+def test_chinese_holidays_are_weekends_and_working_weekends_are_not(simple):
+    weekend = {"hours": "0-24", "days": "weekend", "price_per_mwh": 50, "overrides": True}
+    deep = {"hours": "11-14", "days": "holiday", "price_per_mwh": 9}
+    case = simple({"site.holidays": "CN", "tariff.periods": [*BASE, weekend, deep]})
+    # In 2025, 1 to 8 October were holidays, and Saturday the 11th was worked.
+    times = ["10-01T10:00", "10-01T12:00", "10-09T12:00", "10-11T12:00", "10-12T12:00"]
+    assert [price_at(case, f"2025-{time}") for time in times] == [50, 9, 1000, 1000, 50]
+    listed = case.with_values({"site.holidays": ["2025-10-09..2025-10-10", "2025-12-25"]})
+    assert [price_at(listed, f"2025-{time}") for time in times] == [1000, 1000, 9, 50, 50]
+
+
+@pytest.mark.parametrize("holidays", ["Narnia", ["2025-02-30"], ["2025-10-08..2025-10-01"], [3], 3])
+def test_holidays_that_cannot_be_read_are_refused(simple, holidays):
+    with pytest.raises(InputError, match=r"site\.holidays"):
+        simple({"site.holidays": holidays})
+
+
+@pytest.mark.parametrize("step", [1, 5, 10])
+def test_finer_data_are_averaged_to_the_demand_window_by_time(simple, tmp_path, step):
+    times = pd.date_range("2025-03-03", periods=2880 // step, freq=f"{step}min")
+    spike = (times.hour == 9) & (times.minute >= 10) & (times.minute < 20)
+    text = pd.DataFrame({"time": times, "load_mw": 1 + 3 * spike}).to_csv(index=False)
+    case = simple({"site.load": write(tmp_path, text), "tariff.demand_charge_per_kw_month": 9})
+    assert build_timeline(case).load_mw[0, 35:39] == pytest.approx([1, 2, 2, 1])
+    hourly = build_timeline(case.with_values({"tariff.demand_window_minutes": 60}))
+    assert hourly.load_mw[0, 8:11] == pytest.approx([1, 1.5, 1])
+    unbilled = build_timeline(case.with_values({"tariff.demand_charge_per_kw_month": None}))
+    assert unbilled.step_minutes == step
+
+
+def test_the_spread_follows_its_factors_and_the_last_holds(simple):
+    result = planner.evaluate(simple({"tariff.spread_by_year": [1, 0.9, 0.5]}))
+    income = result.cashflow[["arbitrage", "losses"]].sum(axis=1)[1:5]
+    by_hand = [365 * (18 * (300 + 700 * f) - 20 / 0.9 * 300) for f in (1, 0.9, 0.5, 0.5)]
+    assert income.tolist() == pytest.approx(by_hand)
+
+
+def test_each_year_of_a_file_prices_its_own_operating_year(simple, tmp_path):
+    times = pd.date_range("2022-11-01", "2026-01-01", freq="h", inclusive="left")
+    price = np.where(times.hour < 8, 300, 1000 + 100 * (times.year - 2023))
+    file = write(tmp_path, pd.DataFrame({"time": times, "CNY/MWh": price}).to_csv(index=False))
+    each = {"file": file, "year": "each"}
+    result = planner.evaluate(simple({"tariff.periods": None, "tariff.prices": each}))
+    income = result.cashflow[["arbitrage", "losses"]].sum(axis=1)[1:5]
+    by_hand = [365 * (18 * peak - 20 / 0.9 * 300) for peak in (1000, 1100, 1200, 1200)]
+    assert income.tolist() == pytest.approx(by_hand)
+    assert said(result, "incomplete years were left out: 2022")
+    with pytest.raises(InputError, match="only for a station's tariff"):
+        simple({"site.load": each | {"unit": "MW"}})

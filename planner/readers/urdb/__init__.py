@@ -1,0 +1,1 @@
+"""Rates of the OpenEI Utility Rate Database (URDB)."""
