@@ -43,7 +43,7 @@ _MULTIPLIED = re.compile(
 _MULTIPLIED_AFTER = re.compile(
     r"[ ,()\[\]]*(?:in )?(?:[x×*] ?10|'?000|thousand|million|[万亿](?!\w))"
 )
-_PER_SOMETHING = re.compile(r" ?(?:[-/·]|per ) ?(?:m2|kw|mw|d\b|day|week|mo|y|a\b|月|年|日|天)")
+_PER_SOMETHING = re.compile(r" ?(?:[-/·]|per ) ?(?:m\^?2|kw|mw|d\b|day|week|mo|y|a\b|月|年|日|天)")
 _PREFIXES = {"": -6, "k": -3, "m": 0, "g": 3}
 _CODES = (
     "eur usd cny gbp jpy aud cad nzd chf sek nok dkk pln czk huf ron bgn inr krw brl mxn zar sgd "

@@ -16,6 +16,7 @@ from planner.readers.series.registers import is_running_total
 from planner.readers.tables.numbers import Numerals
 from planner.readers.tables.outline import as_text
 from planner.readers.tables.table import RawTable
+from planner.readers.times.publishers import publisher_of
 from planner.readers.times.timecolumns import counts_in
 from planner.readers.units import Unit, unit_in, words_of
 from planner.text import warn
@@ -24,11 +25,15 @@ _OTHER_THINGS = re.compile(
     r"reactive|[kmg]va|factor|temp|volt|current|humid|freq|co2|cost|amount|multiplier|%|°|m/s"
     r"|(?<![a-z])(?:id|ptid|no|index|flag|status|quality|version|code|pf|ct|pt|[km]wp)(?![a-z])"
     r"|(?<![a-z])(?:ean|mprn|mpan|nmi|prm|cups|serial|account)(?![a-z])"
-    r"|irradia|radiation|w/m2|height|speed|albedo|\[hz\]|辐照|风速"
+    r"|irradia|radiation|w/m\^?2|height|speed|albedo|\[hz\]|辐照|风速"
+    r"|(?<![a-z])(?:ghi|dni|dhi|dew|cloud|precip|rain|pressure|occupan)|资产号"
     r"|无功|因数|电压|电流|温|湿度|频率|倍率|变比|电费|金额|序号|编号|户号|表号|代码"
 )
 _NOT_THE_SITE = re.compile(r"forecast|prognos|pv|solar|wind|export|预测|光伏|反向")
-_NOT_THE_PLANT = re.compile(r"forecast|prognos|load|demand|consum|\bdc\b|预测|负荷|用电|直流")
+_NOT_THE_PLANT = re.compile(
+    r"forecast|prognos|load|demand|consum|grid|import|batter|\bdc\b|预测|负[荷载]|用电|电网|储能|直流"
+)
+_SUNSHINE = re.compile(r"irradia|w/m\^?2|辐照")
 _UNIT_COLUMN = re.compile(r"\b(?:units?|uom|unité?e?|einheit|currency)\b|单位|币种")
 _RATING = re.compile(
     r"(?i)\d[\d.,]* ?(?:万?[kmg]wh?|万?[千兆]瓦时?)|(?:size|capacity|rated|容量)[^;\d]{0,20}\d"
@@ -111,6 +116,10 @@ def choose_column(table: RawTable, columns: Sequence[int], quantity: Quantity | 
         raise table.error(
             f"no column holds numbers beside the times; the columns are {listed(table.header)}"
         )
+    if quantity == "output" and (usual := publisher_of(table).output):
+        delivered = [n for n in columns if table.header[n].startswith(usual)]
+        if len(delivered) == 1:
+            return delivered[0]
     fitting = plausible(table, columns, quantity)
     named = [n for n in fitting if quantity_of(_meaning(table, n))]
     if len(others := [n for n in fitting if not _is_register(table, n)]) == 1:
@@ -182,6 +191,11 @@ def settle_unit(
     unit = stated if given is None else unit_in(given, priced=quantity not in POWERS)
     name, what = quoted(table.header[column]), quantity.replace("_", " ")
     if unit is None or unit.kind not in kinds:
+        if given is None and _SUNSHINE.search(words_of(_meaning(table, column))):
+            raise table.error(
+                f"{name} is sunshine on a square metre, not {what}; export the plant's power (in "
+                "PVGIS, hourly data with PV power), or set unit and multiplier to scale it"
+            )
         if given is not None:
             problem = f"unit is {quoted(given)}, which is not a unit of {what}"
         elif unit is None:

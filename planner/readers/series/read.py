@@ -20,7 +20,7 @@ from planner.readers.series.selection import Selection
 from planner.readers.series.titles import day_in_title, year_in_title
 from planner.readers.tables.table import naming
 from planner.readers.times.datetext import read_moments
-from planner.readers.times.read import Times, in_year, read_times
+from planner.readers.times.read import Times, in_year, is_typical_year, read_times
 from planner.readers.times.timecolumns import beside
 from planner.readers.units import RESERVE_UNITS, Unit, magnitude_warnings, words_of
 from planner.text import say, warn
@@ -152,6 +152,16 @@ class _Reader(Selection):
     def _times(self, column: int, present: np.ndarray) -> Times:
         found = beside(self.table, self.found, column)
         times = read_times(self.table, found, present, self.reference.dates)
+        if times.has_year and is_typical_year(times):
+            self.notes.append(
+                say(
+                    "{file}: the months come from several years, and were read as one typical "
+                    "year.",
+                    file=self.file,
+                )
+            )
+            times = replace(in_year(times, NOMINAL_START.year), has_year=False)
+            return in_year(times, self.reference.year) if self.reference.year else times
         if times.has_year:
             return times
         if year := self.year or year_in_title(self.table):
@@ -164,7 +174,8 @@ class _Reader(Selection):
     def _laid_out(self, times: Times, values: np.ndarray, ratios: np.ndarray | None) -> TimeGrid:
         """Times that name no zone are in UTC if only that puts the sun's peak near midday."""
         notes: list[str] = []
-        grid = lay_out(self.table, times, values, self.reference, notes, ratios)
+        sampled = self.quantity == "output" and all(u.kind == "power" for u in self.units.values())
+        grid = lay_out(self.table, times, values, self.reference, notes, ratios, sampled)
         if self.reference.timezone and times.offset is None and self._sun_is_off(grid):
             said: list[str] = [
                 warn(
@@ -174,7 +185,7 @@ class _Reader(Selection):
                 )
             ]
             in_utc = replace(times, offset=np.zeros(len(values)))
-            moved = lay_out(self.table, in_utc, values, self.reference, said, ratios)
+            moved = lay_out(self.table, in_utc, values, self.reference, said, ratios, sampled)
             if not self._sun_is_off(moved):
                 grid, notes = moved, said
         self.notes += notes
@@ -192,6 +203,10 @@ class _Reader(Selection):
         """Ask about a running total, and give a plant its nights."""
         for place, (column, unit) in enumerate(self.units.items()):
             name = self.table.header[column]
+            if self.reference.cumulative:
+                labels = [v for v in self.reference.where.values() if isinstance(v, str)]
+                for label in (name, *labels):
+                    self.notes += registers.rate_warnings(label, self.file)
             named = unit.kind == "power" and registers.NAMES_A_TOTAL.search(words_of(name))
             open_to_it = self.reference.cumulative is None and (unit.kind == "energy" or named)
             if open_to_it and registers.is_running_total(grid.values[:, place], name):

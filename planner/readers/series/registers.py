@@ -17,10 +17,18 @@ from planner.readers.tables.table import RawTable
 from planner.readers.units import words_of
 from planner.text import say, warn
 
-NAMES_A_TOTAL = re.compile(r"cumul|kumul|zählerstand|meter reading|累计|累積|示数|示值|底度|表码")
+NAMES_A_TOTAL = re.compile(
+    r"cumul|kumul|zählerstand|meter reading|累计|累積|示数|示值|底度|表码|向有功总(?!功|加)"
+)
+_ONE_RATE = re.compile(r"(?:[功量能值数) (]|^)(?:尖峰?|高?峰|平|[低深]?谷)(?:[段时电示 ()]|$)")
 _RATIO = re.compile(r"倍率|变比|multiplier|wandlerfaktor|^[cp]t(?: ratio)?$")
-_TITLED_RATIO = re.compile(r"(?:\w*倍率|multiplier) ?[:=]? ?(?!1(?![\d.]))\d+")
+_TITLED_RATIO = re.compile(
+    r"(?:\w*(?:倍率|变比)|multiplier|wandlerfaktor|\b[cp]t(?: ratio|(?= ?[:=])))"
+    r" ?[:=]? ?(?!1(?![\d./]))[\d/]+"
+)
+_WHOLE_RATIO = re.compile(r"倍率|multiplier|wandlerfaktor")
 _LEAP = 10  # Times the usual high rate of use, past which a rise is not taken for use.
+_STEEP = 3  # And past which it is doubted.
 
 
 def is_running_total(values: np.ndarray, name: str = "") -> bool:
@@ -30,17 +38,37 @@ def is_running_total(values: np.ndarray, name: str = "") -> bool:
     count, falls, ups = len(rises), (rises < 0).sum(), (rises > 0).sum()
     dips = ((rises < 0) & (values[1:] > values[:-1] / 4)).sum()
     steady = dips <= (count >= 47) + count // 300 or NAMES_A_TOTAL.search(words_of(name))
-    return bool(steady) and count >= 23 and falls < count / 20 and ups > max(count / 5, 6 * falls)
+    busy = ups > max(count / 5, 6 * falls) or ups >= 12 * (falls + 1)  # A site may mostly be idle.
+    return bool(steady and busy) and count >= 23 and falls < count / 20
+
+
+def rate_warnings(name: str, file: str) -> list[str]:
+    """For the register of one tariff period, which stands still in the others."""
+    if not _ONE_RATE.search(words_of(name)):
+        return []
+    return [
+        warn(
+            "{file}: {column} counts one tariff period only; the whole load is in the total (总).",
+            file=file,
+            column=quoted(name),
+        )
+    ]
 
 
 def ratios_of(table: RawTable, reference: SeriesRef, notes: list[str]) -> np.ndarray | None:
     """Each row's multiplier. A blank, as under a merged cell, takes the one above."""
     file, given = Path(table.file).name, reference.multiplier
-    if given is None:
+    column = table.find(given, "multiplier") if isinstance(given, str) else None
+    # A CT's ratio is only a part of the whole where there is a PT too.
+    if given is None or (
+        column is not None and not _WHOLE_RATIO.search(words_of(table.header[column]))
+    ):
         names = [
             name
             for n, name in enumerate(table.header)
-            if _RATIO.search(words_of(name)) and {*map(as_text, table.sample(n))} - {"1"}
+            if n != column
+            and _RATIO.search(words_of(name))
+            and {*map(as_text, table.sample(n))} - {"1"}
         ]
         notes += [
             warn(
@@ -51,9 +79,9 @@ def ratios_of(table: RawTable, reference: SeriesRef, notes: list[str]) -> np.nda
             )
             for name in names or _TITLED_RATIO.findall(words_of(" ".join(table.titles)))[:1]
         ]
+    if given is None:
         return None
-    if isinstance(given, str):
-        column = table.find(given, "multiplier")
+    if column is not None:
         ratios = pd.Series(table.numbers(column, reference.decimal, notes)).ffill().bfill()
         if not (ratios > 0).all():
             place = table.place(int(np.argmin(ratios > 0)))
@@ -72,7 +100,7 @@ def energy_between(
 
     What a missed or false reading hides is spread evenly, over a short gap.
     """
-    known = np.flatnonzero(~np.isnan(readings))
+    known = _without_dead_ends(minutes, readings)
     if len(known) < 2:
         raise InputError("there are fewer than two readings; give at least a day of them")
     kept = known[~_false_readings(minutes[known], readings[known])]
@@ -124,6 +152,14 @@ def energy_between(
                 **told(changed),
             )
         )
+    if (steep := _leaps(rises / spans, _STEEP)).any():
+        notes.append(
+            warn(
+                "{file}: a lone rise far above the rest was kept as use, and sets the peak; if the "
+                "meter was changed, check it (times: {count}, first by {first}).",
+                **told(steep),
+            )
+        )
     if missed.any():
         notes.append(
             (warn if spans[missed].sum() > 0.05 * spans.sum() else say)(
@@ -145,6 +181,21 @@ def energy_between(
     return rate * np.diff(minutes)
 
 
+def _without_dead_ends(minutes: np.ndarray, readings: np.ndarray) -> np.ndarray:
+    """Where there are readings, less the zeros at either end that stand for none taken."""
+    known = np.flatnonzero(~np.isnan(readings))
+    live = np.flatnonzero(readings[known])
+    if len(live) < 2:
+        return known
+    inner = known[live[0] : live[-1] + 1]
+    totals = readings[inner]
+    high = _usual_high(np.diff(totals) / np.diff(minutes[inner])) * np.median(np.diff(minutes))
+    if totals[0] <= _LEAP * high:  # This total does start from zero.
+        return known
+    restarts = (totals <= high).any()
+    return known[live[0] :] if restarts else inner
+
+
 def _is_coarse(totals: np.ndarray, rises: np.ndarray) -> bool:
     """Whether the use in an interval is only a few of the register's last digit."""
     digits = next((n for n in range(6) if (totals.round(n) == totals).all()), 6)
@@ -156,10 +207,10 @@ def _usual_high(rates: np.ndarray) -> float:
     return float(np.quantile(rising, 0.95, method="lower")) if len(rising) else 0.0
 
 
-def _leaps(rates: np.ndarray) -> np.ndarray:
+def _leaps(rates: np.ndarray, times: float = _LEAP) -> np.ndarray:
     """Rises far above both the usual and their neighbours."""
     beside = np.maximum(np.append(rates[1:], 0), np.append(0, rates[:-1]))
-    return rates > np.maximum(_LEAP * _usual_high(rates), 3 * beside)
+    return rates > np.maximum(times * _usual_high(rates), 3 * beside)
 
 
 def _false_readings(minutes: np.ndarray, totals: np.ndarray) -> np.ndarray:

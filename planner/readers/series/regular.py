@@ -12,9 +12,10 @@ from planner.readers.choices import quoted
 from planner.readers.model import moment
 from planner.readers.reference import SeriesRef
 from planner.readers.series import clocks, registers, stamps
-from planner.readers.series.repeats import one_row_a_time
+from planner.readers.series.repeats import added_registers, one_row_a_time
 from planner.readers.tables.outline import as_text, names_a_total
 from planner.readers.tables.table import RawTable
+from planner.readers.times.publishers import publisher_of
 from planner.readers.times.read import Times
 from planner.text import say
 
@@ -85,8 +86,12 @@ def lay_out(
     reference: SeriesRef,
     notes: list[str],
     ratios: np.ndarray | None = None,
+    sampled: bool = False,
 ) -> TimeGrid:
-    """`values` is [row, column]. `ratios` are for a running total, whose rises they multiply."""
+    """`values` is [row, column]. `ratios` are for a running total, whose rises they multiply.
+
+    `sampled` values are an inverter's power, which it logs on a clock that drifts.
+    """
     file = Path(table.file).name
     present = ~np.isnan(values).all(axis=1)
     rows = timed_rows(table, times, present, notes)
@@ -112,7 +117,21 @@ def lay_out(
                 step=step,
             )
         )
-    wall, centred = _snapped(wall, step, table, rows)
+    snapped, centred, off = _snapped(wall, step, table, times, rows)
+    if off.any():
+        if reference.cumulative and off.mean() <= 0.05:  # The readings either side tell the use.
+            kept = ~off
+        elif sampled and step <= 15:
+            snapped, centred = wall // step * step, True
+            kept = np.append(True, (np.diff(snapped) != 0) | (np.diff(wall) == 0))
+        else:
+            raise InputError(
+                f"{table.place(rows[off][0])}: {moment(wall[off][0])} is off the {step}-minute "
+                f"step of the rest (rows like it: {off.sum():,}); give evenly spaced times"
+            )
+        rows, snapped, spare = rows[kept], snapped[kept], spare[kept]
+    wall = snapped
+    del snapped
     if centred:
         notes.append(
             say(
@@ -133,7 +152,8 @@ def lay_out(
     outer = [int(np.argmin(standard)), int(np.argmax(standard))]
     edges += standard[outer] - wall[outer]
     if reference.cumulative:
-        delay = step * stamps.are_read_late(times, reference.stamps, file, notes)
+        name = "" if reference.column is None else table.header[table.find(reference.column)]
+        delay = step * stamps.steps_to_reading(times, reference.stamps, name, file, notes)
         standard, edges, ending = standard + delay, edges + delay, True
     elif reference.stamps or centred:
         ending = reference.stamps == "end"
@@ -147,7 +167,11 @@ def lay_out(
     del wall
 
     joining = any(isinstance(v, list) or {*"*,"} & {*str(v)} for v in reference.where.values())
-    order = one_row_a_time(table, times, rows, standard, values, joining, notes)
+    if joining and reference.cumulative and (added := added_registers(rows, standard, values)):
+        order, values = added
+        notes.append(say("{file}: the registers that where picks were added up.", file=file))
+    else:
+        order = one_row_a_time(table, times, rows, standard, values, joining, notes)
     standard, rows, shift = standard[order], rows[order], None if shift is None else shift[order]
     values = values[rows]
     del order
@@ -160,6 +184,8 @@ def lay_out(
         edges, shift = edges - [0, minutes[-1]], None if shift is None else shift[:-1]
     else:
         minutes = _lengths(standard, step, ending)
+        if times.length is not None and not ending:
+            minutes = np.maximum(minutes, _stated_lengths(standard, times.length[rows], step))
         if len(set(minutes[:: max(len(minutes) // 5000, 1)])) > 1:
             notes.append(
                 say(
@@ -250,20 +276,23 @@ def _step_of_values(wall: np.ndarray, step: int) -> int | None:
 
 
 def _snapped(
-    wall: np.ndarray, step: int, table: RawTable, rows: np.ndarray
-) -> tuple[np.ndarray, bool]:
-    """Times on the grid, and whether they lay inside their intervals, as midpoints do."""
+    wall: np.ndarray, step: int, table: RawTable, times: Times, rows: np.ndarray
+) -> tuple[np.ndarray, bool, np.ndarray]:
+    """Times on the grid, whether they lay inside their intervals, and which are far off it."""
     grain = step if step <= 60 else 60  # Longer blocks keep to the wall clock as it changes.
+    if times.offset is not None and not ((wall - times.offset[rows]) % grain).any():
+        return wall, False, np.zeros(len(wall), bool)  # Whole hours of UTC, as on India's clock.
     slack = max(grain / 10, 1.0 if grain > 2 else 0.5)
     phase = float(np.median(np.abs((wall + grain / 2) % grain - grain / 2)))
-    phase = float(np.median(wall % grain)) if phase > slack else 0.0
+    phase = float(np.median(wall % grain)) if phase > slack or publisher_of(table).inside else 0.0
     snapped = np.round((wall - phase) / grain) * grain
-    if len(off := np.flatnonzero(np.abs(wall - phase - snapped) > slack)):
-        raise InputError(
-            f"{table.place(rows[off[0]])}: {moment(wall[off[0]])} is off the {step}-minute step of "
-            f"the rest (rows like it: {len(off):,}); give evenly spaced times"
-        )
-    return snapped, phase > 0
+    return snapped, phase > 0, np.abs(wall - phase - snapped) > slack
+
+
+def _stated_lengths(standard: np.ndarray, lengths: np.ndarray, step: int) -> np.ndarray:
+    """The rows' own lengths in whole steps, as far as the next row. An end may be written 00:59."""
+    lengths = np.where(lengths <= MAX_STEP_MINUTES, (lengths + (step > 1)) // step * step, step)
+    return np.minimum(lengths, np.append(np.diff(standard), step))
 
 
 def _lengths(standard: np.ndarray, step: int, ending: bool) -> np.ndarray:

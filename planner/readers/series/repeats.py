@@ -60,6 +60,27 @@ def one_row_a_time(
     return np.delete(order, again + 1)
 
 
+def added_registers(
+    rows: np.ndarray, standard: np.ndarray, values: np.ndarray
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The order of one row a time, and values in which it has the sum of that time's readings.
+
+    None unless the registers take turns to run, as those of peak and valley hours do.
+    """
+    order = np.argsort(standard, kind="stable")
+    counts = np.unique(standard, return_counts=True)[1]
+    if (usual := int(np.median(counts))) < 2 or counts.max() > usual:
+        return None
+    order = order[np.repeat(counts == usual, counts)].reshape(-1, usual)
+    readings = values[rows[order]]
+    running = (np.diff(readings, axis=0) != 0).sum(axis=1)
+    if (running > 1).sum() >= (running == 1).sum():
+        return None
+    added = values.copy()
+    added[rows[order[:, 0]]] = readings.sum(axis=1)
+    return order[:, 0], added
+
+
 def ask_for_rows(table: RawTable, found: TimeColumns) -> None:
     """Ask for a filter if most times are written more than once, whatever the values."""
     if not found.within_day:

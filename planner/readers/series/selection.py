@@ -110,7 +110,11 @@ class Selection:
                 problem = f"{quoted(wanted)} holds times; set column to one of {listed(options)}"
                 raise ask(problem, table.file, "column", options)
         else:
-            column = columns.choose_column(table, self.candidates, self.asked)
+            offered = self.candidates
+            if self.reference.cumulative:  # A meter gives its power beside its readings.
+                units = {n: unit_in(table.header[n]) for n in offered}
+                offered = [n for n, u in units.items() if not u or u.kind != "power"] or offered
+            column = columns.choose_column(table, offered, self.asked)
         if len(self.candidates) > 1 and wanted != table.header[column]:
             name = quoted(table.header[column])
             self.notes.append(

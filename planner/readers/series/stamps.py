@@ -1,12 +1,17 @@
 """Whether times mark the starts or the ends of their intervals."""
 
+import re
+
 import numpy as np
 
 from planner.days import DAY_MINUTES
 from planner.readers.choices import ChoiceError
 from planner.readers.model import moment
 from planner.readers.times.read import Times
+from planner.readers.units import words_of
 from planner.text import warn
+
+_OPENING_READING = re.compile(r"previous|opening|start|上次|上期|期初|起始|开始|起[码度数]")
 
 
 def with_midnights(day: np.ndarray, clock: np.ndarray) -> tuple[np.ndarray, bool]:
@@ -25,12 +30,20 @@ def _taken_as_ends(file: str) -> str:
     )
 
 
-def are_read_late(times: Times, given: str | None, file: str, notes: list[str]) -> bool:
-    """Whether a meter's readings are for ranges or numbered periods, and taken at their ends."""
+def steps_to_reading(
+    times: Times, given: str | None, column: str, file: str, notes: list[str]
+) -> int:
+    """How many steps after its row's time a meter was read.
+
+    In a range or a numbered period that is at its end, unless the column holds opening readings.
+    """
+    if _OPENING_READING.search(words_of(column)):
+        starts = given == "start" if given else times.ending is False
+        return 0 if starts else -1
     late = times.ending is False and not times.said_by and given != "start"
     if late and given is None and times.length is None:
         notes.append(_taken_as_ends(file))
-    return late
+    return int(late)
 
 
 def are_ends(
@@ -75,7 +88,7 @@ def are_ends(
     if not utc_day and (opens_late or (last == 0 and first == 2 * step < 120)):
         notes.append(_taken_as_ends(file))
         return True
-    if opens_late or (last == 0 and first != 0):
+    if opens_late or (last == 0 and first != 0) or times.unanchored:
         notes.append(
             warn(
                 "{file}: the times could mark the start or the end of each interval, and were "

@@ -14,10 +14,10 @@ from planner.errors import InputError
 from planner.readers.choices import quoted
 from planner.readers.tables.outline import as_text
 
-_COLUMNS = ("channel", "unit", "interval start", "value")
+_COLUMNS = ("channel", "unit", "interval start", "interval end", "value")
 HEADERS = {"NEM12": ("NMI", *_COLUMNS), "Green Button XML": ("meter ID", *_COLUMNS)}
 # A row's number in the file, and then its cells.
-Reading = tuple[int, str, str, str, str, str | float]
+Reading = tuple[int, str, str, str, str, str, str | float]
 
 _NEM_CLOCK = "+10:00"  # Market time, all year and in every state.
 _ESPI_UNITS = {"72": "Wh", "38": "W"}
@@ -49,9 +49,11 @@ def nem12_readings(cells: np.ndarray) -> list[Reading]:
                 quality, day = texts[1 + count], len(readings)
                 if not quality[:1].isalpha():
                     raise ValueError
-                for n, value in enumerate(row[2 : 2 + count]):
-                    time = f"{date + timedelta(minutes=n * step):%Y-%m-%d %H:%M}{_NEM_CLOCK}"
-                    readings.append((number, *channel, time, "" if quality == "N" else value))
+                times = (
+                    f"{date + timedelta(minutes=n * step)}{_NEM_CLOCK}" for n in range(count + 1)
+                )
+                for span, value in zip(pairwise(times), row[2 : 2 + count], strict=True):
+                    readings.append((number, *channel, *span, "" if quality == "N" else value))
             elif kind == "400" and texts[2] == "N":  # Null data are written as zeros.
                 for n in range(day + int(texts[0]) - 1, day + int(texts[1])):
                     readings[n] = (*readings[n][:-1], "")
@@ -98,7 +100,9 @@ def _links(entry: ElementTree.Element, *relations: str) -> set[str]:
     return {link.get("href", "").rstrip("/") for link in links if link.get("rel") in relations}
 
 
-def _espi_readings(feed: ElementTree.Element) -> Iterator[tuple[str, str, str, str, str | float]]:
+def _espi_readings(
+    feed: ElementTree.Element,
+) -> Iterator[tuple[str, str, str, str, str, str | float]]:
     def entries(kind: str) -> list[ElementTree.Element]:
         found = feed.iterfind(".//{*}entry")
         return [entry for entry in found if entry.find(f".//{{*}}{kind}") is not None]
@@ -132,8 +136,12 @@ def _espi_readings(feed: ElementTree.Element) -> Iterator[tuple[str, str, str, s
         meter = str(meters.index(owners[0]) + 1) if owners else "1"
         for reading in block.iterfind(".//{*}IntervalReading"):
             value = _field(reading, "value")
-            start = _espi_time(int(_field(reading, "start")), *zone)
-            yield meter, flow, unit, start, float(f"{value}e{power}") if value else ""
+            first, length = int(_field(reading, "start")), int(_field(reading, "duration", "0"))
+            start, end = (
+                _espi_time(first, *zone),
+                _espi_time(first + length, *zone) if length else "",
+            )
+            yield meter, flow, unit, start, end, float(f"{value}e{power}") if value else ""
 
 
 def _espi_time(seconds: int, offset: int, summer: int, first_rule: int, last_rule: int) -> str:

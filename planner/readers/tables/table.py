@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -78,10 +78,12 @@ class RawTable:
             return self.header.index(column)
         wanted, names = folded(column), [folded(name) for name in self.header]
         stems = [re.split(r" ?[(\[]| [kmg]wh?$", name)[0] for name in names]
+        bare = partial(re.sub, r"[(\[].*?[)\]]| ", "")
         word = re.compile(rf"(?<![a-z0-9]){re.escape(wanted)}(?![a-z0-9])")
         for found in (
             [n for n, name in enumerate(names) if name.replace(" ", "") == wanted.replace(" ", "")],
             [n for n, stem in enumerate(stems) if stem == wanted],
+            [n for n, name in enumerate(names) if bare(name) == wanted.replace(" ", "")],
             [n for n, name in enumerate(names) if wanted and word.search(name)],
         ):
             if len(found) == 1:

@@ -1,4 +1,4 @@
-"""What some publishers' files do not say about their own times."""
+"""What some publishers' files do not say about their own times and columns."""
 
 import re
 from typing import NamedTuple
@@ -11,12 +11,19 @@ class Publisher(NamedTuple):
     mark: str  # A pattern in the titles, the header or the footnotes.
     ending: bool | None = None
     in_utc: bool = False
+    inside: bool = False  # Each time lies somewhere within its interval, even at 00:55.
+    output: str = ""  # The column of what the plant delivers.
 
 
 _PUBLISHERS = (
     Publisher("AEMO", r"\bSETTLEMENTDATE\b.*\b(?:RRP|TOTALDEMAND)\b", ending=True),
     Publisher("Enedis", r"Identifiant PRM.*Horodate", ending=True),
-    Publisher("PVGIS", r"Radiation database.*PVGIS|PVGIS \(c\)|\bG\(i\) H_sun\b", in_utc=True),
+    Publisher(
+        "PVGIS", r"Radiation database.*PVGIS|PVGIS \(c\)|\bG\(i\) H_sun\b", in_utc=True, inside=True
+    ),
+    Publisher("PVWatts", r"PVWatts", output="AC System Output"),
+    Publisher("PVsyst", r"^PVsyst", output="E_Grid"),
+    Publisher("renewables.ninja", r"Renewables\.ninja", ending=False),
 )
 
 

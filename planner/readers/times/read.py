@@ -27,7 +27,8 @@ from planner.readers.units import words_of
 
 _ENDS = re.compile(
     r"(?<![a-z])(?:(?:hour|interval|period|time)?ei?nd(?:e|ing|time|date|zeit|tijd)?|he|bis|to|until"
-    r"|fine?|fim|hasta|tot|till?|slutt?|koniec)(?![a-z])|intervalend|结束|結束|截止|终止|终点|終了"
+    r"|fine?|fim|hasta|tot|till?|slutt?|koniec)(?![a-z])|intervall?end|endzeit|dtend"
+    r"|结束|結束|截止|终止|终点|終了"
 )
 _STARTS = re.compile(
     r"start|begin|(?<![a-z])(?:from|von|van|fra|från|hb|d[ée]but|desde|in[ií][cz]io)(?![a-z])"
@@ -38,9 +39,12 @@ _TITLED_UTC = re.compile(
     rf"(?:times?|stamps?|zone|时区|时间)(?: are| is| given)*(?: in|:|为)? ?{_UTC.pattern}"
 )
 _TITLED_STAMPS = re.compile(
-    r"(?:hour|interval|period)s?[ -](ending|beginning|starting)"
-    r"|(end|start|beginning) of (?:the |each )?(?:hour|interval|period)"
-    r"|时段的?(结束|开始|终点|起点)"
+    r"(?:(?:hour|interval|period|minute)s?[ -](?:end(?:ing)?|beginning|start(?:ing)?)\b"
+    r"|(?:end|start|beginning) of (?:the |each )?(?:[\w-]+ ){0,2}?(?:hour|interval|period)\b"
+    r"|intervall(?:ende|beginn)\b|(?:时段|区间|间隔|周期|分钟|小时)的?(?:结束|开始|起始|终点|起点))"
+    # With a date, the words give the span of the whole file.
+    r"(?![- ]use|(?:时间|时刻|日期| date| time| on)?[ :=]*"
+    r"(?:\d{1,4}[-/.年]\d\d?[-/.月]|(?:\d\d?[ -][a-z]{3,9}|[a-z]{3,9}\.? \d\d?),?[ -]\d{4}))"
 )
 
 
@@ -58,6 +62,7 @@ class Times:
     has_year: bool = True
     order: str = ""
     said_by: str = ""  # The words that `ending` rests on, if it is not plain from the layout.
+    unanchored: bool = False  # Numbered hours that do not show whether they count from 0 or 1.
 
     @property
     def wall(self) -> np.ndarray:
@@ -102,6 +107,17 @@ def in_year(times: Times, year: int) -> Times:
     dates = [moment(day) for day in days]
     moved = [day_number(year, int(date[5:7]), int(date[8:10])) for date in dates]
     return replace(times, day=np.array([*moved, np.nan])[codes], has_year=True)
+
+
+def is_typical_year(times: Times) -> bool:
+    """Whether each day of the year comes once, in months that are taken from several years."""
+    days = pd.unique(times.day)
+    days = days[~np.isnan(days)].astype(np.int64)
+    if len(days) != 365 or np.ptp(days) < 2 * 365 * DAY_MINUTES:
+        return False
+    dates = [moment(day) for day in days]
+    once = len({date[5:10] for date in dates} - {"02-29"}) == 365
+    return once and len({date[:7] for date in dates}) == 12
 
 
 def _written(table: RawTable, column: int) -> list[str]:
@@ -262,6 +278,8 @@ def _counted(
         clock = counts * (60 if distinct[-1] <= 24 else 1)
     elif distinct[0] == 0 and distinct[-1] <= 23:
         clock = 60 * counts
+    elif role == "hour" and distinct[0] > 1 and distinct[-1] <= 23:  # Daylight hours only.
+        return Times(day, 60 * counts, (column,), ending, said_by=said_by, unanchored=True)
     else:
         clock = _period_clock(counts + (distinct[0] == 0), day, present)
         ending, said_by = False, ""

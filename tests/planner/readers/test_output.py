@@ -85,9 +85,7 @@ def test_pvwatts(tmp_path):
         for t, v in zip(YEAR, sun(YEAR), strict=True)
     )
     text = head + "\n".join(rows) + '\n"Totals"," "," ","1","2","3"'
-    with pytest.raises(InputError, match="AC System Output"):
-        read(tmp_path, text, "output")
-    np.testing.assert_allclose(read(tmp_path, None, "output", column="AC").values, sun(YEAR) / 1e6)
+    np.testing.assert_allclose(read(tmp_path, text, "output").values, sun(YEAR) / 1e6)
 
 
 @pytest.mark.parametrize("local", [True, False])
