@@ -161,7 +161,7 @@ class _Reader(Selection):
                 )
             )
             times = replace(in_year(times, NOMINAL_START.year), has_year=False)
-            return in_year(times, self.reference.year) if self.reference.year else times
+            return in_year(times, self.year) if self.year else times
         if times.has_year:
             return times
         if year := self.year or year_in_title(self.table):

@@ -82,7 +82,7 @@ def ratios_of(table: RawTable, reference: SeriesRef, notes: list[str]) -> np.nda
     if given is None:
         return None
     if column is not None:
-        ratios = pd.Series(table.numbers(column, reference.decimal, notes)).ffill().bfill()
+        ratios = pd.Series(_ratio_column(table, column, reference, notes)).ffill().bfill()
         if not (ratios > 0).all():
             place = table.place(int(np.argmin(ratios > 0)))
             raise InputError(f"{place}, column {quoted(given)}: give a multiplier above 0")
@@ -91,6 +91,24 @@ def ratios_of(table: RawTable, reference: SeriesRef, notes: list[str]) -> np.nda
     shown = ", ".join(f"{ratio:.10g}" for ratio in ratios.unique()[:5])
     notes.append(say("{file}: the values were multiplied by {ratio}.", file=file, ratio=shown))
     return ratios.to_numpy(float)
+
+
+def last_of_old_meters(minutes: np.ndarray, readings: np.ndarray) -> np.ndarray:
+    """Readings that share their time with the far lower first one of a new meter."""
+    last = np.append((np.diff(minutes) == 0) & (readings[1:] < readings[:-1] / 2), False)
+    return last & (last.sum() <= 1 + len(last) // 2000)  # Any more are stacked meters.
+
+
+def _ratio_column(
+    table: RawTable, column: int, reference: SeriesRef, notes: list[str]
+) -> np.ndarray:
+    """A transformer's ratio may be written 100/5."""
+    if not any("/" in as_text(cell) for cell in table.sample(column)):
+        return table.numbers(column, reference.decimal, notes)
+    parts = pd.Series(table.texts(column)).str.extract(r"^(\d+) ?(?:/ ?([1-9]\d*))?$").astype(float)
+    ratios = (parts[0] / parts[1].fillna(1)).to_numpy()
+    unread = np.isnan(ratios) & (table.cells[:, column] != "")
+    return table.numbers(column, reference.decimal, notes) if unread.any() else ratios
 
 
 def energy_between(

@@ -146,6 +146,8 @@ def lay_out(
     edges = np.array([wall.min(), wall.max()])
     if spare.any():
         filled &= ~spare | ~np.isin(wall, wall[filled & ~spare])
+    if reference.cumulative:
+        filled &= ~registers.last_of_old_meters(wall, values[rows, 0])
     shown = clocks.shift_in_blanks(wall, filled, values[rows])
     rows, wall = rows[filled], wall[filled]
     standard, shift = clocks.standard_time(wall, rows, shown, values, times, reference, file, notes)

@@ -152,3 +152,15 @@ def test_a_typical_year_of_months_from_several_years(tmp_path):
     series = read(tmp_path, None, "output", unit="kW", year=2023)
     assert_is(series, sun(times), times)
     assert said(series, "typical year")
+
+
+def test_old_and_new_meter_read_at_one_time(tmp_path):
+    totals = np.append(9000 + 100 * np.arange(31), 100 * np.arange(43))
+    series = read(tmp_path, table(totals, EDGES.insert(30, EDGES[30]), METER), cumulative=True)
+    assert_is(series, np.full(72, 100))
+    assert warned(series, "meter is changed")
+
+
+def test_a_ratio_written_as_a_fraction(tmp_path):
+    text = table([f"{total},100/5" for total in TOTALS], EDGES, f"{METER},CT")
+    assert_is(read(tmp_path, text, cumulative=True, multiplier="CT"), 20 * USE)
