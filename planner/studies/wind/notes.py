@@ -19,7 +19,7 @@ from planner.studies.wind.strategies import (
     can_choose,
     winners,
 )
-from planner.text import say, warn
+from planner.text import DailyMoney, say, warn
 
 Strategies = Mapping[str, Strategy]
 
@@ -58,13 +58,12 @@ def _flat_lease_warning(inputs: Inputs, strategies: Strategies) -> Iterator[str]
     if gain > 1e-9 * abs(best.outcome.profit.item()):
         yield warn(
             "Leases are ranked under the time-of-use tariff only. Under the flat one, "
-            '"{name}" with {size:,.5g} MWh would earn {gain:,.0f} {currency} a day more than the '
+            '"{name}" with {size:,.5g} MWh would earn {gain} a day more than the '
             "advice. To rank them so, set prices.peak_per_mwh to the flat price and offpeak_ratio "
             "to 1.",
             name=NAMES[lease.code],
             size=lease.capacity_mwh.item(),
-            gain=gain,
-            currency=inputs.spec.currency,
+            gain=DailyMoney(gain, inputs.spec.currency),
         )
 
 
@@ -192,6 +191,11 @@ def _storage_notes(inputs: Inputs, strategies: Strategies) -> Iterator[str]:
             )
     if not (spec.ageing and spec.ageing.fades):
         yield say("No ageing is given: the cost of owning is understated.")
+    elif spec.farm.output:
+        yield say(
+            "Those terms are the two-state model's. In the replay, each size ages by the cycles "
+            "that it makes on farm.output."
+        )
     if np.asarray(inputs.owned.cost_per_mwh_day).item() <= 0:
         yield warn("Owned capacity costs nothing; check [costs].")
 
@@ -231,13 +235,12 @@ def reading_notes(inputs: Inputs, exact: Strategies, published: Strategies) -> I
     if best != theirs:
         lost = exact[best].outcome.profit - _true_profit(published[theirs])
         yield warn(
-            "The published algebra would choose {theirs}, not {best}, and lose {lost:z,.0f} "
-            "{currency} a day. It takes the mean noise ({mean:.4g} MWh) for zero, lets "
+            "The published algebra would choose {theirs}, not {best}, and lose {lost} "
+            "a day. It takes the mean noise ({mean:.4g} MWh) for zero, lets "
             "probabilities leave 0 to 1, and ignores the night surplus.",
             theirs=theirs,
             best=best,
-            lost=lost.item(),
-            currency=inputs.spec.currency,
+            lost=DailyMoney(lost.item(), inputs.spec.currency),
             mean=inputs.noise.mean.item(),
         )
     differing = [
@@ -249,12 +252,11 @@ def reading_notes(inputs: Inputs, exact: Strategies, published: Strategies) -> I
         lost = exact[code].outcome.profit - _true_profit(published[code])
         yield say(
             "For {code} the published algebra advises {theirs:,.5g} MWh where {ours:,.5g} is "
-            "best, and would earn {lost:z,.0f} {currency} a day less: {reason}.",
+            "best, and would earn {lost} a day less: {reason}.",
             code=code,
             theirs=published[code].capacity_mwh.item(),
             ours=exact[code].capacity_mwh.item(),
-            lost=lost.item(),
-            currency=inputs.spec.currency,
+            lost=DailyMoney(lost.item(), inputs.spec.currency),
             reason=_reason(published[code]),
         )
     if stores and best == theirs and not differing and not undefined:

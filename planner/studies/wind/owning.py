@@ -45,7 +45,10 @@ def as_written(value: float) -> float:
 
 
 def owning_terms(
-    case: Case, values: Mapping[str, np.ndarray], night_wind: np.ndarray, duration_hours: np.ndarray
+    case: Case,
+    values: Mapping[str, np.ndarray],
+    cycles_a_day: np.ndarray,
+    duration_hours: np.ndarray,
 ) -> np.ndarray:
     """Rows of the cost per MWh-day, the fixed cost a day and the mean health, for each point.
 
@@ -60,7 +63,7 @@ def owning_terms(
         for key, each in values.items()
         if key.partition(".")[0] in LIFE_CYCLE_SECTIONS and key != DISCOUNT_RATE
     }
-    columns = np.broadcast_arrays(night_wind, duration_hours, rate, *varied.values())[:3]
+    columns = np.broadcast_arrays(cycles_a_day, duration_hours, rate, *varied.values())[:3]
     return _terms(station, varied, columns)
 
 
@@ -84,9 +87,9 @@ def _terms(
 
 
 def _levelised(
-    spec: StationSpec, night_wind: np.ndarray, duration_hours: np.ndarray, rate: np.ndarray
+    spec: StationSpec, cycles_a_day: np.ndarray, duration_hours: np.ndarray, rate: np.ndarray
 ) -> list[np.ndarray]:
-    life = _life(spec, DAYS_A_YEAR * night_wind)
+    life = _life(spec, DAYS_A_YEAR * cycles_a_day)
     years = spec.finance.construction_years + np.arange(1, spec.finance.life_years + 1)
     weights = (1.0 + rate[:, None]) ** -years
 
@@ -102,6 +105,6 @@ def _levelised(
 
 
 def _life(spec: StationSpec, cycles_a_year: np.ndarray) -> CellHistory:
-    """Cells that make one full cycle for each windy night; there is no dispatch to simulate."""
+    """Cells that make the same cycles every year; there is no dispatch to simulate."""
     threshold = np.full(len(cycles_a_year), lowest(spec.ageing.replace_at_capacity or 0.0))
     return age_cells(spec.ageing, threshold, spec.finance.life_years, lambda *_: cycles_a_year)

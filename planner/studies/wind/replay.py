@@ -1,18 +1,19 @@
 """Every strategy on the farm's own series, interval by interval, and sized there."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from algorithms.reservoir import filled_and_drawn
-from costmodels.wind_profit import Outcome, accounts
+from costmodels.wind_profit import Outcome, Store, accounts
 from planner.studies.wind import series
-from planner.studies.wind.strategies import WITHOUT_STORAGE, Inputs, Strategy
+from planner.studies.wind.strategies import OWNED, WITHOUT_STORAGE, Inputs, Strategy
 
 _NOISE_LEVELS, _DRAWS_A_LEVEL = 8, 64
 _HALVINGS = 44
+_SCANS, _SIZES_A_SCAN = 3, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +58,25 @@ class Replayed(Strategy):
         worth_filling = self.wind.is_daytime & (self.store.fee_per_mwh <= day.thermal_per_mwh)
         return spare_mwh * np.where(spare_mwh > 0, day.round_trip_efficiency, worth_filling)
 
-    def _energies_mwh(self, capacity_mwh: float) -> tuple[float, float]:
+    def _energies_mwh(self, capacity_mwh: np.ndarray, store: Store) -> np.ndarray:
+        """Rows of what each size stores and gives back on a mean day."""
+        sizes = np.broadcast(capacity_mwh, store.usable_share * capacity_mwh)
+        return np.transpose([self._totals_mwh(*size) for size in sizes]) / self._days
+
+    def _totals_mwh(self, capacity_mwh: float, usable_mwh: float) -> tuple[float, float]:
         offered_mwh, store = self._offered_mwh, self.store
         if np.any(store.duration_hours):
             most_mwh = capacity_mwh / store.duration_hours * self.wind.hours
             offered_mwh = offered_mwh.clip(-most_mwh, most_mwh * self.day.round_trip_efficiency)
-        return filled_and_drawn(offered_mwh, np.asarray(store.usable_share * capacity_mwh).item())
+        return filled_and_drawn(offered_mwh, usable_mwh)
+
+    def _store_of(self, capacity_mwh: np.ndarray) -> Store:
+        return self.store
 
     def outcome_at(self, capacity_mwh: np.ndarray) -> Outcome:
-        stored, drawn = np.transpose([self._energies_mwh(k) for k in capacity_mwh]) / self._days
-        mean_mwh = self.day.noise.mean
-        return accounts(self.day, self.store, capacity_mwh, mean_mwh, stored, drawn, self._gap_mwh)
+        store, mean_mwh = self._store_of(capacity_mwh), self.day.noise.mean
+        stored, drawn = self._energies_mwh(capacity_mwh, store)
+        return accounts(self.day, store, capacity_mwh, mean_mwh, stored, drawn, self._gap_mwh)
 
     @cached_property
     def capacity_mwh(self) -> np.ndarray:
@@ -93,11 +102,42 @@ class Replayed(Strategy):
         return float(np.maximum(*needs_mwh).item())
 
 
+@dataclass(frozen=True, eq=False)
+class Worn(Replayed):
+    """An owned store whose cost and health follow from the cycles that its size makes."""
+
+    store_at: Callable[[np.ndarray], Store]  # By full cycles a day.
+
+    def _store_of(self, capacity_mwh: np.ndarray) -> Store:
+        store = self.store
+        for _ in range(2):  # Health changes the cycles a little in turn.
+            usable_mwh = np.where(capacity_mwh > 0, store.usable_share * capacity_mwh, np.inf)
+            store = self.store_at(self._energies_mwh(capacity_mwh, store)[1] / usable_mwh)
+        return store
+
+    @cached_property
+    def capacity_mwh(self) -> np.ndarray:
+        """Replacing the cells puts steps in the gain, so sizes are scanned, ever more closely."""
+        least_mwh, high = np.asarray(self.store.least_mwh).item(), self._ample_mwh()
+        best, low = least_mwh, max(least_mwh, 1e-5 * high)
+        for _ in range(_SCANS if high > low else 0):
+            rounded = [float(f"{size:.4g}") for size in np.geomspace(low, high, _SIZES_A_SCAN)]
+            sizes = np.unique([best, *rounded]).clip(min=least_mwh)
+            at = int(self.gain(sizes).argmax())
+            best, near = sizes[at], sizes[max(at - 2, 0) : at + 3]
+            low, high = max(low, near[0]), near[-1]
+        return np.array([best])
+
+
 def replayed(inputs: Inputs, strategies: Mapping[str, Strategy]) -> dict[str, Strategy]:
     wind, farm = series.intervals_of(inputs.case, series.OUTPUT), inputs.spec.farm
     scale = farm.capacity_mw / inputs.measured_capacity_mw.item()
     wind = wind._replace(power_mw=scale * wind.power_mw.clip(min=0))
-    return {
-        code: Replayed(code, each.day, each.store, False, wind, farm.period_hours)
-        for code, each in strategies.items()
-    }
+
+    def replay(each: Strategy) -> Strategy:
+        terms = each.code, each.day, each.store, False, wind, farm.period_hours
+        if each.code in OWNED and inputs.spec.ageing:
+            return Worn(*terms, partial(inputs.worn, each.code))
+        return Replayed(*terms)
+
+    return {code: replay(each) for code, each in strategies.items()}

@@ -28,6 +28,7 @@ NAMES = {
     "sT": say("Lease second-life cells, two-part"),
 }
 WITHOUT_STORAGE = ("UN", "TN")
+OWNED = ("US", "TS", "TSP")
 LEASES = ("nR", "nT", "sR", "sT")
 
 
@@ -75,6 +76,7 @@ class Inputs:
 
     case: Case
     values: Mapping[str, np.ndarray]
+    cycles_a_day: np.ndarray | None = None  # Of owned cells; by default, one each windy night.
 
     @property
     def spec(self) -> WindSpec:
@@ -139,8 +141,13 @@ class Inputs:
             limit = hours if self.spec.own.given("duration_hours") else 0.0
             cost = self["own.cost_per_mwh_day"]
             return Store(cost, least_mwh=self.mandate_mwh, duration_hours=limit)
-        per_mwh, fixed, health = owning_terms(self.case, self.values, self.wind[1], hours)
+        cycles = self.wind[1] if self.cycles_a_day is None else self.cycles_a_day
+        per_mwh, fixed, health = owning_terms(self.case, self.values, cycles, hours)
         return Store(per_mwh, fixed, health, least_mwh=self.mandate_mwh, duration_hours=hours)
+
+    def worn(self, code: str, cycles_a_day: np.ndarray) -> Store:
+        """An owning strategy's store, if its cells make so many full cycles."""
+        return replace(self, cycles_a_day=cycles_a_day).strategies()[code].store
 
     def _leases(self) -> dict[str, Store]:
         lease, stores = self.spec.lease, {}

@@ -119,3 +119,22 @@ def test_a_mandate_is_met_at_a_loss_and_a_sweep_says_that_it_is_no_replay(replay
     assert result.best == "US" and row(result)["gain_per_day"] == pytest.approx(-3 * 220)
     swept = planner.sweep(result.case, vary=QUICK)
     assert any("two-state wind" in note for note in filter(is_warning, swept.notes))
+
+
+@pytest.mark.parametrize(("cycle_life", "best"), [(1_000_000, "US"), (1500, "UN")])
+def test_owned_cells_age_by_the_cycles_that_they_make_on_the_series(replay, cycle_life, best):
+    # Each night spares 60 MWh, at a capacity factor of only 0.17, and each daytime needs it all.
+    # Cells cost 2,000,000 a MWh, or 548 a day over ten years, and save 1,000 a cycle. At a cycle a
+    # day, those that last 1,500 are bought three times; at 0.17 cycles, they would seem to last.
+    changes = {
+        "demand.night_mwh": 0,
+        "own": None,
+        "costs": {"equipment": {"per_kwh": 2000}},
+        "ageing": {"cycle_life": cycle_life, "replace_at_capacity": 0.8},
+        "finance": {"life_years": 10, "discount_rate": 0},
+    }
+    found = replay(np.tile([5.0, 0.0], 30).repeat(12), changes)
+    assert found.best == best
+    if best == "US":
+        assert found.advice["capacity_mwh"] == pytest.approx(60, rel=0.01)
+        assert found.advice["gain_per_day"] == pytest.approx(60 * (1000 - 548), rel=0.01)
