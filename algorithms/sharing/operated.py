@@ -62,20 +62,40 @@ class Operator:
         """Of equals, the first."""
         return max(shares, key=lambda share: round(self.revenue(share), 6))
 
-    def rough(self) -> np.ndarray:
-        """The best of a few plain rules, for comparing many clusters of tenants."""
+    def rough(self, *offers: np.ndarray) -> np.ndarray:
+        """The best of a few plain rules and any offers, for comparing many clusters of tenants."""
         most = self.whole
         resting_last = [on * most for on in _working_hours(len(most), (2, 3)) if not on[-1]]
         best = self.best_of(level * on for on in (most, *resting_last) for level in (0.5, 1.0))
-        return self.best_of([best, (best - 0.25).clip(min=0), (1.5 * best).clip(max=1)])
+        return self.best_of([best, (best - 0.25).clip(min=0), (1.5 * best).clip(max=1), *offers])
 
-    def plain(self, most: np.ndarray) -> np.ndarray:
-        """The best plain rule: one share, up to `most`, in every hour or with regular rests."""
+    def regular(self, most: np.ndarray) -> np.ndarray:
+        """The best single share, up to `most`, in every hour or with regular rests."""
         patterns = [np.ones(len(most)), *_working_hours(len(most), (2, 3, 4, 6))]
         rules = [np.minimum(level * on, most) for on in patterns for level in (0.4, 0.7, 1.0)]
         leaders = patterns[0], self.best_of(rules) > 0
         levels = np.linspace(0, 1, 21)
         return self.best_of([*(np.minimum(x * on, most) for on in leaders for x in levels), *rules])
+
+    def plain(self, most: np.ndarray) -> np.ndarray:
+        """The best plain rule: a regular one, unless whole hours on and off clearly earn more."""
+        regular = self.regular(most)
+        switched = (self._switched(start, most) for start in (most * (regular > 0), 0 * most))
+        return self.clearly_better(regular, self.best_of(switched))
+
+    def _switched(self, share: np.ndarray, most: np.ndarray) -> np.ndarray:
+        """Turn whole hours on or off, one at a time, for as long as that earns more."""
+        before = None
+        while share is not before:
+            before = share
+            for hour in np.eye(len(most), dtype=bool):
+                share = self.best_of([share, np.where(hour, most - share, share)])
+        return share
+
+    def searched(self, most: np.ndarray, offers: Iterable[np.ndarray] = ()) -> np.ndarray:
+        """The best contract found up to `most`. On the past days no plain rule earns more."""
+        found, plain = self.improved(self.regular(most), most, offers), self.plain(most)
+        return found if self.revenue(found) >= self.revenue(plain) else self.improved(plain, most)
 
     def improved(
         self, share: np.ndarray, most: np.ndarray, offers: Iterable[np.ndarray] = ()

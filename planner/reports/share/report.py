@@ -119,7 +119,7 @@ def _earnings(result: Sharing, w: Wording) -> Iterator[Block]:
         w,
         say("A mean unseen day, as operated"),
         {w.label(LABELS[name]): each.operated for name, each in result.schemes.items()},
-        say("A plain rule leases one share of every request, in all hours or with regular rests."),
+        say("A plain rule leases one share with or without regular rests, or whole hours in full."),
     )
     yield charts.backtest(result, w)
 

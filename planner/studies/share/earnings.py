@@ -145,7 +145,7 @@ def richest(start: Cluster, groups: list[tuple[int, int]], possible: int) -> Sel
     kinds = np.repeat(np.arange(len(groups)), [size for size, _ in groups])
     called_mw = np.abs(history.calls_mw(history.fitting, np.arange(len(kinds)))).mean(axis=0)
     burden = called_mw.sum(axis=0) / history.requests_mw.sum(axis=0).clip(min=1e-9)
-    best, share = start, start.operator.rough()
+    best, share = start, start.operator.plain(start.operator.whole)
     earned = {tuple(start.farms): start.fitted_revenue(share)}
     waiting = list(clusters_of(burden[None], groups))
     while len(earned) < _MOST_CLUSTERS:
@@ -157,7 +157,7 @@ def richest(start: Cluster, groups: list[tuple[int, int]], possible: int) -> Sel
                 other = start.of(farms)
                 earned[tuple(farms)] = other.fitted_revenue(share)
                 if earned[tuple(farms)] > earned[tuple(best.farms)]:
-                    best, share = other, other.operator.best_of([share, other.operator.rough()])
+                    best, share = other, other.operator.rough(share)
                     earned[tuple(farms)] = best.fitted_revenue(share)
                     break
         if best is before:

@@ -27,9 +27,12 @@ _MEASURES = (
 
 
 def tenant_mixes(
-    tenants: Tenants, seed: int, progress: Progress
+    tenants: Tenants, plain: np.ndarray, seed: int, progress: Progress
 ) -> tuple[pd.DataFrame, list[Cluster]]:
-    """A row for each mix, and the matched cluster of each mix other than the case's own."""
+    """A row for each mix, and the matched cluster of each mix other than the case's own.
+
+    `plain` is the tenants' best plain rule. It suits the tariff, so others are offered it too.
+    """
     history, rng = tenants.history, np.random.default_rng(seed)
     pools = [history.pool_size(kind) for kind in KINDS]
     own = tuple(int((tenants.kinds == kind).sum()) for kind in KINDS)
@@ -39,7 +42,7 @@ def tenant_mixes(
         for mix in dict.fromkeys([*scaled, (sum(own), 0), (0, sum(own))])
         if (np.array(mix) <= pools).all()
     ]
-    measure = cache(lambda farms: _measured(tenants.cluster.of(np.array(farms))))
+    measure = cache(lambda farms: _measured(tenants.cluster.of(np.array(farms)), plain))
     rows, others = [], []
     for done, mix in enumerate(mixes):
         progress("Trying other tenants", done, len(mixes))
@@ -60,11 +63,11 @@ def tenant_mixes(
     return pd.DataFrame(rows), others
 
 
-def _measured(cluster: Cluster) -> tuple[float, ...]:
+def _measured(cluster: Cluster, plain: np.ndarray) -> tuple[float, ...]:
     """On the days kept out: with every request contracted, then operated on a plain rule."""
     operator = cluster.operator
     full = cluster.outcome(operator.requested_mw, operate(operator.store, cluster.unseen_mw))
-    in_full, operated = full.figures(), cluster.operated(operator.rough()).figures()
+    in_full, operated = full.figures(), cluster.operated(operator.rough(plain)).figures()
     return (
         float(cluster.matching.degree(cluster.farms)),
         in_full["utilisation"],
@@ -78,7 +81,9 @@ def tenant_choices(tenants: Tenants, own: Scheme, other_mixes: list[Cluster]) ->
     """The tenants by each rule, and the other mix that earns most on the fitted days."""
     clusters = dict(tenants.choices)
     if other_mixes:
-        clusters["other_mix"] = max(other_mixes, key=lambda c: c.fitted_revenue(c.operator.rough()))
+        clusters["other_mix"] = max(
+            other_mixes, key=lambda each: each.fitted_revenue(each.operator.rough(own.share))
+        )
     return {
         how: own if cluster.names == tenants.names else searched_scheme(cluster)
         for how, cluster in clusters.items()

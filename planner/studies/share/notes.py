@@ -103,8 +103,8 @@ def rival_notes(choices: Mapping[str, Scheme], own: Scheme) -> Iterator[str]:
 
 
 def service_notes(schemes: Mapping[str, Scheme]) -> Iterator[str]:
-    for name, label in _UNDER.items():
-        outcome = schemes[name].test
+    for name, scheme in schemes.items():
+        label, outcome = _UNDER[name], scheme.test
         if (unserved := outcome.figures()["unserved_share"]) > _TOLERATED_UNSERVED:
             yield warn(
                 "{scheme}, {unserved:.0%} of calls go unserved; tenants may not accept that. "

@@ -161,10 +161,8 @@ def operated_schemes(cluster: Cluster, offers: Iterable[Scheme]) -> Mapping[str,
     """The recommended contract, the best within the store's power, and the best plain rule."""
     operator, offered = cluster.operator, [each.share for each in offers]
     within, whole = operator.share_of(operator.store.power_mw), operator.whole
-    plain_within = operator.plain(within)
-    plain = operator.best_of([plain_within, operator.plain(whole)])
-    firm = operator.improved(plain_within, within, offered)
-    free = operator.improved(plain, whole, offered)
+    plain = operator.best_of([operator.plain(within), operator.plain(whole)])
+    firm, free = (operator.searched(most, offered) for most in (within, whole))
     # Overselling must earn its place, unless a plain rule that oversells would then be ahead.
     ahead = operator.revenue(firm) >= operator.revenue(plain)
     recommended = operator.clearly_better(firm, free) if ahead else free
@@ -176,5 +174,4 @@ def operated_schemes(cluster: Cluster, offers: Iterable[Scheme]) -> Mapping[str,
 def searched_scheme(cluster: Cluster) -> Scheme:
     """The contract that would be recommended to other tenants, by the main part of that search."""
     operator = cluster.operator
-    whole = operator.whole
-    return Scheme(cluster, operator.improved(operator.plain(whole), whole) * operator.requested_mw)
+    return Scheme(cluster, operator.searched(operator.whole) * operator.requested_mw)

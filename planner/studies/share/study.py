@@ -109,9 +109,13 @@ def share(case: Case, *, seed: int = DEFAULT_SEED, progress: Progress = no_progr
     operated = operated_schemes(cluster, foreseen.values())
     schemes, recommended = {**operated, **foreseen}, operated["recommended"]
     bills = bills_of(recommended)
-    mixes, other_mixes = tenant_mixes(tenants, seed, progress)
+    mixes, other_mixes = tenant_mixes(tenants, operated["plain"].share, seed, progress)
     choices = tenant_choices(tenants, recommended, other_mixes)
-    headline = (*notes.promise_notes(schemes), *notes.rival_notes(choices, recommended))
+    headline = (
+        *notes.service_notes({"recommended": recommended}),
+        *notes.promise_notes(schemes),
+        *notes.rival_notes(choices, recommended),
+    )
     return Sharing(
         case=case,
         seed=seed,
@@ -142,7 +146,7 @@ def share(case: Case, *, seed: int = DEFAULT_SEED, progress: Progress = no_progr
             *history.notes,
             *tenants.notes,
             *headline,
-            *notes.service_notes(schemes),
+            *notes.service_notes(foreseen),
             *notes.scenario_notes(spec, foreseen),
             *notes.market_notes(spec),
             *notes.tenant_notes(spec, operator.requested_mw, bills, mixes),

@@ -56,6 +56,15 @@ def test_the_contract_stops_where_calls_reach_the_stores_power():
     # until the call reaches 10 MW, and 50 beyond. The second hour has no request.
     past = np.tile([[20.0, 0], [20, 0], [0, 0], [0, 0], [0, 0]], (30, 1))
     operator = Operator(flat_store(2), 42, np.array([40.0, 0]), past)
-    share = operator.improved(operator.plain(operator.whole), operator.whole)
+    share = operator.searched(operator.whole)
     assert share == pytest.approx([0.5, 0])
     assert operator.revenue(share) == pytest.approx(640)
+
+
+def test_whole_hours_on_and_off_are_a_plain_rule():
+    # Five irregular hours are never called. The others fail far more than their lease earns.
+    quiet = np.isin(np.arange(24), [0, 1, 7, 8, 19])
+    past = np.tile(np.where(quiet, 0, 1000.0), (4, 1))
+    operator = Operator(flat_store(24), 42, np.full(24, 1000.0), past)
+    assert operator.plain(operator.whole).tolist() == quiet.tolist()
+    assert operator.revenue(operator.searched(operator.whole)) >= 42 * 5000

@@ -142,7 +142,7 @@ def test_with_no_penalty_everything_is_sold_and_the_poor_service_is_flagged(tmp_
     found = study(tmp_path, farms(), changes)
     assert found.contract["contracted_mw"].tolist() == pytest.approx(found.contract["requested_mw"])
     assert any("go unserved" in note for note in filter(is_warning, found.notes))
-    assert any("sold and mostly not served" in note for note in filter(is_warning, found.notes))
+    assert any("sold and mostly not served" in n for n in filter(is_warning, found.headline_notes))
     assert any("costs nothing in 00:00–24:00" in note for note in filter(is_warning, found.notes))
     assert any("not swapped" in note for note in filter(is_warning, found.notes))  # 35 > 30.
 
