@@ -59,6 +59,15 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
+def spliced(function: Function) -> Function:
+    """Copy an outer loop into its one caller, before types are known.
+
+    Every function is optimised again with all that it calls, so each level of calls that is spared
+    shortens the first run. A test of an argument for None must be left to a `step`.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def limit_threads(count: int) -> int:
     """Use at most `count` threads in this process, and return the previous limit."""
     global _threads

@@ -19,17 +19,24 @@ def from_prices(
     duration_hours: float,
     round_trip: float,
     selling_bonus: float = 0.0,
+    supplied: np.ndarray | None = None,
 ) -> list[Cycle]:
-    """The cycles that earn most at constant power, with spans that end where the price changes."""
-    per_day = len(price)
-    marks = np.flatnonzero(price != np.roll(price, 1))
+    """The cycles that earn most at constant power, with spans that end where the price changes.
+
+    `supplied` is the share of its power at which the store can charge in each interval.
+    """
+    per_day, supplied = len(price), np.ones(len(price)) if supplied is None else supplied
+    marks = np.flatnonzero((price != np.roll(price, 1)) | (supplied != np.roll(supplied, 1)))
     if len(marks) > _MOST_MARKS:
         marks = np.unique(np.arange(_MOST_MARKS) * per_day // _MOST_MARKS)
     count = len(marks)
     if count < 2:
         return []
     edges = np.concatenate([marks, marks + per_day, marks + 2 * per_day])
-    summed = np.concatenate([[0.0], np.cumsum(np.tile(price, 3))])
+    summed, drawn, paid = (
+        np.concatenate([[0.0], np.cumsum(np.tile(each, 3))])
+        for each in (price, supplied, price * supplied)
+    )
     one_way, stored = round_trip**0.5, duration_hours * per_day / 24
 
     # The best single cycle that starts at each mark and ends so many marks later.
@@ -39,8 +46,9 @@ def from_prices(
         inner = np.array(np.triu_indices(length - 1)) + 1
         first = np.arange(count)[:, None]
         a, b, c, d = (edges[first + offset] for offset in (0, inner[0], inner[1], length))
-        moved = np.minimum(stored, np.minimum((b - a) * one_way, (d - c) / one_way))
-        sell, buy = (summed[d] - summed[c]) / (d - c), (summed[b] - summed[a]) / (b - a)
+        room = np.maximum(drawn[b] - drawn[a], 1e-12)
+        moved = np.minimum(stored, np.minimum(room * one_way, (d - c) / one_way))
+        sell, buy = (summed[d] - summed[c]) / (d - c), (paid[b] - paid[a]) / room
         value = moved * ((sell + selling_bonus) * one_way - buy / one_way)
         for mark, pick in enumerate(value.argmax(axis=1)):
             gain[mark, length] = value[mark, pick]

@@ -189,6 +189,28 @@ def _tier_cost(used: Usage, rates: Rates, months: Months) -> np.ndarray | float:
     return (used.import_mwh * extra_per_mwh / month_mwh).sum(axis=-1)
 
 
+def marginal_prices(used: Usage, rates: Rates, months: Months) -> tuple[np.ndarray, np.ndarray]:
+    """At the tiers in which each month ends: what they add to a MWh, as [..., month, period], and
+    what a MW of each billed peak adds to the year's bill, as [..., month, charge].
+    """
+    leading = used.peaks_mw.shape[:-1]
+    per_mwh, per_mw = np.zeros((*leading, 0)), np.zeros((*leading, len(rates.demand_charges)))
+    for n, charge in enumerate(rates.demand_charges):
+        tier = (charge.billed_mw(used.peaks_mw[..., 1 + n])[..., None] > charge.up_to_mw).sum(-1)
+        per_mw[..., n] = charge.per_mw[np.arange(len(months.days)), tier] * months.weight
+    if rates.tiers and used.import_mwh is not None:
+        month_mwh = used.import_mwh.sum(axis=-1) / months.covered
+        limits_mwh = rates.tiers.limits_mwh(rates.billed_mw(used.peaks_mw[..., 0]))
+        tier = (month_mwh[..., None, None] > limits_mwh).sum(axis=-1)
+        per_mwh = rates.tiers.extra_per_mwh[np.arange(tier.shape[-1]), tier]
+        all_hours = [n for n, charge in enumerate(rates.demand_charges) if charge.hours.all()]
+        if all_hours and np.isfinite(rates.tiers.up_to_hours).any():  # The peak moves the limits.
+            higher = used._replace(peaks_mw=used.peaks_mw + 1e-6)
+            more = np.subtract(_tier_cost(higher, rates, months), _tier_cost(used, rates, months))
+            per_mw[..., all_hours[0]] += more / 1e-6 * months.energy_weight
+    return np.ascontiguousarray(per_mwh), np.maximum(per_mw, 0.0)
+
+
 def _demand_or_capacity(
     demand: np.ndarray, rates: Rates, months: Months
 ) -> tuple[np.ndarray, np.ndarray]:

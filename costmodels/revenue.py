@@ -25,15 +25,18 @@ def compensation(mwh_per_day: np.ndarray, price_per_mwh: float, days: float) -> 
     return mwh_per_day * price_per_mwh * days
 
 
-def demand_saving(mean_monthly_cut_mw: np.ndarray, charge_per_mw_month: np.ndarray) -> np.ndarray:
-    """The demand charge saved, in currency a year: 12 × mean_monthly_cut_mw × charge_per_mw_month.
+def network_fees(
+    charged_mwh: np.ndarray,
+    discharged_mwh: np.ndarray,
+    charging_fee_per_mwh: np.ndarray,
+    loss_fee_per_mwh: np.ndarray,
+) -> np.ndarray:
+    """One fee on all the energy charged, and another on what of it is lost, in currency.
 
-    It is negative where the monthly peaks rise.
-
-    >>> demand_saving(np.array([0.5]), np.array([40_000.0]))
-    array([240000.])
+    >>> network_fees(np.array([100.0]), np.array([81.0]), np.array([8.0]), np.array([20.0]))
+    array([1180.])
     """
-    return 12.0 * mean_monthly_cut_mw * charge_per_mw_month
+    return charged_mwh * charging_fee_per_mwh + (charged_mwh - discharged_mwh) * loss_fee_per_mwh
 
 
 def firm_cut(peak_cut_mw: np.ndarray, years: int) -> np.ndarray:

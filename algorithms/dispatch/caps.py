@@ -1,138 +1,312 @@
-"""Each month's cap on the net load, under a demand charge. A month's cost is convex in its cap."""
+"""Each month's caps on the import, and the level at which the year wraps round.
+
+The year's cost is convex in them. Each sweep gives a lower plane for every month, in its caps and
+the levels at its two ends; the least of those planes says where to look next, and bounds what is
+still to gain. The variables are those levels as shares of the store, each month's energy cost,
+its caps in multiples of the power above their lowest, and likewise the peaks that ratchets bill.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import step
-from algorithms.dispatch.convex import add_point, best_point, next_point
-from algorithms.dispatch.inputs import (
-    HELD,
-    NO_LIMIT_MW,
-    ONE_WAY,
-    POWER,
-    USABLE,
-    SiteArrays,
-    month_span,
-    selling_cost,
+from algorithms.compiled import inline, step
+from algorithms.dispatch import cuts as planes
+from algorithms.dispatch import inputs as at
+from algorithms.dispatch import slopes
+from algorithms.dispatch.cuts import Cuts, add_term, end_row
+from algorithms.dispatch.inputs import Policy, Terms
+from algorithms.dispatch.kinks import Kinks
+from algorithms.dispatch.slopes import Choices
+from algorithms.dispatch.sweep import (
+    COST,
+    GRADIENT,
+    Sweep,
+    binding_cap,
+    limit_charging,
+    month_bounds,
+    run_backward,
+    run_forward,
 )
-from algorithms.dispatch.slopes import COST, REACH, advance, cheapest_end, copy_curve, most_in_mw
 
-_TOLERANCE = 1e-4  # Of the month's saving.
-_SHORT_MONTH_DAYS = 10  # In so few days, what is left in store at the end weighs on the cap.
-
-
-@step
-def _fullest(
-    site: SiteArrays, store: np.ndarray, month: int, level: float, cap_mw: float
-) -> tuple[float, float]:
-    """Keep the store as full as the cap allows: its last level, and a rise that the cap needs.
-
-    Each level is concave in the cap, so the rise, which is Newton's step, never overshoots.
-    """
-    load, room, power = site.load_mw, site.charge_room_mw, store[POWER]
-    gain, drain = store[ONE_WAY] * site.step_hours, site.step_hours / store[ONE_WAY]
-    size, response, rise = store[USABLE] - store[HELD], 0.0, 0.0
-    start, stop = month_span(site, month)
-    for i in range(np.uint64(start), np.uint64(stop)):
-        drawn = most_in_mw(load[i], room[i], power, cap_mw)
-        level += min(drawn * gain, drawn * drain)
-        if level >= size:
-            level, response = size, 0.0
-            continue
-        response += drain if drawn < 0.0 else gain if drawn < min(power, room[i]) else 0.0
-        if level < 0.0 and -level > rise * response:
-            rise = -level / response
-    return level, rise
+_TOLERANCE = 2e-4  # Of the year's saving. With no cap, the level is found exactly.
+_MOST_ROUNDS = 150
+_FIRST_REACH, _LATER_REACH = 0.25, 0.02  # Of a step, with no guess and with last year's.
+# Tables by [month, demand charge]. PEAK is with no store, and GRADIENTS is workspace.
+PEAK, RATE, LOWEST, HIGHEST, GRADIENTS = range(5)
+# What a month remembers of the store kept as full as can be: its level before, which is negative
+# if that is out of date; its level after; and the last interval after which it was full.
+LEVEL_BEFORE, LEVEL_AFTER, LAST_FULL = range(3)
+# A guess is whether there is one, the first level as a share of the store, then every cap.
+KNOWN, FIRST_LEVEL, CAPS = range(3)
 
 
-@step
-def lowest_cap(site: SiteArrays, store: np.ndarray, month: int, level: float) -> float:
-    """The lowest cap that a store starting at `level` can hold for a month."""
-    # A peak below zero is not billed. Nothing stops discharge above a cap that is not negative.
-    cap_mw = max(site.month_peak_mw[month] - store[POWER], 0.0)
-    for _ in range(100):
-        rise = _fullest(site, store, month, level, cap_mw)[1]
-        if rise == 0.0:
-            break
-        cap_mw += rise + 1e-13 * (cap_mw + store[POWER])
-    return cap_mw
+class Demand(NamedTuple):
+    """One design's demand charges, and one thread's workspace for choosing their caps."""
+
+    outside_mw: np.ndarray
+    ratchets: np.ndarray
+    ratcheted: np.ndarray
+    tables: np.ndarray
+    fullest: np.ndarray
+
+    @classmethod
+    def empty(cls, outside_mw: np.ndarray, policy: Policy, sweep: Sweep) -> "Demand":
+        tables, fullest = np.empty((5, *sweep.caps_mw.shape)), np.empty((len(sweep.caps_mw), 3))
+        return cls(outside_mw, policy.ratchets, policy.ratcheted, tables, fullest)
+
+    def new_cuts(self) -> Cuts:
+        (_, months, charges), ratchets = self.tables.shape, len(self.ratcheted)
+        rows = (_MOST_ROUNDS + ratchets * months) * (months + 1)
+        entries = rows * (charges + 3) + 20 * (months + 1) * (months * charges + 2)
+        return Cuts.empty(months * (2 + charges + ratchets), rows, entries)
 
 
 @step
-def _best_alone(
-    site: SiteArrays,
-    store: np.ndarray,
-    month: int,
-    above_lowest_mw: float,
-    curves: np.ndarray,
-    points: np.ndarray,
-    blocks: np.ndarray,
-) -> tuple[float, float, float]:
-    """The best cap, its cost and the lowest cap. A free day after it values what is left."""
-    curve, trial, price, wear = curves[0], curves[1], site.buying_price, selling_cost(site, store)
-    start, stop = month_span(site, month)
-    beyond = min(stop + site.per_day, month_span(site, len(site.month_peak_mw) - 1)[1])
-    low = lowest_cap(site, store, month, curve[0, REACH])
-    peak = max(site.month_peak_mw[month], 0.0)
-    charge = site.demand_charge * site.month_weight[month]
-    high, idle = peak + store[POWER], curve[0, COST] + charge * peak
-    guess, tried, best = low + above_lowest_mw, 0, idle
-    while True:
-        cap_mw, gap = next_point(points, tried, low, high, guess, 0.02 * (high - low))
-        if gap <= _TOLERANCE * abs(idle - best):
-            return best_point(points, tried)[0], best, low
-        copy_curve(curve, trial)
-        advance(site, store, price, wear, start, stop, cap_mw, trial, blocks)
-        advance(site, store, price, wear, stop, beyond, NO_LIMIT_MW, trial, blocks)
-        cost = charge * cap_mw + cheapest_end(trial)[1]
-        tried = add_point(points, tried, cap_mw, cost)
-        best = best_point(points, tried)[1]
+def demand_cost(demand: Demand, peaks_mw: np.ndarray) -> float:
+    total = 0.0
+    for month in range(len(peaks_mw)):
+        for charge in range(peaks_mw.shape[1]):
+            billed_mw = peaks_mw[month, charge]
+            for ratchet in range(len(demand.ratcheted)):
+                for other in range(len(peaks_mw) if demand.ratcheted[ratchet] == charge else 0):
+                    share = demand.ratchets[ratchet, month, other]
+                    billed_mw = max(billed_mw, share * peaks_mw[other, charge])
+            total += demand.tables[RATE, month, charge] * billed_mw
+    return total
+
+
+@inline
+def _cap_variable(demand: Demand, month: int, charge: int) -> int:
+    return 2 * demand.tables.shape[1] + month * demand.tables.shape[2] + charge
 
 
 @step
-def choose_cap(
-    site: SiteArrays,
-    store: np.ndarray,
-    month: int,
-    memory: np.ndarray,
-    curves: np.ndarray,
-    points: np.ndarray,
-    blocks: np.ndarray,
-) -> float:
-    """The month's cap, from the first of `curves`. `memory` has last year's, above the lowest."""
-    curve, trial, outer, inner = curves[0], curves[1], points[0], points[1]
-    cap_mw, _, low = _best_alone(site, store, month, memory[month], curves, outer, blocks)
-    memory[month], after = cap_mw - low, month + 1
-    if after == len(memory) or not _tied_to_next(site, store, month, curve[0, REACH], cap_mw):
-        return cap_mw
-
-    # A higher cap now may leave enough in store to lower the next: choose the two together.
-    start, stop = month_span(site, month)
-    peak, next_peak = max(site.month_peak_mw[month], 0.0), max(site.month_peak_mw[after], 0.0)
-    charge, wear = site.demand_charge * site.month_weight[month], selling_cost(site, store)
-    idle = (
-        curve[0, COST] + charge * peak + site.demand_charge * site.month_weight[after] * next_peak
-    )
-    high = peak + store[POWER]
-    tried, best = 0, idle
-    while True:
-        cap_mw, gap = next_point(outer, tried, low, high, cap_mw, 0.05 * (high - low))
-        if gap <= _TOLERANCE * abs(idle - best):
-            return best_point(outer, tried)[0]
-        copy_curve(curve, trial)
-        advance(site, store, site.buying_price, wear, start, stop, cap_mw, trial, blocks)
-        cost = _best_alone(site, store, after, memory[after], curves[1:], inner, blocks)[1]
-        tried = add_point(outer, tried, cap_mw, charge * cap_mw + cost)
-        best = best_point(outer, tried)[1]
+def _pose(demand: Demand, power: float, money: float, least_cost: float, cuts: Cuts) -> float:
+    """Set the problem with no planes yet, and return the demand charges at the lowest caps."""
+    tables, (_, months, charges) = demand.tables, demand.tables.shape
+    billed, constant = _cap_variable(demand, months, 0), 0.0
+    for month in range(months):
+        cuts.cost[month], cuts.cost[months + month] = 0.0, 1.0
+        for charge in range(charges):
+            peak_mw, rate = tables[PEAK, month, charge], tables[RATE, month, charge]
+            cuts.cost[_cap_variable(demand, month, charge)] = cost = rate * power / money
+            matters = rate > 0.0
+            for ratchet in range(len(demand.ratcheted)):
+                if demand.ratcheted[ratchet] == charge:
+                    cuts.cost[_cap_variable(demand, month, charge)], matters = 0.0, True
+                    cuts.cost[billed + ratchet * months + month] = cost
+            # Nothing stops a discharge down to a cap that is not negative.
+            tables[HIGHEST, month, charge] = peak_mw + power
+            tables[LOWEST, month, charge] = max(peak_mw + (-power if matters else power), 0.0)
+            constant += rate * tables[LOWEST, month, charge]
+    planes.clear(cuts)
+    for month in range(months):
+        planes.set_bounds(cuts, month, 0.0, 1.0)
+        planes.set_bounds(cuts, months + month, least_cost / money, 1e30)
+        for ratchet in range(len(demand.ratcheted)):
+            charge, own = demand.ratcheted[ratchet], billed + ratchet * months + month
+            planes.set_bounds(cuts, own, 0.0, 1e30)
+            for other in range(months):
+                share = 1.0 if other == month else demand.ratchets[ratchet, month, other]
+                lead_mw = share * tables[LOWEST, other, charge] - tables[LOWEST, month, charge]
+                if share > 0.0 and lead_mw > -2.0 * power:
+                    add_term(cuts, own, 1.0)
+                    add_term(cuts, _cap_variable(demand, other, charge), -share)
+                    end_row(cuts, lead_mw / power)
+    return constant
 
 
 @step
-def _tied_to_next(
-    site: SiteArrays, store: np.ndarray, month: int, level: float, cap_mw: float
+def _confine(
+    demand: Demand, power: float, guess: np.ndarray, below: float, above: float, cuts: Cuts
+) -> None:
+    """Keep the next point within these shares of each cap's range from the guess."""
+    tables, (_, months, charges) = demand.tables, demand.tables.shape
+    level = guess[FIRST_LEVEL]
+    planes.set_bounds(cuts, 0, max(level - below, 0.0), min(level + below, 1.0))
+    for month in range(months):
+        for charge in range(charges):
+            lowest_mw = tables[LOWEST, month, charge]
+            most = (tables[HIGHEST, month, charge] - lowest_mw) / power
+            now = min(max((guess[CAPS + month * charges + charge] - lowest_mw) / power, 0.0), most)
+            low, high = max(now - below * most, 0.0), min(now + above * most, most)
+            planes.set_bounds(cuts, _cap_variable(demand, month, charge), low, high)
+
+
+@step
+def _take_caps(
+    terms: Terms, choices: Choices, demand: Demand, power: float, sweep: Sweep, point: np.ndarray
+) -> None:
+    for month in range(len(sweep.caps_mw)):
+        caps_mw, moved = sweep.caps_mw[month], demand.fullest[month, LAST_FULL] < -1.0
+        for charge in range(len(caps_mw)):
+            above = max(point[_cap_variable(demand, month, charge)], 0.0)
+            cap_mw = demand.tables[LOWEST, month, charge] + power * above
+            if moved or abs(cap_mw - caps_mw[charge]) > 1e-12 * power:
+                caps_mw[charge], moved = cap_mw, True
+        if moved:
+            start, stop = month_bounds(sweep, month)
+            limit_charging(
+                terms, demand.outside_mw, caps_mw, power, start, stop, choices.most_in_mw
+            )
+            sweep.changed[month] = True
+            demand.fullest[month, LEVEL_BEFORE] = demand.fullest[month, LAST_FULL] = -1.0
+
+
+@step
+def _rule_out_shortfalls(
+    terms: Terms, most_in: np.ndarray, demand: Demand, store: np.ndarray, sweep: Sweep, cuts: Cuts
 ) -> bool:
-    if site.month_first_day[month + 1] - site.month_first_day[month] < _SHORT_MONTH_DAYS:
-        return True
-    left, size = _fullest(site, store, month, level, cap_mw)[0], store[USABLE] - store[HELD]
-    if left >= size:
-        return False
-    from_full = lowest_cap(site, store, month + 1, size)
-    return lowest_cap(site, store, month + 1, left) > from_full + 1e-4 * store[POWER]
+    """Keep the store as full as the caps allow, and add a plane wherever it still runs out.
+
+    Each level is concave in the caps, so its tangent rules out only what cannot be done.
+    """
+    (gain, drain), power = at.stored_per_mw(terms, store), store[at.POWER]
+    size, (months, charges) = store[at.USABLE] - store[at.HELD], sweep.caps_mw.shape
+    first, last, slack = sweep.segment_start[0], sweep.segment_start[-1], 1e-9 * size
+    level, full, found = cuts.point[0] * size, first - 1, False
+    for month in range(months + 1):
+        since, until = full, -1
+        if month == months:  # It must also get back to where it began.
+            until = last if level < cuts.point[0] * size - slack else -1
+        elif demand.fullest[month, LEVEL_BEFORE] == level:
+            level = demand.fullest[month, LEVEL_AFTER]
+            full = max(full, int(demand.fullest[month, LAST_FULL]))
+        else:
+            (start, stop), before, worst = month_bounds(sweep, month), level, 0.0
+            for i in range(np.uint64(start), np.uint64(stop)):
+                level += min(most_in[i] * gain, most_in[i] * drain)
+                if level >= size:
+                    level, full = size, np.int64(i)
+                elif level < -slack and -level > worst * (np.int64(i) - full):
+                    worst, since, until = -level / (np.int64(i) - full), full, np.int64(i) + 1
+            demand.fullest[month, LEVEL_BEFORE] = before if until < 0 and before >= 0.0 else -1.0
+            demand.fullest[month, LEVEL_AFTER] = level
+            demand.fullest[month, LAST_FULL] = full if full >= start else -1
+        if until < 0:
+            continue
+
+        found, bound = True, 0.0 if since < first else -1.0
+        add_term(cuts, 0, (1.0 if since < first else 0.0) - (1.0 if month == months else 0.0))
+        for other in range(min(month + 1, months)):
+            (start, stop), response = month_bounds(sweep, other), demand.tables[GRADIENTS, other]
+            for charge in range(charges):
+                response[charge] = 0.0
+            for i in range(max(start, since + 1), min(stop, until)):
+                per_mw = (drain if most_in[i] < 0.0 else gain) / size
+                bound -= most_in[i] * per_mw
+                if most_in[i] < min(power, terms.charge_room_mw[i]):
+                    response[binding_cap(demand.outside_mw, sweep.caps_mw[other], i)] += per_mw
+            for charge in range(charges):
+                add_term(cuts, _cap_variable(demand, other, charge), response[charge] * power)
+                above_mw = sweep.caps_mw[other, charge] - demand.tables[LOWEST, other, charge]
+                bound += response[charge] * above_mw
+        end_row(cuts, bound)
+    return found
+
+
+@step
+def _add_planes(
+    terms: Terms,
+    most_in: np.ndarray,
+    demand: Demand,
+    store: np.ndarray,
+    money: float,
+    sweep: Sweep,
+    cuts: Cuts,
+) -> float:
+    """Add each month's plane from the last sweep, and return the year's energy cost."""
+    point, (months, charges) = cuts.point, sweep.caps_mw.shape
+    size, power = store[at.USABLE] - store[at.HELD], store[at.POWER]
+    before = slopes.slope_at(sweep.curves[-1], point[0] * size)
+    total = before * point[0] * size
+    for month in range(months - 1, -1, -1):
+        after, following = before, (month + 1) % months
+        before = run_backward(terms, demand.outside_mw, most_in, store, month, after, sweep)
+        first, last = sweep.month_segment[month], sweep.month_segment[month + 1]
+        cost = slopes.least_net_cost(sweep.curves[last], after)
+        cost -= slopes.least_net_cost(sweep.curves[first], before)
+        for part in range(first, last):
+            cost += sweep.segments[part, COST]
+        total += cost
+        here = cost + size * (after * point[following] - before * point[month])
+        if here <= money * (point[months + month] + planes.TOLERANCE):
+            continue
+        add_term(cuts, months + month, 1.0)
+        add_term(cuts, following, -after * size / money)
+        add_term(cuts, month, before * size / money)
+        for charge in range(charges):
+            gradient = 0.0
+            for part in range(first, last):
+                gradient += sweep.segments[part, GRADIENT + charge]
+            add_term(cuts, _cap_variable(demand, month, charge), -gradient * power / money)
+            cost -= gradient * (sweep.caps_mw[month, charge] - demand.tables[LOWEST, month, charge])
+        end_row(cuts, cost / money)
+    return total - before * point[0] * size
+
+
+@step
+def choose_caps(
+    terms: Terms,
+    choices: Choices,
+    kinks: Kinks | None,
+    demand: Demand,
+    store: np.ndarray,
+    wear: float,
+    steep: float,
+    guess: np.ndarray,
+    sweep: Sweep,
+    cuts: Cuts,
+) -> float:
+    """Improve `guess`, leave `sweep` at it, and return the year's cost. No slope is as `steep`."""
+    size, power = store[at.USABLE] - store[at.HELD], store[at.POWER]
+    (months, charges), most_in = sweep.caps_mw.shape, choices.most_in_mw
+    money = steep * power
+    constant = _pose(demand, power, money, -money * len(most_in) * terms.step_hours, cuts)
+    idle = demand_cost(demand, demand.tables[PEAK])
+    for month in range(months):
+        demand.fullest[month, LAST_FULL] = -2.0
+    reach = _LATER_REACH if guess[KNOWN] else _FIRST_REACH
+    best, swept, at_best, ending = 1e300, -1.0, False, False
+    _confine(demand, power, guess, 0.0, 1.0, cuts)  # The first point is the guess, if it can be.
+    for turn in range(4 * _MOST_ROUNDS + 1):
+        gap = best - constant - money * planes.solve(cuts)
+        enough = (_TOLERANCE * abs(idle - best) if charges else 0.0) + 1e-9 * months * money
+        room = planes.has_room(cuts, 2 * months + 1, (months + 1) * ((months + 1) * charges + 5))
+        ending = not room or turn == 4 * _MOST_ROUNDS or (gap <= enough and reach >= 1.0)
+        if gap <= enough and not ending:
+            reach *= 4.0
+            _confine(demand, power, guess, reach, reach, cuts)
+            continue
+        if ending:
+            if at_best:
+                break
+            cuts.point[0] = guess[FIRST_LEVEL]
+            for month in range(months):
+                for charge in range(charges):  # The highest caps can always be kept.
+                    cap_mw = guess[CAPS + month * charges + charge] if best < 1e300 else 1e300
+                    cap_mw = min(cap_mw, demand.tables[HIGHEST, month, charge])
+                    above = (cap_mw - demand.tables[LOWEST, month, charge]) / power
+                    cuts.point[_cap_variable(demand, month, charge)] = above
+        share = min(max(cuts.point[0], 0.0), 1.0)
+        cuts.point[0] = share = swept if abs(share - swept) < 1e-13 else share
+        _take_caps(terms, choices, demand, power, sweep, cuts.point)
+        at_best = False
+        checked = charges > 0 and not ending
+        if checked and _rule_out_shortfalls(terms, most_in, demand, store, sweep, cuts):
+            continue
+        slopes.start_at(sweep.curves[0], share * size, steep)
+        run_forward(choices, kinks, store, wear, share != swept, sweep)
+        if ending:
+            break
+        cost = _add_planes(terms, most_in, demand, store, money, sweep, cuts)
+        swept, cost = share, cost + demand_cost(demand, sweep.caps_mw)
+        if cost < best - 1e-10 * money:
+            reach *= 2.0 if best < 1e300 else 1.0
+            best, at_best, guess[KNOWN], guess[FIRST_LEVEL] = cost, True, 1.0, share
+            for month in range(months):
+                for charge in range(charges):
+                    guess[CAPS + month * charges + charge] = sweep.caps_mw[month, charge]
+        _confine(demand, power, guess, reach, reach, cuts)
+    return best

@@ -1,4 +1,9 @@
-"""What the dispatch kernels take and give. Power is at the meter, and discharge is positive."""
+"""What the dispatch kernels take and give. Power is at the meter, and discharge is positive.
+
+The terms say what the store may do in each interval, a policy chooses a schedule within them, and
+the meter records what was done. Series are on whole days, and are padded at both ends. An array
+by design may have a single row, which then serves every design.
+"""
 
 from typing import NamedTuple
 
@@ -11,29 +16,60 @@ PAD_DAYS = 2  # Series wrap round by this much, so that a span may cross either 
 IDLE_SHARE = 1e-9  # Power below this share of the rating is rounding, not operation.
 
 
-class SiteArrays(NamedTuple):
-    """A year's series on whole days. Those by interval are padded at both ends."""
+class Terms(NamedTuple):
+    """What a store meets in each interval."""
 
     per_day: int
     step_hours: float
-    load_mw: np.ndarray
-    price: np.ndarray
-    charge_room_mw: np.ndarray
-    discharge_room_mw: np.ndarray
-    reserve_price: np.ndarray
-    disturbance_mw: np.ndarray  # Empty when there is none to follow.
     day_weight: np.ndarray  # Each day's share of the mean day.
     day_shift: np.ndarray  # Intervals by which the local clock is ahead of the series.
+    load_mw: np.ndarray  # Less the plants' output.
+    charge_room_mw: np.ndarray
+    discharge_room_mw: np.ndarray
+    price: np.ndarray  # Of the energy that the store displaces.
+
+
+class Connection(NamedTuple):
+    """A site whose terms depend on the design: it has plants, two prices, tiers or a growing load.
+
+    The kernels then write each design's `Terms` from it. Without one, they only read them.
+    """
+
+    profiles_mw: np.ndarray  # [profile, interval]: the load, then a MW of each plant.
+    scales: np.ndarray  # [design, profile]
+    import_price: np.ndarray
+    export_price: np.ndarray
+    period: np.ndarray  # Of the energy tiers, by interval.
+    tier_price: np.ndarray  # [design, month, period], on top of `import_price`.
+    curtail_up_to_mw: np.ndarray  # The most import that curtailing at a negative price may cause.
+    import_limit_mw: float
+    export_limit_mw: float
+    behind_meter: bool
+    grid_charging: bool
+
+
+class Meter(NamedTuple):
+    """What is measured for the bill, and what reserve is paid."""
+
+    month_first_day: np.ndarray  # With the number of days as its last entry.
+    outside_mw: np.ndarray  # [demand charge, interval]: 0 in its hours, NO_LIMIT_MW in the others.
+    unserved: np.ndarray  # [design, month, column]: the usage with no store.
     day_high_price: np.ndarray
     day_low_price: np.ndarray
-    month_first_day: np.ndarray  # With the number of days as its last entry.
-    month_peak_mw: np.ndarray
-    month_weight: np.ndarray  # Their mean is 1; a month that the data cover in part has less.
-    demand_charge: float  # Per MW of a month's peak, in the money of one pass through the data.
-    # What `optimal` steers by: the price less any payment for charging, and what a MWh discharged
-    # earns above that.
-    buying_price: np.ndarray
-    selling_bonus: float
+    reserve_price: np.ndarray
+    disturbance_mw: np.ndarray  # Empty when there is none to follow.
+
+
+class Policy(NamedTuple):
+    """What `optimal` steers by besides the terms, in the money of one pass through the data."""
+
+    charging_cost: float  # Fees less payments, per MWh.
+    discharging_cost: float
+    dearest: float  # No price to buy at is further from zero.
+    demand_rates: np.ndarray  # [design, month, demand charge], per MW.
+    ratchets: np.ndarray  # [ratchet, month, month]: the share of the second's peak that is billed.
+    ratcheted: np.ndarray  # The demand charge of each ratchet.
+    flat_charge: float  # May be paid in place of the demand charges. Negative if there is none.
 
 
 class Service(NamedTuple):
@@ -42,14 +78,14 @@ class Service(NamedTuple):
     sustain_hours: float
     activation_share: float
     depth_exponent: float
-    cyclic: bool  # Whether the strategy ends the data at the level at which it began.
 
 
-# Columns of the array of stores, which has a row for each design.
-POWER, CAPACITY, USABLE, HELD, ONE_WAY, OFFER, WEAR_COST = range(7)
-STORE_COLUMNS = 7
+# Columns of the array of stores, which has a row for each design. MOST_DRAWN is the energy that may
+# be taken from the cells on the mean day.
+POWER, CAPACITY, USABLE, HELD, ONE_WAY, OFFER, WEAR_COST, MOST_DRAWN = range(8)
+STORE_COLUMNS = 8
 
-# Columns of the array of totals. All are for the mean day but the last two.
+# Columns of the array of totals. All are for the mean day but the last.
 TOTALS = (
     "charged_mwh",
     "discharged_mwh",
@@ -64,7 +100,6 @@ TOTALS = (
     "reserve_full_cycles",
     "utilisation",
     "peak_cut_mw",
-    "mean_monthly_cut_mw",
 )
 (
     CHARGED,
@@ -80,26 +115,41 @@ TOTALS = (
     RESERVE_FULL_CYCLES,
     UTILISATION,
     PEAK_CUT,
-    MONTHLY_CUT,
 ) = range(len(TOTALS))
 
-# Rows of a trace, which is padded like the site's series. The last three are workspace.
-NET, STORED, OFFERED, FOLLOWED, SCRATCH, SCRATCH_2, SCRATCH_3 = range(7)
-TRACE_ROWS = 7
+# Columns of a month's usage: its peak, then its peak in the hours of each demand charge. With a
+# `Connection` there follow its parts of the mean day's import by period, import cost and export
+# income, so the last two are counted from the end.
+PEAK, CHARGE_PEAKS, IMPORT_COST, EXPORT_INCOME = 0, 1, -2, -1
+
+# Rows of a trace, which is padded like the series. Those from OUTPUT on are workspace.
+NET, STORED, OFFERED, FOLLOWED, OUTPUT, IMPORT_PRICE, SCRATCH, SCRATCH_2, SCRATCH_3 = range(9)
+TRACE_ROWS = 9
 
 
 @inline
-def month_span(site: SiteArrays, month: int) -> tuple[int, int]:
-    first, after = site.month_first_day[month], site.month_first_day[month + 1]
-    return (PAD_DAYS + first) * site.per_day, (PAD_DAYS + after) * site.per_day
+def year_span(terms: Terms) -> tuple[int, int]:
+    return PAD_DAYS * terms.per_day, (PAD_DAYS + len(terms.day_weight)) * terms.per_day
 
 
 @inline
-def selling_cost(site: SiteArrays, store: np.ndarray) -> float:
-    """By how much a MWh sold counts for less than the buying price."""
-    return store[WEAR_COST] - site.selling_bonus
+def month_span(terms: Terms, meter: Meter, month: int) -> tuple[int, int]:
+    first, after = meter.month_first_day[month], meter.month_first_day[month + 1]
+    return (PAD_DAYS + first) * terms.per_day, (PAD_DAYS + after) * terms.per_day
+
+
+@inline
+def row_in(by_design: np.ndarray, row: int) -> int:
+    return min(row, len(by_design) - 1)
+
+
+@inline
+def stored_per_mw(terms: Terms, store: np.ndarray) -> tuple[float, float]:
+    """The energy that an interval's MW of charge puts in store, and its MW of discharge takes."""
+    return store[ONE_WAY] * terms.step_hours, terms.step_hours / store[ONE_WAY]
 
 
 def padded(values: np.ndarray, per_day: int) -> np.ndarray:
-    """Wrap a series round at both ends."""
-    return np.pad(np.asarray(values, dtype=np.float64), PAD_DAYS * per_day, mode="wrap")
+    """Wrap a series round at both ends of its last axis."""
+    length, pad = values.shape[-1], PAD_DAYS * per_day
+    return np.take(values, np.arange(-pad, length + pad) % length, axis=-1)

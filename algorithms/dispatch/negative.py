@@ -9,19 +9,10 @@ the buying line throughout; this tries better choices within each run, between t
 
 import numpy as np
 
-from algorithms.compiled import inline, step
-from algorithms.dispatch.inputs import (
-    HELD,
-    NET,
-    ONE_WAY,
-    POWER,
-    SCRATCH,
-    SCRATCH_2,
-    STORED,
-    SiteArrays,
-    selling_cost,
-)
-from algorithms.dispatch.slopes import advance, most_in_mw, read_back, start_at
+from algorithms.compiled import inline, spliced, step
+from algorithms.dispatch.inputs import HELD, NET, ONE_WAY, POWER, SCRATCH, SCRATCH_2, STORED
+from algorithms.dispatch.kinks import Kinks, is_kinked
+from algorithms.dispatch.slopes import Choices, advance, read_back, start_at
 
 _PHASES = (0.5, 0.15, 0.85)  # Where to begin when rounding parts of intervals to whole ones.
 _ONE_LINE = -1e100  # A cost of selling at which both directions take the buying slope.
@@ -37,50 +28,47 @@ def _income(price: np.ndarray, net: np.ndarray, wear: float, start: int, stop: i
 
 @step
 def improve_negative_runs(
-    site: SiteArrays,
+    choices: Choices,
+    kinks: Kinks | None,
     store: np.ndarray,
+    wear: float,
     start: int,
     stop: int,
-    cap_mw: float,
     curve: np.ndarray,
     blocks: np.ndarray,
     trace: np.ndarray,
     trial: np.ndarray,
 ) -> None:
     """Improve `trace` over these intervals. `curve`, `blocks` and `trial` are workspace."""
-    price, net, round_trip = site.buying_price, trace[NET], store[ONE_WAY] ** 2
-    paying = -selling_cost(site, store) * round_trip / max(1.0 - round_trip, 1e-9)
+    price, net, round_trip = choices.buying_price, trace[NET], store[ONE_WAY] ** 2
+    paying = -wear * round_trip / max(1.0 - round_trip, 1e-9)
     if round_trip >= 1.0 and paying <= 0.0:
         return
     i = start
     while i < stop:
         first, slack = i, False
-        while i < stop and price[i] < paying:
+        while i < stop and price[i] < paying and not is_kinked(kinks, i):
             slack |= net[i] > -store[POWER] * (1.0 - 1e-9)
             i += 1
         if slack and i - first > 1:
-            _improve_run(site, store, first, i, cap_mw, curve, blocks, trace, trial)
+            _improve_run(choices, kinks, store, wear, first, i, curve, blocks, trace, trial)
         i += 1
 
 
-@step
+@spliced
 def _improve_run(
-    site: SiteArrays,
+    choices: Choices,
+    kinks: Kinks | None,
     store: np.ndarray,
+    wear: float,
     start: int,
     stop: int,
-    cap_mw: float,
     curve: np.ndarray,
     blocks: np.ndarray,
     trace: np.ndarray,
     trial: np.ndarray,
 ) -> None:
-    price, power, wear, round_trip = (
-        site.buying_price,
-        store[POWER],
-        selling_cost(site, store),
-        store[ONE_WAY] ** 2,
-    )
+    price, round_trip = choices.buying_price, store[ONE_WAY] ** 2
     first, last = trace[STORED, start - 1] - store[HELD], trace[STORED, stop - 1] - store[HELD]
     best, line, split = (
         _income(price, trace[NET], wear, start, stop),
@@ -90,8 +78,7 @@ def _improve_run(
     for attempt in range(1 + 2 * len(_PHASES)):
         owed = _PHASES[max(attempt - 1, 0) // 2]
         for i in range(start, stop):
-            up = max(most_in_mw(site.load_mw[i], site.charge_room_mw[i], power, cap_mw), 0.0)
-            down = min(power, site.discharge_room_mw[i])
+            up, down = max(choices.most_in_mw[i], 0.0), choices.most_out_mw[i]
             swing = max(up * round_trip + down, 1e-300)
             selling = (price[i] - wear) * round_trip  # The selling line, as a price to buy at.
             flow = trial[NET, i] if attempt else 0.0
@@ -107,9 +94,9 @@ def _improve_run(
                 line[i] = price[i] if flow < 0.0 else selling
             else:
                 line[i] = price[i] if line[i] == selling else selling
-        start_at(curve, first)
-        count = advance(site, store, line, _ONE_LINE, start, stop, cap_mw, curve, blocks)
-        read_back(site, store, cap_mw, blocks, count, last, trial)
+        start_at(curve, first, 1e100)
+        count = advance(choices, kinks, store, line, _ONE_LINE, start, stop, curve, blocks)
+        read_back(choices, kinks, store, blocks, count, last, trial)
         income = _income(price, trial[NET], wear, start, stop)
         if income > best + 1e-9 * abs(best):
             best = income

@@ -52,28 +52,25 @@ def _turning_points(trace: np.ndarray, points: np.ndarray, top: int) -> int:
 
 @step
 def full_cycles(
-    trace: np.ndarray,
-    before: float,
-    cyclic: bool,
-    capacity: float,
-    exponent: float,
-    work: np.ndarray,
+    trace: np.ndarray, floor: float, capacity: float, exponent: float, work: np.ndarray
 ) -> float:
     """The sum of (swing / capacity) ** exponent over the cycles of a trace.
 
-    An open trace starts from `before`. A cyclic one is counted from its lowest point round to the
-    same point, which closes every cycle. `work` has three rows, longer than the trace by two.
+    It is counted from its lowest point round to the same point, which closes every cycle. Any
+    point at `floor` is the lowest. `work` has three rows, longer than the trace by two.
     """
     if capacity <= 0.0:
         return 0.0
     points, ranges, counts = work[0], work[1], work[2]
     lowest = 0
-    for i in range(len(trace) if cyclic else 0):
+    for i in range(len(trace)):
         if trace[i] < trace[lowest]:
             lowest = i
-    points[0] = trace[lowest] if cyclic else before
+        if trace[i] <= floor:
+            break
+    points[0] = trace[lowest]
     top = 0
-    for part in (trace[lowest:], trace[: lowest + cyclic]):
+    for part in (trace[lowest:], trace[: lowest + 1]):
         top = _turning_points(part, points, top)
     total, last_range, last_wear = 0.0, 0.0, 0.0
     for i in range(count_cycles(points[: top + 1], ranges, counts)):

@@ -7,7 +7,9 @@ from algorithms.dispatch.inputs import (
     CAPACITY,
     HELD,
     IDLE_SHARE,
+    MOST_DRAWN,
     NET,
+    NO_LIMIT_MW,
     ONE_WAY,
     PAD_DAYS,
     POWER,
@@ -15,7 +17,7 @@ from algorithms.dispatch.inputs import (
     SCRATCH_2,
     STORED,
     USABLE,
-    SiteArrays,
+    Terms,
 )
 from algorithms.dispatch.lines import TOLERANCE, level_for, meeting_line, reach
 
@@ -112,12 +114,13 @@ def _add_power(
 
 @step
 def run_spans(
-    site: SiteArrays,
+    terms: Terms,
     store: np.ndarray,
     follow_load: bool,
     day_group: np.ndarray,
     spans: np.ndarray,
     shares: np.ndarray,
+    depth: float,
     exponent: float,
     memory: np.ndarray,
     trace: np.ndarray,
@@ -126,13 +129,13 @@ def run_spans(
 
     `spans[group, cycle]` holds four interval offsets from the midnight before the discharge
     begins, in time order. Every cycle rises from the held level and returns to it, so each is
-    exactly one rainflow cycle.
+    exactly one rainflow cycle. `depth` scales every share.
     """
-    load, charge_room, discharge_room = site.load_mw, site.charge_room_mw, site.discharge_room_mw
-    days, cycles = len(site.day_weight), shares.shape[1]
-    first, length = PAD_DAYS * site.per_day, days * site.per_day
+    load, charge_room, discharge_room = terms.load_mw, terms.charge_room_mw, terms.discharge_room_mw
+    days, cycles = len(terms.day_weight), shares.shape[1]
+    first, length = PAD_DAYS * terms.per_day, days * terms.per_day
     power, one_way = store[POWER], store[ONE_WAY]
-    full = (store[USABLE] - store[HELD]) * one_way / site.step_hours
+    full = depth * (store[USABLE] - store[HELD]) * one_way / terms.step_hours
     sign = 1.0 if follow_load else 0.0
     net, stored = trace[NET], trace[STORED]
     for i in range(len(net)):
@@ -145,7 +148,7 @@ def run_spans(
     for turn in range(-1, days):  # The last day comes first, only to see when its cycles end.
         day = turn if turn >= 0 else days - 1
         group = day_group[day]
-        midnight = first + turn * site.per_day - site.day_shift[day]
+        midnight = first + turn * terms.per_day - terms.day_shift[day]
         for cycle in range(cycles):
             if shares[group, cycle] <= 0.0:
                 continue
@@ -179,11 +182,11 @@ def run_spans(
             _add_power(net, load, discharge_room, span[2], span[3], -sign, power, clip, 1.0)
             if out != last_out[cycle]:
                 last_out[cycle] = out
-                last_wear[cycle] = (out * site.step_hours / one_way / store[CAPACITY]) ** exponent
-            wear += site.day_weight[day] * last_wear[cycle]
+                last_wear[cycle] = (out * terms.step_hours / one_way / store[CAPACITY]) ** exponent
+            wear += terms.day_weight[day] * last_wear[cycle]
 
     # What spilled over either end belongs at the other, and is in store when the data begin.
-    gain, drain = one_way * site.step_hours, site.step_hours / one_way
+    gain, drain = one_way * terms.step_hours, terms.step_hours / one_way
     level = store[HELD]
     for i in range(first):
         early, late = net[i], net[first + length + i]
@@ -202,19 +205,19 @@ def run_spans(
 
 @step
 def run_whole_days(
-    site: SiteArrays, store: np.ndarray, cycles_per_day: int, memory: np.ndarray, trace: np.ndarray
+    terms: Terms, store: np.ndarray, cycles_per_day: float, memory: np.ndarray, trace: np.ndarray
 ) -> None:
     """One pair of lines over each day, followed in time order as far as the store allows."""
-    load, charge_room, discharge_room = site.load_mw, site.charge_room_mw, site.discharge_room_mw
-    days, first = len(site.day_weight), PAD_DAYS * site.per_day
+    load, charge_room, discharge_room = terms.load_mw, terms.charge_room_mw, terms.discharge_room_mw
+    days, first = len(terms.day_weight), PAD_DAYS * terms.per_day
     power, one_way, held, usable = store[POWER], store[ONE_WAY], store[HELD], store[USABLE]
-    wanted = cycles_per_day * (usable - held) * one_way / site.step_hours
+    wanted = cycles_per_day * (usable - held) * one_way / terms.step_hours
     net, stored = trace[NET], trace[STORED]
     for i in range(len(net)):
         net[i] = 0.0
     for day in range(days):
-        start = first + day * site.per_day
-        stop = start + site.per_day
+        start = first + day * terms.per_day
+        stop = start + terms.per_day
         span = (start, stop, start, stop)
         if _solve_cycle(
             load, charge_room, discharge_room, span, 1.0, power, one_way**2, wanted, memory, day
@@ -223,14 +226,36 @@ def run_whole_days(
             _add_power(net, load, discharge_room, start, stop, -1.0, power, memory[day, CLIP], 1.0)
 
     # Each day's plan is balanced, so a second lap ends where the first did: the trace is cyclic.
-    gain, drain = one_way * site.step_hours, site.step_hours / one_way
+    gain, drain = one_way * terms.step_hours, terms.step_hours / one_way
     level = held
     for lap in range(2):
         stored[first - 1] = level
-        for i in range(np.uint64(first), np.uint64(first + days * site.per_day)):
+        for i in range(np.uint64(first), np.uint64(first + days * terms.per_day)):
             reached = min(max(level - max(net[i] * drain, net[i] * gain), held), usable)
             if lap:
                 flow = (level - reached) / (drain if level > reached else gain)
                 net[i] = min(max(flow, -power), power) if abs(flow) > IDLE_SHARE * power else 0.0
                 stored[i] = reached
             level = reached
+
+
+@step
+def keep_to_cycle_cap(terms: Terms, store: np.ndarray, trace: np.ndarray) -> float:
+    """Scale a schedule down to the cap on cycles if it is above it, and return the factor.
+
+    Lines are level only if they are solved for the smaller energy, so a rule tries that first.
+    """
+    if store[MOST_DRAWN] >= NO_LIMIT_MW:
+        return 1.0
+    net, stored, drawn = trace[NET], trace[STORED], 0.0
+    for day in range(len(terms.day_weight)):
+        start, per_mw = (PAD_DAYS + day) * terms.per_day, terms.step_hours / store[ONE_WAY]
+        for i in range(np.uint64(start), np.uint64(start + terms.per_day)):
+            drawn += terms.day_weight[day] * per_mw * max(net[i], 0.0)
+    if drawn <= store[MOST_DRAWN]:
+        return 1.0
+    factor, first = store[MOST_DRAWN] / drawn, PAD_DAYS * terms.per_day
+    for i in range(first - 1, len(net) - first):
+        net[i] *= factor
+        stored[i] = store[HELD] + factor * (stored[i] - store[HELD])
+    return factor

@@ -1,134 +1,180 @@
 """The best schedule for known prices, with no solver.
 
 The least cost of holding s MWh after an interval is convex and piecewise linear in s, so it is a
-short list of (slope, length) in rising order. Each interval merges in two pieces, "do not sell"
-and "buy", and the list is trimmed to the store. Levels count from the held energy.
+short list of (slope, length) in rising order. Each interval merges in its own pieces, most often
+just "do not sell" and "buy", and the list is trimmed to the store. Levels count from the held
+energy.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from algorithms.compiled import inline, step
-from algorithms.dispatch.inputs import (
-    HELD,
-    IDLE_SHARE,
-    NET,
-    ONE_WAY,
-    POWER,
-    STORED,
-    USABLE,
-    SiteArrays,
-)
+from algorithms.dispatch.inputs import HELD, IDLE_SHARE, NET, ONE_WAY, POWER, STORED, USABLE
+from algorithms.dispatch.kinks import ABOVE, EDGE, FULL_DISCHARGE, STEERED, Kinks, is_kinked
+
+
+class Choices(NamedTuple):
+    """What one store may do in each interval, and at what price."""
+
+    step_hours: float
+    buying_price: np.ndarray  # With fees and payments on charging.
+    most_in_mw: np.ndarray  # Negative where a cap forces a discharge.
+    most_out_mw: np.ndarray
+
 
 # A block is a run of intervals on the same terms, within which the best schedule moves one way.
-FIRST, MOST_UP, MOST_DOWN, SELL_ABOVE, BUY_ABOVE = range(5)
-BLOCK_COLUMNS = 5
-
+# After it a stored MWh is worth from WORTH_EMPTY to WORTH_FULL, and TOP is its dearest slope.
+FIRST, MOST_UP, MOST_DOWN, SELL_ABOVE, BUY_ABOVE, WORTH_EMPTY, WORTH_FULL, TOP = range(8)
+BLOCK_COLUMNS = 8
 
 # A curve is a row of slopes and a row of lengths, after four leading numbers: the first live piece,
 # the one past the last, the cost of holding nothing, and the most that can be held.
 SLOPE, LENGTH = range(2)
 HEAD, TAIL, COST, REACH = range(4)
 _FRONT = 5  # Leaves room for a sentinel.
+_SAVED_PIECES = 2048
 
 
-def new_curves(count: int, intervals: int) -> np.ndarray:
-    # An interval adds two pieces at most, and the list only ever creeps upwards.
-    return np.empty((count, 2, _FRONT + 2 * intervals))
+def new_curve(pieces: int) -> np.ndarray:
+    """Room for a saved curve and so many more pieces, since the list only ever creeps upwards."""
+    return np.empty((2, _FRONT + _SAVED_PIECES + pieces))
+
+
+def new_saved_curves(count: int) -> np.ndarray:
+    return np.empty((count, 2, _FRONT + _SAVED_PIECES))
 
 
 @step
-def copy_curve(source: np.ndarray, target: np.ndarray) -> None:
-    head, count = int(source[0, HEAD]), int(source[0, TAIL] - source[0, HEAD])
-    for k in range(count):
-        target[SLOPE, _FRONT + k] = source[SLOPE, head + k]
-        target[LENGTH, _FRONT + k] = source[LENGTH, head + k]
-    target[0, HEAD], target[0, TAIL] = _FRONT, _FRONT + count
-    target[0, COST], target[0, REACH] = source[0, COST], source[0, REACH]
+def save_curve(source: np.ndarray, target: np.ndarray, tolerance_mwh: float) -> bool:
+    """Copy the shape of a curve, at no cost for holding nothing, and say if `target` changed.
+
+    Neighbours are averaged in a curve too long to save, as of a store that takes weeks to fill.
+    """
+    k, tail, end = int(source[0, HEAD]), int(source[0, TAIL]), _FRONT
+    stride, changed = (tail - k - 1) // _SAVED_PIECES + 1, False
+    while k < tail:
+        slope, length, excess, stop = source[SLOPE, k], 0.0, 0.0, k + stride
+        while k < tail and (k < stop or source[SLOPE, k] == slope):
+            length += source[LENGTH, k]
+            excess += source[LENGTH, k] * (source[SLOPE, k] - slope)
+            k += 1
+        if length > 0.0:
+            slope += excess / length
+            changed = changed or end >= target[0, TAIL] or slope != target[SLOPE, end]
+            changed = changed or abs(length - target[LENGTH, end]) > tolerance_mwh
+            target[SLOPE, end], target[LENGTH, end] = slope, length
+            end += 1
+    changed = changed or end != target[0, TAIL]
+    target[0, HEAD], target[0, TAIL] = _FRONT, end
+    target[0, COST], target[0, REACH] = 0.0, source[0, REACH]
+    return changed
 
 
 @inline
-def start_at(curve: np.ndarray, level: float) -> None:
-    """Begin anew with this much in store: throwing any of it away costs too much to consider."""
-    curve[SLOPE, _FRONT], curve[LENGTH, _FRONT] = -1e100, level
+def start_at(curve: np.ndarray, level: float, steep: float) -> None:
+    """Begin anew with this much in store. Throwing a MWh away costs `steep`, above any slope."""
+    curve[SLOPE, _FRONT], curve[LENGTH, _FRONT] = -steep, level
     curve[0, HEAD], curve[0, TAIL] = _FRONT, _FRONT + (level > 0.0)
     curve[0, COST], curve[0, REACH] = 0.0, level
 
 
-@step
-def cheapest_end(curve: np.ndarray) -> tuple[float, float]:
-    """The level at which to end if any will do, and the cost of the schedule that does."""
-    level, cost = 0.0, curve[0, COST]
+@inline
+def slope_at(curve: np.ndarray, level: float) -> float:
+    slope = 0.0
     for k in range(int(curve[0, HEAD]), int(curve[0, TAIL])):
-        if curve[SLOPE, k] < 0.0:
-            level += curve[LENGTH, k]
-            cost += curve[SLOPE, k] * curve[LENGTH, k]
-    return level, cost
+        slope = curve[SLOPE, k]
+        level -= curve[LENGTH, k]
+        if level < 0.0:
+            break
+    return slope
 
 
 @inline
-def most_in_mw(load_mw: float, room_mw: float, power_mw: float, cap_mw: float) -> float:
-    """The most that may be drawn; negative where the cap forces a discharge."""
-    return min(power_mw, room_mw, cap_mw - load_mw)
+def least_net_cost(curve: np.ndarray, worth: float) -> float:
+    """The least of the curve less the worth of what is held."""
+    total = 0.0
+    for k in range(int(curve[0, HEAD]), int(curve[0, TAIL])):
+        total += min(curve[SLOPE, k] - worth, 0.0) * curve[LENGTH, k]
+    return total
 
 
 @step
 def advance(
-    site: SiteArrays,
+    choices: Choices,
+    kinks: Kinks | None,
     store: np.ndarray,
     price: np.ndarray,
     wear: float,
     start: int,
     stop: int,
-    cap_mw: float,
     curve: np.ndarray,
     blocks: np.ndarray,
 ) -> int:
-    """Carry the curve over these intervals, and return how many blocks that wrote."""
-    load = site.load_mw
-    charge_room, discharge_room = site.charge_room_mw, site.discharge_room_mw
-    power, one_way, size = store[POWER], store[ONE_WAY], store[USABLE] - store[HELD]
-    gain, drain, per_stored = one_way * site.step_hours, site.step_hours / one_way, 1.0 / one_way
-    slope, length = curve[SLOPE], curve[LENGTH]
+    """Carry the curve over these intervals, and return how many blocks that wrote.
+
+    A MWh bought costs `price`, and one sold earns `wear` less.
+    """
+    most_in, most_out = choices.most_in_mw, choices.most_out_mw
+    one_way, size = store[ONE_WAY], store[USABLE] - store[HELD]
+    gain, drain = one_way * choices.step_hours, choices.step_hours / one_way
+    slope, length, per_stored = curve[SLOPE], curve[LENGTH], 1.0 / one_way
     one = np.uint64(1)  # Unsigned indices spare a test for negative ones at every access.
     head, tail = np.uint64(curve[0, HEAD]), np.uint64(curve[0, TAIL])
     cost, reach = curve[0, COST], curve[0, REACH]
     i, end, block = np.uint64(start), np.uint64(stop), np.uint64(0)
     while i < end:
-        blocks[block, FIRST] = i
-        now, forced = price[i], load[i] > cap_mw
-        up = most_in_mw(load[i], charge_room[i], power, cap_mw)
-        down = min(power, discharge_room[i])
+        first = i
+        now, up, down, plain = price[i], most_in[i], most_out[i], not is_kinked(kinks, i)
+        forced = up < 0.0
         i += one
-        while i < end and price[i] == now and (load[i] > cap_mw) == forced:
-            up += most_in_mw(load[i], charge_room[i], power, cap_mw)
-            down += min(power, discharge_room[i])
+        while i < end and price[i] == now and (most_in[i] < 0.0) == forced:
+            if not plain or is_kinked(kinks, i):
+                break
+            up += most_in[i]
+            down += most_out[i]
             i += one
         up, down = min(up * gain, up * drain), down * drain
-        buy = now * per_stored
-        # At a negative price, selling could pay for buying at once; this slope rules that out.
-        sell = min((now - wear) * one_way, buy)
-        buyable, sellable = max(up, 0.0), max(down + min(up, 0.0), 0.0)
+        blocks[block, FIRST], blocks[block, MOST_UP], blocks[block, MOST_DOWN] = first, up, down
 
         # Merge from the dear end. Equal slopes stay on the side that leaves the store idle.
         slope[head - one] = -1e300
         k, above = tail, reach
-        while slope[k - one] > buy:
-            k -= one
-            above -= length[k]
-            slope[k + one + one], length[k + one + one] = slope[k], length[k]
-        blocks[block, BUY_ABOVE] = above
-        slope[k + one], length[k + one] = buy, buyable
-        while slope[k - one] >= sell:
-            k -= one
-            above -= length[k]
-            slope[k + one], length[k + one] = slope[k], length[k]
-        blocks[block, SELL_ABOVE] = above
-        slope[k], length[k] = sell, sellable
-        tail += one + one
-        blocks[block, MOST_UP], blocks[block, MOST_DOWN] = up, down
-        block += one
+        if plain:
+            buy = now * per_stored
+            # At a negative price, selling could pay for buying at once; this slope rules that out.
+            sell = min((now - wear) * one_way, buy)
+            while slope[k - one] > buy:
+                k -= one
+                above -= length[k]
+                slope[k + one + one], length[k + one + one] = slope[k], length[k]
+            blocks[block, BUY_ABOVE] = above
+            slope[k + one], length[k + one] = buy, max(up, 0.0)
+            while slope[k - one] >= sell:
+                k -= one
+                above -= length[k]
+                slope[k + one], length[k + one] = slope[k], length[k]
+            blocks[block, SELL_ABOVE], blocks[block, TOP] = above, sell if forced else buy
+            slope[k], length[k] = sell, max(down + min(up, 0.0), 0.0)
+            tail += one + one
+            cost -= sell * down
+        elif kinks is not None:
+            pieces, j = kinks.pieces[first], np.uint64(kinks.count[first])
+            tail += j
+            while j > 0:
+                j -= one
+                own, edge = pieces[STEERED, j], pieces[EDGE, j]
+                while slope[k - one] > own or (edge < 0.0 and slope[k - one] == own):
+                    k -= one
+                    above -= length[k]
+                    slope[k + j + one], length[k + j + one] = slope[k], length[k]
+                slope[k + j], length[k + j] = own, max(min(pieces[EDGE, j + one], up) - edge, 0.0)
+                pieces[ABOVE, j] = above
+                if pieces[EDGE, j + one] > up or j + one == kinks.count[first]:
+                    blocks[block, TOP] = own
+            cost += pieces[STEERED, FULL_DISCHARGE]
 
-        cost -= sell * down
         cut = down
         while head + one < tail and length[head] <= cut:
             cut -= length[head]
@@ -136,12 +182,15 @@ def advance(
             head += one
         cost += slope[head] * cut
         length[head] = max(length[head] - cut, 0.0)
-        cut = max(reach + up - size, 0.0)
-        reach = max(min(reach + up, size), 0.0)
+        blocks[block, WORTH_EMPTY] = slope[head]
+        overflow = reach + up - size
+        cut, reach = max(overflow, 0.0), max(min(reach + up, size), 0.0)
         while head + one < tail and length[tail - one] <= cut:
             tail -= one
             cut -= length[tail]
         length[tail - one] = max(length[tail - one] - cut, 0.0)
+        blocks[block, WORTH_FULL] = slope[tail - one] if overflow > 0.0 else 1e300
+        block += one
     blocks[block, FIRST] = end
     curve[0, HEAD], curve[0, TAIL] = head, tail
     curve[0, COST], curve[0, REACH] = cost, reach
@@ -150,9 +199,9 @@ def advance(
 
 @step
 def read_back(
-    site: SiteArrays,
+    choices: Choices,
+    kinks: Kinks | None,
     store: np.ndarray,
-    cap_mw: float,
     blocks: np.ndarray,
     count: int,
     level: float,
@@ -162,17 +211,25 @@ def read_back(
 
     Within a block the store charges early and discharges late, which leaves it full the longest.
     """
-    load, charge_room, discharge_room = site.load_mw, site.charge_room_mw, site.discharge_room_mw
+    most_in, most_out = choices.most_in_mw, choices.most_out_mw
     power, one_way, held = store[POWER], store[ONE_WAY], store[HELD]
-    gain, drain = one_way * site.step_hours, site.step_hours / one_way
+    gain, drain = one_way * choices.step_hours, choices.step_hours / one_way
     per_gain, per_drain, least = 1.0 / gain, 1.0 / drain, IDLE_SHARE * power
     net, stored = trace[NET], trace[STORED]
     one = np.uint64(1)
     for back in range(count):
         block = np.uint64(count - 1 - back)
         start, stop = np.uint64(blocks[block, FIRST]), np.uint64(blocks[block + one, FIRST])
-        wanted = min(max(level, blocks[block, SELL_ABOVE]), blocks[block, BUY_ABOVE])
-        rise = min(max(level - wanted, -blocks[block, MOST_DOWN]), blocks[block, MOST_UP])
+        up, rise = blocks[block, MOST_UP], -blocks[block, MOST_DOWN]
+        if not is_kinked(kinks, start):
+            wanted = min(max(level, blocks[block, SELL_ABOVE]), blocks[block, BUY_ABOVE])
+            rise = max(level - wanted, rise)
+        elif kinks is not None:
+            pieces = kinks.pieces[start]
+            for j in range(kinks.count[start]):
+                edge = pieces[EDGE, j]
+                rise += min(max(level - pieces[ABOVE, j] - edge, 0.0), pieces[EDGE, j + 1] - edge)
+        rise = min(rise, up)
         flow = max(-rise * per_gain, 0.0) * one_way**2 + min(-rise * per_gain, 0.0)
         if start + one == stop:
             flow = min(max(flow, -power), power) if abs(flow) > least else 0.0
@@ -184,18 +241,18 @@ def read_back(
         elif rise > 0.0:
             left, reached = -flow, level - rise
             for i in range(start, stop):
-                part = min(left, most_in_mw(load[i], charge_room[i], power, cap_mw))
+                part = min(left, most_in[i])
                 left -= part
                 reached += part * gain
                 net[i] = -part if part > least else 0.0
                 stored[i] = held + (reached if left > least else level)
             level -= rise
         else:
-            left, reached = flow + min(blocks[block, MOST_UP], 0.0) * per_drain, level
+            left, reached = flow + min(up, 0.0) * per_drain, level
             for before in range(stop - start):
                 late = stop - one - np.uint64(before)
-                forced = max(load[late] - cap_mw, 0.0)
-                extra = max(min(left, min(power, discharge_room[late]) - forced), 0.0)
+                forced = max(-most_in[late], 0.0)
+                extra = max(min(left, most_out[late] - forced), 0.0)
                 left -= extra
                 part = min(forced + extra, power) if forced + extra > least else 0.0
                 net[late], stored[late] = part, held + reached

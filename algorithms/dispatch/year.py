@@ -2,100 +2,182 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import in_slices, kernel
+from algorithms.compiled import in_parallel, in_slices, kernel
 from algorithms.dispatch import inputs as at
-from algorithms.dispatch.inputs import Service, SiteArrays
-from algorithms.dispatch.meter import counted_cycles, settle
-from algorithms.dispatch.optimal import Workspace, run_optimal
-from algorithms.dispatch.rules import MEMORY_COLUMNS, run_spans, run_whole_days
+from algorithms.dispatch.connection import lay_terms
+from algorithms.dispatch.inputs import Connection, Meter, Policy, Service, Terms
+from algorithms.dispatch.kinks import Kinks
+from algorithms.dispatch.meter import counted_cycles, read_usage, settle
+from algorithms.dispatch.optimal import Workspace, new_memory, run_optimal
+from algorithms.dispatch.rules import MEMORY_COLUMNS, keep_to_cycle_cap, run_spans, run_whole_days
 
 _WORTH_A_THREAD = 200_000  # Intervals in a batch; below this, waking a thread costs more.
+_CYCLE_CAP_TRIES, _NEAR_THE_CAP = 6, 0.995
+
+
+@kernel
+def _unserved_year(
+    terms: Terms,
+    site: Connection | None,
+    meter: Meter,
+    rows: np.ndarray,
+    trace: np.ndarray,
+    usage: np.ndarray,
+) -> None:
+    for row in rows:
+        if site is not None:
+            lay_terms(site, meter, row, terms, trace)
+        read_usage(terms, site, meter, trace, usage[row])
 
 
 @kernel
 def _spans_year(
-    site: SiteArrays,
+    terms: Terms,
+    site: Connection | None,
+    meter: Meter,
     service: Service,
     stores: np.ndarray,
     rows: np.ndarray,
     memory: np.ndarray,
     trace: np.ndarray,
     totals: np.ndarray,
+    usage: np.ndarray,
     follow_load: bool,
     day_group: np.ndarray,
     spans: np.ndarray,
     shares: np.ndarray,
 ) -> None:
     for row in rows:
-        totals[row, at.FULL_CYCLES] = run_spans(
-            site,
-            stores[row],
-            follow_load,
-            day_group,
-            spans[row],
-            shares[row],
-            service.depth_exponent,
-            memory[row],
-            trace,
-        )
-        settle(site, stores[row], service, trace, totals[row])
+        if site is not None:
+            lay_terms(site, meter, row, terms, trace)
+        store, depth, exponent = stores[row], 1.0, service.depth_exponent
+        for _ in range(_CYCLE_CAP_TRIES):
+            wear = run_spans(
+                terms,
+                store,
+                follow_load,
+                day_group,
+                spans[row],
+                shares[row],
+                depth,
+                exponent,
+                memory[row],
+                trace,
+            )
+            factor = keep_to_cycle_cap(terms, store, trace)
+            totals[row, at.FULL_CYCLES], depth = wear * factor**exponent, depth * factor
+            if factor > _NEAR_THE_CAP:
+                break
+        settle(terms, site, meter, service, store, row, trace, totals[row], usage[row])
 
 
 @kernel
 def _whole_days_year(
-    site: SiteArrays,
+    terms: Terms,
+    site: Connection | None,
+    meter: Meter,
     service: Service,
     stores: np.ndarray,
     rows: np.ndarray,
     memory: np.ndarray,
     trace: np.ndarray,
     totals: np.ndarray,
-    cycles_per_day: int,
+    usage: np.ndarray,
+    cycles_per_day: float,
 ) -> None:
     for row in rows:
-        run_whole_days(site, stores[row], cycles_per_day, memory[row], trace)
-        totals[row, at.FULL_CYCLES] = counted_cycles(site, stores[row], service, trace)
-        settle(site, stores[row], service, trace, totals[row])
+        if site is not None:
+            lay_terms(site, meter, row, terms, trace)
+        store, cycles = stores[row], cycles_per_day
+        for _ in range(_CYCLE_CAP_TRIES):
+            run_whole_days(terms, store, cycles, memory[row], trace)
+            factor = keep_to_cycle_cap(terms, store, trace)
+            cycles *= factor
+            if factor > _NEAR_THE_CAP:
+                break
+        totals[row, at.FULL_CYCLES] = counted_cycles(terms, store, service, store[at.HELD], trace)
+        settle(terms, site, meter, service, store, row, trace, totals[row], usage[row])
 
 
 @kernel
 def _optimal_year(
-    site: SiteArrays,
+    terms: Terms,
+    site: Connection | None,
+    meter: Meter,
     service: Service,
     stores: np.ndarray,
     rows: np.ndarray,
-    memory: np.ndarray | None,
+    memory: np.ndarray,
     trace: np.ndarray,
     totals: np.ndarray,
+    usage: np.ndarray,
+    policy: Policy,
+    kinks: Kinks | None,
     work: Workspace,
 ) -> None:
     for row in rows:
-        run_optimal(site, stores[row], memory, row, work, trace)
-        totals[row, at.FULL_CYCLES] = counted_cycles(site, stores[row], service, trace)
-        settle(site, stores[row], service, trace, totals[row])
+        if site is not None:
+            lay_terms(site, meter, row, terms, trace)
+        store = stores[row]
+        run_optimal(terms, site, kinks, meter, policy, store, row, memory[row], work, trace)
+        totals[row, at.FULL_CYCLES] = counted_cycles(terms, store, service, store[at.HELD], trace)
+        settle(terms, site, meter, service, store, row, trace, totals[row], usage[row])
+
+
+class Site(NamedTuple):
+    """One year of a site, for a batch of designs."""
+
+    terms: Terms
+    connection: Connection | None
+    meter: Meter
+
+    def for_thread(self) -> "Site":
+        """With terms of its own, where the kernels write them."""
+        if self.connection is None:
+            return self
+        written = ("load_mw", "charge_room_mw", "discharge_room_mw", "price")
+        own: dict[str, Any] = {name: np.empty_like(self.terms.price) for name in written}
+        return self._replace(terms=self.terms._replace(**own))
+
+    def measured(self) -> "Site":
+        """With each design's usage with no store in its meter."""
+        terms, site, meter = self
+        columns = at.CHARGE_PEAKS + len(meter.outside_mw)
+        columns += 0 if site is None else site.tier_price.shape[2] + 2
+        designs = 1 if site is None else len(site.scales)
+        usage = np.empty((designs, len(meter.month_first_day) - 1, columns))
+
+        def measure(lane: int, lanes: int) -> None:
+            trace = np.empty((at.TRACE_ROWS, len(terms.price)))
+            trace[at.NET] = 0.0
+            _unserved_year(*self.for_thread(), np.arange(lane, designs, lanes), trace, usage)
+
+        in_parallel(measure, min(designs, designs * len(terms.price) // _WORTH_A_THREAD))
+        return self._replace(meter=meter._replace(unserved=usage))
 
 
 @dataclass(frozen=True)
 class Dispatcher:
     """One strategy on one site, for a batch of designs whose power and spans stay the same.
 
-    `memory` carries each design's solution from year to year as a starting guess.
+    `memory` carries each design's solution from year to year as a starting guess. That of `optimal`
+    also serves on another site with the same demand charges.
     """
 
-    site: SiteArrays
+    site: Site
     service: Service
     run: Callable[..., None]
     arguments: Callable[[], tuple[Any, ...]]  # Called once by each thread, for its own workspace.
-    memory: np.ndarray | None
+    memory: np.ndarray
 
     @classmethod
     def in_spans(
         cls,
-        site: SiteArrays,
+        site: Site,
         service: Service,
         follow_load: bool,
         day_group: np.ndarray,
@@ -114,38 +196,46 @@ class Dispatcher:
 
     @classmethod
     def over_whole_days(
-        cls, site: SiteArrays, service: Service, designs: int, cycles_per_day: int
+        cls, site: Site, service: Service, designs: int, cycles_per_day: int
     ) -> "Dispatcher":
-        memory = np.zeros((designs, len(site.day_weight), MEMORY_COLUMNS))
-        return cls(site, service, _whole_days_year, lambda: (cycles_per_day,), memory)
+        memory = np.zeros((designs, len(site.terms.day_weight), MEMORY_COLUMNS))
+        return cls(site, service, _whole_days_year, lambda: (float(cycles_per_day),), memory)
 
     @classmethod
-    def optimal(cls, site: SiteArrays, service: Service, designs: int) -> "Dispatcher":
-        memory = np.zeros((designs, len(site.month_peak_mw))) if site.demand_charge else None
-        return cls(site, service, _optimal_year, lambda: (Workspace.for_site(site),), memory)
+    def optimal(cls, site: Site, service: Service, policy: Policy, designs: int) -> "Dispatcher":
+        terms, connection, meter = site
 
-    def totals(self, stores: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """A row of `TOTALS` for each store; only those in `rows` are run."""
-        totals = np.zeros((len(stores), len(at.TOTALS)))
-        intervals = len(self.site.load_mw)
+        def arguments() -> tuple[Any, ...]:
+            kinks = None if connection is None else Kinks.empty(len(terms.price))
+            return policy, kinks, Workspace.empty(terms, meter, policy, bool(kinks))
+
+        return cls(site, service, _optimal_year, arguments, new_memory(meter, designs))
+
+    def totals(self, stores: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A row of `TOTALS` for each store, and its usage by month. Only `rows` are run."""
+        (totals, usage), intervals = self._results(stores), len(self.site.terms.price)
 
         def start() -> Callable[[np.ndarray], None]:
-            return self._runner(stores, np.empty((at.TRACE_ROWS, intervals)), totals)
+            return self._runner(stores, np.empty((at.TRACE_ROWS, intervals)), totals, usage)
 
         in_slices(start, rows, max(1, _WORTH_A_THREAD // intervals))
-        return totals
+        return totals, usage
 
     def trace(self, stores: np.ndarray, row: int) -> np.ndarray:
         """One store's year as [NET, STORED, OFFERED, FOLLOWED] by interval."""
-        trace = np.zeros((at.TRACE_ROWS, len(self.site.load_mw)))
-        self._runner(stores, trace, np.zeros((len(stores), len(at.TOTALS))))(np.array([row]))
+        trace = np.zeros((at.TRACE_ROWS, len(self.site.terms.price)))
+        self._runner(stores, trace, *self._results(stores))(np.array([row]))
         np.clip(trace[at.STORED], 0.0, stores[row, at.USABLE], out=trace[at.STORED])
-        pad = at.PAD_DAYS * self.site.per_day
-        return trace[: at.SCRATCH, pad:-pad]
+        pad = at.PAD_DAYS * self.site.terms.per_day
+        return trace[: at.OUTPUT, pad:-pad]
+
+    def _results(self, stores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        by_month = self.site.meter.unserved.shape[1:]
+        return np.zeros((len(stores), len(at.TOTALS))), np.zeros((len(stores), *by_month))
 
     def _runner(
-        self, stores: np.ndarray, trace: np.ndarray, totals: np.ndarray
+        self, stores: np.ndarray, trace: np.ndarray, totals: np.ndarray, usage: np.ndarray
     ) -> Callable[[np.ndarray], None]:
         """What runs some rows, with a workspace of its own."""
-        rest = (self.memory, trace, totals, *self.arguments())
-        return lambda rows: self.run(self.site, self.service, stores, rows, *rest)
+        site, rest = self.site.for_thread(), (self.memory, trace, totals, usage, *self.arguments())
+        return lambda rows: self.run(*site, self.service, stores, rows, *rest)

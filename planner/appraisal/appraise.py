@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from algorithms.dispatch.inputs import NET
 from costmodels import indicators
+from planner.appraisal import bills
 from planner.appraisal.designs import Designs
 from planner.appraisal.equity import Equity, equity_of
 from planner.appraisal.ledger import Ledger, build_ledger
@@ -68,6 +70,17 @@ class Appraisal:
             self.station.spec, design, life.health[rows, 0], life.round_trip[rows, 0]
         )
         return self.station.unfolded().dispatcher(design, 1).trace(stores, 0)
+
+    def first_year_flows(self, row: int = 0) -> bills.Flows:
+        spec, timeline = self.station.spec, self.station.timeline
+        discharge_mw = self.first_year_trace(row)[NET].reshape(-1, timeline.per_day)
+        values = self.designs.take(np.array([row])).values
+        return bills.first_year_flows(spec, timeline, timeline.prices[0], values, discharge_mw)
+
+    def first_year_bills(self, row: int = 0) -> bills.Bills:
+        """At clock prices, with the store running on the operating days."""
+        station = self.station
+        return bills.first_year_bills(station.spec, station.timeline, self.first_year_flows(row))
 
 
 def _booked(station: Station, designs: Designs, life: Life, planned: Station) -> Appraisal:

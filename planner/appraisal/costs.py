@@ -80,12 +80,20 @@ def quoted_costs(
 def costs_if_built(
     spec: StationSpec, designs: Designs, life: CellHistory
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """`quoted_costs`, with none for a design that builds nothing."""
+    """`quoted_costs`, with none for a design that builds no store, and those of new plants."""
     (first, later), built = quoted_costs(spec, designs, life), designs.built
-    return (
-        {name: cost * built for name, cost in first.items()},
-        {name: cost * built[:, None] for name, cost in later.items()},
-    )
+    first = {name: cost * built for name, cost in first.items()}
+    later = {name: cost * built[:, None] for name, cost in later.items()}
+    for name, plant in spec.plants.items():
+        new_mw, finance = designs.values[f"{name}_mw"], spec.finance
+        first[f"{name}_investment"], upkeep = (
+            (cost.fixed + cost.per_mw * new_mw) * (new_mw > 0)
+            for cost in (plant.investment, plant.maintenance)
+        )
+        later[f"{name}_maintenance"] = operation.running_cost(
+            upkeep, 1, finance.inflation, finance.life_years
+        )
+    return first, later
 
 
 def cell_batches(first: Mapping[str, np.ndarray], later: Mapping[str, np.ndarray]) -> np.ndarray:

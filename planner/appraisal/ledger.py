@@ -24,7 +24,9 @@ class Ledger:
 
     lines: Mapping[str, np.ndarray]
     system_benefits: Mapping[str, np.ndarray]  # Those that the investor does not receive.
-    plant_costs: np.ndarray  # Every cost but energy, taxes and contracts, as a positive amount.
+    plant_costs: (
+        np.ndarray
+    )  # The store's costs but energy, taxes and contracts, as positive amounts.
     purchases: np.ndarray
     sold_mwh: np.ndarray
     assets: Callable[[], Iterable[Asset]]  # Listed only where there is tax or a loan.
@@ -80,6 +82,8 @@ def build_ledger(station: Station, designs: Designs, life: Life, settlement: str
         costs[name] = costs[name] + cost if name in costs else cost
     lines = {name: dated(-cost) for name, cost in costs.items()}
     plant_costs = -np.sum(list(lines.values()), axis=0)
+    for name in spec.plants:
+        plant_costs -= dated(first[f"{name}_investment"]) + dated(later[f"{name}_maintenance"])
 
     def booked(amounts: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         return {name: dated(_as_booked(spec, line_of(name), v)) for name, v in amounts.items()}

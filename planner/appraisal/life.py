@@ -1,7 +1,7 @@
 """Run a batch of designs through every operating year, ageing the cells as they go."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,15 @@ import numpy as np
 from algorithms import watch
 from algorithms.dispatch import inputs as at
 from costmodels import degradation, revenue, stages
+from planner.appraisal import bills
 from planner.appraisal.cells import CellHistory, Cells, age_cells
 from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
 from planner.case.station import StationSpec
 
 _BLOCK = 1024  # Designs run at a time. Each keeps a starting guess for every day of the year.
+# A station that is leased whole wears as this share of it would, if the share were its own.
+_TENANT_STAND_IN = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,8 @@ class Life(CellHistory):
     """Arrays of [design, operating year]. `daily` holds the kernels' `TOTALS` by name."""
 
     round_trip: np.ndarray
+    generation: np.ndarray  # This and the next are savings on the bill, at first-year prices.
+    demand_saving: np.ndarray
     daily: Mapping[str, np.ndarray]
 
     def until(self, rows: np.ndarray, last_year: int) -> "Life":
@@ -41,10 +46,14 @@ def own_shares(spec: StationSpec) -> np.ndarray:
 
 
 def stores_of(
-    spec: StationSpec, designs: Designs, health: np.ndarray, round_trip: np.ndarray, year: int = 1
+    spec: StationSpec,
+    designs: Designs,
+    health: np.ndarray,
+    round_trip: np.ndarray,
+    own: float | None = None,
 ) -> np.ndarray:
-    """The kernels' view of each design in one operating year."""
-    values, own = designs.values, own_shares(spec)[year - 1]
+    """The kernels' view of a share of each design: by default, its own in the first year."""
+    values, own = designs.values, own_shares(spec)[0] if own is None else own
     stores = np.empty((len(designs), at.STORE_COLUMNS))
     stores[:, at.POWER] = designs.power_mw * own
     stores[:, at.CAPACITY] = designs.energy_mwh * own * health
@@ -54,6 +63,10 @@ def stores_of(
     most_mw = at.NO_LIMIT_MW if spec.reserve.max_mw is None else spec.reserve.max_mw
     stores[:, at.OFFER] = np.minimum(values["reserve_power_share"] * stores[:, at.POWER], most_mw)
     stores[:, at.WEAR_COST] = values["wear_cost_per_mwh"]
+    most_cycles, days = spec.battery.max_cycles_per_year, spec.site.operating_days
+    stores[:, at.MOST_DRAWN] = at.NO_LIMIT_MW
+    if most_cycles is not None and days:
+        stores[:, at.MOST_DRAWN] = stores[:, at.USABLE] * most_cycles / days
     return stores
 
 
@@ -80,14 +93,32 @@ def _run_block(station: Station, designs: Designs) -> Life:
         factors, lengths = zip(*((s.efficiency_factor, s.years) for s in spec.stages), strict=True)
         stage_factor = stages.by_year(factors, lengths)
     health, round_trip = np.empty((2, count, years))
+    generation, demand_saving, beyond_prices = np.zeros((3, count, years))
     totals = np.empty((count, years, len(at.TOTALS)))
     change_years, own = station.change_years(designs), own_shares(spec)
-    dispatcher, since = station.dispatcher(designs, 1), 0
+    (dispatcher, tariff, site), since, designs_at = (
+        station.operation(designs, 1),
+        0,
+        np.arange(count),
+    )
+    usage: list[np.ndarray] = []  # Of each year since the site last changed.
+
+    def bill_years(until: int) -> None:
+        if spec.plants:
+            generation[:, since:until] = bills.generation(tariff, site, since + 1)[:, None]
+        if site.unserved:
+            demand, beyond = bills.store_savings(tariff, site, np.array(usage))
+            demand_saving[:, since:until], beyond_prices[:, since:until] = demand.T, beyond.T
+        usage.clear()
 
     def run_year(i: int, cells: Cells) -> np.ndarray:
-        nonlocal dispatcher, since
+        nonlocal dispatcher, tariff, site, since
         if i and (i + 1 in change_years or own[i] != own[i - 1]):
-            dispatcher, since = station.dispatcher(designs, i + 1), i
+            bill_years(i)
+            guesses, since = dispatcher.memory, i
+            dispatcher, tariff, site = station.operation(designs, i + 1)
+            if spec.dispatch.strategy == "optimal" and guesses.shape == dispatcher.memory.shape:
+                dispatcher = replace(dispatcher, memory=guesses)
         health[:, i] = now = cells.health
         round_trip[:, i] = degradation.round_trip(
             spec.battery.round_trip_efficiency,
@@ -101,9 +132,13 @@ def _run_block(station: Station, designs: Designs) -> Life:
         )
         twin = since + twins.argmax(axis=1)
         fresh = np.flatnonzero(twin == i)
-        stores = stores_of(spec, designs, now, round_trip[:, i], i + 1)
-        totals[:, i] = dispatcher.totals(stores, fresh)
-        totals[:, i] = totals[np.arange(count), twin]
+        stores = stores_of(spec, designs, now, round_trip[:, i], own[i] or _TENANT_STAND_IN)
+        totals[:, i], measured = dispatcher.totals(stores, fresh)
+        totals[:, i] = totals[designs_at, twin]
+        if site.unserved:
+            for year in set(twin.tolist()) - {i}:
+                measured[twin == year] = usage[year - since][twin == year]
+            usage.append(measured)
         watch.advance(count - len(fresh))
         return (
             totals[:, i, at.FULL_CYCLES] * spec.site.operating_days
@@ -111,5 +146,13 @@ def _run_block(station: Station, designs: Designs) -> Life:
         )
 
     history = age_cells(ageing, designs.values["replace_at_capacity"], years, run_year)
+    bill_years(years)
+    if days := spec.site.operating_days:
+        totals[:, :, at.SALES] += beyond_prices / days
+    else:
+        totals[:, :, at.PEAK_CUT] = 0.0
+    if not own.all():
+        totals[:, own == 0], demand_saving[:, own == 0] = 0.0, 0.0
     daily = {name: totals[:, :, column] for column, name in enumerate(at.TOTALS)}
-    return Life(**vars(history), round_trip=round_trip, daily=daily)
+    money = {"generation": generation, "demand_saving": demand_saving}
+    return Life(**vars(history), round_trip=round_trip, **money, daily=daily)

@@ -24,7 +24,6 @@ class Prices(Rates):
     from_year: int
     new_hours: bool  # Whether its prices may peak at other hours than the year before's.
     by_class: np.ndarray | None  # [day class, interval] by the local clock, for periods.
-    demand_charge_per_mw_month: float  # The all-hours charge, which `demand_charges` holds too.
     charging_fee_per_mwh: float
     loss_fee_per_mwh: float
     reserve_per_mw_hour: np.ndarray
@@ -82,9 +81,6 @@ class PriceList:
             per_mwh=price,
             by_class=table,
             export_per_mwh=self._export(tariff, year, price),
-            demand_charge_per_mw_month=sum(
-                float(each.per_mw[:, -1].mean()) for each in charges if each.hours.all()
-            ),
             demand_charges=charges,
             capacity_charge_per_month=tariff.capacity_charge_per_month,
             tiers=self._tiers(rate) if rate and not tariff.periods else None,

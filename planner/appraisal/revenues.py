@@ -4,12 +4,14 @@ Income is positive. The ledger applies each line's growth and VAT from its row i
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from costmodels import operation, revenue
 from planner.appraisal.designs import Designs
 from planner.appraisal.life import Life
+from planner.appraisal.site import paid_days
 from planner.appraisal.station import Station
 from planner.case.lines import named
 from planner.case.station import StationSpec
@@ -18,7 +20,7 @@ from planner.case.station import StationSpec
 def energy_account(
     station: Station, life: Life, settlement: str
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """The `losses` and `arbitrage` lines, and the whole purchase bill."""
+    """The lines `losses`, `arbitrage` and any `network_fees`, and the whole purchase bill."""
     daily = life.daily
     days, prefix = station.spec.site.operating_days, "window_" if settlement == "windows" else ""
     purchases, sales = (daily[prefix + name] * days for name in ("purchases", "sales"))
@@ -27,15 +29,31 @@ def energy_account(
     )
     on_calls = daily["reserve_losses"] * station.reserve_days
     lines = {"losses": -losses - on_calls, "arbitrage": revenue.arbitrage(sales, purchases, losses)}
-    return lines, purchases + on_calls
+    fees = _network_fees(station, life)
+    if fees is None:
+        return lines, purchases + on_calls
+    return lines | {"network_fees": 0.0 - fees}, purchases + on_calls + fees
+
+
+def _network_fees(station: Station, life: Life) -> np.ndarray | None:
+    """On the schedule, and on the energy that calls of reserve take and that is bought back."""
+    spec, timeline, daily = station.spec, station.timeline, life.daily
+    if not any(each.charging_fee_per_mwh or each.loss_fee_per_mwh for each in timeline.prices):
+        return None
+    by_year = map(timeline.prices_in, range(1, spec.finance.life_years + 1))
+    fees = np.array([(each.charging_fee_per_mwh, each.loss_fee_per_mwh) for each in by_year])
+    days, called_mwh = spec.site.operating_days, daily["reserve_called_mwh"] * station.reserve_days
+    return revenue.network_fees(
+        daily["charged_mwh"] * days + called_mwh / life.round_trip,
+        daily["discharged_mwh"] * days + called_mwh,
+        *fees.T,
+    )
 
 
 def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.ndarray]:
-    """Reserve, compensation, the demand charge, and each fee for capacity that the case has."""
+    """Reserve, compensation, the demand charge, and any generation or fees for capacity."""
     spec, daily = station.spec, life.daily
-    paid, on = spec.compensation, spec.site.or_operating_days
-    years = range(1, spec.finance.life_years + 1)
-    charges = np.array([station.timeline.prices_in(i).demand_charge_per_mw_month for i in years])
+    paid, on = spec.compensation, partial(paid_days, spec)
     lines = {
         "reserve": daily["reserve_income"] * station.reserve_days,
         "peak_regulation": revenue.compensation(
@@ -44,8 +62,10 @@ def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.nda
         "deep_regulation": revenue.compensation(
             daily["charged_mwh"], paid.deep_regulation_per_mwh, on(paid.deep_regulation_days)
         ),
-        "demand_charge": revenue.demand_saving(daily["mean_monthly_cut_mw"], charges),
+        "demand_charge": life.demand_saving,
     }
+    if spec.plants:
+        lines["generation"] = life.generation
     terms = spec.contracts
     for name, fee, share in (
         ("capacity_payment", terms.capacity_payment, 1.0),
@@ -55,7 +75,7 @@ def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.nda
             prices = fee.per_mw_year, fee.per_mwh_year, fee.duration_hours
             amount = share * revenue.capacity_fee(designs.power_mw, designs.energy_mwh, *prices)
             lines[name] = (amount * designs.built)[:, None] * revenue.in_force(
-                fee.last_year, len(years)
+                fee.last_year, spec.finance.life_years
             )
     return lines
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.dispatch.inputs import Service, SiteArrays
+from algorithms.dispatch.inputs import Service
 from algorithms.dispatch.year import Dispatcher
 from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
-from planner.appraisal.site import kept_days, kernel_site
+from planner.appraisal.site import SiteYear, TariffSite, changes_every_year, kept_days, scales_of
 from planner.appraisal.timeline import Timeline, build_timeline
 from planner.appraisal.windows import derive_windows
 from planner.case.fields import Range, highest
@@ -25,7 +25,7 @@ class Station:
     spec: StationSpec
     timeline: Timeline
     fold: bool = True  # Run a stretch of identical days once. Traces need every day.
-    _sites: dict[tuple[int, bytes], tuple[SiteArrays, np.ndarray]] = field(default_factory=dict)
+    _sites: dict[tuple[int, bytes], tuple[TariffSite, np.ndarray]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, case: Case) -> "Station":
@@ -34,6 +34,12 @@ class Station:
             remedy = f"such as with --set dispatch.strategy={spec.dispatch.strategy[0]}"
             problem = f"is a list; run planner optimize, or choose one, {remedy}"
             raise case.error(Fault(problem, "dispatch.strategy"))
+        if spec.ageing.renewal == "replace_or_retire" and spec.builds_plants:
+            problem = (
+                'is "replace_or_retire", which would end the new solar or wind plant with the '
+                'store; use "replace" or "augment", or give the plant as existing_mw'
+            )
+            raise case.error(Fault(problem, "ageing.renewal"))
         return cls(case, spec, build_timeline(case))
 
     def changed(self, section: str, **values: Any) -> "Station":
@@ -87,32 +93,35 @@ class Station:
         return None
 
     def change_years(self, designs: Designs) -> set[int]:
-        """The operating years in which a new tariff or new windows begin."""
+        """The operating years in which a new tariff, new windows or another load begin."""
+        if changes_every_year(self.spec):
+            return set(range(1, self.spec.finance.life_years + 1))
         groups = designs.windows.groups if designs.windows else ()
         return {each.from_year for each in self.timeline.prices} | {g.from_year for g in groups}
 
     def dispatcher(self, designs: Designs, year: int) -> Dispatcher:
-        """The case's strategy for these designs, under the tariff and windows of this year."""
-        spec, windows = self.spec, designs.windows
-        reserve, optimal = spec.reserve, spec.dispatch.strategy == "optimal"
+        return self.operation(designs, year)[0]
+
+    def operation(self, designs: Designs, year: int) -> tuple[Dispatcher, TariffSite, SiteYear]:
+        """The case's strategy for these designs on this year's site, and that site."""
+        spec, windows, count = self.spec, designs.windows, len(designs)
+        reserve, strategy = spec.reserve, spec.dispatch.strategy
         service = Service(
-            reserve.sustain_hours, reserve.activation_share, spec.ageing.depth_exponent, not optimal
+            reserve.sustain_hours, reserve.activation_share, spec.ageing.depth_exponent
         )
-        if windows is None:
-            site, _ = self._site(year, None)
-            if optimal:
-                return Dispatcher.optimal(site, service, len(designs))
+        tariff, day_group = self._site(year, windows and self._day_groups(windows.groups, year))
+        now = tariff.scaled(scales_of(spec, designs.values, year))
+        if windows:
+            spans = windows.minutes // self.timeline.step_minutes
+            dispatcher = Dispatcher.in_spans(
+                now.site, service, strategy == "equal_capacity", day_group, spans, windows.shares
+            )
+        elif strategy == "optimal":
+            dispatcher = Dispatcher.optimal(now.site, service, now.policy, count)
+        else:
             cycles = spec.dispatch.cycles_per_day
-            return Dispatcher.over_whole_days(site, service, len(designs), cycles)
-        site, day_group = self._site(year, self._day_groups(windows.groups, year))
-        return Dispatcher.in_spans(
-            site,
-            service,
-            spec.dispatch.strategy == "equal_capacity",
-            day_group,
-            windows.minutes // self.timeline.step_minutes,
-            windows.shares,
-        )
+            dispatcher = Dispatcher.over_whole_days(now.site, service, count, cycles)
+        return dispatcher, tariff, now
 
     def _day_groups(self, groups: tuple[DayGroup, ...], year: int) -> np.ndarray:
         since = max(group.from_year for group in groups if group.from_year <= year)
@@ -122,14 +131,14 @@ class Station:
                 of_class[list(group.classes)] = number
         return of_class[self.timeline.day_class]
 
-    def _site(self, year: int, day_group: np.ndarray | None) -> tuple[SiteArrays, np.ndarray]:
+    def _site(self, year: int, day_group: np.ndarray | None) -> tuple[TariffSite, np.ndarray]:
         timeline, prices = self.timeline, self.timeline.prices_in(year)
         key = (prices.from_year, b"" if day_group is None else day_group.tobytes())
         if key not in self._sites:
             kept = np.arange(len(timeline.days))
             if self.fold and day_group is not None and timeline.disturbance_mw is None:
-                kept = kept_days(timeline, prices, day_group)
-            site = kernel_site(self.spec, timeline, prices, kept)
+                kept = kept_days(self.spec, timeline, prices, day_group)
+            site = TariffSite.of(self.spec, timeline, prices, kept)
             self._sites[key] = site, kept if day_group is None else day_group[kept]
         return self._sites[key]
 

@@ -1,14 +1,18 @@
 """Which days share their windows, and windows derived from the tariff or the load."""
 
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
 
 from algorithms import spans
+from planner.appraisal.bills import first_year_flows
 from planner.appraisal.designs import DayGroup, Windows
-from planner.appraisal.site import payments_per_mwh
+from planner.appraisal.prices import Prices
+from planner.appraisal.site import costs_per_mwh, has_one_price
 from planner.appraisal.timeline import Timeline
 from planner.case.clock import day_classes
+from planner.case.fields import highest, lowest
 from planner.case.station import StationSpec
 
 
@@ -40,6 +44,29 @@ def mean_day(values: np.ndarray, timeline: Timeline, classes: frozenset[int]) ->
     return total / chosen.sum()
 
 
+def _as_met(
+    spec: StationSpec, timeline: Timeline, prices: Prices
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """What a store meets, with new plants in the middle of their range.
+
+    That is the load less output; the price of the energy that it would displace; and, if it may
+    charge only from the plants, the share of its power that they give.
+    """
+    if has_one_price(spec, prices):
+        load_mw = timeline.load_mw
+        return np.zeros_like(prices.per_mwh) if load_mw is None else load_mw, prices.per_mwh, None
+    new_mw = {
+        f"{name}_mw": np.array([(lowest(plant.new_mw) + highest(plant.new_mw)) / 2])
+        for name, plant in spec.plants.items()
+    }
+    flows = first_year_flows(spec, timeline, prices, new_mw)
+    price = np.where(flows.between_mw > 0, prices.per_mwh, prices.export_per_mwh)
+    price[flows.curtailed_mw > 0] = 0.0
+    power_mw = spec.battery.bounds("power_mw")[1]
+    supplied = np.clip(flows.output_mw / (power_mw or 1.0), 0.0, 1.0)
+    return flows.load_mw - flows.output_mw, price, None if spec.site.grid_charging else supplied
+
+
 def derive_windows(
     spec: StationSpec,
     timeline: Timeline,
@@ -48,28 +75,30 @@ def derive_windows(
     duration_hours: float,
 ) -> Windows:
     """One design's windows. `duration_hours` is its cycled energy over its power."""
-    found: dict[bytes, list[spans.Cycle]] = {}
-    by_group, paid = {}, payments_per_mwh(spec)
+    found: dict[tuple[bytes, int], list[spans.Cycle]] = {}
+    by_group, as_met = {}, cache(partial(_as_met, spec, timeline))
     for group in season_groups(spec, timeline):
         prices = timeline.prices_in(group.from_year)
+        load_mw, price, supplied = as_met(prices)
         if source == "load":
-            assert timeline.load_mw is not None
-            curve = mean_day(timeline.load_mw, timeline, group.classes)
+            curve = mean_day(load_mw, timeline, group.classes)
         elif (
-            prices.by_class is not None
+            price is prices.per_mwh
+            and prices.by_class is not None
             and not np.ptp(prices.by_class[list(group.classes)], 0).any()
         ):
             curve = prices.by_class[min(group.classes)]
         else:
-            curve = mean_day(prices.per_mwh, timeline, group.classes)
-        if (key := curve.tobytes()) not in found:
-            round_trip = spec.battery.round_trip_efficiency
-            found[key] = (
-                spans.from_load(curve, cycles)
-                if source == "load"
-                else spans.from_prices(
-                    curve - paid[0], cycles, duration_hours, round_trip, sum(paid)
-                )
+            curve = mean_day(price, timeline, group.classes)
+        if supplied is not None:
+            supplied = mean_day(supplied, timeline, group.classes)
+        key = curve.tobytes() + (b"" if supplied is None else supplied.tobytes()), group.from_year
+        if key not in found and source == "load":
+            found[key] = spans.from_load(curve, cycles)
+        elif key not in found:
+            round_trip, costs = spec.battery.round_trip_efficiency, costs_per_mwh(spec, prices)
+            found[key] = spans.from_prices(
+                curve + costs[0], cycles, duration_hours, round_trip, -sum(costs), supplied
             )
         by_group[group] = [
             ([e * timeline.step_minutes for e in cycle], 1.0) for cycle in found[key]

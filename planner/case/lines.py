@@ -41,13 +41,20 @@ class Line:
 
 
 _OPERATION = ("labour", "auxiliary_energy")
-_MAINTENANCE = ("routine_maintenance", "scheduled_maintenance")
+_MAINTENANCE = (
+    "routine_maintenance",
+    "scheduled_maintenance",
+    "solar_maintenance",
+    "wind_maintenance",
+)
 _SCRAP = ("disposal", "residual_value")
 
 # In the order of the workbook's cash flow.
 _TABLE = (
     Line("arbitrage", say("Arbitrage"), "dispatch", "prices", "output", saves_bill=True),
     Line("losses", say("Energy losses"), "dispatch", "prices", "output", saves_bill=True),
+    Line("network_fees", say("Network fees"), "dispatch", "prices", "output", saves_bill=True),
+    Line("generation", say("Output of new plants"), "dispatch", "prices", "output"),
     Line("reserve", say("Reserve"), "dispatch", "prices", "output"),
     Line("peak_regulation", say("Peak regulation"), "dispatch", "prices", "output"),
     Line("deep_regulation", say("Deep regulation"), "dispatch", "prices", "output"),

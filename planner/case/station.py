@@ -78,6 +78,10 @@ class StationSpec(CaseSpec):
         """Whether anything but the store flows through the meter."""
         return self.site.load is not None or bool(self.plants)
 
+    @property
+    def builds_plants(self) -> bool:
+        return any(plant.most_mw > plant.existing_mw for plant in self.plants.values())
+
     def ranges(self) -> dict[str, Range]:
         return {name: v for name, v in self.design_values().items() if isinstance(v, Range)}
 

@@ -94,7 +94,8 @@ def _own_formulas(model: Model) -> dict[str, Callable[[Book], str]]:
     """The lines that the workbook works out from its own inputs."""
 
     def running(line: str) -> str:
-        return f"-({'+'.join(due(item, 'net') for item in LINES[line].items)})*{{cost_index}}"
+        items = [item for item in LINES[line].items if item in model.costs]
+        return f"-({'+'.join(due(item, 'net') for item in items)})*{{cost_index}}"
 
     def fee(book: Book, name: str, share: str) -> str:
         hours = f"{name}_duration_hours"

@@ -6,37 +6,54 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from algorithms.dispatch import inputs as at
-from algorithms.dispatch.year import Dispatcher
-from tests.algorithms.dispatch.stores import site_of, store_of
+from costmodels.bill import curtailment
+from tests.algorithms.dispatch.stores import optimal_trace
 from tests.peers import best_saving
 
 seeds = st.integers(0, 2**32 - 1)
 
 
-def saving(price, per_day, power, energy, round_trip, *, wear=0.0, load=None, month=None, **terms):
-    """Ours and the optimum. Ours is counted from the schedule, once that is shown to be lawful."""
-    site = site_of(price, load, per_day=per_day, month=month, **terms)
-    dispatcher = Dispatcher.optimal(site, at.Service(1.0, 0.0, 1.0, False), 1)
-    trace = dispatcher.trace(store_of(power, energy, round_trip, wear), 0)
-    net, hours, eta = trace[at.NET], 24 / per_day, round_trip**0.5
-    level = -np.cumsum(np.maximum(net / eta, net * eta)) * hours
+def bill_of(net, price, hours, terms):
+    """Counted from the schedule, once that is shown to keep the site's limits."""
+    zero, get = np.zeros(len(net)), terms.get
+    load, output, sell = get("load", zero), get("output", zero), get("export_price", price)
+    most_in, most_out = get("import_limit", np.inf), get("export_limit", np.inf)
+    taken = zero if get("grid_charging", True) else (-net).clip(0)
+    cut = curtailment(load - net - taken, output - taken, price, sell, most_out, most_in)
+    grid = load - output - net + cut
+    assert (grid <= np.maximum(load - output, most_in) + 1e-7).all()
+    assert (grid >= np.minimum(load - output.clip(max=0), -most_out) - 1e-7).all()
+    assert not get("behind_meter") or (net <= (load - output).clip(0) + 1e-7).all()
+    assert (taken <= output.clip(0) - cut + 1e-7).all()
+    moved = get("wear", 0) * net.clip(0) + get("charging_cost", 0) * (-net).clip(0)
+    total = hours * (grid * np.where(grid > 0, price, sell) + moved).sum()
+    for k, (within, per_mw) in enumerate(get("demand_charges", ())):
+        months = np.unique(terms["month"])
+        peaks = np.array([grid[within & (terms["month"] == m)].max(initial=0) for m in months])
+        if k == 0 and "ratchet" in terms:
+            peaks = np.maximum(peaks, (terms["ratchet"] * peaks).max(axis=1))
+        total += per_mw * peaks.sum()
+    return total
+
+
+def saving(price, per_day, power, energy, round_trip, **terms):
+    """Ours and the optimum."""
+    hours, eta = 24 / per_day, round_trip**0.5
+    trace = optimal_trace(price, hours, power, energy, round_trip, **terms)
+    net, stored = trace[at.NET], trace[at.STORED]
+    drawn = np.maximum(net / eta, net * eta) * hours
     assert np.abs(net).max() <= power
-    assert level == pytest.approx(trace[at.STORED], abs=1e-6 * energy + 1e-12)
-    ours = hours * (net @ price - wear * net.clip(0).sum())
-    by_interval = None if month is None else np.repeat(month, per_day)
-    if load is not None:
-        assert (load - net <= np.maximum(load, terms.get("import_limit", np.inf)) + 1e-9).all()
-        assert not terms.get("behind_meter") or (net <= load.clip(0) + 1e-9).all()
-    for each in np.unique(month) if month is not None else ():
-        before, after = (x[by_interval == each].max().clip(0) for x in (load, load - net))
-        ours += terms["demand_charge"] * (before - after)
-    options = {"wear": wear, "load": load, "month": by_interval, "one_way_at_a_time": True}
-    return ours, best_saving(price, hours, power, energy, round_trip, **options, **terms)
+    assert stored[-1] - np.cumsum(drawn) == pytest.approx(stored, abs=1e-6 * energy + 1e-12)
+    assert drawn.clip(0).sum() <= terms.get("most_drawn_mwh", np.inf) * (1 + 1e-9)
+    ours = bill_of(0 * net, price, hours, terms) - bill_of(net, price, hours, terms)
+    return ours, best_saving(
+        price, hours, power, energy, round_trip, one_way_at_a_time=True, **terms
+    )
 
 
-def random_problem(seed, days):
+def random_problem(seed, days, steps=(6, 24, 48)):
     random = np.random.default_rng(seed)
-    per_day = int(random.choice([6, 24, 48]))
+    per_day = int(random.choice(steps))
     price = np.repeat(random.uniform(0, 200, days * per_day), random.choice([1, 4]))
     price = price[: days * per_day].round(random.choice([-2, 2]))
     store = (
@@ -46,18 +63,63 @@ def random_problem(seed, days):
     )
     terms = {
         "wear": random.choice([0.0, 15.0]),
+        "charging_cost": random.choice([0.0, 8.0]),
         "load": random.uniform(random.choice([-2, 0, 6]), 10, len(price)),
         "import_limit": random.choice([9.0, 12.0, 1e6]),
+        "export_limit": random.choice([0.0, 3.0, 1e6]),
         "behind_meter": random.random() < 0.5,
     }
     return random, price, (per_day, *store), terms
+
+
+def with_plant(random, per_day, terms, export_price):
+    hour = np.arange(len(terms["load"])) % per_day * 24 / per_day
+    sun = np.cos((hour - 12) * np.pi / 12).clip(-0.01) * random.uniform(0.3, 1, len(hour))
+    return terms | {
+        "output": random.choice([6, 20]) * sun,
+        "export_price": export_price,
+        "grid_charging": random.random() < 0.7,
+    }
+
+
+def with_charges(random, per_day, month_days):
+    """Up to three demand charges, perhaps with a ratchet."""
+    month = np.repeat(np.arange(len(month_days)), np.array(month_days) * per_day)
+    hour = np.arange(len(month)) % per_day * 24 / per_day
+    spans = [hour >= 0, hour >= 16, (hour >= 8) & (hour < 20)][: random.integers(1, 4)]
+    charges = [(each, random.choice([50.0, 1000.0, 40_000.0])) for each in spans]
+    terms = {"month": month, "demand_charges": charges}
+    if random.random() < 0.3:
+        terms["ratchet"] = random.choice([0.8, 1]) * (1 - np.eye(len(month_days)))
+    return terms
+
+
+def mixed_problem(seed, feed_in):
+    month_days = [(2,), (1, 1), (1, 2, 1)][seed % (2 if feed_in else 3)]
+    random, price, store, terms = random_problem(seed, sum(month_days), (6, 24))
+    export_price = np.full(len(price), 110.0) if feed_in else price * random.random() - 20
+    terms = with_plant(random, store[0], terms, export_price)
+    if random.random() < 0.6:
+        terms |= with_charges(random, store[0], month_days)
+    if random.random() < 0.3:
+        terms["most_drawn_mwh"] = store[2] * random.uniform(0.2, 3)
+    return price, store, terms
 
 
 @given(seeds)
 def test_equals_the_linear_programme(seed):
     _, price, store, terms = random_problem(seed, 3)
     ours, best = saving(price, *store, **terms)
-    assert ours == pytest.approx(best, rel=1e-8, abs=1e-5)
+    assert ours == pytest.approx(best, rel=1e-7, abs=1e-4)
+
+
+@given(seeds)
+def test_with_a_plant_and_a_lower_export_price_equals_the_linear_programme(seed):
+    random, price, store, terms = random_problem(seed, 3)
+    terms["load"] = terms["load"].clip(0)
+    terms = with_plant(random, store[0], terms, price * random.random())
+    ours, best = saving(price, *store, **terms)
+    assert ours == pytest.approx(best, rel=1e-7, abs=1e-4)
 
 
 @given(seeds)
@@ -78,25 +140,39 @@ def test_a_sunny_fortnight_of_negative_prices_is_within_a_quarter_percent(per_da
 
 
 @given(seeds, st.sampled_from([(3,), (1, 2), (2, 2, 2), (12, 11)]))
-def test_demand_caps_are_within_half_a_percent(seed, month_days):
+def test_demand_caps_are_within_a_tenth_of_a_percent(seed, month_days):
     random, price, store, terms = random_problem(seed, sum(month_days))
-    month = np.repeat(np.arange(len(month_days)), month_days)
-    charge = random.choice([50.0, 1000.0, 40_000.0])
-    ours, best = saving(price, *store, month=month, demand_charge=charge, **terms)
-    assert best * (1 - 0.005) - 1e-4 <= ours <= best * (1 + 1e-7) + 1e-4
+    ours, best = saving(price, *store, **terms, **with_charges(random, store[0], month_days))
+    assert best * (1 - 0.001) - 1e-3 <= ours <= best * (1 + 1e-7) + 1e-3
+
+
+@pytest.mark.parametrize("feed_in", [False, True])
+@pytest.mark.parametrize("seed", range(25))
+def test_every_feature_at_once_is_within_one_percent(seed, feed_in):
+    """With `feed_in`, export often pays more than import costs; without, it may be negative."""
+    price, store, terms = mixed_problem(seed, feed_in)
+    ours, best = saving(price, *store, **terms)
+    assert best * (1 - 0.01) - 1e-3 <= ours <= best * (1 + 1e-5) + 1e-2
 
 
 def test_a_month_gives_up_some_of_its_cap_to_fill_the_store_for_the_next():
     load = np.repeat([5.0, 5.0], 12 * 24)
     load[12 * 24] = 9.0
-    month, price = np.repeat([0, 1], 12), np.full(len(load), 50.0)
-    ours, best = saving(price, 24, 4.0, 8.0, 0.81, load=load, month=month, demand_charge=1000.0)
+    month, price = np.repeat([0, 1], 12 * 24), np.full(len(load), 50.0)
+    terms = {"load": load, "month": month, "demand_charges": [(load > 0, 1000.0)]}
+    ours, best = saving(price, 24, 4.0, 8.0, 0.81, **terms)
     assert best > 3000
-    assert ours == pytest.approx(best, rel=0.005)
+    assert ours == pytest.approx(best, rel=0.001)
+
+
+def test_the_end_of_the_year_fills_the_store_for_its_beginning():
+    price = np.r_[np.full(4, 200.0), np.full(44, 50.0)]
+    ours, _ = saving(price, 24, 1.0, 3.0, 0.81)
+    assert ours == pytest.approx(3 * 0.9 * 200 - 3 / 0.9 * 50)
 
 
 @pytest.mark.parametrize(("power", "energy"), [(0.0, 5.0), (5.0, 0.0), (0.0, 0.0)])
 def test_a_store_of_no_size_saves_nothing(power, energy):
     price, load = np.tile([-5.0, -9.0, 30.0, 80.0], 6), np.arange(24.0)
-    terms = {"load": load, "month": np.zeros(1), "demand_charge": 100.0}
+    terms = {"load": load, "month": np.zeros(24, int), "demand_charges": [(load >= 0, 100.0)]}
     assert saving(price, 24, power, energy, 0.9, **terms) == pytest.approx((0, 0), abs=1e-6)

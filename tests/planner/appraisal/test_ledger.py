@@ -219,7 +219,8 @@ def test_caps_that_start_from_last_years_are_still_the_optimum(simple, tmp_path)
     }
     appraisal = appraised(simple(changes))
     price = appraisal.station.timeline.prices[0].per_mwh.ravel()
-    terms = {"load": load, "month": np.repeat([0, 1], [31 * 24, 28 * 24]), "demand_charge": 25e3}
+    terms = {"load": load, "month": np.repeat([0, 1], [31 * 24, 28 * 24])}
+    terms["demand_charges"] = [(load > 0, 25e3)]
     for year in (2, 10):
         best = 6 * best_saving(price, 1.0, 10.0, 60 * (1 - 0.07 * (year - 1)), 0.81, **terms)
         saved = (income(appraisal) + line(appraisal, "demand_charge"))[year]

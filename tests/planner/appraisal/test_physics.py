@@ -91,7 +91,7 @@ def test_physical_limits(simple, tmp_path_factory, strategy, seed):
     assert 0 <= min(charge.min(), discharge.min()) <= max(charge.max(), discharge.max()) <= power
     assert not (charge * discharge).any()
     assert (0 if following else held - close) <= stored.min() <= stored.max() <= usable
-    before = np.append(held if strategy == "optimal" else stored[-1], stored[:-1])
+    before = np.roll(stored, 1)
     assert stored - before == pytest.approx(charge * eta - discharge / eta, abs=close)
     assert (load + charge <= np.maximum(load, spec.site.import_limit_mw) + close).all()
     most = np.minimum(spec.reserve.power_share * power, before * eta / spec.reserve.sustain_hours)
@@ -120,7 +120,8 @@ def test_physical_limits(simple, tmp_path_factory, strategy, seed):
 
     if usable and not following:
         closed = np.append(np.roll(stored, -stored.argmin()), stored.min())
-        trace = np.append(held, stored) if strategy == "optimal" else closed
-        depths = [(swing / spec.battery.energy_mwh, n) for swing, n in rainflow.count_cycles(trace)]
+        depths = [
+            (swing / spec.battery.energy_mwh, n) for swing, n in rainflow.count_cycles(closed)
+        ]
         wear = sum(n * depth**1.7 for depth, n in depths) * 365 / 4
         assert appraisal.life.full_cycles[0, 0] == pytest.approx(wear, rel=1e-6, abs=1e-6)

@@ -124,7 +124,7 @@ def test_folding_identical_days_changes_nothing(strategy):
         "ageing": AGEING,
     }
     folded = appraised(planner.load_case("jiangsu", changes))
-    assert len(folded.station.dispatcher(folded.designs, 1).site.day_weight) < 120
+    assert len(folded.station.dispatcher(folded.designs, 1).site.terms.day_weight) < 120
     whole = appraise(folded.station.unfolded(), folded.designs)
     for name, values in whole.life.daily.items():
         assert folded.life.daily[name] == pytest.approx(values, rel=1e-9, abs=1e-9), name

@@ -53,10 +53,10 @@ def test_a_huge_batch_runs_in_blocks_to_the_same_result_and_is_counted_once(simp
     station = Station.of(simple({"ageing.cycle_life": 2000, "ageing.replace_at_capacity": 0.8}))
     designs = station.own_design().varied(energy_mwh=np.linspace(5, 100, 10))
     whole, sizes, told = appraise(station, designs), [], []
-    dispatcher = Station.dispatcher
+    dispatcher = Station.operation
     monkeypatch.setattr(life, "_BLOCK", 4)
     monkeypatch.setattr(
-        Station, "dispatcher", lambda *given: sizes.append(len(given[1])) or dispatcher(*given)
+        Station, "operation", lambda *given: sizes.append(len(given[1])) or dispatcher(*given)
     )
     with watch.watched_by(lambda *now: told.append(now)):
         assert appraise(station, designs).npv.tolist() == whole.npv.tolist()

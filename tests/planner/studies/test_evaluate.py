@@ -79,8 +79,8 @@ def test_the_factory_year_against_the_lp(shared, charge, expected, share):
         load=timeline.load_mw.ravel(),
         import_limit=0.63,
         behind_meter=True,
-        month=timeline.times.astype("datetime64[M]"),
-        demand_charge=charge,
+        month=timeline.months.of_day.repeat(96),
+        demand_charges=[(timeline.load_mw.ravel() > -1, charge)] if charge else (),
     )
     assert best == pytest.approx(expected, abs=0.02)
     saved = sum(line(appraisal, name)[1] for name in ("arbitrage", "losses", "demand_charge"))
