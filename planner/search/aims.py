@@ -25,6 +25,8 @@ class Figures(NamedTuple):
     payback_years: np.ndarray
     peak_reduction_mw: np.ndarray
     renewals: np.ndarray
+    full_cycles: np.ndarray  # In the first year.
+    npv_on_edge: np.ndarray  # Its own NPV if it is on an edge; otherwise minus infinity.
 
     @property
     def violation(self) -> np.ndarray:
@@ -40,18 +42,19 @@ class Figures(NamedTuple):
 def figures_of(appraisal: Appraisal, off_edges: bool = True) -> np.ndarray:
     """A row of `Figures` for each design."""
     npv, life = appraisal.npv, appraisal.life
-    if off_edges:
-        loss = edge_loss(appraisal)
-        npv = npv - loss - (loss > 0) * MOST_LOSS * appraisal.investment
+    loss = edge_loss(appraisal) if off_edges else np.zeros(len(npv))
+    on_edge = np.where(loss > 0, npv, -np.inf)
+    npv = npv - loss - (loss > 0) * MOST_LOSS * appraisal.investment
     of_size, of_income = np.zeros(len(npv)), np.full(len(npv), -1e9)
     for key, excess in excesses(appraisal).items():
         if key in EASED_BY_INCOME:
             of_income = np.maximum(of_income, excess)
         else:
             of_size += np.where(excess > ROUNDING, excess, 0.0)
-    renewals = life.replaced.sum(axis=1) + appraisal.retires_early
+    renewals = (life.replaced | (life.added > 0)).sum(axis=1) + appraisal.retires_early
     outcomes = appraisal.payback_years, appraisal.peak_reduction_mw, renewals
-    return np.column_stack([npv, appraisal.investment, of_size, of_income, *outcomes])
+    columns = npv, appraisal.investment, of_size, of_income, *outcomes
+    return np.column_stack([*columns, life.full_cycles[:, 0], on_edge])
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from algorithms.optimisers import optimiser
 from algorithms.optimisers.run import Run, Settings
 from planner.result import Progress, no_progress
-from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser
+from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser, Figures
 from planner.search.genome import Drafts, Genome
 from planner.search.kinds import by_kind, places
 from planner.search.moves import Moves
@@ -20,7 +20,8 @@ from planner.search.starts import first_population, layouts, whole_grid
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
 _RIVAL_GAP = 0.15  # Of the investment. A design further behind the best is not followed up.
-_MOST_ROUNDS, _MOST_KINDS = 30, 12
+_AGREEMENT = 2e-4  # Of the investment.
+_MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS = 30, 12, 4
 
 
 def population_for(genes: int) -> int:
@@ -41,6 +42,8 @@ class Search:
     progress: Progress = no_progress
     suggested: Drafts | None = None  # Layouts that are already known.
     polish_from: int = 0  # Evaluations before the local search.
+    _now: Run | None = None  # The optimiser's run in hand.
+    _rugged: bool = False
     _tried: list[np.ndarray] = field(default_factory=list)
 
     @property
@@ -70,12 +73,10 @@ class Search:
 
     @cached_property
     def run(self) -> Run:
-        asked = self.genome.station.spec.search
-        usual = np.clip(8 + 1.5 * self.genome.size, 11, 32) * self.effort
-        # A user who sets the generations gets them all, unless they set the patience too.
-        patience = asked.patience or (None if asked.generations else max(int(usual / 3), 5))
-        budget = self.population * (asked.generations or max(round(usual), 2))
-        return Run(self._costs, budget, patience, asked.tolerance)
+        """The record of the whole search. Its budget is that of one run of the optimiser."""
+        usual = np.clip(8 + 1.5 * self.genome.size, 11, 30) * self.effort
+        generations = self.genome.station.spec.search.generations or max(round(usual), 2)
+        return Run(self._costs, self.population * generations)
 
     def _costs(self, genes: np.ndarray) -> np.ndarray:
         self._tried.append(genes)
@@ -88,14 +89,14 @@ class Search:
         """The genes of the best design found. `starts` join the first population."""
         genome, run, asked = self.genome, self.run, self.genome.station.spec.search
         starts = np.empty((0, genome.size)) if starts is None else self._within_budget(starts)
-        run.watch = lambda run: self.progress("Searching", run.evaluations, run.budget)
+        run.watch = lambda run: self.progress("Searching", run.evaluations, None)
         grid = whole_grid(genome, run.budget) if asked.polish and self.effort else None
         if grid is not None:
             run.cost(grid)
         elif self.effort:
-            first = first_population(self.moves, self.population, self.seed)
-            first = np.vstack([starts[: len(first) // 2], first])[: len(first)]
-            optimiser(asked.algorithm)(run, first, self.seed, self.settings)
+            costs = [self._evolve(starts, 0)]
+            while len(costs) < _MOST_RUNS and self._wants_another_run(costs):
+                costs.append(self._evolve(starts[:0], len(costs)))
             self._look_for_margin()
         else:
             run.cost(starts)
@@ -104,6 +105,35 @@ class Search:
         if grid is None and (asked.polish or not self.effort):
             self._polish()
         return run.best_genes
+
+    def _evolve(self, starts: np.ndarray, number: int) -> float:
+        """One run of the optimiser, from a population of its own. Returns its least cost."""
+        asked, seed = self.genome.station.spec.search, (self.seed + number * 1_000_003) % 2**32
+        # A user who sets the generations gets them all, unless they set the patience too.
+        usual = None if asked.generations else max(self.run.budget // self.population // 3, 5)
+        self._now = Run(self.run.cost, self.run.budget, asked.patience or usual, asked.tolerance)
+        first = first_population(self.moves, self.population, seed)
+        first = np.vstack([starts[: len(first) // 2], first])[: len(first)]
+        optimiser(asked.algorithm)(self._now, first, seed, self.settings)
+        return self._now.best_cost
+
+    def _wants_another_run(self, costs: list[float]) -> bool:
+        """Where a limit or a renewal holds the best design back, there are many local optima.
+
+        The optimiser then runs again, until two runs agree.
+        """
+        if self.effort < 1 or self.genome.station.spec.search.generations:
+            return False
+        found, best = self.appraiser(np.vstack(self._tried)), self._best_figures()
+        reached = np.maximum(found.npv_on_edge, np.where(found.violation > 0, found.npv, -np.inf))
+        self._rugged = bool(
+            best.violation[0] or reached.max() > best.npv[0] - 0.02 * best.investment[0]
+        )
+        agreeing = np.subtract(costs, min(costs)) <= _AGREEMENT * self.aim.unit(best)[0]
+        return self._rugged and agreeing.sum() < 2
+
+    def _best_figures(self) -> Figures:
+        return self.appraiser(self.run.best_genes[None])
 
     def plainest(self, genes: np.ndarray) -> np.ndarray:
         design = simplest(self.genome, self._cost_of, self.genome.read(genes[None]))
@@ -133,7 +163,7 @@ class Search:
     def _polish(self) -> None:
         """Follow up the best design of each kind, dropping the worse half after each round."""
         genome, random = self.genome, np.random.default_rng([self.seed, 1])
-        count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
+        count = int(np.clip(6 + 1.5 * genome.size, 12, 60)) * (1 + 2 * self._rugged)
         tried = np.vstack(self._tried)
         kinds = self._kinds(tried, int(np.clip(6 * self.effort, 1, 24)), _RIVAL_GAP)
         climbs = [self._climb(tried[rows[:4]]) for rows in kinds]
@@ -142,10 +172,12 @@ class Search:
                 for _ in range(2 if genome.groups else 1):
                     climb.step(count, random)
             climbs = sorted(climbs, key=lambda climb: climb.costs[0])[: (len(climbs) + 1) // 2]
-        unit = float(self.aim.unit(self.appraiser(self.run.best_genes[None]))[0])
+        unit = float(self.aim.unit(self._best_figures())[0])
         patience, stalled = max(round(3 * self.effort), 2), 0
         for _ in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
-            gain = climbs[0].step(count, random, every_edge=not stalled and bool(self.effort))
+            gain = climbs[0].step(
+                count * (1 + stalled), random, every_edge=not stalled and bool(self.effort)
+            )
             stalled = 0 if gain > _GAIN * unit else stalled + 1
             if stalled >= patience:
                 break
@@ -164,5 +196,5 @@ class Search:
 
     def _kinds_to_breed(self, genes: np.ndarray) -> list[np.ndarray]:
         """Many at first, and fewer as the budget is spent."""
-        left = 1 - self.run.evaluations / (0.8 * self.run.budget)
+        left = 1 - self._now.evaluations / (0.8 * self._now.budget) if self._now else 0
         return self._kinds(genes, round(_MOST_KINDS * left)) if left > 0 else []

@@ -8,11 +8,10 @@ from planner.search.sizes import Sizer
 
 
 def places(sizer: Sizer, drafts: Drafts, found: Figures) -> np.ndarray:
-    """Duration, size, cycles a day and renewals, in units of the difference between kinds."""
+    """Duration, size, cycling and renewals, in units of the difference between kinds."""
     power_mw, energy_mwh = sizer.sizes(drafts.values)
-    cycles = drafts.present.sum(axis=(1, 2)) / max(len(sizer.genome.groups), 1)
-    sizes = np.log(energy_mwh / power_mw) / 0.25, np.log(energy_mwh) / 0.7
-    return np.column_stack([*sizes, cycles / 0.4, 2 * found.renewals])
+    sizes = np.log(energy_mwh / power_mw) / 0.25, np.log(energy_mwh) / 1.2
+    return np.column_stack([*sizes, np.log(found.full_cycles + 30) / 0.2, 2 * found.renewals])
 
 
 def by_kind(order: np.ndarray, where: np.ndarray, most: int) -> list[np.ndarray]:
