@@ -19,7 +19,7 @@ from planner.search.sizes import Sizer
 from planner.search.starts import first_population, layouts, whole_grid
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
-_RIVAL_GAP = 0.15  # Of the investment. A design further behind the best is not followed up.
+_RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
 _AGREEMENT = 2e-4  # Of the investment.
 _MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS = 30, 12, 4
 
@@ -74,7 +74,7 @@ class Search:
     @cached_property
     def run(self) -> Run:
         """The record of the whole search. Its budget is that of one run of the optimiser."""
-        usual = np.clip(8 + 1.5 * self.genome.size, 11, 30) * self.effort
+        usual = np.clip(8 + 1.5 * self.genome.size, 10, 24) * self.effort
         generations = self.genome.station.spec.search.generations or max(round(usual), 2)
         return Run(self._costs, self.population * generations)
 
@@ -112,10 +112,20 @@ class Search:
         # A user who sets the generations gets them all, unless they set the patience too.
         usual = None if asked.generations else max(self.run.budget // self.population // 3, 5)
         self._now = Run(self.run.cost, self.run.budget, asked.patience or usual, asked.tolerance)
-        first = first_population(self.moves, self.population, seed)
+        if asked.informed_start and not asked.generations:
+            first = self._best_of_each_kind(first_population(self.moves, 3 * self.population, seed))
+        else:
+            first = first_population(self.moves, self.population, seed)
         first = np.vstack([starts[: len(first) // 2], first])[: len(first)]
         optimiser(asked.algorithm)(self._now, first, seed, self.settings)
         return self._now.best_cost
+
+    def _best_of_each_kind(self, genes: np.ndarray) -> np.ndarray:
+        """A population from more designs: each kind's best, then each one's second, and so on."""
+        self.run.cost(genes)
+        kinds = self._kinds(genes, self.population // 2)
+        places = np.concatenate([np.arange(len(rows)) + n / 8 for n, rows in enumerate(kinds)])
+        return genes[np.resize(np.concatenate(kinds)[np.argsort(places)], self.population)]
 
     def _wants_another_run(self, costs: list[float]) -> bool:
         """Where a limit or a renewal holds the best design back, there are many local optima.
@@ -126,9 +136,7 @@ class Search:
             return False
         found, best = self.appraiser(np.vstack(self._tried)), self._best_figures()
         reached = np.maximum(found.npv_on_edge, np.where(found.violation > 0, found.npv, -np.inf))
-        self._rugged = bool(
-            best.violation[0] or reached.max() > best.npv[0] - 0.02 * best.investment[0]
-        )
+        self._rugged = bool(best.violation[0] or reached.max() > best.npv[0])
         agreeing = np.subtract(costs, min(costs)) <= _AGREEMENT * self.aim.unit(best)[0]
         return self._rugged and agreeing.sum() < 2
 
@@ -173,11 +181,14 @@ class Search:
                     climb.step(count, random)
             climbs = sorted(climbs, key=lambda climb: climb.costs[0])[: (len(climbs) + 1) // 2]
         unit = float(self.aim.unit(self._best_figures())[0])
-        patience, stalled = max(round(3 * self.effort), 2), 0
+        wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
+        patience, stalled = (
+            max(round(2.4 * self.effort), 2) + (not genome.groups and self.effort >= 1),
+            0,
+        )
         for _ in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
-            gain = climbs[0].step(
-                count * (1 + stalled), random, every_edge=not stalled and bool(self.effort)
-            )
+            size = round(count * (wide + stalled))
+            gain = climbs[0].step(size, random, every_edge=not stalled and self.effort > 0)
             stalled = 0 if gain > _GAIN * unit else stalled + 1
             if stalled >= patience:
                 break

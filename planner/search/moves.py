@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -43,6 +43,10 @@ class Pick(NamedTuple):
     def of_lead(self, by_group: np.ndarray) -> np.ndarray:
         return by_group[self.rows, self.lead]
 
+    def own(self, drafts: Drafts) -> np.ndarray:
+        """The four edges of the cycle that was picked."""
+        return drafts.cycles[self.rows, self.lead, self.of_lead(self.cycle)]
+
 
 @dataclass(frozen=True, eq=False)
 class Moves:
@@ -51,6 +55,7 @@ class Moves:
     sizer: Sizer
     layouts: Drafts  # Windows to borrow from.
     reach: float = 0.7  # The largest change of a value, on a log scale.
+    alone: float = 0.45  # The chance that a change of windows is made in one group only.
 
     @property
     def genome(self) -> Genome:
@@ -70,12 +75,17 @@ class Moves:
     def _weighted(self) -> list[tuple[Callable[[Drafts, Generator], None], float]]:
         ranges, has_windows = self.genome.ranges, bool(self.genome.groups)
         shapes = bool({"power_mw", "energy_mwh", "duration_hours"} & ranges.keys())
+        several = has_windows and self.genome.cycles > 1
         weighted = [
             (self.scale_station, 1.5 * bool(ranges.keys() & SCALES)),
             (self.change_value, 2.0 * bool(ranges)),
-            (self.move_edge, 4.0 * has_windows),
+            (self.move_edge, 3.5 * has_windows),
             (self.change_share, 0.7 * has_windows),
-            (self.add_cycle, 1.3 * has_windows),
+            (self.resize_cycle, 1.5 * has_windows),
+            (self.move_span, 0.8 * has_windows),
+            (self.add_cycle, 0.8 * has_windows),
+            (self.merge_cycles, 0.4 * several),
+            (self.split_cycle, 0.4 * several),
             (self.borrow_windows, 1.0 * has_windows),
             (self.trim_spans, 0.6 * has_windows),
             (self.stretch, 1.2 * (has_windows and shapes)),
@@ -124,7 +134,7 @@ class Moves:
         part = random.integers(4, size=count)
         index = 4 * pick.cycle + part[:, None]
         now = edge_at(drafts.edges, index)
-        own, step = pick.of_lead(now), _log_uniform(0.7, max(per_day / 6, 3), count, random)
+        own, step = pick.of_lead(now), _log_uniform(0.7, per_day / 2.5, count, random)
         forwards = (step > 0).astype(int)
         to_mark = self._to_next_mark[forwards, pick.lead, own % per_day]
         by = np.where(random.random(count) < 0.35, to_mark, step.round()).astype(int)[:, None]
@@ -146,61 +156,94 @@ class Moves:
         where = pick.chosen[..., None] & (np.arange(self.genome.cycles) == pick.cycle[..., None])
         drafts.shares[where] = new[where]
 
-    def add_cycle(self, drafts: Drafts, random: Generator) -> None:
-        """A cycle is put in, in place of an absent one if there is any. The others make room.
+    def resize_cycle(self, drafts: Drafts, random: Generator) -> None:
+        """Both spans of a cycle shrink or grow, as they must for it to move less or more energy."""
+        pick, count, per_day = self._pick(drafts, random), drafts.size, self.genome.per_day
+        needed = self._needed(drafts.values, random.uniform(0.3, 1.3, count))
+        edges = drafts.edges
+        for span in range(2):
+            first = 4 * pick.cycle + 2 * span
+            start, stop = edge_at(edges, first), edge_at(edges, first + 1)
+            length = needed[:, span, None] * np.exp(random.normal(0, 0.15, (count, 1)))
+            length = np.clip(length.round(), 1, per_day // 2).astype(int)
+            keeps_start = random.random((count, 1)) < 0.65 - 0.3 * span
+            target = np.where(keeps_start, start + length, stop - length)
+            edges = pushed(edges, first + keeps_start, target, per_day)
+        drafts.edges[pick.chosen] = edges[pick.chosen]
 
-        It comes from a layout, or is the old one with a span elsewhere, or is wholly new.
-        """
-        count, per_day, rows = drafts.size, self.genome.per_day, np.arange(drafts.size)
-        pick = self._pick(drafts, random)
-        marks = random.integers(per_day, size=(count, 4))
-        snapped = marks + self._to_next_mark[1, pick.lead[:, None], marks]
-        marks = np.where(random.random((count, 4)) < 0.7, snapped, marks)
-        first = random.integers(per_day, size=(count, 1))
-        new = first + np.sort((marks - first) % per_day, axis=1)
-        just_enough = random.random(count) < 0.5
-        needed = self._needed(drafts.values, np.ones(count))
-        new[:, 1] = np.where(
-            just_enough, np.minimum(new[:, 0] + needed[:, 0], new[:, 2]), new[:, 1]
-        )
-        new[:, 2] = np.where(
-            just_enough, np.maximum(new[:, 3] - needed[:, 1], new[:, 1]), new[:, 2]
-        )
-        old = pick.of_lead(drafts.cycles)[rows, pick.of_lead(pick.cycle)]
-        kind = random.random((count, 1))
-        new = np.where(kind < 0.4, self._with_span_elsewhere(old, marks, random), new)
+    def add_cycle(self, drafts: Drafts, random: Generator) -> None:
+        """A cycle from a layout, or a new one. It takes the place of an absent one, if any is."""
+        pick, count = self._pick(drafts, random), drafts.size
+        first = random.integers(self.genome.per_day, size=(count, 1))
+        new = self._fitted(drafts, self._times_after(first, 4, pick, random), random)
         if len(pool := self.layouts.cycles[self.layouts.present]):
-            new = np.where(kind > 0.65, pool[random.integers(len(pool), size=count)], new)
-        present = drafts.present
-        slot = np.where(present.all(axis=-1) | (kind < 0.4), pick.cycle, present.argmin(axis=-1))
-        is_new = np.arange(self.genome.cycles) == slot[..., None]
-        # Bring the others into the day that starts with the new cycle, and after its end.
-        start, stop = new[:, None, None, :1], new[:, None, None, 3:]
-        cycles = drafts.cycles
-        cycles = (
-            cycles - (cycles[..., 1:2] + cycles[..., 2:3] - 2 * start) // (2 * per_day) * per_day
+            suggested = pool[random.integers(len(pool), size=count)]
+            new = np.where(random.random((count, 1)) < 0.6, suggested, new)
+        self._insert(drafts, pick, new, replaces=False)
+
+    def move_span(self, drafts: Drafts, random: Generator) -> None:
+        """One span of a cycle goes to other hours, as long as before or else of any length."""
+        pick, count, per_day = self._pick(drafts, random), drafts.size, self.genome.per_day
+        old, charge = pick.own(drafts), random.random((count, 1)) < 0.5
+        kept, gone = (np.where(side, old[:, 2:], old[:, :2]) for side in (charge, ~charge))
+        new = self._times_after(kept[:, 1:], 2, pick, random)
+        same = new[:, :1] + np.array([0, 1]) * np.diff(gone)
+        new = np.where(random.random((count, 1)) < 0.5, same, new)
+        new = np.minimum(new, kept[:, :1] + per_day)
+        cycle = np.where(charge, np.hstack([new - per_day, kept]), np.hstack([kept, new]))
+        self._insert(drafts, pick, cycle, replaces=True)
+
+    def merge_cycles(self, drafts: Drafts, random: Generator) -> None:
+        """A cycle keeps its charge, and holds it until the next cycle's discharge."""
+        pick, per_day = self._pick(drafts, random), self.genome.per_day
+        old = pick.own(drafts)
+        later = pick._replace(cycle=(pick.cycle + 1) % self.genome.cycles).own(drafts)[:, 2:]
+        later = later - (later[:, :1] - old[:, 1:2]) // per_day * per_day
+        cycle = np.hstack([old[:, :2], np.minimum(later, old[:, :1] + per_day)])
+        self._insert(drafts, pick, cycle, replaces=True)
+
+    def split_cycle(self, drafts: Drafts, random: Generator) -> None:
+        """A discharge and a charge go between the start and the end of a cycle."""
+        pick = self._pick(drafts, random)
+        old = pick.own(drafts)
+        inner = self._times_after(
+            old[:, 1:2], 4, pick, random, np.maximum(old[:, 3:] - old[:, 1:2] - 1, 1)
         )
-        cycles = np.where(
-            is_new[..., None], new[:, None, None], np.clip(cycles, stop, start + per_day)
-        )
+        inner = np.minimum(inner, old[:, 3:])
+        second = np.hstack([inner[:, 2:], np.maximum(old[:, 2:], inner[:, 3:])])
+        self._insert(drafts, pick, np.hstack([old[:, :2], inner[:, :2]]), replaces=True)
+        self._insert(drafts, pick._replace(cycle=0 * pick.cycle - 1), second, replaces=False)
+
+    def _times_after(
+        self, start: np.ndarray, count: int, pick: Pick, random: Generator, within: Any = None
+    ) -> np.ndarray:
+        """So many rising times in the day after `start`, most of them where the price changes."""
+        per_day, shape = self.genome.per_day, (len(start), count)
+        times = start + random.integers(per_day if within is None else within, size=shape)
+        snapped = times + self._to_next_mark[0, pick.lead[:, None], (times + 1) % per_day] + 1
+        return np.sort(np.maximum(np.where(random.random(shape) < 0.7, snapped, times), start))
+
+    def _fitted(self, drafts: Drafts, cycles: np.ndarray, random: Generator) -> np.ndarray:
+        """Half of these cycles with spans no longer than the station needs."""
+        needed = self._needed(drafts.values, np.where(random.random(drafts.size) < 0.5, 1, 1e3))
+        cycles[:, 1] = np.minimum(cycles[:, 0] + needed[:, 0], cycles[:, 1])
+        cycles[:, 2] = np.maximum(cycles[:, 3] - needed[:, 1], cycles[:, 2])
+        return cycles
+
+    def _insert(self, drafts: Drafts, pick: Pick, new: np.ndarray, replaces: bool) -> None:
+        """Put a cycle first in the chosen groups. The others are cut to make room."""
+        per_day, count, present = self.genome.per_day, self.genome.cycles, drafts.present
+        slot = np.where(present.all(axis=-1) | replaces, pick.cycle, present.argmin(axis=-1))
+        is_new, new = np.arange(count) == slot[..., None] % count, new[:, None, None]
+        start, stop, cycles = new[..., :1], new[..., 3:], drafts.cycles
+        days = (cycles[..., 1:2] + cycles[..., 2:3] - 2 * start) // (2 * per_day)
+        cycles = np.clip(cycles - days * per_day, stop, start + per_day)
+        cycles = np.where(is_new[..., None], new, cycles)
         order = np.argsort(np.where(is_new, -(10**9), cycles.sum(axis=-1)), axis=-1)
         cycles = np.take_along_axis(cycles, order[..., None], axis=-2)
         shares = np.take_along_axis(np.where(is_new, 1.0, drafts.shares), order, axis=-1)
         drafts.edges[pick.chosen] = cycles.reshape(drafts.edges.shape)[pick.chosen]
         drafts.shares[pick.chosen] = shares[pick.chosen]
-
-    def _with_span_elsewhere(
-        self, cycles: np.ndarray, marks: np.ndarray, random: Generator
-    ) -> np.ndarray:
-        """Each cycle with one span at other hours, as long as before or else of any length."""
-        per_day, count = self.genome.per_day, len(cycles)
-        charge = random.random((count, 1)) < 0.5
-        kept, gone = (np.where(side, cycles[:, 2:], cycles[:, :2]) for side in (charge, ~charge))
-        free = np.sort((marks[:, :2] - kept[:, 1:]) % per_day, axis=1)
-        same = free[:, :1] + [0, 1] * np.diff(gone)
-        free = np.where(random.random((count, 1)) < 0.5, same, free)
-        new = np.minimum(kept[:, 1:] + free, kept[:, :1] + per_day)
-        return np.where(charge, np.hstack([new - per_day, kept]), np.hstack([kept, new]))
 
     def borrow_windows(self, drafts: Drafts, random: Generator) -> None:
         """Seasons take their windows from a layout, or from another season of the same design."""
@@ -236,12 +279,13 @@ class Moves:
         """
         count, per_day = drafts.size, self.genome.per_day
         kind, length = self._pick_span(drafts, random)
-        by = _log_uniform(0.7, max(per_day / 10, 2), count, random).round().astype(int)
+        by = _log_uniform(0.7, per_day / 7, count, random).round().astype(int)
         by = np.maximum(by, 1 - length)
-        at_end, either = random.integers(2, size=(2, count))
+        either, *ends = random.random((3, count)) < np.array([[0.6], [0.65], [0.35]])
         lengths = drafts.edges[..., 1::2] - drafts.edges[..., ::2]
         for span in range(2 * self.genome.cycles):
             alike = (lengths[..., span] == length[:, None]) & ((kind == span % 2) | either)[:, None]
+            at_end = ends[span % 2]
             index = np.broadcast_to(2 * span + at_end[:, None], alike.shape)
             target = edge_at(drafts.edges, index) + alike * np.where(at_end, by, -by)[:, None]
             drafts.edges[:] = pushed(drafts.edges, index, target, per_day)
@@ -283,7 +327,7 @@ class Moves:
         lead, own = np.divmod(weights.reshape(count, -1).argmax(axis=1), self.genome.cycles)
         kind, groups = random.random((count, 1)), np.arange(len(self.genome.groups))
         alike = self._tariffs[lead][:, None] == self._tariffs
-        chosen = np.where(kind < 0.45, groups == lead[:, None], alike | (kind > 0.9))
+        chosen = np.where(kind < self.alone, groups == lead[:, None], alike | (kind > 0.9))
         times = drafts.cycles[..., 2:].sum(axis=-1) // 2
         apart = np.abs(
             (times - times[rows, lead, own][:, None, None] + per_day // 2) % per_day - per_day // 2

@@ -66,7 +66,7 @@ class Climb:
             on_ridge &= (one.values != other.values).any(axis=1)
             along_line(mutants, one, other, on_ridge * np.exp(random.uniform(-1.5, 1.2, count)))
             counts[on_ridge] = 0
-        replace(self.moves, reach=self.reach).mutate(mutants, counts, random)
+        replace(self.moves, reach=self.reach, alone=0.8).mutate(mutants, counts, random)
         if every_edge:
             mutants = Drafts.stacked([mutants, edge_steps(self.moves.genome, start)])
         costs = self._met(mutants)

@@ -38,7 +38,7 @@ def layouts(genome: Genome) -> Drafts:
             found.append(derive_windows(spec, timeline, "load", cycles, 0.0))
     drafts = [genome.draft_of(each) for each in found]
     if highest(spec.reserve.power_share):
-        drafts += [_kept_full(genome, each, h) for each in drafts[derived:][:4] for h in (1, 2)]
+        drafts += [_kept_full(genome, each, h) for each in drafts[derived:][:4] for h in (1, 2, 4)]
     return Drafts.stacked(list({each.edges.tobytes(): each for each in drafts}.values()))
 
 
@@ -138,7 +138,7 @@ def first_population(moves: Moves, size: int, seed: int) -> np.ndarray:
                 for part in ("edges", "shares")
             }
         )
-        fitted = drafts.take(rows := np.flatnonzero(random.random(count) < 0.6))
+        fitted = drafts.take(rows := np.flatnonzero(random.random(count) < 0.7))
         moves.fit_duration(fitted, random)
         drafts.put(rows, fitted)
     sizer.keep_to_budget(drafts.values)
