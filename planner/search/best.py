@@ -1,6 +1,6 @@
 """The one search: a first population, the optimiser, and a short local search."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,8 +20,8 @@ from planner.search.starts import first_population, layouts, whole_grid
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
 _RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
-_AGREEMENT = 2e-4  # Of the investment.
-_MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS = 30, 12, 4
+_AGREEMENT, _FAR_SHORT = 5e-4, 0.008  # Of the investment.
+_MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS = 30, 12, 5
 
 
 def population_for(genes: int) -> int:
@@ -44,6 +44,7 @@ class Search:
     polish_from: int = 0  # Evaluations before the local search.
     _now: Run | None = None  # The optimiser's run in hand.
     _rugged: bool = False
+    _task: str = "Searching"
     _tried: list[np.ndarray] = field(default_factory=list)
 
     @property
@@ -89,25 +90,30 @@ class Search:
         """The genes of the best design found. `starts` join the first population."""
         genome, run, asked = self.genome, self.run, self.genome.station.spec.search
         starts = np.empty((0, genome.size)) if starts is None else self._within_budget(starts)
-        run.watch = lambda run: self.progress("Searching", run.evaluations, None)
+        run.watch = lambda run: self.progress(self._task, run.evaluations, None)
         grid = whole_grid(genome, run.budget) if asked.polish and self.effort else None
-        if grid is not None:
-            run.cost(grid)
-        elif self.effort:
-            costs = [self._evolve(starts, 0)]
-            while len(costs) < _MOST_RUNS and self._wants_another_run(costs):
-                costs.append(self._evolve(starts[:0], len(costs)))
-            self._look_for_margin()
-        else:
-            run.cost(starts)
-        self.polish_from = run.evaluations
-        run.watch = lambda run: self.progress("Polishing", run.evaluations - self.polish_from, None)
-        if grid is None and (asked.polish or not self.effort):
-            self._polish()
+        if grid is not None or not self.effort:
+            run.cost(starts if grid is None else grid)
+            self.polish_from = run.evaluations
+            return self._polished(starts) if grid is None else run.best_genes
+        ends: list[np.ndarray] = []
+        while not ends or (len(ends) < _MOST_RUNS and self._is_in_doubt(ends)):
+            since, self._task = len(self._tried), "Searching"
+            self._evolve(starts[:0] if ends else starts, len(ends))
+            if not ends:
+                self._look_for_margin()
+            tried, self.polish_from = np.vstack(self._tried[since:]), run.evaluations
+            evolved = tried[np.argmin(self.aim.cost(self.appraiser(tried)))]
+            ends.append(self._polished(tried) if asked.polish else evolved)
+            self._rugged = self._rugged or self._looks_rugged(evolved, ends[-1])
+        if len(ends) > 1 and asked.polish:  # Each run may have found the best of some season.
+            lenders = Drafts.stacked([genome.read(np.array(ends))] * 4 + [self.moves.layouts])
+            self.moves = replace(self.moves, layouts=lenders)
+            self._polished(run.best_genes[None])
         return run.best_genes
 
-    def _evolve(self, starts: np.ndarray, number: int) -> float:
-        """One run of the optimiser, from a population of its own. Returns its least cost."""
+    def _evolve(self, starts: np.ndarray, number: int) -> None:
+        """One run of the optimiser, from a population of its own."""
         asked, seed = self.genome.station.spec.search, (self.seed + number * 1_000_003) % 2**32
         # A user who sets the generations gets them all, unless they set the patience too.
         usual = None if asked.generations else max(self.run.budget // self.population // 3, 5)
@@ -118,7 +124,6 @@ class Search:
             first = first_population(self.moves, self.population, seed)
         first = np.vstack([starts[: len(first) // 2], first])[: len(first)]
         optimiser(asked.algorithm)(self._now, first, seed, self.settings)
-        return self._now.best_cost
 
     def _best_of_each_kind(self, genes: np.ndarray) -> np.ndarray:
         """A population from more designs: each kind's best, then each one's second, and so on."""
@@ -127,18 +132,27 @@ class Search:
         places = np.concatenate([np.arange(len(rows)) + n / 8 for n, rows in enumerate(kinds)])
         return genes[np.resize(np.concatenate(kinds)[np.argsort(places)], self.population)]
 
-    def _wants_another_run(self, costs: list[float]) -> bool:
-        """Where a limit or a renewal holds the best design back, there are many local optima.
+    def _looks_rugged(self, evolved: np.ndarray, polished: np.ndarray) -> bool:
+        """Whether to expect many local optima.
 
-        The optimiser then runs again, until two runs agree.
+        Limits, renewals and monthly peaks make them, since each ties the seasons together. So does
+        anything that left the optimiser far short of the local search.
         """
-        if self.effort < 1 or self.genome.station.spec.search.generations:
+        station, both = self.genome.station, self.appraiser(np.array([evolved, polished]))
+        billed = self.genome.groups and station.spec.tariff.has_demand_charge
+        if billed or any(dict(station.spec.limits).values()) or both.renewals[1]:
+            return True
+        if self.appraiser(np.vstack(self._tried)).npv_on_edge.max() > both.npv[1]:
+            return True
+        return bool(-np.diff(self.aim.cost(both))[0] > _FAR_SHORT * self.aim.unit(both)[1])
+
+    def _is_in_doubt(self, ends: list[np.ndarray]) -> bool:
+        """On a rugged case the optimiser runs again, until two runs agree on the best."""
+        if not self._rugged or self.effort < 1 or self.genome.station.spec.search.generations:
             return False
-        found, best = self.appraiser(np.vstack(self._tried)), self._best_figures()
-        reached = np.maximum(found.npv_on_edge, np.where(found.violation > 0, found.npv, -np.inf))
-        self._rugged = bool(best.violation[0] or reached.max() > best.npv[0])
-        agreeing = np.subtract(costs, min(costs)) <= _AGREEMENT * self.aim.unit(best)[0]
-        return self._rugged and agreeing.sum() < 2
+        costs = self.aim.cost(self.appraiser(np.array(ends)))
+        slack = _AGREEMENT * self.aim.unit(self._best_figures())[0]
+        return bool((costs - costs.min() <= max(slack, 1e-6 * costs.min())).sum() < 2)
 
     def _best_figures(self) -> Figures:
         return self.appraiser(self.run.best_genes[None])
@@ -168,11 +182,11 @@ class Search:
         self.run.evaluations += other.run.evaluations
         self._cost_of(sizes)
 
-    def _polish(self) -> None:
+    def _polished(self, tried: np.ndarray) -> np.ndarray:
         """Follow up the best design of each kind, dropping the worse half after each round."""
-        genome, random = self.genome, np.random.default_rng([self.seed, 1])
-        count = int(np.clip(6 + 1.5 * genome.size, 12, 60)) * (1 + 2 * self._rugged)
-        tried = np.vstack(self._tried)
+        genome, random = self.genome, np.random.default_rng([self.seed, self.run.evaluations])
+        count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
+        self._task = "Polishing"
         kinds = self._kinds(tried, int(np.clip(6 * self.effort, 1, 24)), _RIVAL_GAP)
         climbs = [self._climb(tried[rows[:4]]) for rows in kinds]
         while len(climbs) > 1:
@@ -192,6 +206,7 @@ class Search:
             stalled = 0 if gain > _GAIN * unit else stalled + 1
             if stalled >= patience:
                 break
+        return genome.write(climbs[0].near)[0]
 
     def _climb(self, genes: np.ndarray) -> Climb:
         """From the first of these designs."""
