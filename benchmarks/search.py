@@ -1,34 +1,60 @@
-"""How reliably the default search finds the best NPV.
+"""How reliably the default search finds the best design, on cases that it was not tuned on.
 
-python benchmarks/search.py CASE [SEEDS [KEY=VALUE ...]]
+python benchmarks/search.py [FIRST_CASE [CASES [SEEDS]]]
+
+Cases below 100 were used for tuning. A gap is the NPV given away, as a share of the investment.
 """
 
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
+from search_cases import write_case
 
 import planner
-from planner.appraisal.appraise import appraise
+from planner.appraisal.limits import pays
 from planner.appraisal.station import Station
-from planner.case.overrides import parse_settings
-from planner.search.best import find_best
+from planner.search.choice import Found, find_best
+
+_LONG = {"search.generations": 150, "search.patience": 40}
+_LONG_SEED, _LONG_EFFORT = 1000, 4
 
 
-def main(case: str, seeds: str = "20", *settings: str) -> None:
-    station, npvs = Station.of(planner.load_case(case, parse_settings(settings))), []
-    for seed in range(1, int(seeds) + 1):
+def gap(found: Found, best: Found) -> float:
+    if found.cost[0] > 1e17 and best.cost[0] > 1e17:  # Neither keeps to the limits.
+        return 0.0
+    return min((found.cost[0] - best.cost[0]) / best.built.investment[0], 9.99)
+
+
+def main(first: str = "100", count: str = "40", seeds: str = "3") -> None:
+    gaps, unpolished_gaps, wrong = [], [], 0
+    print("case | gaps | without polish | long search's | evaluations, long | CPU s | features")
+    for number in range(int(first), int(first) + int(count)):
+        with tempfile.TemporaryDirectory() as folder:
+            path, features = write_case(number, Path(folder))
+            case = planner.load_case(path)
         started = time.process_time()
-        found = find_best(station, seed)
-        npvs.append(appraise(station, found.designs).npv[0])
+        runs = [find_best(Station.of(case), seed) for seed in range(1, int(seeds) + 1)]
+        seconds = (time.process_time() - started) / len(runs)
+        unpolished = find_best(Station.of(case.with_values({"search.polish": False})), 1)
+        long = find_best(Station.of(case.with_values(_LONG)), _LONG_SEED, effort=_LONG_EFFORT)
+        best = min([*runs, unpolished, long], key=lambda found: found.cost)
+        gaps += [gap(run, best) for run in runs]
+        unpolished_gaps.append(gap(unpolished, best))
+        wrong += sum(pays(run.appraisal) != pays(best.appraisal) for run in runs)
         print(
-            f"seed {seed:3}: NPV {npvs[-1]:,.0f} at {found.designs.power_mw[0]:g} MW / "
-            f"{found.designs.energy_mwh[0]:g} MWh, {found.evaluations:,} evaluations, "
-            f"{time.process_time() - started:.1f} CPU s",
+            f"{number} | {' '.join(f'{each:.2%}' for each in gaps[-len(runs) :])} | "
+            f"{unpolished_gaps[-1]:.2%} | {gap(long, best):.2%} | {runs[0].evaluations:,}, "
+            f"{long.evaluations:,} | {seconds:.1f} | {features}",
             flush=True,
         )
-    gaps = (max(npvs) - np.array(npvs)) / abs(max(npvs))
-    print(f"{(gaps <= 1e-3).sum()} of {len(gaps)} within 0.1% of the best; worst {gaps.max():.4%}")
+    print(
+        f"{np.sum(np.array(gaps) <= 0.005)} of {len(gaps)} runs within 0.5%; worst {max(gaps):.2%}"
+    )
+    print(f"{wrong} with the wrong verdict")
+    print(f"Without polish, {np.sum(np.array(unpolished_gaps) <= 0.01)} of {count} within 1%")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from planner.search.starts import first_population, layouts, whole_grid
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
 _RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
 _AGREEMENT, _FAR_SHORT = 5e-4, 0.008  # Of the investment.
-_MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS = 30, 12, 5
+_MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS = 30, 12, 4
 
 
 def population_for(genes: int) -> int:
@@ -109,7 +109,7 @@ class Search:
         if len(ends) > 1 and asked.polish:  # Each run may have found the best of some season.
             lenders = Drafts.stacked([genome.read(np.array(ends))] * 4 + [self.moves.layouts])
             self.moves = replace(self.moves, layouts=lenders)
-            self._polished(run.best_genes[None])
+            self._polished(np.array(ends), deep=True)
         return run.best_genes
 
     def _evolve(self, starts: np.ndarray, number: int) -> None:
@@ -151,7 +151,9 @@ class Search:
         if not self._rugged or self.effort < 1 or self.genome.station.spec.search.generations:
             return False
         costs = self.aim.cost(self.appraiser(np.array(ends)))
-        slack = _AGREEMENT * self.aim.unit(self._best_figures())[0]
+        slack = (
+            _AGREEMENT * (1 if self.genome.groups else 4) * self.aim.unit(self._best_figures())[0]
+        )
         return bool((costs - costs.min() <= max(slack, 1e-6 * costs.min())).sum() < 2)
 
     def _best_figures(self) -> Figures:
@@ -182,7 +184,7 @@ class Search:
         self.run.evaluations += other.run.evaluations
         self._cost_of(sizes)
 
-    def _polished(self, tried: np.ndarray) -> np.ndarray:
+    def _polished(self, tried: np.ndarray, deep: bool = False) -> np.ndarray:
         """Follow up the best design of each kind, dropping the worse half after each round."""
         genome, random = self.genome, np.random.default_rng([self.seed, self.run.evaluations])
         count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
@@ -196,6 +198,7 @@ class Search:
             climbs = sorted(climbs, key=lambda climb: climb.costs[0])[: (len(climbs) + 1) // 2]
         unit = float(self.aim.unit(self._best_figures())[0])
         wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
+        wide = max(wide, min(len(genome.groups), 12)) if deep else wide
         patience, stalled = (
             max(round(2.4 * self.effort), 2) + (not genome.groups and self.effort >= 1),
             0,
@@ -204,7 +207,7 @@ class Search:
             size = round(count * (wide + stalled))
             gain = climbs[0].step(size, random, every_edge=not stalled and self.effort > 0)
             stalled = 0 if gain > _GAIN * unit else stalled + 1
-            if stalled >= patience:
+            if stalled >= patience + 2 * deep:
                 break
         return genome.write(climbs[0].near)[0]
 

@@ -60,7 +60,7 @@ class Climb:
         start, before = self.near.copies(1), self.costs[0]
         mutants = start.copies(count)
         counts = 1 + (random.random(count) < 0.15)
-        if len(self.costs) > 2:  # A share of them follow the ridge of the values instead.
+        if len(self.costs) > 1:  # A share of them follow the ridge of the values instead.
             on_ridge = random.random(count) < (0.15 if self.moves.genome.groups else 0.4)
             one, other = map(self.near.take, random.integers(len(self.costs), size=(2, count)))
             on_ridge &= (one.values != other.values).any(axis=1)
