@@ -24,8 +24,14 @@ def breeding(population: np.ndarray, settings: Settings) -> dict[str, Any]:
     }
 
 
+class _GA(GA):
+    def _set_optimum(self) -> None:
+        """The run keeps the best, so pymoo's slow scan of the population is spared."""
+        self.opt = self.pop[:1]
+
+
 def evolve(run: Run, population: np.ndarray, seed: int, settings: Settings, survival: Any) -> None:
-    drive(run, GA(survival=survival, **breeding(population, settings)), population.shape[1], seed)
+    drive(run, _GA(survival=survival, **breeding(population, settings)), population.shape[1], seed)
 
 
 def drive(run: Run, algorithm: Any, genes: int, seed: int, population: str = "pop") -> None:

@@ -164,8 +164,12 @@ class Search:
         return self.genome.write(design)[0]
 
     def _within_budget(self, genes: np.ndarray) -> np.ndarray:
-        drafts = self.genome.read(genes)
-        self.moves.sizer.keep_to_budget(drafts.values)
+        """These designs cut down to any limit on the investment, and also grown up to it."""
+        drafts, sizer = self.genome.read(genes), self.moves.sizer
+        if sizer.max_investment is not None:
+            sizer.scale((grown := self.genome.read(genes)).values, np.full(len(genes), 3.0))
+            drafts = Drafts.stacked([drafts, grown])
+        sizer.keep_to_budget(drafts.values)
         return self.genome.write(drafts)
 
     def _look_for_margin(self) -> None:
@@ -198,16 +202,13 @@ class Search:
             climbs = sorted(climbs, key=lambda climb: climb.costs[0])[: (len(climbs) + 1) // 2]
         unit = float(self.aim.unit(self._best_figures())[0])
         wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
-        wide = max(wide, min(len(genome.groups), 12)) if deep else wide
-        patience, stalled = (
-            max(round(2.4 * self.effort), 2) + (not genome.groups and self.effort >= 1),
-            0,
-        )
+        wide = max(wide, min(len(genome.groups), 12), 3) if deep else wide
+        patience, stalled = max(round(3 * self.effort), 2), 0
         for _ in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
             size = round(count * (wide + stalled))
             gain = climbs[0].step(size, random, every_edge=not stalled and self.effort > 0)
             stalled = 0 if gain > _GAIN * unit else stalled + 1
-            if stalled >= patience + 2 * deep:
+            if stalled >= patience + deep:
                 break
         return genome.write(climbs[0].near)[0]
 

@@ -64,12 +64,13 @@ class Moves:
     def mutate(self, drafts: Drafts, counts: np.ndarray, random: Generator) -> None:
         """Make so many random moves in each design."""
         moves, weights = zip(*self._weighted(), strict=True)
-        for turn in range(int(counts.max(initial=0))):
-            drawn = random.choice(len(moves), drafts.size, p=np.divide(weights, sum(weights)))
-            for number, move in enumerate(moves):
-                if len(rows := np.flatnonzero((drawn == number) & (counts > turn))):
-                    move(part := drafts.take(rows), random)
-                    drafts.put(rows, part)
+        # Each design draws different moves, so that every move is called once for the whole batch.
+        draws = random.exponential(size=(drafts.size, len(moves))) / weights
+        drawn = draws.argsort(axis=1).argsort(axis=1) < counts[:, None]
+        for number in random.permutation(len(moves)):
+            if len(rows := np.flatnonzero(drawn[:, number])):
+                moves[number](part := drafts.take(rows), random)
+                drafts.put(rows, part)
         self.sizer.keep_to_budget(drafts.values)
 
     def _weighted(self) -> list[tuple[Callable[[Drafts, Generator], None], float]]:
@@ -106,14 +107,15 @@ class Moves:
             drafts.put(stuck, part)
 
     def change_value(self, drafts: Drafts, random: Generator) -> None:
-        """One value goes a step either way, to an end of its range, or anywhere in it."""
+        """A value or two go a step either way, to an end of their range, or anywhere in it."""
         count, values = drafts.size, drafts.values
         columns, cycled = (
             random.integers(values.shape[1], size=count),
             self.sizer.cycled_share(values),
         )
-        steps, kind = _log_uniform(self.reach / 30, self.reach, count, random), random.random(count)
         for column, (name, searched) in enumerate(self.genome.ranges.items()):
+            steps = _log_uniform(self.reach / 30, self.reach, count, random)
+            kind, also = random.random(count), random.random(count) < 0.3 / values.shape[1]
             now, width = values[:, column], searched.max - searched.min
             by = now * np.expm1(steps) if name in SCALES else steps * width / 3
             by = np.sign(steps) * np.maximum(np.abs(by), searched.step or 0.0)
@@ -123,7 +125,7 @@ class Moves:
             else:
                 anywhere = searched.min + width * np.where(kind < 0.2, anywhere.round(), anywhere)
                 new = np.where(kind < 0.45, anywhere, now + by)
-            self.sizer.set(values, name, np.where(columns == column, new, now))
+            self.sizer.set(values, name, np.where((columns == column) | also, new, now))
         # More energy held for reserve often wants as much left to cycle.
         growth = np.where(random.random(count) < 0.5, cycled / self.sizer.cycled_share(values), 1)
         self.sizer.set(values, "energy_mwh", self.sizer.sizes(values)[1] * growth)

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from pymoo.core.crossover import Crossover
+from pymoo.core.individual import Individual
 from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
 from pymoo.core.selection import Selection
 
 from planner.search.genome import Drafts
@@ -54,6 +56,14 @@ class SeasonCrossover(Crossover):
     def __init__(self, moves: Moves, chance: float) -> None:
         super().__init__(n_parents=3, n_offsprings=1, prob=1.0)
         self.genome, self.chance = moves.genome, chance
+
+    def do(self, problem: Any, pop: Any, parents: Any = None, *_: Any, **options: Any) -> Any:
+        """As pymoo's, which spends longer fetching the genes than the crossing takes."""
+        matings = pop if parents is None else pop[parents]
+        genes = np.swapaxes([[each.X for each in mating] for mating in matings], 0, 1)
+        return Population.create(
+            *(Individual(X=row) for row in self._do(problem, genes, **options)[0])
+        )
 
     def _do(self, problem: Any, genes: np.ndarray, *_: Any, **options: Any) -> Any:
         random: Generator = options["random_state"]

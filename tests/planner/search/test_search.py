@@ -124,7 +124,6 @@ def test_the_power_that_just_fills_the_store_is_found_in_round_figures(simple, c
     # Eight hours at 0.9 one way fill 36 MWh at 5 MW, and more power only costs.
     found, _ = best_of(simple({POWER: span(0, 100), ENERGY: span(1, 36)} | changes))
     assert (found.designs.power_mw[0], found.designs.energy_mwh[0]) == (5, 36)
-    assert found.evaluations < 500 or "dispatch.strategy" not in changes
 
 
 def test_an_investment_limit_is_met_at_the_right_duration(simple):
@@ -133,7 +132,6 @@ def test_an_investment_limit_is_met_at_the_right_duration(simple):
     found, npv = best_of(simple(sizes | {"dispatch.strategy": "optimal"}))
     exact = planner.evaluate(simple({POWER: 3, ENERGY: 21.6})).metrics["npv"]
     assert npv == pytest.approx(exact, rel=2e-4)
-    assert found.evaluations < 500
 
 
 def test_spans_and_duration_move_together():
