@@ -74,10 +74,23 @@ def merchant() -> pd.Series:
     return pd.Series(np.round(np.maximum(price, 0.4 * price), 1), times, name="price_eur_per_mwh")
 
 
+def solar() -> pd.Series:
+    """1 MW of panels at 35° north, under clouds that last for hours and weather that lasts days."""
+    random, (times, hours) = np.random.default_rng(3), _year(60)
+    latitude = np.radians(35)
+    declination = np.radians(-23.44) * np.cos(2 * np.pi * (times.day_of_year.to_numpy() + 10) / 365)
+    turned = np.cos(declination) * np.cos(np.radians(15 * (hours + 0.5 - 12)))
+    height = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * turned
+    clear = np.repeat(random.beta(2.2, 1.2, 365), 24) + 0.12 * _weather(random, len(times), 0.7)
+    output_kw = 880 * np.maximum(height, 0) ** 0.9 * np.clip(clear, 0.08, 1)
+    return pd.Series(np.round(output_kw).astype(int), times, name="output_kw")
+
+
 if __name__ == "__main__":
     for name, series in (
         ("factory-synthetic-load", factory()),
         ("merchant-synthetic-prices", merchant()),
+        ("solar-synthetic-output", solar()),
     ):
         series.to_csv(DATA / f"{name}.csv", index_label="time", date_format="%Y-%m-%d %H:%M")
     jiangsu().to_csv(DATA / "jiangsu-synthetic-days.csv")

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.case.clock import ALL_MONTHS, format_span, split_classes
 from planner.case.dispatch import Window
+from planner.case.site import PLANT_SIZES
 from planner.days import DAY_CLASSES, DAY_MINUTES
 
 PRINTED_DIGITS = 7  # Of a design's sizes, so that the design as printed is the design appraised.
@@ -132,6 +133,11 @@ class Designs:
     def built(self) -> np.ndarray:
         """A station with no power or no energy is not built, so it costs and earns nothing."""
         return (self.power_mw > 0) & (self.energy_mwh > 0)
+
+    @property
+    def builds_anything(self) -> np.ndarray:
+        """A store, or a new plant."""
+        return self.built | (sum(self.values.get(name, 0.0) for name in PLANT_SIZES) > 0)
 
     def take(self, rows: np.ndarray) -> "Designs":
         values = {name: value[rows] for name, value in self.values.items()}

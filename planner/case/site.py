@@ -22,8 +22,11 @@ from planner.case.fields import (
 )
 from planner.errors import Fault
 from planner.readers.reference import SeriesRef
+from planner.text import say
 
-PLANTS = ("solar", "wind")
+PLANT_LABELS = {"solar": say("Solar"), "wind": say("Wind")}
+PLANTS = tuple(PLANT_LABELS)
+PLANT_SIZES = {f"{name}_mw": label for name, label in PLANT_LABELS.items()}  # In a design.
 _DATE = r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)"
 _RUN = re.compile(rf"{_DATE}(?:\s*(?:\.\.|--|to|[-–—~至/:])\s*{_DATE})?")
 

@@ -26,7 +26,7 @@ class CriticalSpread:
 def margin(appraisal: Appraisal) -> np.ndarray:
     """NPV as a share of the investment. Building nothing does not count as breaking even."""
     return np.where(
-        appraisal.designs.built, appraisal.npv / np.maximum(appraisal.investment, 1), -1
+        appraisal.designs.builds_anything, appraisal.npv / np.maximum(appraisal.investment, 1), -1
     )
 
 

@@ -1,6 +1,7 @@
 """Inputs that are valid, but probably not what was meant."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -22,11 +23,6 @@ def doubts(station: Station) -> Iterator[str]:
     yield from _days(station)
     if isinstance(spec.dispatch.windows, tuple) and spec.dispatch.strategy != "optimal":
         yield from _windows(station)
-    if spec.dispatch.strategy == "optimal" and len(timeline.days) < 28:
-        yield warn(
-            "The optimal strategy starts empty, and on so few days that understates the year. "
-            "Give more data, or typical days without dates."
-        )
     billed = any(prices.demand_charges for prices in timeline.prices)
     if billed and timeline.months.covered.min() < 1:
         yield say("A month that the data cover in part weighs in the demand charge by its days.")
@@ -36,14 +32,15 @@ def _magnitudes(station: Station) -> Iterator[str]:
     """Judged against the price of energy, which works in any currency."""
     spec, prices = station.spec, station.timeline.prices[0]
     dear = float(np.abs(prices.per_mwh).max(axis=1).mean())
-    usual = {  # In MWh of energy at the day's dearest price, with a wide margin.
+    # Each value, and its least and most in MWh of energy at the day's dearest price.
+    usual: dict[str, tuple[float, float, float]] = {
         "costs.equipment.per_mwh": (spec.costs.equipment.per_mwh, 20, 1e5),
         **{
             f"{n}.investment.per_mw": (p.investment.per_mw, 100, 1e6)
             for n, p in spec.plants.items()
         },
     }
-    tariffs = [("tariff", spec.tariff)]
+    tariffs: list[tuple[str, Any]] = [("tariff", spec.tariff)]
     tariffs += [(f"tariff.changes[{n}]", each) for n, each in enumerate(spec.tariff.changes, 1)]
     for key, tariff in tariffs:
         usual[f"{key}.demand_charge_per_mw_month"] = (tariff.demand_charge_per_mw_month, 0.5, 1e4)

@@ -23,6 +23,8 @@ class Design(TypedDict):
     reserve_held_energy_share: float
     replace_at_capacity: NotRequired[float]
     wear_cost_per_mwh: NotRequired[float]
+    solar_mw: NotRequired[float]  # New capacity, as is the next.
+    wind_mw: NotRequired[float]
     strategy: str
     windows: list[WindowEntry] | Literal["whole_day"]
 
@@ -41,6 +43,11 @@ class Metrics(TypedDict):
     peak_reduction_mw: float | None
     utilisation: float
     replacement_years: list[int]
+    first_year_bill_before: float
+    first_year_bill_after: float
+    curtailed_share: NotRequired[float | None]
+    self_consumption_share: NotRequired[float | None]
+    npv_without_storage: NotRequired[float]
     augmentation_years: NotRequired[list[int]]
     operating_years: NotRequired[int]
     irr_before_tax: NotRequired[float | None]

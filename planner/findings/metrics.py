@@ -11,6 +11,7 @@ from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
+from planner.findings.bills import site_metrics
 from planner.findings.keys import Design, Metrics
 from planner.result import plain
 
@@ -48,6 +49,11 @@ def irr_of(cash: np.ndarray, discount_rate: float) -> float | None:
 
 def metrics_of(appraisal: Appraisal, row: int = 0) -> Metrics:
     """The indicators of one design; None where one is undefined."""
+    return cast(Metrics, indicators_of(appraisal, row) | plain(dict(site_metrics(appraisal, row))))
+
+
+def indicators_of(appraisal: Appraisal, row: int = 0) -> dict[str, Any]:
+    """The metrics that the ledger gives, without those that need the first year run again."""
     ledger, finance = appraisal.ledger, appraisal.station.spec.finance
     net, rate, sold_mwh = ledger.net[row], finance.discount_rate, ledger.sold_mwh[row]
     plant_costs = ledger.plant_costs[row]

@@ -11,7 +11,9 @@ from planner.appraisal.edges import edge_loss
 from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.fields import highest
+from planner.case.loader import Case
 from planner.case.station import StationSpec
+from planner.findings.bills import bill_notes
 from planner.findings.doubts import doubts
 from planner.findings.financing_notes import financing_notes, listed_rates, misleads, terms_notes
 from planner.findings.tables import operation_table
@@ -30,6 +32,11 @@ def case_notes(station: Station) -> list[str]:
         *_conventions(station),
         *doubts(station),
     ]
+
+
+def bills_whole_rate(case: Case) -> bool:
+    """False if a URDB rate has a part that is left out, so that no result is a ceiling."""
+    return getattr(case.data.get("tariff.urdb"), "is_whole", True)
 
 
 def _absent(spec: StationSpec) -> Iterator[str]:
@@ -73,7 +80,7 @@ def _conventions(station: Station) -> Iterator[str]:
             "The demand charge is saved in all twelve months, and is not scaled by operating days."
         )
     if spec.dispatch.strategy == "optimal":
-        if getattr(station.case.data.get("tariff.urdb"), "is_whole", True):
+        if bills_whole_rate(station.case):
             yield say(
                 "The optimal strategy assumes that prices and load are known in advance, so its "
                 "income is a ceiling."
@@ -127,6 +134,7 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
     yield from _health_notes(appraisal)
     yield from _cycle_notes(appraisal)
     yield from _renewal_notes(appraisal)
+    yield from bill_notes(appraisal, metrics)
     yield from financing_notes(appraisal, metrics)
     if "clock_npv" in metrics:
         yield warn(

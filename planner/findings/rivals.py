@@ -12,7 +12,7 @@ from planner.appraisal.designs import Designs
 from planner.appraisal.station import Station
 from planner.case.lines import named
 from planner.case.station import StationSpec
-from planner.findings.metrics import fixed_case, metrics_of
+from planner.findings.metrics import fixed_case, indicators_of
 from planner.text import say
 
 _COLUMNS = ("npv", "irr", "payback_years", "utilisation", "peak_reduction_mw")
@@ -25,7 +25,7 @@ def strategy_table(appraisal: Appraisal, windows_are_derived: bool) -> pd.DataFr
     own = appraisal.station.spec.dispatch.strategy
     rows = []
     for strategy in ("fixed", "equal_capacity", "optimal"):
-        if strategy == "equal_capacity" and appraisal.station.timeline.load_mw is None:
+        if strategy == "equal_capacity" and not appraisal.station.spec.has_meter_flow:
             continue
         options = list(_ways_to_run(appraisal, strategy, windows_are_derived))
         for reserve in (False, True) if has_reserve else (False,):
@@ -45,8 +45,8 @@ def strategy_notes(table: pd.DataFrame) -> Iterator[str]:
     if table["share_of_optimal"].isna().any():
         yield say(
             "A share of the optimal strategy's income is left out where that income is none, or "
-            "below a rule's. The optimal strategy starts empty, follows clock prices and its wear "
-            "cost, and takes no account of reserve."
+            "below a rule's. The optimal strategy follows clock prices and its wear cost, and "
+            "takes no account of reserve."
         )
 
 
@@ -80,10 +80,11 @@ def _without_reserve(designs: Designs) -> Designs:
 
 def _row(appraisal: Appraisal) -> dict[str, Any]:
     metrics, first = (
-        dict(metrics_of(appraisal)),
+        indicators_of(appraisal),
         1 + appraisal.station.spec.finance.construction_years,
     )
     lines = appraisal.ledger.lines
-    income = sum(float(lines[name][0, first]) for name in named(lines, group="dispatch"))
+    of_store = [name for name in named(lines, group="dispatch") if name != "generation"]
+    income = sum(float(lines[name][0, first]) for name in of_store)
     shown = [name for name in (*_COLUMNS, "clock_npv") if name in metrics]
     return {"first_year_income": income, **{name: metrics[name] for name in shown}}

@@ -86,6 +86,15 @@ def dispatch_table(appraisal: Appraisal) -> pd.DataFrame:
         table["disturbance_mw"] = timeline.disturbance_mw.ravel()
         table["followed_mw"] = np.where(offering, trace[at.FOLLOWED], 0.0)
         table["recovery_mw"] = np.where(offering, 0.0, trace[at.FOLLOWED])
+    flows = appraisal.first_year_flows(0)
+    table["grid_mw"] = flows.after_mw.ravel() + 0.0
+    if appraisal.station.spec.plants:
+        table["output_mw"], table["curtailed_mw"] = (
+            flows.output_mw.ravel(),
+            flows.curtailed_mw.ravel(),
+        )
+    if (prices := timeline.prices[0]).export_per_mwh is not prices.per_mwh:
+        table["export_price_per_mwh"] = prices.export_per_mwh.ravel()
     return table
 
 

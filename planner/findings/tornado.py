@@ -1,5 +1,6 @@
 """How far each main input moves the NPV of a fixed design, one at a time."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ from planner.appraisal.station import Station
 from planner.case.lines import LINES
 from planner.case.loader import Case
 from planner.case.schema import assumptions
+from planner.case.site import PLANT_LABELS
+from planner.case.station import StationSpec
 from planner.errors import InputError
 from planner.findings.break_even import SPREAD
 from planner.text import say
@@ -37,6 +40,14 @@ _INPUTS = {
     "finance.inflation": _Input("Inflation", step=0.01),
     "tariff.escalation": _Input("Price escalation", step=0.01),
     "tariff.demand_charge_per_mw_month": _Input("Demand charge"),
+    "tariff.export_price_per_mwh": _Input("Export price"),
+    "tariff.capacity_charge_per_month": _Input("Capacity charge"),
+    "tariff.charging_fee_per_mwh": _Input("Fee on charging"),
+    "tariff.loss_fee_per_mwh": _Input("Fee on losses"),
+    "tariff.ratchet.share": _Input("Demand ratchet", most=1),
+    "site.export_limit_mw": _Input("Export limit"),
+    "site.load_growth": _Input("Load growth", step=0.01),
+    "battery.max_cycles_per_year": _Input("Cap on cycles"),
     "reserve.price_per_mw_hour": _Input("Reserve price"),
     "compensation.peak_regulation_per_mwh": _Input("Peak-regulation payment"),
     "compensation.deep_regulation_per_mwh": _Input("Deep-regulation payment"),
@@ -71,12 +82,28 @@ for _name, _line in _COST_LINES.items():
         f"costs.{_name}.per_mwh": _Input(say("{line}, per MWh", line=_line)),
         f"costs.{_name}.share": _Input(say("{line}, share of equipment", line=_line), most=1),
     }
+for _name, _plant in PLANT_LABELS.items():
+    _INPUTS |= {
+        f"{_name}.investment.per_mw": _Input(say("{plant} investment, per MW", plant=_plant)),
+        f"{_name}.investment.fixed": _Input(say("{plant} investment, fixed", plant=_plant)),
+        f"{_name}.maintenance.per_mw": _Input(say("{plant} upkeep, per MW", plant=_plant)),
+        f"{_name}.maintenance.fixed": _Input(say("{plant} upkeep, fixed", plant=_plant)),
+        f"{_name}.fade_per_year": _Input(say("{plant} fade", plant=_plant)),
+        # A profile that stands for a larger plant gives less for each MW.
+        f"{_name}.measured_mw": _Input(say("{plant} profile's size", plant=_plant), 0.1),
+    }
 _INPUTS = {row.price_key: _Input(row.label) for row in LINES.values() if row.price_key} | _INPUTS
 
 
 def label_of(key: str) -> str:
     """An input's name in words, or else its key."""
-    return _INPUTS[key].label if key in _INPUTS else key
+    return found.label if (found := _input(key)) else key
+
+
+def _input(key: str) -> _Input | None:
+    if timed := re.fullmatch(r"tariff\.demand_charges\[(\d+)\]\.per_mw_month", key):
+        return _Input(say("Time-of-use demand charge {number}", number=timed[1]))
+    return _INPUTS.get(key)
 
 
 def tornado(case: Case) -> pd.DataFrame:
@@ -105,9 +132,11 @@ def _ends(case: Case) -> Iterator[tuple[str, float, float, float]]:
     """Each input's key, its own value, and the low and high values to try."""
     values = {each.key: each.value for each in assumptions(case.spec)}
     values[SPREAD] = Station.of(case).timeline.spread_per_mwh
-    for key, moves in _INPUTS.items():
-        own = values.get(key)
-        if isinstance(own, float) and (own or moves.step):
-            by = moves.step or moves.share * own
+    if not case.spec_as(StationSpec).site.given("load_growth"):
+        del values["site.load_growth"]
+    for key in _INPUTS | values:
+        own, moves = values.get(key), _input(key)
+        if moves and isinstance(own, float) and (own or moves.step):
+            by = moves.step or moves.share * abs(own)
             low, high = own - by, min(own + by, max(moves.most, own))
             yield key, own, float(f"{low:.12g}"), float(f"{high:.12g}")

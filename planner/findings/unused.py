@@ -70,6 +70,10 @@ def unused_keys(spec: StationSpec) -> Iterator[str]:
             yield _no_effect("tariff.ratchet", "tariff.demand_charge_per_mw_month")
         if tariff.given("demand_window_minutes") and not tariff.has_demand_charge:
             yield _no_effect("tariff.demand_window_minutes", "tariff.demand_charge_per_mw_month")
+    if spec.battery.max_cycles_per_year and (
+        spec.reserve.activation_share or spec.reserve.disturbance
+    ):
+        yield warn("battery.max_cycles_per_year does not count the energy of reserve calls.")
     if spec.reserve.held_energy_share and not _given(spec, _OFFER):
         yield warn(
             "reserve.held_energy_share keeps energy idle, but without reserve.power_share no "

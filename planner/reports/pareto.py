@@ -17,8 +17,8 @@ from planner.reports.render.frame import (
     Part,
     Report,
     Table,
-    shown,
 )
+from planner.reports.render.wording import size, wording
 from planner.studies.pareto.study import SURVIVALS, Front, Point
 from planner.studies.pareto.trade_off import AIMS
 from planner.text import Money, say
@@ -30,6 +30,8 @@ _COLUMNS = {
     "point": ("Point", SIZE),
     "power_mw": ("Power, MW", SIZE),
     "energy_mwh": ("Energy, MWh", SIZE),
+    "solar_mw": ("New solar, MW", SIZE),
+    "wind_mw": ("New wind, MW", SIZE),
     "npv": ("NPV", MONEY),
     "investment": ("Investment", MONEY),
     "irr": ("IRR", PERCENT),
@@ -68,9 +70,8 @@ def _described(result: Front, point: Point) -> str:
         "peak_reduction": say("a peak reduction of {mw:z.4g} MW", mw=value),
     }
     return say(
-        "{mw} MW / {mwh} MWh, with an NPV of {npv} and {aim}",
-        mw=shown(point.design["power_mw"]),
-        mwh=shown(point.design["energy_mwh"]),
+        "{size}, with an NPV of {npv} and {aim}",
+        size=size(point.design, wording("en")),
         npv=Money(point.metrics["npv"], currency),
         aim=aim[result.against],
     )

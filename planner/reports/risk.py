@@ -20,7 +20,7 @@ from planner.reports.render.frame import (
     shown,
 )
 from planner.reports.render.language import Language
-from planner.reports.render.wording import Wording, in_unit, size, table, wording
+from planner.reports.render.wording import Wording, builds_anything, in_unit, size, table, wording
 from planner.studies.risk.study import Risk
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def risk_report(result: Risk, lang: Language = "en") -> Report:
 
 def _verdict(result: Risk, w: Wording) -> Iterator[str]:
     npv, base, count = result.indicators["npv"], result.base["npv"], len(result.samples)
-    if not (result.design["power_mw"] and result.design["energy_mwh"]):
+    if not builds_anything(result.design):
         yield w.say("Nothing is built, so there is no station whose risks could be shown.")
         return
     if result.loss_probability == 0:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from planner.case.site import PLANT_SIZES
 from planner.case.values import value_in_force
 from planner.reports.render.frame import (
     MONEY,
@@ -31,6 +32,8 @@ _COLUMNS = {
         "npv": ("NPV", MONEY),
         "power_mw": ("Power, MW", SIZE),
         "energy_mwh": ("Energy, MWh", SIZE),
+        "solar_mw": ("New solar, MW", SIZE),
+        "wind_mw": ("New wind, MW", SIZE),
         "irr": ("IRR", PERCENT),
         "payback_years": ("Payback, years", ".2f"),
         "investment": ("Investment", MONEY),
@@ -161,7 +164,7 @@ def _chart(result: Sweep, name: str, lines: Mapping[str, Sequence[float]] | None
 
 def _station_charts(result: Sweep) -> Iterator[Chart]:
     yield _chart(result, "npv")
-    for name in ("power_mw", "energy_mwh", "irr", "payback_years"):
+    for name in ("power_mw", "energy_mwh", *PLANT_SIZES, "irr", "payback_years"):
         if name in result.points and result.points[name].nunique() > 1:
             yield _chart(result, name)
 

@@ -139,7 +139,7 @@ class Search:
         anything that left the optimiser far short of the local search.
         """
         station, both = self.genome.station, self.appraiser(np.array([evolved, polished]))
-        billed = self.genome.groups and station.spec.tariff.has_demand_charge
+        billed = self.genome.groups and any(each.demand_charges for each in station.timeline.prices)
         if billed or any(dict(station.spec.limits).values()) or both.renewals[1]:
             return True
         if self.appraiser(np.vstack(self._tried)).npv_on_edge.max() > both.npv[1]:

@@ -11,6 +11,7 @@ from planner.appraisal.designs import Designs, Windows
 from planner.appraisal.limits import broken_limits, pays
 from planner.appraisal.station import Station
 from planner.case.loader import Case
+from planner.case.site import PLANT_SIZES
 from planner.case.station import StationSpec
 from planner.result import Progress, no_progress
 from planner.search.aims import HIGHEST_NPV, Appraiser, Figures, figures_of
@@ -26,7 +27,7 @@ _RIVAL_EFFORT = 0.25
 class Found:
     station: Station  # With one strategy, and its ranges.
     appraisal: Appraisal  # Of the one best design.
-    built: Appraisal  # The same, or the best that is built where building nothing is better.
+    built: Appraisal  # The same, or the best with a store where none is better.
     evaluations: int = 1
     history: list[tuple[int, float]] = field(
         default_factory=list
@@ -55,12 +56,12 @@ def find_best(
     search = Search(Appraiser(genome), seed, effort=effort, progress=progress)
     genes = search.plainest(search.best())
     built, run = appraise(station, genome.decode(genes[None])), search.run
-    best = or_nothing(built)
+    best = or_nothing(built, seed)
     return Found(station, best, built, run.evaluations, run.history, search.polish_from, genes)
 
 
-def or_nothing(built: Appraisal) -> Appraisal:
-    """This design if it pays; otherwise no station at all, if the ranges and limits allow that."""
+def or_nothing(built: Appraisal, seed: int) -> Appraisal:
+    """This design, or the best without a store if the ranges allow that and it is no worse."""
     station, like = built.planned, built.designs
     ranges = {name: each for name, each in station.spec.ranges().items() if name in SCALES}
     least = {
@@ -72,10 +73,27 @@ def or_nothing(built: Appraisal) -> Appraisal:
     if station.spec.windows_are_open and windows:
         windows = Windows.tidy(windows.groups, windows.minutes, 0 * windows.shares)
     designs = station.designs(chosen, windows)
-    if pays(built) or designs.built[0]:
+    if designs.built[0]:
         return built
-    appraisal = appraise(station, designs)
-    return built if broken_limits(appraisal) else appraisal
+    appraisal = appraise(station, _with_best_plants(station, designs, seed))
+    with_store, without = (
+        HIGHEST_NPV.cost(Figures(*figures_of(each, off_edges=False).T))[0]
+        for each in (built, appraisal)
+    )
+    return built if broken_limits(appraisal) or with_store < without else appraisal
+
+
+def _with_best_plants(station: Station, design: Designs, seed: int) -> Designs:
+    """The design with its plants sized anew, and all else held."""
+    ranges = {n: each for n, each in station.spec.ranges().items() if n in PLANT_SIZES}
+    if not ranges:
+        return design
+    held = {name: float(design.values[name][0]) for name in station.spec.design_values()}
+    genome = Genome(station, ranges, (), held)
+    search = Search(Appraiser(genome), seed)
+    ends = np.array([np.zeros(genome.size), np.ones(genome.size)])
+    best = genome.decode(search.plainest(search.best(ends))[None])
+    return design.varied(**{name: best.values[name] for name in ranges})
 
 
 def _under(case: Case, strategy: str, own_windows: bool) -> Case:
@@ -120,7 +138,7 @@ def rivals(case: Case, own: list[Found], seed: int) -> Iterator[Found]:
     spec, best = case.spec_as(StationSpec), own[0]
     yield from own[1:]
     for strategy in STRATEGIES:
-        if strategy == "equal_capacity" and spec.site.load is None:
+        if strategy == "equal_capacity" and not spec.has_meter_flow:
             continue
         if strategy in spec.dispatch.strategies:
             once = best.station.spec.windows_are_open and spec.dispatch.strategy == strategy

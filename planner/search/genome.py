@@ -1,6 +1,6 @@
 """Genes between 0 and 1, decoded so that every one is a valid design."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -110,12 +110,13 @@ class Genome:
 
     A block has four times of day for each cycle, a phase, and a share for each cycle. The times
     are sorted round the clock, and the phase says which of the first four begins a charge, so any
-    span or gap may cross midnight. Every design is of a station that is built.
+    span or gap may cross midnight. Every design has a store, unless `held` has none.
     """
 
     station: Station
     ranges: dict[str, Range]
     groups: tuple[DayGroup, ...]
+    held: dict[str, float] = field(default_factory=dict)  # In place of the case's other ranges.
 
     @classmethod
     def of(cls, station: Station, least_share: float = 1e-5) -> "Genome":
@@ -143,7 +144,7 @@ class Genome:
 
     @cached_property
     def _design_values(self) -> dict[str, Any]:
-        return self.station.spec.design_values()
+        return self.station.spec.design_values() | self.held
 
     @cached_property
     def _given_windows(self) -> Windows | None:

@@ -8,10 +8,13 @@ from planner.search.sizes import Sizer
 
 
 def places(sizer: Sizer, drafts: Drafts, found: Figures) -> np.ndarray:
-    """Duration, size, cycling and renewals, in units of the difference between kinds."""
+    """Duration, size, plants, cycling and renewals, in units of the difference between kinds."""
     power_mw, energy_mwh = sizer.sizes(drafts.values)
     sizes = np.log(energy_mwh / power_mw) / 0.25, np.log(energy_mwh) / 1.2
-    return np.column_stack([*sizes, np.log(found.full_cycles + 30) / 0.2, 2 * found.renewals])
+    plants = sizer.plant_mw(drafts.values) / [sizer.genome.ranges[n].max or 1 for n in sizer.plants]
+    return np.column_stack(
+        [*sizes, plants / 0.4, np.log(found.full_cycles + 30) / 0.2, 2 * found.renewals]
+    )
 
 
 def by_kind(order: np.ndarray, where: np.ndarray, most: int) -> list[np.ndarray]:

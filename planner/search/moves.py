@@ -102,6 +102,8 @@ class Moves:
         before = drafts.values.copy()
         hours = energy_mwh / power_mw * np.exp(longer)
         self.sizer.resize(drafts.values, power_mw * np.exp(growth), hours)
+        if self.sizer.plants:  # A store that suits a plant grows with it.
+            self.sizer.scale_plants(drafts.values, np.exp(growth * (random.random(count) < 0.35)))
         if len(stuck := np.flatnonzero((drafts.values == before).all(axis=1))):
             self.change_value(part := drafts.take(stuck), random)
             drafts.put(stuck, part)

@@ -1,4 +1,4 @@
-"""Changing the power and energy of designs, however the case gives its size."""
+"""Changing the sizes of designs: the store's, however the case gives it, and the plants'."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from planner.appraisal.appraise import measured
-from planner.search.genome import SCALES, Genome, on_grid
+from planner.case.site import PLANT_SIZES
+from planner.search.genome import Genome, on_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,30 +50,55 @@ class Sizer:
         self.resize(values, power_mw * factors, energy_mwh / power_mw, down)
 
     @cached_property
-    def _unit_costs(self) -> np.ndarray:
-        """The investment is linear: a fixed part, a part for each MW and one for each MWh."""
+    def plants(self) -> list[str]:
+        """The plants whose size is searched."""
+        return [name for name in PLANT_SIZES if name in self.genome.ranges]
+
+    def plant_mw(self, values: np.ndarray) -> np.ndarray:
+        """As [design, searched plant]."""
+        return values[:, [self.genome.index(name) for name in self.plants]]
+
+    def scale_plants(self, values: np.ndarray, factors: np.ndarray, down: bool = False) -> None:
+        for name, now_mw in zip(self.plants, self.plant_mw(values).T, strict=True):
+            self.set(values, name, now_mw * factors, down)
+
+    @cached_property
+    def _unit_costs(self) -> tuple[float, np.ndarray, np.ndarray]:
+        """The investment is linear in power, energy and each searched plant, once that is built.
+
+        Gives its fixed part, each size's own fixed part, and each size's price.
+        """
+        names = ["power_mw", "energy_mwh", *self.plants]
         probes = self.genome.decode(np.zeros((1, self.genome.size)))
-        probes = probes.varied(power_mw=[1, 2, 1], energy_mwh=[1, 1, 2])
-        one, more_mw, more_mwh = measured(self.genome.station, probes, lambda a: a.investment)
-        return np.array([3 * one - more_mw - more_mwh, more_mw - one, more_mwh - one])
+        least, more = (
+            np.array([*[probes.built[0]] * 2, *[0] * len(self.plants)]),
+            np.eye(len(names)),
+        )
+        sizes = np.vstack([least, least + more, least + 2 * more])
+        probes = probes.varied(**dict(zip(names, sizes.T, strict=True)))
+        costs = measured(self.genome.station, probes, lambda a: a.investment)
+        once, twice = costs[1:].reshape(2, -1)
+        prices = twice - once
+        return costs[0] - prices @ least, once - prices - costs[0], prices
 
     def keep_to_budget(self, values: np.ndarray) -> None:
-        """Shrink the designs that cost too much: both sizes together, and then each alone."""
+        """Shrink the designs that cost too much: all sizes together, and then each alone."""
         if self.max_investment is None:
             return
-        fixed, *per_unit = self._unit_costs
-        for alone in (None, 1, 0):
-            sizes = self.sizes(values)
-            parts = [
-                np.maximum(price * size, 1e-9) for price, size in zip(per_unit, sizes, strict=True)
-            ]
-            excess = fixed + parts[0] + parts[1] - self.max_investment
+        fixed, own_fixed, prices = self._unit_costs
+        names = ["power_mw", "energy_mwh", *self.plants]
+        for alone in (None, *reversed(range(len(names)))):
+            sizes = np.column_stack([*self.sizes(values), self.plant_mw(values)])
+            parts = np.maximum(prices * sizes, 1e-9)
+            excess = fixed + (sizes > 0) @ own_fixed + parts.sum(axis=1) - self.max_investment
             if not len(rows := np.flatnonzero(excess > 1e-12 * self.max_investment)):
                 return
             shrunk = values[rows]
             if alone is None:
-                self.scale(shrunk, np.maximum(1 - excess / sum(parts), 1e-6)[rows], down=True)
+                factors = np.maximum(1 - excess / parts.sum(axis=1), 1e-6)[rows]
+                self.scale(shrunk, factors, down=True)
+                self.scale_plants(shrunk, factors, down=True)
             else:
-                smaller = sizes[alone] * (1 - excess / parts[alone])
-                self.set(shrunk, SCALES[alone], smaller[rows], down=True)
+                smaller = sizes[:, alone] * (1 - excess / parts[:, alone])
+                self.set(shrunk, names[alone], smaller[rows], down=True)
             values[rows] = shrunk

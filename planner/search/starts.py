@@ -12,6 +12,7 @@ from planner.appraisal.designs import Designs, Windows
 from planner.appraisal.life import stores_of
 from planner.appraisal.windows import derive_windows, mean_day
 from planner.case.fields import highest
+from planner.case.site import PLANT_SIZES
 from planner.search.genome import Drafts, Genome, gene_of
 from planner.search.moves import Moves
 
@@ -70,7 +71,8 @@ def _from_optimal(genome: Genome) -> list[Windows]:
     if not power_mw.size:
         return []
     least = Designs(genome.decode(np.zeros((1, genome.size))).values, None)
-    designs = least.varied(power_mw=power_mw, energy_mwh=power_mw * hours)
+    plants = {n: (r.min + r.max) / 2 for n, r in genome.ranges.items() if n in PLANT_SIZES}
+    designs = least.varied(power_mw=power_mw, energy_mwh=power_mw * hours, **plants)
     new, round_trip = (
         np.ones(len(designs)),
         np.full(len(designs), spec.battery.round_trip_efficiency),
@@ -123,6 +125,9 @@ def first_population(moves: Moves, size: int, seed: int) -> np.ndarray:
             drafts.values[:, column] = searched.min + genes[:count, column] ** 2 * (
                 searched.max - searched.min
             )
+        elif name in sizer.plants:  # Even over the range, and at times on one of its ends.
+            along = np.clip(1.2 * genes[:count, column] - 0.1, 0, 1)
+            drafts.values[:, column] = searched.min + along * (searched.max - searched.min)
     # A third of the powers are even over the range, a third suit the load, and the rest stay.
     power_mw, kind = sizer.sizes(drafts.values)[0], random.integers(3, size=count)
     even = random.uniform(*genome.station.spec.battery.bounds("power_mw"), count)

@@ -15,6 +15,7 @@ from planner.case.loader import Case
 from planner.errors import InputError
 from planner.findings import tables
 from planner.findings.accounts import financing_tables
+from planner.findings.bills import bills_table
 from planner.findings.break_even import CriticalSpread, critical_spread
 from planner.findings.keys import Design, Metrics
 from planner.findings.metrics import design_of, fixed_case, metrics_of
@@ -89,6 +90,11 @@ class Evaluation(Result):
         return tables.dispatch_table(self.appraisal)
 
     @cached_property
+    def bills(self) -> pd.DataFrame:
+        """The site's bill in each month of the first year, before and after the project."""
+        return bills_table(self.appraisal)
+
+    @cached_property
     def surface(self) -> pd.DataFrame:
         """NPV over power and energy, with the rest of the design held."""
         axes = [self._axis(name) for name in ("power_mw", "energy_mwh")]
@@ -116,7 +122,7 @@ class Evaluation(Result):
         names = ("cashflow", "operation", "dispatch", "stages", "strategies", "surface", "risks")
         named = {name: getattr(self, name) for name in names}
         # Not "operations", which is one letter from another file's name.
-        return {**named, "services": self.operations, **self.financing}
+        return {**named, "bills": self.bills, "services": self.operations, **self.financing}
 
     def _summary(self) -> Mapping[str, Any]:
         return {

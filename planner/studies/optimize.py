@@ -13,7 +13,7 @@ from planner.appraisal.limits import broken_limits, pays
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
 from planner.findings.keys import Alternative
-from planner.findings.metrics import design_of, fixed_case, metrics_of
+from planner.findings.metrics import design_of, fixed_case, indicators_of
 from planner.result import DEFAULT_SEED, Progress, check_seed, no_progress, plain
 from planner.search.aims import INFEASIBLE
 from planner.search.choice import Found, best_first, choice_notes, rivals
@@ -93,7 +93,7 @@ def optimize(
 
 
 def _alternative(found: Found) -> Alternative:
-    metrics = metrics_of(found.appraisal)
+    metrics = indicators_of(found.appraisal)
     return {
         "strategy": str(found.station.spec.dispatch.strategy),
         "design": design_of(found.station, found.designs),
@@ -108,7 +108,7 @@ def _alternative(found: Found) -> Alternative:
 def _bound_notes(found: Found) -> Iterator[str]:
     """Flag a value on its bound, unless nothing lies beyond or going beyond changes nothing."""
     station, best = found.station, found.designs
-    for name, searched in station.spec.ranges().items() if best.built[0] else ():
+    for name, searched in station.spec.ranges().items() if best.builds_anything[0] else ():
         value, width = best.values[name][0], searched.max - searched.min
         margin = searched.step * (1 - 1e-9) if searched.step else 1e-4 * width
         is_share = name.endswith("_share") or name == "replace_at_capacity"

@@ -221,7 +221,8 @@ def _timed_demand(rate: Fields, tier: int | None, missed: list[Text]) -> Iterato
 
 
 def _lookback(rate: Fields) -> Lookback | None:
-    billed, earlier = np.full(12, number(rate, "lookbackpercent")), np.ones(12)
+    billed: np.ndarray = np.full(12, number(rate, "lookbackpercent"))
+    earlier: np.ndarray = np.ones(12)
     if not billed.any() and is_set(rate.get("demandratchetpercentage")):
         billed = numbers(rate, "demandratchetpercentage", (12,))
     if is_set(rate.get("lookbackmonths")):

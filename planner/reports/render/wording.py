@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from planner.case.site import PLANT_SIZES
 from planner.reports.render.drawing import MoneyScale
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import MONEY, SIZE, Table, shown
@@ -116,8 +117,30 @@ def wording(lang: Language, currency: str = "", power_mw: float = 1.0) -> Wordin
     return Wording(lang, currency, ShownUnit(factor, unit), ShownUnit(factor, f"{unit}h"))
 
 
+def has_store(design: Mapping[str, Any]) -> bool:
+    return bool(design["power_mw"] and design["energy_mwh"])
+
+
+def new_plants(design: Mapping[str, Any]) -> dict[str, float]:
+    """Each plant that a design builds, by its label."""
+    return {label: design[name] for name, label in PLANT_SIZES.items() if design.get(name)}
+
+
+def builds_anything(design: Mapping[str, Any]) -> bool:
+    return has_store(design) or bool(new_plants(design))
+
+
 def size(design: Mapping[str, Any], w: Wording) -> str:
-    return f"{w.power.in_full(design['power_mw'])} / {w.energy.in_full(design['energy_mwh'])}"
+    store = f"{w.power.in_full(design['power_mw'])} / {w.energy.in_full(design['energy_mwh'])}"
+    plants = w.listed(
+        w.say("{power} of {plant}", power=w.power.in_full(mw), plant=w.label(label).lower())
+        for label, mw in new_plants(design).items()
+    )
+    if not plants:
+        return store
+    if has_store(design):
+        return w.say("{store} with {plants}", store=store, plants=plants)
+    return w.say("{plants} with no storage", plants=plants)
 
 
 def figure(value: float | None) -> str:

@@ -33,7 +33,7 @@ def day_chart(result: Evaluation, date: datetime.date | str, lang: Language = "e
         day = days.tolist().index(pd.Timestamp(date).date())
     except (ValueError, TypeError):
         raise InputError(f"the data have no day {date}; give {days[0]} to {days[-1]}") from None
-    has_load = result.station.timeline.load_mw is not None
+    has_load = result.station.spec.has_meter_flow
     rows = 3 + has_load + (result.station.timeline.disturbance_mw is not None)
     return Chart(
         f"day_{days[day]}",
@@ -48,7 +48,7 @@ def season_charts(result: Evaluation, w: Wording) -> Iterator[Chart]:
     timeline = result.station.timeline
     months = timeline.days.astype("datetime64[M]").astype(int) % 12 + 1
     seasons = [each for each in result.station.spec.dispatch.seasons if np.isin(months, each).any()]
-    curves = timeline.prices[0].per_mwh if timeline.load_mw is None else timeline.load_mw
+    curves = _net_load(result) if result.station.spec.has_meter_flow else timeline.prices[0].per_mwh
     net = _scheduled(result)
     if not is_dated(result) and all(np.allclose(each, each[0]) for each in (curves, net)):
         seasons = [tuple(range(1, 13))]
@@ -80,6 +80,13 @@ def _by_day(result: Evaluation, column: str) -> np.ndarray:
     return result.dispatch[column].to_numpy().reshape(-1, result.station.timeline.per_day)
 
 
+def _net_load(result: Evaluation) -> np.ndarray:
+    """Load less output, by [day, interval]."""
+    table = result.dispatch
+    net_mw = np.asarray(table.get("load_mw", 0.0) - table.get("output_mw", 0.0))
+    return net_mw.reshape(-1, result.station.timeline.per_day)
+
+
 def _scheduled(result: Evaluation) -> np.ndarray:
     """The strategy's own power by [day, interval], without what a disturbance asks."""
     power = _by_day(result, "discharge_mw") - _by_day(result, "charge_mw")
@@ -91,13 +98,13 @@ def _scheduled(result: Evaluation) -> np.ndarray:
 def day_lines(result: Evaluation, day: int) -> list[tuple[bool, int, int, float]]:
     """The equal-capacity lines that touch a day: whether each clips, its intervals, and its MW."""
     timeline, per_day = result.station.timeline, result.station.timeline.per_day
-    if result.design["strategy"] != "equal_capacity" or timeline.load_mw is None:
+    if result.design["strategy"] != "equal_capacity":
         return []
     whole_day = result.design["windows"] == "whole_day"
     reach = 0 if whole_day else 1  # A span may begin the day before, or end the day after.
     near = np.arange(day - reach, day + reach + 1) % len(timeline.days)
     power = _scheduled(result)[near].ravel()
-    net_load, working = timeline.load_mw[near].ravel() - power, np.flatnonzero(power)
+    net_load, working = _net_load(result)[near].ravel() - power, np.flatnonzero(power)
     if whole_day:
         spans = [np.flatnonzero(power > 0), np.flatnonzero(power < 0)]
     else:  # Charge and discharge take turns, so each run of one sign is one span of one cycle.
@@ -120,22 +127,34 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
     hours = (np.arange(per_day + 1) + timeline.day_shift[day]) * 24 / per_day
     charge, discharge = table["charge_mw"].to_numpy(), table["discharge_mw"].to_numpy()
     heights = {"price": 0.8, "load": 2.4, "power": 1.1, "disturbance": 1.1, "stored": 1.0}
-    for name in ("load", "disturbance"):
-        if f"{name}_mw" not in table:
-            del heights[name]
+    if not result.station.spec.has_meter_flow:
+        del heights["load"]
+    if "disturbance_mw" not in table:
+        del heights["disturbance"]
     panels = figure.subplots(len(heights), sharex=True, height_ratios=list(heights.values()))
     axes = dict(zip(heights, panels, strict=True))
 
     def steps(panel: str, values: object, label: str, colour: str, fill: bool = False) -> None:
-        look = {"fill": True, "alpha": 0.8} if fill else {"baseline": None, "linewidth": 1.3}
+        look = (
+            {"fill": True, "alpha": 1.0 if panel == "load" else 0.8}
+            if fill
+            else {"baseline": None, "linewidth": 1.3}
+        )
         axes[panel].stairs(values, hours, label=label, color=colour, **look)
 
     steps("price", table["price_per_mwh"] * w.price.factor, w.say("Price"), GREY)
+    if "export_price_per_mwh" in table:
+        steps("price", table["export_price_per_mwh"] * w.price.factor, w.say("Export price"), SKY)
     axes["price"].set_ylabel(legible(w.price.label))
     if "load" in axes:
-        load = table["load_mw"].to_numpy()
-        steps("load", load * scale, w.say("Load"), "#999999")
-        steps("load", (load + charge - discharge) * scale, w.say("Net load"), "black")
+        if "output_mw" in table:
+            output, curtailed = table["output_mw"] * scale, table["curtailed_mw"] * scale
+            if curtailed.any():
+                steps("load", output, w.say("Curtailed"), PURPLE, fill=True)
+            steps("load", output - curtailed, w.say("Plants' output"), "#F0E442", fill=True)
+        if "load_mw" in table:
+            steps("load", table["load_mw"] * scale, w.say("Load"), "#999999")
+        steps("load", table["grid_mw"] * scale, w.say("Net load"), "black")
         _draw_lines(axes["load"], day_lines(result, day), hours, w)
     steps("power", discharge * scale, w.say("Discharge"), ORANGE, fill=True)
     steps("power", -charge * scale, w.say("Charge"), BLUE, fill=True)

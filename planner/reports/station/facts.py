@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from algorithms.optimisers import TITLES
+from planner.case.site import PLANT_LABELS
 from planner.reports.render.frame import PERCENT, Facts, shown
 from planner.reports.render.labels import STRATEGIES
-from planner.reports.render.wording import Wording
+from planner.reports.render.wording import Wording, new_plants
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import say
@@ -40,11 +41,16 @@ def _indicators(result: Evaluation, w: Wording) -> _Items:
         yield w.say("Equity IRR"), shown(metrics["equity_irr"], "z.2%")
     if "min_dscr" in metrics:
         yield w.say("Least debt-service cover"), shown(metrics["min_dscr"], "z.2f")
+    if (after := metrics.get("min_dscr_after_renewals")) != metrics.get("min_dscr"):
+        yield w.say("The same after new cells"), shown(after, "z.2f")
     yield w.say("Payback"), w.years(metrics["payback_years"])
     yield w.say("Discounted payback"), w.years(metrics["discounted_payback_years"])
     yield w.say("Levelised cost (LCOS)"), w.price(metrics["lcos_per_mwh"])
     yield w.say("LCOS without energy bought"), w.price(metrics["lcos_without_energy_per_mwh"])
     yield w.say("Critical spread"), w.price(result.critical_spread.critical_per_mwh)
+    if result.station.spec.has_meter_flow:
+        yield w.say("Yearly bill before"), w.money(metrics["first_year_bill_before"])
+        yield w.say("Yearly bill after"), w.money(metrics["first_year_bill_after"])
 
 
 def design(result: Evaluation, w: Wording) -> Facts:
@@ -59,6 +65,8 @@ def _design(result: Evaluation, w: Wording) -> _Items:
     yield w.say("Rated energy"), w.energy.in_full(energy_mwh) + hours
     if "cabinets" in design:
         yield w.say("Cabinets"), shown(design["cabinets"])
+    for label, new_mw in new_plants(design).items():
+        yield w.say("New {plant}", plant=w.label(label).lower()), w.power.in_full(new_mw)
     yield w.say("Strategy"), _strategy(result, w)
     if design["reserve_power_share"] or design["reserve_held_energy_share"]:
         yield w.say("Power offered as reserve"), shown(design["reserve_power_share"], PERCENT)
@@ -138,6 +146,10 @@ def _site(result: Evaluation, w: Wording) -> _Items:
     if timeline.load_mw is not None:
         yield w.say("Highest load"), w.power(timeline.load_mw.max())
         yield w.say("Mean load"), w.power(timeline.load_mw.mean())
+    for name, plant in result.station.spec.plants.items():
+        label, hours = w.label(PLANT_LABELS[name]), timeline.output_per_mw[name].mean() * 8760
+        yield w.say("{plant}, existing", plant=label), w.power(plant.existing_mw)
+        yield w.say("{plant}, full-load hours a year", plant=label), shown(hours, ",.0f")
     yield w.say("Lowest price"), w.price(np.min(price))
     yield w.say("Highest price"), w.price(np.max(price))
     yield w.say("Mean daily spread"), w.price(timeline.spread_per_mwh)

@@ -7,7 +7,7 @@ from planner.case.writer import case_files
 from planner.reports.render.frame import Block, Part, Report
 from planner.reports.render.language import Language
 from planner.reports.render.wording import Wording, wording
-from planner.reports.station import charts, day, facts, financing, tables
+from planner.reports.station import bills, charts, day, facts, financing, tables
 from planner.reports.station.verdict import verdict
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
@@ -70,6 +70,8 @@ def _parts(result: Evaluation, w: Wording) -> Iterator[Part]:
     yield Part(w.say("Summary"), summary + has_risks * [charts.main_risks(result, w)], front=True)
     yield Part(w.say("How it runs"), list(_running(result, w)))
     yield Part(w.say("What it earns"), list(_money(result, w)))
+    if result.station.spec.has_meter_flow:
+        yield Part(w.say("The electricity bill"), list(bills.blocks(result, w)))
     if result.financing:
         yield Part(w.say("Tax and financing"), list(financing.tables(result, w)))
     yield Part(

@@ -5,9 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from planner.case.battery import SIZES
 from planner.case.values import value_in_force
 from planner.findings.keys import Alternative
-from planner.reports.render.wording import Wording, size
+from planner.findings.notes import bills_whole_rate
+from planner.reports.render.wording import Wording, builds_anything, has_store, new_plants, size
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import say
@@ -23,11 +25,14 @@ _WORTH_SAYING = 1e-3  # A rival's gain, as a share of the NPV.
 def verdict(result: Evaluation, w: Wording) -> list[str]:
     """The first sentence is the headline."""
     resized = list(_alternatives(result, w)) if isinstance(result, Optimum) else []
-    if _builds_nothing(result):
+    if not builds_anything(result.design):
         return [_headline(result, w), *resized]
+    if not has_store(result.design):
+        return [_headline(result, w), *_store_adds(result, w), _returns(result, w), *resized]
     urgent = isinstance(result, Optimum) and not result.invest
     return [
         _headline(result, w),
+        *_store_adds(result, w),
         *(resized if urgent else ()),
         _returns(result, w),
         *_cautions(result, w),
@@ -36,8 +41,24 @@ def verdict(result: Evaluation, w: Wording) -> list[str]:
     ]
 
 
-def _builds_nothing(result: Evaluation) -> bool:
-    return not (result.design["power_mw"] and result.design["energy_mwh"])
+def _store_adds(result: Evaluation, w: Wording) -> Iterator[str]:
+    alone = result.metrics.get("npv_without_storage")
+    if alone is not None and has_store(result.design):
+        added = result.metrics["npv"] - alone
+        if added > 0:
+            yield w.say(
+                "Without storage the NPV would be {alone}, so the store adds {added}.",
+                alone=w.money(alone),
+                added=w.money(added),
+            )
+        else:
+            yield w.say(
+                "The store loses {lost}: without it, the NPV would be {alone}.",
+                lost=w.money(-added),
+                alone=w.money(alone),
+            )
+    elif alone is not None and result.asked.spec.ranges().keys() & {*SIZES, "cabinets"}:
+        yield w.say("No store that was tried adds to the plant's NPV.")
 
 
 def _headline(result: Evaluation, w: Wording) -> str:
@@ -66,9 +87,11 @@ def _headline(result: Evaluation, w: Wording) -> str:
         return w.say(
             "Do not invest: {size} breaks {limits}. Its NPV is {npv}.", limits=limits, **facts
         )
+    if npv > 0 and has_store(design) and npv < result.metrics.get("npv_without_storage", 0.0):
+        return w.say("Invest in the plant, but not the store: {size} has an NPV of {npv}.", **facts)
     if npv > 0:
         return w.say("Invest: {size} has an NPV of {npv}.", **facts)
-    if searched and _builds_nothing(result):
+    if searched and not builds_anything(design):
         return w.say("Do not invest: no size that was tried does better than building nothing.")
     if searched:
         return w.say(
@@ -103,7 +126,7 @@ def _cautions(result: Evaluation, w: Wording) -> Iterator[str]:
             "the same operation has an NPV of {npv}.",
             npv=w.money(result.metrics["clock_npv"]),
         )
-    if result.design["strategy"] == "optimal":
+    if result.design["strategy"] == "optimal" and bills_whole_rate(result.case):
         yield w.say("The optimal strategy assumes known prices, so this income is a ceiling.")
 
 
@@ -118,6 +141,8 @@ def _spread(result: Evaluation, w: Wording) -> Iterator[str]:
         )
     elif found.note:
         yield w.label(found.note)
+    if found.critical_per_mwh is not None and new_plants(result.design):
+        yield w.say("That is for the new plant and the store together.")
 
 
 def _better(result: Optimum) -> list[Alternative]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from planner.case.fields import LARGEST
 from planner.case.schema import assumptions
+from planner.case.site import PLANT_LABELS
 from planner.reports.render.assumptions import written
 from planner.reports.render.language import translate
 from planner.reports.workbook.book import Book, Formula, Sheet
@@ -12,6 +13,11 @@ from planner.reports.workbook.model import Model
 from planner.text import Text, say
 
 _WIDTHS: list[float] = [46, 22, 14, 50, 26]
+_ON_COSTS_SHEET = (
+    "costs.",
+    "scrap.disposal.",
+    *(f"{name}.{kind}." for name in PLANT_LABELS for kind in ("investment", "maintenance")),
+)
 # For each kind of input: its style, its bounds, and whether it is a whole number.
 _KINDS = {
     "share": ("percent", 0, 1, False),
@@ -67,7 +73,7 @@ def write_assumptions(book: Book, model: Model) -> None:
     sheet.band(title, say("Value"), None, *about, style="head", right=range(1, 2))
     first = sheet.row
     for key, other in in_force.items():
-        if key.startswith(("costs.", "scrap.disposal.")) or key in (
+        if key.startswith(_ON_COSTS_SHEET) or key in (
             "tax",
             "loan",
             "format",
@@ -229,3 +235,9 @@ def _design(model: Model) -> Iterator[Input]:
     ):
         unit = {"power_mw": "MW", "energy_mwh": "MWh"}.get(each.name, "")
         yield each._replace(unit=unit, live=False)
+    for name in model.spec.plants:
+        label, new_mw = (
+            say("{plant} plant", plant=PLANT_LABELS[name]),
+            designs.values[f"{name}_mw"][0],
+        )
+        yield Input(f"{name}_mw", label, f"{name}.new_mw", new_mw, "price", "MW", live=False)

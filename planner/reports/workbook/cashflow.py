@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from costmodels import indicators, revenue
-from planner.appraisal.costs import cell_price_factors
+from planner.appraisal.costs import RUNNING, cell_price_factors
 from planner.appraisal.ledger import growth_rate
 from planner.case.lines import LINES, Line, named
 from planner.reports.render.labels import line_label
@@ -94,7 +94,7 @@ def _own_formulas(model: Model) -> dict[str, Callable[[Book], str]]:
     """The lines that the workbook works out from its own inputs."""
 
     def running(line: str) -> str:
-        items = [item for item in LINES[line].items if item in model.costs]
+        items = [item for item in LINES[line].items if item in model.quoted]
         return f"-({'+'.join(due(item, 'net') for item in items)})*{{cost_index}}"
 
     def fee(book: Book, name: str, share: str) -> str:
@@ -133,6 +133,8 @@ def _own_formulas(model: Model) -> dict[str, Callable[[Book], str]]:
 
 def due(item: str, part: str) -> str:
     """A running cost, or its VAT, in the years in which it falls."""
+    if item not in RUNNING:  # A plant's upkeep falls every year.
+        return f"{{{item}_{part}}}"
     return f"{{{item}_{part}}}*(MOD({{year}},{{{item}_every}})=0)"
 
 
@@ -177,7 +179,10 @@ def write_cash_flow(sheet: YearSheet, model: Model) -> None:
     sheet.section(say("Costs in the levelised cost"))
     costs = shown_lines(model, is_plant_cost=True)
     label = say("Costs other than energy")
-    sheet.money("plant_costs", label, f"-({total_of(costs)})", ledger.plant_costs[0])
+    formula = f"-({total_of(costs)})"
+    for name in spec.plants:  # The levelised cost is the store's alone.
+        formula += f"-({{t}}=0)*{{{name}_investment_net}}-{{{name}_maintenance_net}}*{{cost_index}}"
+    sheet.money("plant_costs", label, formula, ledger.plant_costs[0])
     formula = _from_run("purchases", LINES["arbitrage"])
     sheet.money("purchases", say("Energy purchased"), formula, ledger.purchases[0])
 

@@ -10,6 +10,7 @@ from planner.appraisal.costs import RUNNING, WORKS
 from planner.appraisal.income_tax import Asset
 from planner.appraisal.vat import FREE_OF_VAT, rate_on
 from planner.case.fields import LARGEST
+from planner.case.site import PLANT_LABELS
 from planner.reports.workbook.book import Book, Formula, Place, Sheet
 from planner.reports.workbook.model import Model
 from planner.text import Text, say
@@ -25,6 +26,8 @@ ITEMS = {
     "routine_maintenance": say("Routine maintenance"),
     "scheduled_maintenance": say("Scheduled maintenance"),
     "disposal": say("Disposal"),
+    **{f"{n}_investment": say("{plant} plant", plant=label) for n, label in PLANT_LABELS.items()},
+    **{f"{n}_maintenance": say("{plant} upkeep", plant=label) for n, label in PLANT_LABELS.items()},
 }
 _UNIT_COSTS = ("fixed", "per_mw", "per_mwh", "share")
 _EVERY, _QUOTED, _RATE, _NET, _VAT = range(5, 10)
@@ -56,6 +59,9 @@ def register(model: Model) -> list[Entry]:
             "asset_0", say("First cells"), "{cells_net}", asset(costs["cells"], 0, retired[:, 0])
         ),
     ]
+    for name in model.plant_items("investment"):
+        plant = asset(costs[name], 0)
+        entries.append(Entry(f"asset_{name}", ITEMS[name], f"{{{name}_net}}", plant, resold=False))
     for year in (np.flatnonzero(model.new_mwh) + 1).tolist():
         key, label = f"asset_{year}", say("Cells bought in operating year {year}", year=year)
         paid = f"-SUMIF({{Cash flow_year:all}},{{{key}_bought}},{{{model.renewal}:all}})"
@@ -84,17 +90,17 @@ def write_costs(book: Book, model: Model) -> None:
         right=range(1, 10),
     )
     sheet.band(say("Investment"))
-    first = ("cells", "plant", *WORKS)
+    first = ("cells", "plant", *WORKS, *model.plant_items("investment"))
     amounts = np.array([_item(sheet, model, name) for name in first]).sum(axis=0)
     for column in range(_VAT + 1):
         sheet.put(column, None if column else say("Total"), "total")
     parts = {"quoted": _QUOTED, "net": _NET, "vat": _VAT}
     for (part, column), amount in zip(parts.items(), amounts, strict=True):
-        total = Formula(f"SUM({{cells_{part}}}:{{other_{part}}})", amount)
+        total = Formula(f"SUM({{cells_{part}}}:{{{first[-1]}_{part}}})", amount)
         sheet.put(column, total, f"total {book.money_style}", f"investment_{part}")
     sheet.row += 1
     sheet.band(say("Running costs, at first-year prices"))
-    for name in RUNNING:
+    for name in (*RUNNING, *model.plant_items("maintenance")):
         _item(sheet, model, name)
     sheet.band(say("End of life"))
     _item(sheet, model, "disposal")
@@ -104,10 +110,30 @@ def write_costs(book: Book, model: Model) -> None:
 
 def _item(sheet: Sheet, model: Model, name: str) -> tuple[float, float, float]:
     """Write one item, and return it as quoted, without VAT, and its VAT."""
+    sheet.put(0, ITEMS[name], "indent")
+    of_plant = name.partition("_")[0] in model.spec.plants
+    formula, quoted = (_plant_item if of_plant else _store_item)(sheet, model, name)
+    return _amounts(sheet, model, name, formula, quoted)
+
+
+def _plant_item(sheet: Sheet, model: Model, name: str) -> tuple[str, float]:
+    """Write its unit costs, and return the formula and the value of its amount as quoted."""
+    plant, _, kind = name.partition("_")
+    cost, new_mw = (
+        getattr(model.spec.plants[plant], kind),
+        model.appraisal.designs.values[f"{plant}_mw"][0],
+    )
+    for column, field in enumerate(("fixed", "per_mw"), 1):
+        sheet.put(column, getattr(cost, field), "input amount", f"{name}_{field}")
+        sheet.allow(column, 0, LARGEST)
+    amount = f"({{{name}_fixed}}*({plant}_mw>0)+{{{name}_per_mw}}*{plant}_mw)"
+    return sheet.book.in_money_unit(amount), cost.fixed * (new_mw > 0) + cost.per_mw * new_mw
+
+
+def _store_item(sheet: Sheet, model: Model, name: str) -> tuple[str, float]:
     spec, book, designs = model.spec, sheet.book, model.appraisal.designs
     fields = {"cells": ("per_mwh",), "plant": ("fixed", "per_mw")}.get(name, _UNIT_COSTS)
     line = spec.scrap.disposal if name == "disposal" else getattr(spec.costs, name, None)
-    sheet.put(0, ITEMS[name], "indent")
     for field in fields:
         column, is_share = 1 + _UNIT_COSTS.index(field), field == "share"
         value = getattr(line or spec.costs.equipment, field)
@@ -137,6 +163,13 @@ def _item(sheet: Sheet, model: Model, name: str) -> tuple[float, float, float]:
         quoted = investment.line_cost(getattr(spec.costs, name), *size, equipment)[0]
     if not designs.built[0]:
         formula, quoted = f"({formula})*(power_mw*energy_mwh>0)", 0.0
+    return formula, quoted
+
+
+def _amounts(
+    sheet: Sheet, model: Model, name: str, formula: str, quoted: float
+) -> tuple[float, float, float]:
+    book = sheet.book
     rate, quoted = rate_on(model.tax, name), quoted / book.money_unit
     net = quoted / (1 + rate * model.tax.costs_include_vat)
     rate_name = "works_vat_rate" if name in WORKS else "vat_rate"

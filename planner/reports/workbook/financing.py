@@ -66,7 +66,7 @@ def _write_vat(sheet: YearSheet, model: Model) -> None:
     income = shown_lines(model, vat="output")
     resale = "IF({year}=life_years,SUM({resale:all}),0)"
     paid = "".join(f"-{{{name}}}" for name in (model.renewal, *shown_lines(model, vat="input")))
-    upkeep = "+".join(due(item, "vat") for item in RUNNING)
+    upkeep = "+".join(due(item, "vat") for item in (*RUNNING, *model.plant_items("maintenance")))
     once = "IF({t}=0,{investment_vat},0)+IF({year}=life_years,{disposal_vat},0)"
     sheet.section(say("VAT"))
     formula = f"vat_rate*({total_of([*income, 'purchases'])}+{resale})"

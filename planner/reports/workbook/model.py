@@ -58,6 +58,10 @@ class Model:
     def index(self, growth: float, before: float = 0.0) -> np.ndarray:
         return self.dated(operation.growth(growth, self.spec.finance.life_years), before)
 
+    def plant_items(self, kind: str) -> list[str]:
+        """The plants' items of cost: their "investment" or their "maintenance"."""
+        return [f"{name}_{kind}" for name in self.spec.plants]
+
     @property
     def renewal(self) -> str:
         """The line in which new cells are bought."""

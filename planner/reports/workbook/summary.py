@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner import __version__
-from planner.findings.metrics import metrics_of
+from planner.findings.metrics import indicators_of
 from planner.reports.render.assumptions import changed_keys
 from planner.reports.render.frame import shown
 from planner.reports.workbook.book import NAVY, Book, Formula, Sheet
@@ -93,7 +93,7 @@ def _discounted(*keys: str) -> str:
 
 
 def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indicator]:
-    metrics: dict[str, Any] = {**metrics_of(model.appraisal), **result.metrics}
+    metrics: dict[str, Any] = {**indicators_of(model.appraisal), **result.metrics}
     per_mwh, years = f"{book.currency_name}/MWh", say("years")
 
     def money(name: str, label: Text, formula: str, metric: str) -> Indicator:
@@ -137,6 +137,11 @@ def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indica
             small, unit = name.replace("mwh", "kwh"), f"{book.currency_name}/kWh"
             yield Indicator(small, label, f"{name}/1000", metrics[name] / 1000, "factor", unit)
     yield money("investment", say("Investment, with any VAT"), "-{net:first}", "investment")
+    if "npv_without_storage" in metrics:
+        yield money("npv_without_storage", say("NPV without storage"), "", "npv_without_storage")
+    if model.spec.has_meter_flow:
+        yield money("bill_before", say("Yearly bill before"), "", "first_year_bill_before")
+        yield money("bill_after", say("Yearly bill after"), "", "first_year_bill_after")
 
 
 def _present_values(sheet: Sheet, model: Model) -> None:

@@ -95,7 +95,7 @@ class AnyDesign:
         station, best = _station(self.case, changes), self._best_today.built
         if changes:
             best = self._appraised(station, self._searched(station, HIGHEST_NPV, 0.0))
-        return fixed_case(station, (best if built else or_nothing(best)).designs)
+        return fixed_case(station, (best if built else or_nothing(best, self._seed)).designs)
 
     def safest(self, changes: Changes) -> np.ndarray:
         """The genes of the widest margin under these changes."""

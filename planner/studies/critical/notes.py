@@ -8,6 +8,7 @@ import pandas as pd
 from planner.appraisal.appraise import appraised
 from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
+from planner.case.fields import highest
 from planner.case.station import DESIGN_KEYS, StationSpec
 from planner.findings.break_even import SPREAD, margin
 from planner.search.genome import SCALES, Genome
@@ -20,6 +21,11 @@ def spread_notes(
     asked: Station, found: Threshold, headline: Mapping[str, Any], by_spread: pd.DataFrame
 ) -> Iterator[str]:
     spec, currency = asked.spec, asked.spec.currency
+    if any(highest(plant.new_mw) for plant in spec.plants.values()):
+        yield warn(
+            "The critical spread is that of the new plant and the store together, so the plant may "
+            "carry a store that loses money. For the store's own, give the plant as existing_mw."
+        )
     if headline["lcos_per_mwh"] is None:
         yield say("There is no levelised cost: the station discharges nothing.")
     if headline["npv"] > 0 and not headline["pays"]:

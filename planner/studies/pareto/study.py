@@ -12,6 +12,8 @@ from algorithms import fronts, ranks
 from planner.appraisal.appraise import appraise, appraised
 from planner.appraisal.limits import broken_limits
 from planner.case.loader import Case
+from planner.case.site import PLANT_SIZES
+from planner.case.station import DESIGN_KEYS
 from planner.errors import Fault, InputError
 from planner.findings.keys import Design, Metrics
 from planner.findings.metrics import design_of, fixed_case, metrics_of
@@ -218,11 +220,11 @@ def _notes(genome: Genome, best: list[float], points: Sequence[Point], seeds: in
     designs: list[Mapping[str, Any]] = [point.design for point in points]
     for name, searched in station.spec.ranges().items():
         on_top = sum(design[name] >= searched.max for design in designs)
-        if name in SCALES and on_top and searched.min < searched.max:
+        if name in (*SCALES, *PLANT_SIZES) and on_top and searched.min < searched.max:
             yield warn(
                 "{key} is at the top of its range in {count} of {total} designs; a wider range may "
                 "do better.",
-                key=f"battery.{name}",
+                key=DESIGN_KEYS[name],
                 count=on_top,
                 total=len(points),
             )

@@ -17,7 +17,7 @@ from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.errors import Fault, InputError
 from planner.findings.keys import Design
-from planner.findings.metrics import design_of, fixed_case, metrics_of
+from planner.findings.metrics import design_of, fixed_case, indicators_of
 from planner.findings.notes import case_notes
 from planner.findings.tornado import tornado
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress, plain
@@ -131,7 +131,7 @@ def risk(
 
 
 def _indicators(appraisal: Appraisal) -> dict[str, float | None]:
-    metrics: Mapping[str, Any] = metrics_of(appraisal)
+    metrics: Mapping[str, Any] = indicators_of(appraisal)
     return {name: metrics[name] for name in _INDICATORS if name in metrics}
 
 
@@ -218,7 +218,7 @@ def _design_notes(asked: Station, base: Appraisal) -> Iterator[str]:
     spec = asked.spec
     if spec.ranges():
         yield say("The design was optimised for the case's own values, and then held.")
-        if not base.designs.built[0]:
+        if not base.designs.builds_anything[0]:
             yield warn("The best design is to build nothing. Fix a size to see a station's risks.")
         elif base.npv[0] < 0:
             yield warn("No design pays, so the one held is the least bad.")
@@ -226,7 +226,7 @@ def _design_notes(asked: Station, base: Appraisal) -> Iterator[str]:
         yield say("No windows given: they are derived for each run, as evaluate derives them.")
     for key in broken_limits(base):
         yield warn("The design breaks {key}.", key=key)
-    if (clock_npv := metrics_of(base).get("clock_npv")) is not None:
+    if (clock_npv := indicators_of(base).get("clock_npv")) is not None:
         yield warn(
             "Every NPV here is settled by windows. By the clock, the case's own is {npv}.",
             npv=Money(clock_npv, spec.currency),

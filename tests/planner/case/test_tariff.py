@@ -91,8 +91,8 @@ def test_sizes_that_are_out_by_a_thousand_warn(simple, tmp_path):
 
 
 def test_the_manuals_tariff_is_valid(simple):
-    page = (Path(planner.__file__).parents[1] / "docs" / "data-files.md").read_text("utf-8")
-    case = simple(tomllib.loads(page.split("## Tariffs")[1].split("```")[1].removeprefix("toml")))
+    page = (Path(planner.__file__).parents[1] / "docs" / "tariffs.md").read_text("utf-8")
+    case = simple(tomllib.loads(page.split("## Periods")[1].split("```")[1].removeprefix("toml")))
     assert [price_at(case, "2025-07-01T20:00", year) for year in (5, 6)] == [1260, 800]
 
 

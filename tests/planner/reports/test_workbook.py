@@ -57,6 +57,26 @@ AUGMENTED = EVERYTHING | {
     "tax": {"income_rate": 0.25, "depreciation_years": 1, "loss_carry_years": 1, "vat_rate": 0.13},
     "loan": {"share": 0.8, "rate": 0.05, "years": 12, "capitalise_interest": False},
 }
+PLANTS = (
+    TAX
+    | LOAN
+    | {
+        "battery": {"power_kw": 300, "energy_kwh": 860, "round_trip_efficiency": 0.87},
+        "dispatch.strategy": "fixed",
+        "solar.new_kw": 600,
+        "wind": {
+            "output": "data/solar-synthetic-output.csv",
+            "measured_mw": 1,
+            "new_mw": 0.1,
+            "investment": {"per_kw": 5000},
+            "maintenance": {"fixed": 4000},
+        },
+        "tariff.charging_fee_per_mwh": 12,
+        "contracts.site_owner.share": 0.2,
+        "tax.vat_rate": 0.13,
+        "tax.costs_include_vat": True,
+    }
+)
 # For each book: the bundled case or None for the simple one, its keys, and its language.
 BOOKS = {
     "simple": (None, {}, "en"),
@@ -66,6 +86,8 @@ BOOKS = {
     "augmented": ("jiangsu", AUGMENTED, "en"),
     "retired": ("jiangsu", RETIRED, "en"),
     "nothing": ("jiangsu", EVERYTHING | {"battery.energy_mwh": 0}, "en"),
+    "plants": ("solar-factory", PLANTS, "en"),
+    "plants_alone": ("solar-factory", PLANTS | {"battery.energy_kwh": 0}, "zh"),
     "all_debt": (None, {"loan": {"share": 1, "rate": 0, "years": 9, "repayment": "annuity"}}, "en"),
     "idle": (None, TAX | LOAN | {"site.operating_days": 0}, "en"),
     "losing": (None, TAX | LOAN | {"tariff.spread_per_mwh": 250}, "en"),
@@ -118,6 +140,10 @@ COSTS = {
 EDITS = {
     ("everything", "costs"): COSTS,
     ("augmented", "costs"): COSTS,
+    ("plants", "costs"): {
+        "Costs!C11": ("solar.investment.per_mw", 2_500_000),
+        "Costs!B20": ("wind.maintenance.fixed", 9000),
+    },
     **{(name, "rates"): RATES for name in BOOKS},
     ("simple", "terms"): TERMS,
     ("chinese", "terms"): TERMS | CONTRACTS,

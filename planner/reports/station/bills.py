@@ -1,0 +1,80 @@
+"""The site's bill in the first year, month by month."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from planner.reports.render.drawing import BLUE, GREY
+from planner.reports.render.frame import PERCENT, Block, Chart, Facts, Table, shown
+from planner.reports.render.wording import Wording, table
+from planner.studies.evaluate import Evaluation
+from planner.text import say
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PARTS = {
+    "energy": say("Energy bought"),
+    "export": say("Export earned"),
+    "demand": say("Demand or capacity"),
+    "fixed": say("Fixed charges"),
+    "total": say("Total"),
+}
+
+
+def blocks(result: Evaluation, w: Wording) -> Iterator[Block]:
+    yield w.say(
+        "Before has the load and any existing plants; after has the new plants and the store too. "
+        "Bills are at the first year's prices as quoted, and a bill below zero is income."
+    )
+    if "curtailed_share" in result.metrics:
+        shares = [
+            (w.say("Curtailed"), shown(result.metrics["curtailed_share"], PERCENT)),
+            (w.say("Used on the site"), shown(result.metrics["self_consumption_share"], PERCENT)),
+        ]
+        yield Facts(w.say("The plants' output, with the store"), shares, in_terminal=False)
+    yield _chart(result, w)
+    yield _table(result, "before", w.say("Bill before"), w)
+    yield _table(result, "after", w.say("Bill after"), w)
+
+
+def _months(result: Evaluation, w: Wording) -> list[str]:
+    return [w.months([number + 1]) for number in result.station.timeline.months.number]
+
+
+def _table(result: Evaluation, when: str, title: str, w: Wording) -> Table:
+    rows = result.bills
+    unit = w.table_money(rows[["total_before", "total_after"]].sum().abs().max())
+    columns: dict[str, tuple[Any, str | None]] = {
+        w.say("Month"): ([*_months(result, w), w.say("Total")], None)
+    }
+    for part, label in _PARTS.items():
+        if part == "total" or rows[[f"{part}_before", f"{part}_after"]].any(axis=None):
+            amounts = rows[f"{part}_{when}"] * unit.factor
+            columns[w.label(label)] = [*amounts, amounts.sum()], unit.spec
+    peaks = rows[f"peak_{when}_mw"] * w.power.factor
+    columns[w.say("Peak import, {unit}", unit=w.power.label)] = [*peaks, peaks.max()], "z,.2f"
+    scaled = not np.allclose(result.station.timeline.months.weight, 1)
+    caption = w.say("The data's months are scaled so that they add up to a year.") if scaled else ""
+    heading = w.say("{title}, in {unit}", title=title, unit=unit.label)
+    return table(heading, columns, caption, strong_rows=[len(rows)])
+
+
+def _chart(result: Evaluation, w: Wording) -> Chart:
+    def draw(figure: "Figure") -> None:
+        rows, axes = result.bills, figure.subplots()
+        scale = w.axis_money(rows[["total_before", "total_after"]].abs().to_numpy().max())
+        places = np.arange(len(rows))
+        for when, offset, colour, label in (
+            ("before", -0.2, GREY, w.say("Bill before")),
+            ("after", 0.2, BLUE, w.say("Bill after")),
+        ):
+            totals = rows[f"total_{when}"] / scale.divisor
+            axes.bar(places + offset, totals, 0.4, color=colour, label=label)
+        axes.set_xticks(places, _months(result, w))
+        axes.set_ylabel(scale.label)
+        axes.grid(False, axis="x")
+        figure.legend(loc="outside upper right", ncols=2)
+
+    return Chart("bills", w.say("The bill by month"), draw, size_inches=(9.0, 2.8))
