@@ -43,8 +43,9 @@ def _indicators(result: Evaluation, w: Wording) -> _Items:
         yield w.say("Least debt-service cover"), shown(metrics["min_dscr"], "z.2f")
     if (after := metrics.get("min_dscr_after_renewals")) != metrics.get("min_dscr"):
         yield w.say("The same after new cells"), shown(after, "z.2f")
-    yield w.say("Payback"), w.years(metrics["payback_years"])
-    yield w.say("Discounted payback"), w.years(metrics["discounted_payback_years"])
+    if result.appraisal.designs.builds_anything[0]:
+        yield w.say("Payback"), w.years(metrics["payback_years"])
+        yield w.say("Discounted payback"), w.years(metrics["discounted_payback_years"])
     yield w.say("Levelised cost (LCOS)"), w.price(metrics["lcos_per_mwh"])
     yield w.say("LCOS without energy bought"), w.price(metrics["lcos_without_energy_per_mwh"])
     yield w.say("Critical spread"), w.price(result.critical_spread.critical_per_mwh)

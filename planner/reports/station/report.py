@@ -32,8 +32,7 @@ def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
         *tables.windows(result, w),
         tables.operations(result, w),
         *tables.present_values(result, w),
-        tables.strategies(result, w),
-        *tables.alternatives(result, w),
+        *_other_ways(result, w),
     ]
     return replace(
         notes_report(result, lang),
@@ -76,12 +75,18 @@ def _parts(result: Evaluation, w: Wording) -> Iterator[Part]:
         yield Part(w.say("Tax and financing"), list(financing.tables(result, w)))
     yield Part(
         w.say("Other ways to run it"),
-        [tables.strategies(result, w), *tables.alternatives(result, w)],
+        list(_other_ways(result, w)),
     )
     yield Part(w.say("How it ages"), [charts.health(result, w), tables.operation(result, w)])
     yield Part(w.say("Why this size"), list(_sizing(result, w)))
     if has_risks:
         yield Part(w.say("Sensitivity"), [tables.risks(result, w)])
+
+
+def _other_ways(result: Evaluation, w: Wording) -> Iterator[Block]:
+    if result.appraisal.designs.built[0] or not isinstance(result, Optimum):
+        yield tables.strategies(result, w)
+    yield from tables.alternatives(result, w)
 
 
 def _running(result: Evaluation, w: Wording) -> Iterator[Block]:

@@ -184,6 +184,11 @@ def _alternatives(result: Optimum, w: Wording) -> Iterator[str]:
         if "clock_npv" in result.metrics:
             sentence = w.say("{sentence} That too is settled by windows.", sentence=sentence)
         yield sentence
+    if not result.invest and (better := _better(result)):
+        key, value = "dispatch.strategy", better[0]["strategy"]
+        if value == result.design["strategy"]:
+            key, value = "dispatch.cycles_per_day", "2"
+        yield w.say("For its full report, set {key} to {value}.", key=key, value=value)
 
 
 def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:
