@@ -276,3 +276,24 @@ def test_a_register_is_asked_about_and_multiplied(page):
     page.set("field:site.load.multiplier", "综合倍率")
     case, _ = page.session.draft.check()
     assert case.data["site.load"].values.mean() == pytest.approx(0.55)
+
+
+def test_a_site_with_solar_is_edited_and_run():
+    session = Session()
+    session.open_bundled("solar-factory")
+    page = Page(session)
+    page.set("field:site.holidays", "CN")
+    assert page.document["site"]["holidays"] == "CN"
+    page.set("field:site.holidays", "2025-01-01, 2025-10-01..2025-10-08")
+    assert page.document["site"]["holidays"] == ["2025-01-01", "2025-10-01..2025-10-08"]
+    fixed = {"solar.new_kw": 500, "battery.power_kw": 200, "battery.energy_kwh": 430}
+    charges = {"tariff.demand_charges": [{"hours": ["17:00-21:00"], "per_kw_month": 9}]}
+    for key, value in (fixed | charges).items():
+        session.draft.set(key, value)
+    for tab in ("Solar and wind", "Tariff"):
+        page.set("tabs:inputs", tab)
+    page.set("field:tariff.demand_charges[1].per_kw_month", "12")
+    assert page.document["tariff"]["demand_charges"][0]["per_kw_month"] == 12
+    page.run("evaluate")
+    assert "with 500 kW of solar" in page.text()
+    assert "Yearly bill after" in page.text()
