@@ -183,3 +183,10 @@ def test_a_hint_never_names_the_opposite_or_another_unit(simple, key, wrong):
     with pytest.raises(planner.InputError) as caught:
         simple({key: 1})
     assert f"did you mean {wrong}" not in str(caught.value)
+
+
+def test_a_wind_case_says_that_it_never_retires_a_store():
+    ageing = {"cycle_life": 5000, "renewal": "replace_or_retire", "replace_at_capacity": 0.8}
+    owning = {"costs.equipment.per_kwh": 900, "finance": {"life_years": 10, "discount_rate": 0.08}}
+    case = planner.load_case("wind-own", {"own.cost_per_mwh_day": None, "ageing": ageing} | owning)
+    assert "no effect in a wind case" in " ".join(filter(is_warning, planner.wind(case).notes))
