@@ -102,8 +102,8 @@ def _front(result: Front) -> Iterator[Block]:
     if not result.points:
         return
     yield _chart(result)
-    front = result.front
-    columns = {name: look for name, look in _COLUMNS.items() if front[name].notna().any()}
+    front = result.front.dropna(axis="columns", how="all")
+    columns = {name: look for name, look in _COLUMNS.items() if name in front}
     yield Table(
         say("Each design, with money in {currency}", currency=result.case.spec.currency),
         front[list(columns)].rename(columns={name: look[0] for name, look in columns.items()}),
