@@ -129,7 +129,7 @@ def test_the_power_that_just_fills_the_store_is_found_in_round_figures(simple, c
 def test_an_investment_limit_is_met_at_the_right_duration(simple):
     # A MW with its 7.2 MWh costs 6.68 million.
     sizes = {POWER: span(0, 100), ENERGY: span(0, 500), "limits.max_investment": 20_040_000}
-    found, npv = best_of(simple(sizes | {"dispatch.strategy": "optimal"}))
+    _, npv = best_of(simple(sizes | {"dispatch.strategy": "optimal"}))
     exact = planner.evaluate(simple({POWER: 3, ENERGY: 21.6})).metrics["npv"]
     assert npv == pytest.approx(exact, rel=2e-4)
 
