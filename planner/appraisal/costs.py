@@ -31,7 +31,7 @@ def cell_price_factors(spec: StationSpec) -> np.ndarray:
     """The cost factor at the investment, and at the end of each operating year."""
     finance = spec.finance
     start, base = finance.start_year, spec.learning.base_year
-    delay = start - base if start and base else 0
+    delay = (start - base if start and base else 0) + spec.wait_years
     later = finance.construction_years + np.arange(1, finance.life_years + 1)
     return cost_factor(spec.learning, delay + np.concatenate([[0], later]))
 
@@ -48,7 +48,7 @@ def quoted_costs(
     factor = cell_price_factors(spec)
     cells = costs.equipment.per_mwh * energy_mwh * factor[0]
     plant = costs.equipment.fixed + costs.equipment.per_mw * power_mw
-    equipment = cells + plant
+    equipment = costs.equipment.per_mwh * energy_mwh + plant  # As quoted: only cells get cheaper.
 
     def amount(line: Cost) -> np.ndarray:
         return investment.line_cost(line, power_mw, energy_mwh, equipment)

@@ -58,9 +58,14 @@ def growth_rate(spec: StationSpec, line: Line) -> float:
     return {"prices": spec.tariff.escalation, "costs": spec.finance.inflation}.get(line.index, 0.0)
 
 
+def _grown_in_wait(spec: StationSpec, line: Line) -> float:
+    return (1.0 + growth_rate(spec, line)) ** spec.wait_years
+
+
 def _as_booked(spec: StationSpec, line: Line, amount: np.ndarray) -> np.ndarray:
     """From an amount as quoted at first-year prices, to each year's money without VAT."""
     amount = amount * operation.growth(growth_rate(spec, line), spec.finance.life_years)
+    amount = amount * _grown_in_wait(spec, line)
     return price_without_vat(spec.tax, amount) if line.is_quoted_as_prices else amount
 
 
@@ -76,6 +81,7 @@ def build_ledger(station: Station, designs: Designs, life: Life, settlement: str
         return line
 
     first, later = (costs_without_vat(tax, items) for items in costs_if_built(spec, designs, life))
+    later = {item: cost * _grown_in_wait(spec, line_of(item)) for item, cost in later.items()}
     costs = {"investment": np.sum(list(first.values()), axis=0)}
     for item, cost in later.items():
         name = line_of(item).name

@@ -8,6 +8,7 @@ import numpy as np
 
 from costmodels.bill import DemandCharge, EnergyTiers, Months, Rates, ratchet_shares
 from planner.appraisal.calendar import Clock
+from planner.appraisal.stretch import mean_spread, stretcher
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.case.tariff import Tariff
@@ -27,11 +28,6 @@ class Prices(Rates):
     charging_fee_per_mwh: float
     loss_fee_per_mwh: float
     reserve_per_mw_hour: np.ndarray
-
-
-def mean_spread(price: np.ndarray) -> float:
-    """The mean over days of the highest price less the lowest."""
-    return float(np.ptp(price, axis=1).mean())
 
 
 def in_year(by_year: Sequence[Value], year: int) -> Value:
@@ -57,12 +53,18 @@ class PriceList:
         return self.case.data.get("tariff.urdb")
 
     def all(self) -> list[Prices]:
-        tariff, life = self.spec.tariff, self.spec.finance.life_years
+        tariff, life = self.spec.tariff, self.spec.finance.life_years + self.spec.wait_years
         lists = (tariff.spread_by_year, self.spec.reserve.price_by_year, *self.series.values())
         last = min(max(len(each or ()) for each in lists), life)
         years = {1, *range(1, last + 1), *(change.from_year for change in tariff.changes)}
         stretch = self._stretch(tariff)
         return [self._in_year(year, stretch) for year in sorted(years)]
+
+    def spread_per_mwh(self) -> float:
+        """The first tariff's, before any factor by year: what `tariff.spread_per_mwh` sets."""
+        tariff = self.spec.tariff
+        given = tariff.spread_per_mwh
+        return mean_spread(self._energy(tariff, 1)[0]) if given is None else given
 
     def _in_year(self, year: int, stretch: float | None) -> Prices:
         tariff, rate = self.spec.tariff.in_year(year), self.rate
@@ -70,8 +72,11 @@ class PriceList:
         factor = in_year(tariff.spread_by_year or [1.0], year)
         if stretch is not None or factor != 1:
             factor *= 1.0 if stretch is None else stretch
-            price = _stretched(price, factor)
-            table = None if table is None else _stretched(table, factor)
+            flat = [each.price for each in tariff.periods or () if each.level == "flat"]
+            stretched = stretcher(price, factor, tariff.spread_anchor, flat)
+            price, table = stretched(price), None if table is None else stretched(table)
+        if shift := tariff.shift_per_mwh:
+            price, table = price + shift, None if table is None else table + shift
         charges = tuple(c for c in self._demand_charges(tariff) if c.per_mw.any() and c.hours.any())
         reserve = self.series["reserve.price_per_mw_hour"][0]
         return Prices(
@@ -165,8 +170,3 @@ class PriceList:
             shares = np.outer(back.of_billed[months.number], back.of_earlier[months.number])
             return shares * ratchet_shares(1.0, back.months, months)
         return None
-
-
-def _stretched(price: np.ndarray, factor: float) -> np.ndarray:
-    low = price.min(axis=1, keepdims=True)
-    return low + (price - low) * factor

@@ -40,7 +40,7 @@ def _network_fees(station: Station, life: Life) -> np.ndarray | None:
     spec, timeline, daily = station.spec, station.timeline, life.daily
     if not any(each.charging_fee_per_mwh or each.loss_fee_per_mwh for each in timeline.prices):
         return None
-    by_year = map(timeline.prices_in, range(1, spec.finance.life_years + 1))
+    by_year = (timeline.prices_in(1 + spec.wait_years + n) for n in range(spec.finance.life_years))
     fees = np.array([(each.charging_fee_per_mwh, each.loss_fee_per_mwh) for each in by_year])
     days, called_mwh = spec.site.operating_days, daily["reserve_called_mwh"] * station.reserve_days
     return revenue.network_fees(

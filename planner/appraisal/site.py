@@ -30,9 +30,10 @@ def scales_of(spec: StationSpec, new_mw: Mapping[str, np.ndarray], year: int) ->
 
     `new_mw` holds design values by name. With none, the site has only its existing plants.
     """
-    columns = [np.array([(1.0 + spec.site.load_growth) ** (year - 1)])]
+    columns = [np.array([(1.0 + spec.site.load_growth) ** (year - 1 + spec.wait_years)])]
     for name, plant in spec.plants.items():
-        size_mw = plant.existing_mw + new_mw.get(f"{name}_mw", np.zeros(1))
+        existing_mw = plant.existing_mw * (1.0 - plant.fade_per_year) ** spec.wait_years
+        size_mw = existing_mw + new_mw.get(f"{name}_mw", np.zeros(1))
         columns.append(size_mw * (1.0 - plant.fade_per_year) ** (year - 1))
     if len(columns) == 1:
         return columns[0][None]

@@ -97,7 +97,8 @@ class Station:
         if changes_every_year(self.spec):
             return set(range(1, self.spec.finance.life_years + 1))
         groups = designs.windows.groups if designs.windows else ()
-        return {each.from_year for each in self.timeline.prices} | {g.from_year for g in groups}
+        years = {each.from_year for each in self.timeline.prices} | {g.from_year for g in groups}
+        return {max(year - self.spec.wait_years, 1) for year in years}
 
     def dispatcher(self, designs: Designs, year: int) -> Dispatcher:
         return self.operation(designs, year)[0]
@@ -109,7 +110,8 @@ class Station:
         service = Service(
             reserve.sustain_hours, reserve.activation_share, spec.ageing.depth_exponent
         )
-        tariff, day_group = self._site(year, windows and self._day_groups(windows.groups, year))
+        dated = year + spec.wait_years
+        tariff, day_group = self._site(dated, windows and self._day_groups(windows.groups, dated))
         now = tariff.scaled(scales_of(spec, designs.values, year))
         if windows:
             spans = windows.minutes // self.timeline.step_minutes

@@ -11,7 +11,7 @@ import numpy as np
 from costmodels.bill import Months
 from planner.appraisal.align import Aligned, align, in_windows
 from planner.appraisal.calendar import Clock, day_classes
-from planner.appraisal.prices import PriceList, Prices, mean_spread
+from planner.appraisal.prices import PriceList, Prices
 from planner.case.loader import Case
 from planner.case.schema import file_fields
 from planner.case.station import StationSpec
@@ -35,6 +35,8 @@ class Timeline:
     notes: tuple[str, ...]
     months: Months
     output_per_mw: Mapping[str, np.ndarray]  # Of each plant that the case has, when new.
+    clock: Clock
+    spread_per_mwh: float
 
     @property
     def load_mw(self) -> np.ndarray | None:
@@ -59,10 +61,6 @@ class Timeline:
         """Intervals by which each day's clock is ahead, taken at noon."""
         return self.clock_shift_minutes[:, self.per_day // 2] // self.step_minutes
 
-    @property
-    def spread_per_mwh(self) -> float:
-        return mean_spread(self.prices[0].per_mwh)
-
     def prices_in(self, year: int) -> Prices:
         return [each for each in self.prices if each.from_year <= year][-1]
 
@@ -78,19 +76,22 @@ def build_timeline(case: Case) -> Timeline:
         elif isinstance(value, tuple):
             by_year[key] = [clock.prices(value)[0]]
     series = {key: years[0] for key, years in by_year.items()}
+    price_list = PriceList(case, clock, months, by_year)
     return Timeline(
         aligned.days,
         aligned.step_minutes,
         aligned.clock_shift_minutes,
         clock.day_class,
         series,
-        tuple(PriceList(case, clock, months, by_year).all()),
+        tuple(price_list.all()),
         (*aligned.notes, *_doubts(spec, aligned)),
         months,
         {
             name: series[f"{name}.output"] / (plant.measured_mw or plant.existing_mw or 1.0)
             for name, plant in spec.plants.items()
         },
+        clock,
+        price_list.spread_per_mwh(),
     )
 
 

@@ -20,7 +20,7 @@ def season_groups(spec: StationSpec, timeline: Timeline) -> tuple[DayGroup, ...]
     """The seasons under each tariff; the default ones are split wherever its periods differ."""
     groups = []
     for prices in timeline.prices:
-        if prices.from_year > spec.finance.life_years or not prices.new_hours:
+        if prices.from_year > spec.finance.life_years + spec.wait_years or not prices.new_hours:
             continue
         table = None if spec.dispatch.given("seasons") else prices.by_class
         for season in spec.dispatch.seasons:

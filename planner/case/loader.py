@@ -42,7 +42,8 @@ class Case:
 
     def with_values(self, overrides: Mapping[str, Any]) -> "Case":
         """The case with these dotted keys changed, and checked again. Data are not read twice."""
-        return _build(self.document, overrides, self.folder, self.source, self.label, self)
+        changed = _build(self.document, overrides, self.folder, self.source, self.label, self)
+        return started_later(changed, getattr(self.spec, "wait_years", 0))
 
     def spec_as(self, schema: type[Spec]) -> Spec:
         if not isinstance(self.spec, schema):
@@ -63,6 +64,12 @@ class Case:
     def notes(self) -> list[str]:
         """How the data were read."""
         return list(dict.fromkeys(note for data in self.data.values() for note in data.notes))
+
+
+def started_later(case: Case, years: int) -> Case:
+    """A station case whose start is put off; see `StationSpec.wait_years`."""
+    spec: Any = case.spec
+    return replace(case, spec=spec.later(years)) if years else case
 
 
 def load_case(

@@ -1,9 +1,9 @@
 """The schema of a station case."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from planner.case.battery import Battery
 from planner.case.benefits import Avoided, Compensation, Deferral
@@ -58,6 +58,22 @@ class StationSpec(CaseSpec):
     limits: Limits = Limits()
     search: Search = Search()
     risk: Risks = Field({}, description="The distribution of each uncertain input, by dotted key.")
+
+    _wait_years: int = PrivateAttr(0)
+
+    @property
+    def wait_years(self) -> int:
+        """By how long a study has put off the start.
+
+        Operating year n then meets the tariff, prices, windows and load that the case gives for
+        year n + wait_years. Ageing, contracts, tax and loans go by the station's own years.
+        """
+        return self._wait_years
+
+    def later(self, years: int) -> Self:
+        spec = self.model_copy()
+        spec._wait_years = years  # noqa: SLF001
+        return spec
 
     def design_values(self) -> dict[str, float | Range]:
         """Each design value by its name in results. No threshold is the same as one of zero."""

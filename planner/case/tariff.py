@@ -1,5 +1,6 @@
 """The [tariff] section, and price periods."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, TypeVar
@@ -26,6 +27,16 @@ from planner.days import DAY_CLASSES, DAY_MINUTES, DEMAND_WINDOWS_MINUTES
 from planner.errors import Fault
 from planner.readers.folder import DataFolder
 from planner.readers.reference import Data, RateRef, SeriesRef
+
+Anchor = Literal["lowest", "flat", "mean", "all_but_peak"]
+# What a period's name says of its price. The first that matches counts.
+_LEVELS = {
+    "deep": r"deep|super.?off|深",
+    "valley": r"valley|off.?peak|trough|谷",
+    "flat": r"flat|shoulder|mid.?peak|part(ial)?.?peak|normal|standard|平",
+    "sharp": r"sharp|critical|super|尖",
+    "peak": r"peak|峰",
+}
 
 
 def _as_list(value: Any) -> Any:
@@ -71,6 +82,11 @@ class EnergyPeriod(Period):
     @property
     def price(self) -> float:
         return self.price_per_mwh
+
+    @property
+    def level(self) -> str | None:
+        """Deep, valley, flat, peak or sharp, if its name says which."""
+        return next((k for k, words in _LEVELS.items() if re.search(words, self.name, re.I)), None)
 
 
 class ReservePeriod(Period):
@@ -202,8 +218,14 @@ class Tariff(Section):
     )
     spread_per_mwh: Amount | None = Field(
         None,
-        description="Stretch each day's prices about its lowest, to this mean daily spread.",
+        description="Stretch prices until the mean day's highest less its lowest is this.",
     )
+    spread_anchor: Anchor = Field(
+        "lowest",
+        description="What holds still as the spread moves: each day's lowest price, its flat "
+        "price, its mean, or all but the peak.",
+    )
+    shift_per_mwh: Number = Field(0.0, description="Added to every buying price, in every year.")
     spread_by_year: YearlyFactors | None = Field(
         None, description="Factors on the spread, by operating year; the last holds."
     )

@@ -18,6 +18,8 @@ _LABELS = {
     "urdb": "URDB rate",
     "tariff.changes": "Later tariffs",
     "spread_per_mwh": "Stretch to a spread of",
+    "spread_anchor": "What holds still",
+    "shift_per_mwh": "Shift all prices by",
     "demand_charges": "Demand charges by time of use",
     "per_mw_month": "Charge",
     "demand_window_minutes": "Demand window (minutes)",

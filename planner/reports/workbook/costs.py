@@ -6,7 +6,7 @@ import numpy as np
 
 from costmodels import investment, replacement, scrap
 from costmodels.tax import book_value
-from planner.appraisal.costs import RUNNING, WORKS
+from planner.appraisal.costs import RUNNING, WORKS, cell_price_factors
 from planner.appraisal.income_tax import Asset
 from planner.appraisal.vat import FREE_OF_VAT, rate_on
 from planner.case.fields import LARGEST
@@ -155,10 +155,10 @@ def _store_item(sheet: Sheet, model: Model, name: str) -> tuple[str, float]:
     if name == "cells":
         formula += "*{cell_factor:first}"
     if line is not None:
-        formula += f"+{{{name}_share}}*({{cells_quoted}}+{{plant_quoted}})"
+        formula += f"+{{{name}_share}}*({{cells_quoted}}/{{cell_factor:first}}+{{plant_quoted}})"
     quoted = float(np.sum(model.quoted[name]))
     if name in RUNNING:
-        equipment = model.quoted["cells"] + model.quoted["plant"]
+        equipment = model.quoted["cells"] / cell_price_factors(spec)[0] + model.quoted["plant"]
         size = designs.power_mw, designs.energy_mwh
         quoted = investment.line_cost(getattr(spec.costs, name), *size, equipment)[0]
     if not designs.built[0]:
