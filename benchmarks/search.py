@@ -2,7 +2,7 @@
 
 python benchmarks/search.py [FIRST_CASE [CASES [SEEDS]]]
 
-Cases below 100 were used for tuning. A gap is the NPV given away, as a share of the investment.
+Cases below 200 were used for tuning. A gap is the NPV given away, as a share of the investment.
 """
 
 import sys
@@ -18,8 +18,7 @@ from planner.appraisal.limits import pays
 from planner.appraisal.station import Station
 from planner.search.choice import Found, find_best
 
-_LONG = {"search.generations": 150, "search.patience": 40}
-_LONG_SEED, _LONG_EFFORT = 1000, 4
+_LONG_SEED, _LONG_EFFORT = 1000, 3
 
 
 def gap(found: Found, best: Found) -> float:
@@ -28,7 +27,7 @@ def gap(found: Found, best: Found) -> float:
     return min((found.cost[0] - best.cost[0]) / best.built.investment[0], 9.99)
 
 
-def main(first: str = "100", count: str = "40", seeds: str = "3") -> None:
+def main(first: str = "200", count: str = "40", seeds: str = "3") -> None:
     gaps, unpolished_gaps, wrong = [], [], 0
     print("case | gaps | without polish | long search's | evaluations, long | CPU s | features")
     for number in range(int(first), int(first) + int(count)):
@@ -39,7 +38,7 @@ def main(first: str = "100", count: str = "40", seeds: str = "3") -> None:
         runs = [find_best(Station.of(case), seed) for seed in range(1, int(seeds) + 1)]
         seconds = (time.process_time() - started) / len(runs)
         unpolished = find_best(Station.of(case.with_values({"search.polish": False})), 1)
-        long = find_best(Station.of(case.with_values(_LONG)), _LONG_SEED, effort=_LONG_EFFORT)
+        long = find_best(Station.of(case), _LONG_SEED, effort=_LONG_EFFORT)
         best = min([*runs, unpolished, long], key=lambda found: found.cost)
         gaps += [gap(run, best) for run in runs]
         unpolished_gaps.append(gap(unpolished, best))
