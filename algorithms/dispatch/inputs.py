@@ -81,9 +81,9 @@ class Service(NamedTuple):
 
 
 # Columns of the array of stores, which has a row for each design. MOST_DRAWN is the energy that may
-# be taken from the cells on the mean day.
-POWER, CAPACITY, USABLE, HELD, ONE_WAY, OFFER, WEAR_COST, MOST_DRAWN = range(8)
-STORE_COLUMNS = 8
+# be taken from the cells on the mean day. OFFER and REGULATION are the most MW of each service.
+POWER, CAPACITY, USABLE, HELD, ONE_WAY, OFFER, WEAR_COST, MOST_DRAWN, REGULATION = range(9)
+STORE_COLUMNS = 9
 
 # Columns of the array of totals. All are for the mean day but the last.
 TOTALS = (
@@ -98,6 +98,10 @@ TOTALS = (
     "reserve_called_mwh",
     "reserve_losses",
     "reserve_full_cycles",
+    "regulation_income",
+    "regulation_called_mwh",
+    "regulation_losses",
+    "regulation_full_cycles",
     "utilisation",
     "peak_cut_mw",
 )
@@ -113,6 +117,10 @@ TOTALS = (
     RESERVE_CALLED,
     RESERVE_LOSSES,
     RESERVE_FULL_CYCLES,
+    REGULATION_INCOME,
+    REGULATION_CALLED,
+    REGULATION_LOSSES,
+    REGULATION_FULL_CYCLES,
     UTILISATION,
     PEAK_CUT,
 ) = range(len(TOTALS))
@@ -123,8 +131,9 @@ TOTALS = (
 PEAK, CHARGE_PEAKS, IMPORT_COST, EXPORT_INCOME = 0, 1, -2, -1
 
 # Rows of a trace, which is padded like the series. Those from OUTPUT on are workspace.
-NET, STORED, OFFERED, FOLLOWED, OUTPUT, IMPORT_PRICE, SCRATCH, SCRATCH_2, SCRATCH_3 = range(9)
-TRACE_ROWS = 9
+NET, STORED, OFFERED, FOLLOWED, UP, DOWN = range(6)
+OUTPUT, IMPORT_PRICE, SCRATCH, SCRATCH_2, SCRATCH_3 = range(6, 11)
+TRACE_ROWS = 11
 
 
 @inline

@@ -96,7 +96,7 @@ def _energy_cost(
 
 
 @step
-def _lay_choices(
+def lay_choices(
     terms: Terms,
     site: Connection | None,
     kinks: Kinks | None,
@@ -294,7 +294,7 @@ def run_optimal(
     if min(power, store[at.USABLE] - store[at.HELD], store[at.MOST_DRAWN]) <= 0.0:
         _stand_idle(store, trace)
         return
-    _lay_choices(terms, site, kinks, store, policy.charging_cost, trace, choices)
+    lay_choices(terms, site, kinks, store, policy.charging_cost, trace, choices)
     wear = store[at.WEAR_COST] + policy.charging_cost + policy.discharging_cost
     rates = policy.demand_rates[at.row_in(policy.demand_rates, row)]
     unserved = meter.unserved[at.row_in(meter.unserved, row)]

@@ -222,7 +222,7 @@ class Dispatcher:
         return totals, usage
 
     def trace(self, stores: np.ndarray, row: int) -> np.ndarray:
-        """One store's year as [NET, STORED, OFFERED, FOLLOWED] by interval."""
+        """One store's year as [NET, STORED, OFFERED, FOLLOWED, UP, DOWN] by interval."""
         trace = np.zeros((at.TRACE_ROWS, len(self.site.terms.price)))
         self._runner(stores, trace, *self._results(stores))(np.array([row]))
         np.clip(trace[at.STORED], 0.0, stores[row, at.USABLE], out=trace[at.STORED])

@@ -34,10 +34,10 @@ OUT_MW, IN_MW, CALL_COST = range(3)
 ROOM_ROWS = 3
 
 # The moves are [interval, row, piece]: the convex cost of a change of level. Piece j runs from
-# EDGE j to EDGE j + 1 at SLOPE j. The last column holds the count, and the cost at the last edge.
+# EDGE j to EDGE j + 1 at SLOPE j. The last EDGE column holds the count of pieces.
 EDGE, SLOPE = range(2)
 MOVE_COLUMNS = 7
-PIECES = LAST_COST = MOVE_COLUMNS - 1
+PIECES = MOVE_COLUMNS - 1
 
 
 @inline

@@ -51,7 +51,12 @@ def offer_what_is_left(
             most_up = most_down = min(most_up, most_down)
 
         # The worth is piecewise linear, with a ridge where the calls each way balance.
-        prices, best, best_up, best_down = block_prices(market, unit, room, start, stop), 0.0, 0.0, 0.0
+        prices, best, best_up, best_down = (
+            block_prices(market, unit, room, start, stop),
+            0.0,
+            0.0,
+            0.0,
+        )
         for corner in range(4 if market.one_product else 0, 5):
             up_mw = 0.0 if corner == 0 else most_up
             down_mw = 0.0 if corner == 1 else most_down
@@ -80,7 +85,10 @@ def book(
     A call lasts `sustain_hours` at the offered power, and is made good at its interval's price.
     """
     income = called = value = wear = last_mw = last_wear = 0.0
-    depth_per_mw, share = market.sustain_hours / unit.one_way / capacity_mwh, market.activation_share
+    depth_per_mw, share = (
+        market.sustain_hours / unit.one_way / capacity_mwh,
+        market.activation_share,
+    )
     for i in range(np.uint64(market.blocks[0, 0]), np.uint64(market.blocks[-1, 1])):
         income += hours[i] * (up[i] * market.up_price[i] + down[i] * market.down_price[i])
         offer_mw = called_mw(unit, up[i], down[i])

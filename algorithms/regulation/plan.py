@@ -14,7 +14,6 @@ from algorithms.compiled import inline, kernel, step
 from algorithms.regulation.market import (
     EDGE,
     IN_MW,
-    LAST_COST,
     MOVE_COLUMNS,
     OUT_MW,
     PIECES,
@@ -56,11 +55,22 @@ class Workspace(NamedTuple):
         )
 
 
+def steps_for(market: Market, unit: Unit) -> int:
+    """How finely to try offers. All or nothing serves, unless blocks or a small store bind them."""
+    in_blocks = len(market.blocks) < market.blocks[-1, 1] - market.blocks[0, 0]
+    if market.one_product:
+        return 6 if in_blocks else 2
+    band_mwh = unit.most_mw * market.sustain_hours * (unit.one_way + 1.0 / unit.one_way)
+    return 3 if in_blocks or band_mwh > unit.usable_mwh else 1
+
+
 u = np.uint64  # Unsigned indices spare a test for negative ones at every access.
 
 
 @inline
-def _bound(points: np.ndarray, source: int, count: int, low: float, high: float, slack: float) -> int:
+def _bound(
+    points: np.ndarray, source: int, count: int, low: float, high: float, slack: float
+) -> int:
     """Copy the part of a curve between two levels, and return its count, or 0 if there is none."""
     first, last = points[source, 0, LEVEL], points[source, u(count - 1), LEVEL]
     low, high = max(low, first), min(high, last)
@@ -94,7 +104,7 @@ def _move_back(
     row: int,
 ) -> int:
     """Carry the bounded curve back over an interval whose level rises from `least` to `most`."""
-    k, n, rise, cost = u(0), u(0), most, moves[i, SLOPE, LAST_COST]
+    k, n, rise, cost = u(0), u(0), most, 0.0
     for back in range(int(moves[i, EDGE, PIECES])):
         j = u(int(moves[i, EDGE, PIECES]) - 1 - back)
         slope, edge = moves[i, SLOPE, j], moves[i, EDGE, j]
@@ -268,10 +278,10 @@ def _best_before(
         dearest = max(dearest, abs(moves[i, SLOPE, 0] * moves[i, EDGE, 0]))
     most_up, pays_up, pays_down = size / mwh_up, prices[0] > 0.0, prices[1] > 0.0
     if market.one_product:
-        idle_up, moving = min(idle_up, idle_down), min(moving, unit.most_mw)
+        idle_up = min(idle_up, idle_down)
         for i in range(u(start), u(stop)):
             moving = min(moving, 0.5 * (room[OUT_MW, i] + room[IN_MW, i]))
-        most_up, pays_up, pays_down = size / (mwh_up + mwh_down), True, False
+        most_up, pays_down = size / (mwh_up + mwh_down), False
         pays_up = worth_of(prices, unit, 1.0, 1.0) > 0.0
     hull, count, up_mw = _HULL, 0, -1.0
     for a in range(steps + 2 if pays_up else 1):
@@ -290,7 +300,9 @@ def _best_before(
             )
             if own:
                 worth = worth_of(prices, unit, up_mw, down_mw)
-                count = _join_hull(points, hull, count, own, worth, up_mw, down_mw, _SAME_LEVEL * size)
+                count = _join_hull(
+                    points, hull, count, own, worth, up_mw, down_mw, _SAME_LEVEL * size
+                )
                 hull = 2 * _HULL + 1 - hull
     scale = min(dearest, size * abs(moves[start, SLOPE, 0]))
     scale += unit.most_mw * (abs(prices[0]) + abs(prices[1]))
@@ -317,7 +329,9 @@ def _run_block(
     slack = 10.0 * _SLACK * unit.usable_mwh
     for share in (1.0, 0.9, 0.0):  # A mix of offers beyond the site's limits may just fail.
         up, down = share * up_mw, share * down_mw
-        count = _carry_back(market, unit, room, moves, start, stop, up, down, after, points, targets)
+        count = _carry_back(
+            market, unit, room, moves, start, stop, up, down, after, points, targets
+        )
         lowest, highest = points[_BOUNDED, 0, LEVEL], points[_BOUNDED, max(count - 1, 0), LEVEL]
         if count and lowest - slack <= level <= highest + slack:
             break
@@ -381,6 +395,18 @@ def plan_levels(
         after = _take_curve(kept, ends[block + 2], ends[block + 1], points)
         start, stop = blocks[block, 0], blocks[block, 1]
         level = _run_block(
-            market, unit, room, moves, start, stop, up_mw, down_mw, level, after, points, targets, stored
+            market,
+            unit,
+            room,
+            moves,
+            start,
+            stop,
+            up_mw,
+            down_mw,
+            level,
+            after,
+            points,
+            targets,
+            stored,
         )
     return began

@@ -62,6 +62,9 @@ def stores_of(
     stores[:, at.ONE_WAY] = np.sqrt(round_trip)
     most_mw = at.NO_LIMIT_MW if spec.reserve.max_mw is None else spec.reserve.max_mw
     stores[:, at.OFFER] = np.minimum(values["reserve_power_share"] * stores[:, at.POWER], most_mw)
+    stores[:, at.REGULATION] = values.get("regulation_power_share", 0.0) * stores[:, at.POWER]
+    if spec.regulation and spec.regulation.max_mw is not None:
+        stores[:, at.REGULATION] = np.minimum(stores[:, at.REGULATION], spec.regulation.max_mw)
     stores[:, at.WEAR_COST] = values["wear_cost_per_mwh"]
     most_cycles, days = spec.battery.max_cycles_per_year, spec.site.operating_days
     stores[:, at.MOST_DRAWN] = at.NO_LIMIT_MW
@@ -142,6 +145,7 @@ def _run_block(station: Station, designs: Designs) -> Life:
         watch.advance(count - len(fresh))
         return (
             totals[:, i, at.FULL_CYCLES] * spec.site.operating_days
+            + totals[:, i, at.REGULATION_FULL_CYCLES] * spec.site.operating_days
             + totals[:, i, at.RESERVE_FULL_CYCLES] * station.reserve_days
         )
 

@@ -1,6 +1,6 @@
 """Each tariff that is in force during a station's life, as arrays of [day, interval]."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -10,6 +10,7 @@ from costmodels.bill import DemandCharge, EnergyTiers, Months, Rates, ratchet_sh
 from planner.appraisal.calendar import Clock
 from planner.appraisal.stretch import mean_spread, stretcher
 from planner.case.loader import Case
+from planner.case.regulation import REGULATION_PRICES
 from planner.case.station import StationSpec
 from planner.case.tariff import Tariff
 from planner.errors import Fault
@@ -28,6 +29,7 @@ class Prices(Rates):
     charging_fee_per_mwh: float
     loss_fee_per_mwh: float
     reserve_per_mw_hour: np.ndarray
+    regulation_per_mw_hour: np.ndarray | None  # [up or down, day, interval]; one product is "up".
 
 
 def in_year(by_year: Sequence[Value], year: int) -> Value:
@@ -54,7 +56,9 @@ class PriceList:
 
     def all(self) -> list[Prices]:
         tariff, life = self.spec.tariff, self.spec.finance.life_years + self.spec.wait_years
+        lists: tuple[Sized | None, ...]
         lists = (tariff.spread_by_year, self.spec.reserve.price_by_year, *self.series.values())
+        lists += (self.spec.regulation and self.spec.regulation.price_by_year,)
         last = min(max(len(each or ()) for each in lists), life)
         years = {1, *range(1, last + 1), *(change.from_year for change in tariff.changes)}
         stretch = self._stretch(tariff)
@@ -95,7 +99,18 @@ class PriceList:
             charging_fee_per_mwh=tariff.charging_fee_per_mwh,
             loss_fee_per_mwh=tariff.loss_fee_per_mwh,
             reserve_per_mw_hour=reserve * in_year(self.spec.reserve.price_by_year or [1.0], year),
+            regulation_per_mw_hour=self._regulation(year),
         )
+
+    def _regulation(self, year: int) -> np.ndarray | None:
+        if (terms := self.spec.regulation) is None:
+            return None
+        up, down, both, mileage = (
+            self.series.get(f"regulation.{key}", [np.zeros(self.clock.slot.shape)])[0]
+            for key in REGULATION_PRICES
+        )
+        up = up + both + mileage * (terms.mileage_per_hour or 0.0) * terms.performance
+        return np.stack([up, down]) * in_year(terms.price_by_year or [1.0], year)
 
     def _energy(self, tariff: Tariff, year: int) -> tuple[np.ndarray, np.ndarray | None]:
         if tariff.periods:

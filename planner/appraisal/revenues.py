@@ -27,7 +27,7 @@ def energy_account(
     losses = operation.losses(
         daily["charged_mwh"] * days, daily["discharged_mwh"] * days, purchases
     )
-    on_calls = daily["reserve_losses"] * station.reserve_days
+    on_calls = daily["reserve_losses"] * station.reserve_days + daily["regulation_losses"] * days
     lines = {"losses": -losses - on_calls, "arbitrage": revenue.arbitrage(sales, purchases, losses)}
     fees = _network_fees(station, life)
     if fees is None:
@@ -36,13 +36,14 @@ def energy_account(
 
 
 def _network_fees(station: Station, life: Life) -> np.ndarray | None:
-    """On the schedule, and on the energy that calls of reserve take and that is bought back."""
+    """On the schedule, and on the energy that calls take and that is bought back."""
     spec, timeline, daily = station.spec, station.timeline, life.daily
     if not any(each.charging_fee_per_mwh or each.loss_fee_per_mwh for each in timeline.prices):
         return None
     by_year = (timeline.prices_in(1 + spec.wait_years + n) for n in range(spec.finance.life_years))
     fees = np.array([(each.charging_fee_per_mwh, each.loss_fee_per_mwh) for each in by_year])
     days, called_mwh = spec.site.operating_days, daily["reserve_called_mwh"] * station.reserve_days
+    called_mwh = called_mwh + daily["regulation_called_mwh"] * days
     return revenue.network_fees(
         daily["charged_mwh"] * days + called_mwh / life.round_trip,
         daily["discharged_mwh"] * days + called_mwh,
@@ -51,7 +52,7 @@ def _network_fees(station: Station, life: Life) -> np.ndarray | None:
 
 
 def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.ndarray]:
-    """Reserve, compensation, the demand charge, and any generation or fees for capacity."""
+    """Reserve, compensation, the demand charge, and any regulation, generation or fees for capacity."""
     spec, daily = station.spec, life.daily
     paid, on = spec.compensation, partial(paid_days, spec)
     lines = {
@@ -64,6 +65,8 @@ def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.nda
         ),
         "demand_charge": life.demand_saving,
     }
+    if spec.regulation:
+        lines["regulation"] = daily["regulation_income"] * spec.site.operating_days
     if spec.plants:
         lines["generation"] = life.generation
     terms = spec.contracts

@@ -7,9 +7,11 @@ import numpy as np
 
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.inputs import NO_LIMIT_MW, Connection, Meter, Policy, Terms, padded
+from algorithms.dispatch.regulated import Regulation
 from algorithms.dispatch.year import Site
 from costmodels import bill
 from planner.appraisal.prices import Prices
+from planner.appraisal.regulation import regulation_of
 from planner.appraisal.timeline import Timeline
 from planner.case.station import StationSpec
 
@@ -120,6 +122,7 @@ class TariffSite:
     prices: Prices
     site: Site
     policy: Policy
+    regulation: Regulation | None
     _shared: dict[bytes, SiteYear] = field(default_factory=dict)
 
     @classmethod
@@ -132,6 +135,7 @@ class TariffSite:
             prices,
             _site(spec, timeline, prices, kept),
             _policy(spec, timeline, prices),
+            regulation_of(spec, timeline, prices, kept),
         )
 
     def scaled(self, scales: np.ndarray) -> SiteYear:

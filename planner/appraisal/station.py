@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from algorithms.dispatch.inputs import Service
+from algorithms.dispatch.regulated import with_regulation
 from algorithms.dispatch.year import Dispatcher
 from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
 from planner.appraisal.site import SiteYear, TariffSite, changes_every_year, kept_days, scales_of
@@ -123,6 +124,9 @@ class Station:
         else:
             cycles = spec.dispatch.cycles_per_day
             dispatcher = Dispatcher.over_whole_days(now.site, service, count, cycles)
+        if tariff.regulation:
+            policy = now.policy if strategy == "optimal" else None
+            dispatcher = with_regulation(dispatcher, tariff.regulation, policy)
         return dispatcher, tariff, now
 
     def _day_groups(self, groups: tuple[DayGroup, ...], year: int) -> np.ndarray:

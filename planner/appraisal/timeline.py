@@ -235,6 +235,8 @@ def _edges(spec: StationSpec) -> Iterator[int]:
     for hours in timed(spec):
         for piece in hours.pieces():
             yield from piece
+    if spec.regulation and spec.regulation.block_minutes:
+        yield spec.regulation.block_minutes
     if isinstance(spec.dispatch.windows, tuple):
         for window in spec.dispatch.windows:
             yield from window.minutes

@@ -56,6 +56,7 @@ _TABLE = (
     Line("network_fees", say("Network fees"), "dispatch", "prices", "output", saves_bill=True),
     Line("generation", say("Output of new plants"), "dispatch", "prices", "output"),
     Line("reserve", say("Reserve"), "dispatch", "prices", "output"),
+    Line("regulation", say("Frequency regulation"), "dispatch", "prices", "output"),
     Line("peak_regulation", say("Peak regulation"), "dispatch", "prices", "output"),
     Line("deep_regulation", say("Deep regulation"), "dispatch", "prices", "output"),
     Line("demand_charge", say("Demand charge saved"), "dispatch", "prices", "output", True),

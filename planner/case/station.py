@@ -12,6 +12,7 @@ from planner.case.costs import Ageing, Costs, Failures, Learning, Scrap, Stage
 from planner.case.dispatch import Dispatch, Reserve
 from planner.case.fields import CaseSpec, Range, lowest
 from planner.case.finance import Finance, Limits, Loan, Tax
+from planner.case.regulation import Regulation
 from planner.case.risk import Risks
 from planner.case.search import Search
 from planner.case.site import PLANTS, Plant, Site
@@ -26,6 +27,7 @@ DESIGN_KEYS = {
     "cabinets": "battery.cabinets",
     "reserve_power_share": "reserve.power_share",
     "reserve_held_energy_share": "reserve.held_energy_share",
+    "regulation_power_share": "regulation.power_share",
     "replace_at_capacity": "ageing.replace_at_capacity",
     "wear_cost_per_mwh": "dispatch.wear_cost_per_mwh",
     "solar_mw": "solar.new_mw",
@@ -42,6 +44,7 @@ class StationSpec(CaseSpec):
     battery: Battery
     dispatch: Dispatch = Dispatch()
     reserve: Reserve = Reserve()
+    regulation: Regulation | None = None
     ageing: Ageing = Ageing()
     stages: tuple[Stage, ...] = ()
     costs: Costs = Costs()
@@ -134,6 +137,12 @@ class StationSpec(CaseSpec):
             elif table[-1] >= lowest(ageing.replace_at_capacity or 0):
                 remedy = f"extend it, or set replace_at_capacity above {table[-1]:g}"
                 yield Fault(f"{short}; {remedy}", key)
+        if self.regulation and self.reserve.disturbance is not None:
+            yield Fault(
+                "following it would use the energy that [regulation] keeps free; give "
+                "reserve.activation_share instead, or remove [regulation]",
+                "reserve.disturbance",
+            )
         if self.limits.min_dscr is not None and self.loan is None:
             yield Fault("there is no loan to cover; add [loan], or remove it", "limits.min_dscr")
         if self.deferral and self.deferral.years > life:

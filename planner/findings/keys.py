@@ -21,6 +21,7 @@ class Design(TypedDict):
     cabinets: NotRequired[float]
     reserve_power_share: float
     reserve_held_energy_share: float
+    regulation_power_share: NotRequired[float]
     replace_at_capacity: NotRequired[float]
     wear_cost_per_mwh: NotRequired[float]
     solar_mw: NotRequired[float]  # New capacity, as is the next.

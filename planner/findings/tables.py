@@ -64,6 +64,8 @@ def operation_table(appraisal: Appraisal) -> pd.DataFrame:
             "replaced": life.replaced[0],
         }
     )
+    if spec.regulation:
+        table["regulation_called_mwh"] = daily["regulation_called_mwh"] * days
     if spec.ageing.renewal == "augment":
         table["added_mwh"] = life.added[0] * energy_mwh
     if station.timeline.load_mw is not None:
@@ -80,6 +82,8 @@ def dispatch_table(appraisal: Appraisal) -> pd.DataFrame:
     table["charge_mw"] = np.maximum(-trace[at.NET], 0.0) + 0.0
     table["discharge_mw"] = np.maximum(trace[at.NET], 0.0) + 0.0
     table["reserve_mw"] = trace[at.OFFERED]
+    if appraisal.station.spec.regulation:
+        table["regulation_up_mw"], table["regulation_down_mw"] = trace[at.UP], trace[at.DOWN]
     table["stored_mwh"] = trace[at.STORED]
     if timeline.disturbance_mw is not None:
         offering = trace[at.OFFERED] > 0

@@ -22,6 +22,7 @@ _SHARES_OF_PEAK = (0.1, 0.4)  # Powers at which to run the optimal strategy.
 _USUAL_END = {
     "reserve_power_share": "max",
     "reserve_held_energy_share": "min",
+    "regulation_power_share": "max",
     "replace_at_capacity": "min",
 }
 

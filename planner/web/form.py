@@ -29,7 +29,14 @@ _TABS: dict[str, dict[str, tuple[str, ...]]] = {
         say("Battery"): ("battery", "dispatch"),
         say("Costs"): ("costs", "failures", "scrap", "learning"),
         say("Ageing"): ("ageing", "stages"),
-        say("Other income"): ("reserve", "compensation", "contracts", "deferral", "avoided"),
+        say("Other income"): (
+            "regulation",
+            "reserve",
+            "compensation",
+            "contracts",
+            "deferral",
+            "avoided",
+        ),
         say("Financing"): ("finance", "tax", "loan", "limits"),
     },
     "wind": {

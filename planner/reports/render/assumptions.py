@@ -23,6 +23,7 @@ _TITLES = {
     "battery": say("Battery"),
     "dispatch": say("Dispatch"),
     "reserve": say("Reserve"),
+    "regulation": say("Frequency regulation"),
     "ageing": say("Ageing"),
     "stages": say("Stages"),
     "costs": say("Costs"),
