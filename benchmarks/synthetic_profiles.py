@@ -74,6 +74,18 @@ def merchant() -> pd.Series:
     return pd.Series(np.round(np.maximum(price, 0.4 * price), 1), times, name="price_eur_per_mwh")
 
 
+def independent() -> pd.Series:
+    """A spot market with much solar: midday falls to a floor below zero, and evenings are dear."""
+    random, (times, hours) = np.random.default_rng(4), _year(60)
+    mild = 0.5 - 0.5 * np.cos(4 * np.pi * (times.day_of_year - 15) / 365)  # Spring and autumn.
+    clear = np.repeat(random.beta(2.5, 1.5, 365), 24)
+    demand = 70 * bump(hours, 7, 1.3) + (230 - 60 * mild) * bump(hours, 18.5, 2.0)
+    price = 350 + demand * np.exp(0.3 * _weather(random, len(times), 0.97))
+    price -= (330 + 230 * mild) * clear * bump(hours, 12, 2.5) + 30 * bump(hours, 3, 2.0)
+    price += 45 * _weather(random, len(times), 0.98) + random.normal(0, 15, len(times))
+    return pd.Series(price, times, name="price_cny_per_mwh").clip(-80, 1500).round().astype(int)
+
+
 def solar() -> pd.Series:
     """1 MW of panels at 35° north, under clouds that last for hours and weather that lasts days."""
     random, (times, hours) = np.random.default_rng(3), _year(60)
@@ -89,6 +101,7 @@ def solar() -> pd.Series:
 if __name__ == "__main__":
     for name, series in (
         ("factory-synthetic-load", factory()),
+        ("independent-synthetic-prices", independent()),
         ("merchant-synthetic-prices", merchant()),
         ("solar-synthetic-output", solar()),
     ):

@@ -50,11 +50,13 @@ def dispatch_programme(
     demand_charges=(),
     ratchet=None,
     most_drawn_mwh=None,
+    regulation=None,
     one_way_at_a_time=False,
 ):
     """The arguments of `milp` for a year that wraps round. Its cost is the bill, up to a constant.
 
     A demand charge is (hours, price). `ratchet` is [month, month], on the first of them.
+    `regulation` holds the arguments of `add_regulation`.
     """
     n, eta, problem = len(price), round_trip**0.5, Programme()
     eye = sparse.eye_array(n, format="csr")
@@ -94,6 +96,10 @@ def dispatch_programme(
             problem.require(most=spare, charge=eye, curtailed=eye)
     if one_way_at_a_time and doubtful.any():
         one_of("charging", "charge", "discharge", doubtful, power_mw)
+    if regulation is not None:
+        out_mw = np.clip(net if behind_meter else net + export_limit, 0, power_mw)
+        in_mw = most_in if grid_charging else np.minimum(most_in, spare)
+        add_regulation(problem, step_hours, out_mw, in_mw, energy_mwh, eta, **regulation)
     if most_drawn_mwh is not None:
         drawn = sparse.csr_array(np.full((1, n), step_hours / eta))
         problem.require(most=most_drawn_mwh, discharge=drawn)
@@ -113,6 +119,24 @@ def dispatch_programme(
     return problem.arguments()
 
 
+def add_regulation(
+    problem, step_hours, out_mw, in_mw, energy_mwh, eta, up, down, most_mw, hours, block=1
+):
+    """Offers for blocks of so many intervals. With no price `down`, they are one product."""
+    n = len(up)
+    eye = sparse.eye_array(n, format="csr")
+    held = sparse.csr_array((np.ones(n), (np.arange(n), np.arange(n) // block)))
+    problem.add("up", held.shape[1], -step_hours * (up @ held), most_mw)
+    if down is not None:
+        problem.add("down", held.shape[1], -step_hours * (down @ held), most_mw)
+    other = "up" if down is None else "down"
+    problem.require(most=out_mw, up=held, discharge=eye, charge=-eye)
+    problem.require(most=in_mw, discharge=-eye, charge=eye, **{other: held})
+    for level in (eye, eye[np.arange(n) - 1]):
+        problem.require(least=0, level=level, up=-hours / eta * held)
+        problem.require(most=energy_mwh, level=level, **{other: hours * eta * held})
+
+
 def least_bill(*terms, gap=1e-7, **options):
     solved = milp(**dispatch_programme(*terms, **options), options={"mip_rel_gap": gap})
     assert solved.success
@@ -121,7 +145,5 @@ def least_bill(*terms, gap=1e-7, **options):
 
 def best_saving(price, step_hours, power_mw, *store, **options):
     """The most that a store can save, by HiGHS."""
-    without, with_store = (
-        least_bill(price, step_hours, power, *store, **options) for power in (0.0, power_mw)
-    )
-    return without - with_store
+    without = least_bill(price, step_hours, 0.0, *store, **options | {"regulation": None})
+    return without - least_bill(price, step_hours, power_mw, *store, **options)

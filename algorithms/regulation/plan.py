@@ -276,11 +276,12 @@ def _best_before(
         idle_up, idle_down = min(idle_up, room[OUT_MW, i]), min(idle_down, room[IN_MW, i])
         moving = min(moving, room[OUT_MW, i] + room[IN_MW, i])
         dearest = max(dearest, abs(moves[i, SLOPE, 0] * moves[i, EDGE, 0]))
+    idle_up, idle_down, moving = max(idle_up, 0.0), max(idle_down, 0.0), max(moving, 0.0)
     most_up, pays_up, pays_down = size / mwh_up, prices[0] > 0.0, prices[1] > 0.0
     if market.one_product:
         idle_up = min(idle_up, idle_down)
         for i in range(u(start), u(stop)):
-            moving = min(moving, 0.5 * (room[OUT_MW, i] + room[IN_MW, i]))
+            moving = min(moving, max(0.5 * (room[OUT_MW, i] + room[IN_MW, i]), 0.0))
         most_up, pays_down = size / (mwh_up + mwh_down), False
         pays_up = worth_of(prices, unit, 1.0, 1.0) > 0.0
     hull, count, up_mw = _HULL, 0, -1.0

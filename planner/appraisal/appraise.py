@@ -63,7 +63,7 @@ class Appraisal:
         return replace(self, ledger=build_ledger(self.station, self.designs, self.life, settlement))
 
     def first_year_trace(self, row: int = 0) -> np.ndarray:
-        """Net power, stored energy, reserve, disturbance followed and regulation offers, by interval."""
+        """Net power, stored energy, reserve, disturbance followed and regulation, by interval."""
         rows = np.array([row])
         design, life = self.designs.take(rows), self.life
         stores = stores_of(

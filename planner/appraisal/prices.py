@@ -110,7 +110,9 @@ class PriceList:
             for key in REGULATION_PRICES
         )
         up = up + both + mileage * (terms.mileage_per_hour or 0.0) * terms.performance
-        return np.stack([up, down]) * in_year(terms.price_by_year or [1.0], year)
+        return (
+            np.stack([up, down]) * terms.price_factor * in_year(terms.price_by_year or [1.0], year)
+        )
 
     def _energy(self, tariff: Tariff, year: int) -> tuple[np.ndarray, np.ndarray | None]:
         if tariff.periods:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from algorithms.dispatch.inputs import PAD_DAYS, padded
-from algorithms.dispatch.regulated import Regulation
+from algorithms.dispatch.inputs import NO_LIMIT_MW, PAD_DAYS, padded
+from algorithms.dispatch.offered import Regulation
 from algorithms.regulation.market import Market
 from planner.appraisal.prices import Prices
 from planner.appraisal.timeline import Timeline
@@ -27,7 +27,9 @@ def regulation_of(
         terms.sustain_hours,
         terms.activation_share,
     )
-    return Regulation(market, (prices.charging_fee_per_mwh, prices.loss_fee_per_mwh))
+    fees = prices.charging_fee_per_mwh, prices.loss_fee_per_mwh
+    limits = spec.site.import_limit_mw, spec.site.export_limit_mw
+    return Regulation(market, fees, *(NO_LIMIT_MW if mw is None else mw for mw in limits))
 
 
 def _blocks(timeline: Timeline, block_minutes: int, kept: np.ndarray) -> np.ndarray:

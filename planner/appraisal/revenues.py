@@ -52,7 +52,7 @@ def _network_fees(station: Station, life: Life) -> np.ndarray | None:
 
 
 def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.ndarray]:
-    """Reserve, compensation, the demand charge, and any regulation, generation or fees for capacity."""
+    """Reserve, compensation and the demand charge; any regulation, generation or capacity fee."""
     spec, daily = station.spec, life.daily
     paid, on = spec.compensation, partial(paid_days, spec)
     lines = {

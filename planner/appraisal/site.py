@@ -7,7 +7,7 @@ import numpy as np
 
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.inputs import NO_LIMIT_MW, Connection, Meter, Policy, Terms, padded
-from algorithms.dispatch.regulated import Regulation
+from algorithms.dispatch.offered import Regulation
 from algorithms.dispatch.year import Site
 from costmodels import bill
 from planner.appraisal.prices import Prices

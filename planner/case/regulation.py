@@ -34,7 +34,7 @@ class Regulation(Section):
     price_per_mw_hour: _Price = Field(
         None, description="Instead, for one product that offers as much up as down."
     )
-    mileage_price_per_mw: _Price = Field(
+    mileage_price_per_mw: Annotated[ReservePrice | None, reads_series("mileage_price")] = Field(
         None,
         description="For each MW of mileage on that one product: a number, periods or a series.",
     )
@@ -43,6 +43,9 @@ class Regulation(Section):
     )
     performance: Amount = Field(
         1.0, description="The score K, which multiplies the mileage payment."
+    )
+    price_factor: Amount = Field(
+        1.0, description="A factor on all these prices, for risk and break-even studies."
     )
     price_by_year: YearlyFactors | None = Field(
         None, description="Factors on all these prices, by operating year; the last holds."

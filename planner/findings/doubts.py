@@ -9,6 +9,7 @@ from planner.appraisal.station import Station
 from planner.case.clock import day_classes, format_span, split_classes
 from planner.case.station import StationSpec
 from planner.days import DAY_CLASSES
+from planner.findings.regulation_notes import regulation_notes
 from planner.findings.site_doubts import site_doubts
 from planner.findings.unused import unused_keys
 from planner.text import say, warn
@@ -20,6 +21,7 @@ def doubts(station: Station) -> Iterator[str]:
     yield from _without_effect(spec)
     yield from unused_keys(spec)
     yield from site_doubts(station)
+    yield from regulation_notes(station)
     yield from _days(station)
     if isinstance(spec.dispatch.windows, tuple) and spec.dispatch.strategy != "optimal":
         yield from _windows(station)

@@ -56,7 +56,7 @@ def _absent(spec: StationSpec) -> Iterator[str]:
         yield say("No scrap given: there is no disposal cost and no residual value.")
     if not spec.given("learning") and ageing.replace_at_capacity is not None:
         yield say("No learning given: new cells cost what the first did.")
-    if not spec.given("reserve"):
+    if not spec.given("reserve") and not spec.regulation:
         yield say("No reserve given: idle time earns nothing.")
     elif reserve.price_per_mw_hour and not reserve.given("power_share"):
         yield warn("Reserve has a price but no reserve.power_share, so none is offered.")

@@ -30,6 +30,8 @@ _NEEDS = {
     "reserve.activation_share": _OFFER,
     "reserve.max_mw": _OFFER,
     "reserve.price_by_year": "reserve.price_per_mw_hour",
+    "regulation.mileage_per_hour": "regulation.mileage_price_per_mw",
+    "regulation.performance": "regulation.mileage_price_per_mw",
     "compensation.peak_regulation_days": "compensation.peak_regulation_per_mwh",
     "compensation.deep_regulation_days": "compensation.deep_regulation_per_mwh",
     **dict.fromkeys(("tax.exempt_years", "tax.half_rate_years"), "tax.income_rate"),

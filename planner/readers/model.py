@@ -9,9 +9,9 @@ import numpy as np
 from planner.days import class_of
 from planner.readers.folder import Source
 
-# A load or a plant's output is in MW, a price in currency per MWh, and a reserve price in currency
-# per MW-hour.
-Quantity = Literal["load", "output", "price", "reserve_price"]
+# A load or a plant's output is in MW, a price in currency per MWh, a reserve price in currency per
+# MW-hour, and a mileage price in currency per MW.
+Quantity = Literal["load", "output", "price", "reserve_price", "mileage_price"]
 POWERS = ("load", "output")
 
 # A common year, for data with no dates of their own.

@@ -188,6 +188,10 @@ def settle_unit(
         options, kinds = units.PRICE_UNITS, {"price"}
     else:
         options, kinds = units.RESERVE_UNITS, {"price", "capacity price"}
+        options = ("per MW", "per kW") if quantity == "mileage_price" else options
+        # As in up_per_mw_hour, a header need not say that it is a price, since the case does.
+        if not stated and re.search(r"\bper mw", words := words_of(table.header[column])):
+            stated = unit_in(f"price {words}")
     unit = stated if given is None else unit_in(given, priced=quantity not in POWERS)
     name, what = quoted(table.header[column]), quantity.replace("_", " ")
     if unit is None or unit.kind not in kinds:

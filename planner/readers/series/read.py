@@ -26,6 +26,7 @@ from planner.readers.units import RESERVE_UNITS, Unit, magnitude_warnings, words
 from planner.text import say, warn
 
 _UNITS = {"load": "MW", "output": "MW", "price": "per MWh", "reserve_price": "per MW-hour"}
+_UNITS["mileage_price"] = "per MW"
 
 
 def read_series(reference: SeriesRef, folder: DataFolder, quantity: Quantity) -> Series:
@@ -246,7 +247,8 @@ class _Reader(Selection):
         if self.reference.cumulative:
             spread = (grid.step < grid.minutes) & (grid.minutes <= SHORT_GAP_MINUTES)
             self.filled += int((spread & (values > 0)).sum())
-        if unit.kind == "capacity price" and self.in_blocks and grid.minutes.min() > 60:
+        for_a_time = unit.kind == "capacity price" and self.quantity != "mileage_price"
+        if for_a_time and self.in_blocks and grid.minutes.min() > 60:
             values = values * (60 / grid.minutes)
             notes.append(
                 say(
@@ -256,7 +258,7 @@ class _Reader(Selection):
                     unit=unit.label,
                 )
             )
-        elif unit.kind == "capacity price" and grid.step != 60:
+        elif for_a_time and grid.step != 60:
             raise ChoiceError(
                 f"{unit.label} could be for an hour or for each {grid.step} minutes; give prices "
                 'for an hour, and set unit to "per MW-hour" or "per kW-hour"',

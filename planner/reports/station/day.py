@@ -35,6 +35,7 @@ def day_chart(result: Evaluation, date: datetime.date | str, lang: Language = "e
         raise InputError(f"the data have no day {date}; give {days[0]} to {days[-1]}") from None
     has_load = result.station.spec.has_meter_flow
     rows = 3 + has_load + (result.station.timeline.disturbance_mw is not None)
+    rows += result.station.spec.regulation is not None
     return Chart(
         f"day_{days[day]}",
         str(days[day]),
@@ -126,7 +127,16 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
     table = result.dispatch.iloc[day * per_day : (day + 1) * per_day]
     hours = (np.arange(per_day + 1) + timeline.day_shift[day]) * 24 / per_day
     charge, discharge = table["charge_mw"].to_numpy(), table["discharge_mw"].to_numpy()
-    heights = {"price": 0.8, "load": 2.4, "power": 1.1, "disturbance": 1.1, "stored": 1.0}
+    heights = {
+        "price": 0.8,
+        "load": 2.4,
+        "power": 1.1,
+        "offers": 1.1,
+        "disturbance": 1.1,
+        "stored": 1.0,
+    }
+    if "regulation_up_mw" not in table:
+        del heights["offers"]
     if not result.station.spec.has_meter_flow:
         del heights["load"]
     if "disturbance_mw" not in table:
@@ -160,6 +170,9 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
     steps("power", -charge * scale, w.say("Charge"), BLUE, fill=True)
     if result.design["reserve_power_share"]:
         steps("power", table["reserve_mw"] * scale, w.say("Reserve offered"), GREEN)
+    if "offers" in axes:
+        steps("offers", table["regulation_up_mw"] * scale, w.say("Regulation up"), PURPLE, True)
+        steps("offers", -table["regulation_down_mw"] * scale, w.say("Regulation down"), SKY, True)
     if "disturbance" in axes:
         steps("disturbance", table["disturbance_mw"] * scale, w.say("Disturbance"), GREY)
         steps("disturbance", table["followed_mw"] * scale, w.say("Followed"), PURPLE, fill=True)
@@ -176,7 +189,7 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
             for number, (start, stop) in enumerate(hours[edges]):
                 named = label if panel is keyed and not number else None
                 panel.axvspan(start, stop, color=colour, alpha=0.1, linewidth=0, label=named)
-        if name in ("load", "power", "disturbance"):
+        if name in ("load", "power", "offers", "disturbance"):
             panel.set_ylabel(w.power.label)
         panel.legend(loc="center left", bbox_to_anchor=(1.0, 0.5), labelspacing=0.3)
     ticks = np.arange(0, 27, 3)

@@ -72,6 +72,10 @@ def _design(result: Evaluation, w: Wording) -> _Items:
     if design["reserve_power_share"] or design["reserve_held_energy_share"]:
         yield w.say("Power offered as reserve"), shown(design["reserve_power_share"], PERCENT)
         yield w.say("Energy held for reserve"), shown(design["reserve_held_energy_share"], PERCENT)
+    if (share := design.get("regulation_power_share")) is not None:
+        most_mw = getattr(result.station.spec.regulation, "max_mw", None)
+        most_mw = min(share * power_mw, power_mw if most_mw is None else most_mw)
+        yield w.say("Most power offered as regulation"), w.power(most_mw)
     if design.get("wear_cost_per_mwh"):
         yield w.say("Wear cost that steers dispatch"), w.price.in_full(design["wear_cost_per_mwh"])
     if "replace_at_capacity" in design:
