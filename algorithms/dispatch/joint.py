@@ -165,7 +165,7 @@ class JointPlanner:
         shadow: float,
         plain: np.ndarray,
     ) -> np.ndarray:
-        """The best year that ends as it began, at the level that the days around then suggest."""
+        """The best year that ends as it began, at the level that the nearby days suggest."""
         (terms, site, meter), store, policy = year.site, year.store, self.policy
         wear = store[at.WEAR_COST] + policy.charging_cost + policy.discharging_cost + shadow
         laid = caps_mw, year.trace, self.choices, self.moves

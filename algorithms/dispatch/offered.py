@@ -1,4 +1,4 @@
-"""A store's year with the regulation that its schedule leaves, and the reserve that then remains."""
+"""A store's year with the regulation that its schedule leaves, and the reserve that remains."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -50,6 +50,7 @@ EVERYTHING = {
 RETIRED = EVERYTHING | {"ageing.renewal": "replace_or_retire", "costs.equipment.per_kwh": 2000}
 AUGMENTED = EVERYTHING | {
     "ageing.renewal": "augment",
+    "regulation": {"price_per_mw_hour": 20, "power_share": 0.3, "activation_share": 0.02},
     "ageing.replace_at_capacity": 0.93,
     "tariff.settlement": "windows",
     "deferral.received": False,
