@@ -9,7 +9,14 @@ import pandas as pd
 import pypsa
 from PySAM import Battery, BatteryTools, Cashloan, Utilityrate5
 
-from benchmarks.year import COST_PER_MW, COST_PER_MWH, DISCOUNT_RATE, LIFE_YEARS, ROUND_TRIP
+from benchmarks.year import (
+    COST_PER_MW,
+    COST_PER_MWH,
+    DISCOUNT_RATE,
+    LIFE_YEARS,
+    ROUND_TRIP,
+    SOLAR_COST_PER_MW,
+)
 
 
 def pysam_life(year: pd.DataFrame, power_mw: float, energy_mwh: float) -> Callable[[], float]:
@@ -35,8 +42,11 @@ def pysam_life(year: pd.DataFrame, power_mw: float, energy_mwh: float) -> Callab
     return run
 
 
-def pypsa_size(year: pd.DataFrame) -> tuple[float, float, float]:
-    """The best power and energy for one ageless year, and their NPV if every year were the same."""
+def pypsa_size(year: pd.DataFrame) -> tuple[dict[str, float], float]:
+    """The best sizes for one ageless year, by key, and their NPV if every year were the same.
+
+    Solar is sized too if the year has its output.
+    """
     for name in ("pypsa", "linopy"):
         logging.getLogger(name).setLevel(logging.ERROR)
     hours, one_way = 8760 / len(year), ROUND_TRIP**0.5
@@ -59,7 +69,17 @@ def pypsa_size(year: pd.DataFrame) -> tuple[float, float, float]:
         link = {"efficiency": one_way, "p_nom_extendable": True}
         network.add("Link", "charge", bus0="site", bus1="cells", capital_cost=link_cost, **link)
         network.add("Link", "discharge", bus0="cells", bus1="site", **link)
+        if "output_mw" in year:
+            sun = {"p_max_pu": year["output_mw"], "capital_cost": SOLAR_COST_PER_MW / annuity}
+            network.add("Generator", "solar", bus="site", p_nom_extendable=True, **sun)
+            export = {"p_min_pu": -1, "p_max_pu": 0, "marginal_cost": year["export_per_mwh"]}
+            network.add("Generator", "export", bus="site", p_nom=1e3, **export)
         network.optimize(extra_functionality=one_rating, progress=False, output_flag=False)
     bill = hours * float(year["load_mw"] @ year["price_per_mwh"])
-    power_mw, energy_mwh = network.links.p_nom_opt["charge"], network.stores.e_nom_opt["cells"]
-    return power_mw, energy_mwh, (bill - network.objective) * annuity
+    sizes = {
+        "battery.power_mw": network.links.p_nom_opt["charge"],
+        "battery.energy_mwh": network.stores.e_nom_opt["cells"],
+    }
+    if "output_mw" in year:
+        sizes["solar.new_mw"] = network.generators.p_nom_opt["solar"]
+    return sizes, (bill - network.objective) * annuity

@@ -12,6 +12,7 @@ from planner.case.writer import toml_text
 
 ROUND_TRIP, LIFE_YEARS, DISCOUNT_RATE = 0.88, 15, 0.07
 COST_PER_MWH, COST_PER_MW = 120_000.0, 80_000.0
+SOLAR_COST_PER_MW, EXPORT_SHARE = 500_000.0, 0.3  # Export is paid this share of the price.
 # No replacement: one that falls just inside the life for one size only would swamp the comparison.
 AGEING = {
     "calendar_fade_per_year": 0.01,
@@ -35,6 +36,14 @@ def synthetic_year(step_minutes: int) -> pd.DataFrame:
         "price_per_mwh": at_step("merchant", "tariff.prices"),
     }
     return pd.DataFrame(columns, times)
+
+
+def solar_per_mw(year: pd.DataFrame) -> np.ndarray:
+    """Clear days that lengthen in summer, each dimmed by its own cloud."""
+    day, hour = np.divmod(np.arange(len(year)) * 8760 / len(year), 24)
+    height = np.cos((hour - 12) * np.pi / 12) - 0.35 * np.cos((day + 10) * 2 * np.pi / 365)
+    cloud = np.random.default_rng(0).uniform(0.25, 1.0, 365)[day.astype(int)]
+    return (0.65 * height.clip(0) * cloud).round(5)
 
 
 def case_on(year: pd.DataFrame, folder: Path, changes: dict[str, Any]) -> Case:

@@ -15,6 +15,7 @@ from algorithms.dispatch import cuts as planes
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch import slopes
 from algorithms.dispatch.cuts import Cuts, add_term, end_row
+from algorithms.dispatch.guesses import CAPS, FIRST_LEVEL, GAINED, SIZE
 from algorithms.dispatch.inputs import Policy, Terms
 from algorithms.dispatch.kinks import Kinks
 from algorithms.dispatch.slopes import Choices
@@ -31,14 +32,12 @@ from algorithms.dispatch.sweep import (
 
 _TOLERANCE = 2e-4  # Of the year's saving. With no cap, the level is found exactly.
 _MOST_ROUNDS = 150
-_FIRST_REACH, _LATER_REACH = 0.25, 0.02  # Of a step, with no guess and with last year's.
+_FIRST_REACH, _LATER_REACH = 0.25, 0.008  # Of a step, with no guess and with last year's.
 # Tables by [month, demand charge]. PEAK is with no store, and GRADIENTS is workspace.
 PEAK, RATE, LOWEST, HIGHEST, GRADIENTS = range(5)
 # What a month remembers of the store kept as full as can be: its level before, which is negative
 # if that is out of date; its level after; and the last interval after which it was full.
 LEVEL_BEFORE, LEVEL_AFTER, LAST_FULL = range(3)
-# A guess is whether there is one, the first level as a share of the store, then every cap.
-KNOWN, FIRST_LEVEL, CAPS = range(3)
 
 
 class Demand(NamedTuple):
@@ -255,11 +254,15 @@ def choose_caps(
     store: np.ndarray,
     wear: float,
     steep: float,
+    search: bool,
     guess: np.ndarray,
     sweep: Sweep,
     cuts: Cuts,
 ) -> float:
-    """Improve `guess`, leave `sweep` at it, and return the year's cost. No slope is as `steep`."""
+    """Improve `guess`, leave `sweep` at it, and return the year's cost. No slope is as `steep`.
+
+    With no `search`, the caps are only raised where they cannot be kept, and no cost is known.
+    """
     size, power = store[at.USABLE] - store[at.HELD], store[at.POWER]
     (months, charges), most_in = sweep.caps_mw.shape, choices.most_in_mw
     money = steep * power
@@ -267,8 +270,8 @@ def choose_caps(
     idle = demand_cost(demand, demand.tables[PEAK])
     for month in range(months):
         demand.fullest[month, LAST_FULL] = -2.0
-    reach = _LATER_REACH if guess[KNOWN] else _FIRST_REACH
-    best, swept, at_best, ending = 1e300, -1.0, False, False
+    reach = _LATER_REACH if guess[SIZE] else _FIRST_REACH
+    best, first, swept, at_best = 1e300, 1e300, -1.0, False
     _confine(demand, power, guess, 0.0, 1.0, cuts)  # The first point is the guess, if it can be.
     for turn in range(4 * _MOST_ROUNDS + 1):
         gap = best - constant - money * planes.solve(cuts)
@@ -298,15 +301,20 @@ def choose_caps(
             continue
         slopes.start_at(sweep.curves[0], share * size, steep)
         run_forward(choices, kinks, store, wear, share != swept, sweep)
-        if ending:
+        if ending or not search:
+            guess[FIRST_LEVEL] = share
             break
         cost = _add_planes(terms, most_in, demand, store, money, sweep, cuts)
         swept, cost = share, cost + demand_cost(demand, sweep.caps_mw)
         if cost < best - 1e-10 * money:
             reach *= 2.0 if best < 1e300 else 1.0
-            best, at_best, guess[KNOWN], guess[FIRST_LEVEL] = cost, True, 1.0, share
+            first = first if best < 1e300 else cost
+            best, at_best, guess[FIRST_LEVEL] = cost, True, share
             for month in range(months):
                 for charge in range(charges):
                     guess[CAPS + month * charges + charge] = sweep.caps_mw[month, charge]
         _confine(demand, power, guess, reach, reach, cuts)
+    guess[SIZE] = size
+    if search:
+        guess[GAINED] = (first - best) / max(idle - best, 1e-9 * money)
     return best

@@ -6,9 +6,10 @@ import numpy as np
 
 from algorithms.compiled import spliced, step
 from algorithms.dispatch import inputs as at
-from algorithms.dispatch.caps import CAPS, FIRST_LEVEL, PEAK, RATE, Demand, choose_caps, demand_cost
+from algorithms.dispatch.caps import PEAK, RATE, Demand, choose_caps, demand_cost
 from algorithms.dispatch.coarse import CELLS, rough_rises
 from algorithms.dispatch.cuts import Cuts
+from algorithms.dispatch.guesses import FIRST_LEVEL, NOW, SHADOW, a_year_on, note_search
 from algorithms.dispatch.inputs import NET, STORED, Connection, Meter, Policy, Terms
 from algorithms.dispatch.kinks import (
     EDGE,
@@ -55,13 +56,6 @@ class Workspace(NamedTuple):
             np.empty((at.TRACE_ROWS, intervals)),
             np.empty((intervals * kinked, CELLS + 2)),
         )
-
-
-def new_memory(meter: Meter, designs: int) -> np.ndarray:
-    """Guesses by [design, with demand charges or a flat one]; each ends with a shadow price."""
-    return np.zeros(
-        (designs, 2, CAPS + (len(meter.month_first_day) - 1) * len(meter.outside_mw) + 1)
-    )
 
 
 @step
@@ -163,6 +157,7 @@ def _cheapest(
     store: np.ndarray,
     wear: float,
     dearest: float,
+    search: bool,
     guess: np.ndarray,
     work: Workspace,
     trace: np.ndarray,
@@ -175,10 +170,10 @@ def _cheapest(
     choices, demand, sweep = work.choices, work.demand, work.sweep
     (first, last), steep = at.year_span(terms), 2.0 * (dearest + abs(wear)) / store[at.ONE_WAY]
     concave = _steer_by_hull(terms, choices, kinks, store, wear)
-    bound, best, charges = 0.0, 1e300, 0.0
+    bound, best, charges, search = 0.0, 1e300, 0.0, search or concave
     for attempt in range(4):
         steered = choose_caps(
-            terms, choices, kinks, demand, store, wear, steep, guess, sweep, work.cuts
+            terms, choices, kinks, demand, store, wear, steep, search, guess, sweep, work.cuts
         )
         level = guess[FIRST_LEVEL] * (store[at.USABLE] - store[at.HELD])
         read_schedule(choices, kinks, store, level, sweep, trace)
@@ -233,6 +228,7 @@ def _within_cycles(
     wear: float,
     dearest: float,
     costed: bool,
+    search: bool,
     guess: np.ndarray,
     work: Workspace,
     trace: np.ndarray,
@@ -243,14 +239,14 @@ def _within_cycles(
     schedules on either side of the cap are blended; the price at which they tie is the next to try.
     """
     allowed = store[at.MOST_DRAWN] * store[at.ONE_WAY] * len(terms.day_weight)
-    idle, shadow, bound = demand_cost(work.demand, work.demand.tables[PEAK]), guess[-1], -1e300
+    idle, shadow, bound = demand_cost(work.demand, work.demand.tables[PEAK]), guess[SHADOW], -1e300
     over_cost, over_mwh, within_cost, within_mwh, share, blend = 0.0, -1.0, idle, 0.0, 0.0, idle
     for attempt in range(_MOST_SHADOW_PRICES):
-        cost = _cheapest(terms, kinks, store, wear + shadow, dearest, guess, work, trace)
+        cost = _cheapest(terms, kinks, store, wear + shadow, dearest, search, guess, work, trace)
         if not costed:
             return cost
         energy, mwh = _energy_cost(terms, kinks, store, work.choices.buying_price, trace[NET])
-        cost, guess[-1] = cost + energy + wear * mwh, shadow
+        cost, guess[SHADOW] = cost + energy + wear * mwh, shadow
         if mwh <= allowed and shadow == 0.0:
             return cost
         if attempt == 0:
@@ -305,9 +301,14 @@ def run_optimal(
             for charge in range(tables.shape[2]):
                 tables[PEAK, month, charge] = max(unserved[month, at.CHARGE_PEAKS + charge], 0.0)
                 tables[RATE, month, charge] = 0.0 if flat else rates[month, charge]
+        guess = memory[flat]
+        trusted = a_year_on(guess, store[at.USABLE] - store[at.HELD])
+        search = costed or not (trusted and tables.shape[2] > 0)
         cost = _within_cycles(
-            terms, kinks, store, wear, policy.dearest, costed, memory[flat], work, trace
+            terms, kinks, store, wear, policy.dearest, costed, search, guess[NOW], work, trace
         )
+        if search:
+            note_search(guess)
         if flat:
             flat_cost = cost + policy.flat_charge
             _copy(trace, work.kept[_FLAT])

@@ -194,7 +194,7 @@ def advance(
     blocks[block, FIRST] = end
     curve[0, HEAD], curve[0, TAIL] = head, tail
     curve[0, COST], curve[0, REACH] = cost, reach
-    return int(block)
+    return int(np.int64(block))
 
 
 @step

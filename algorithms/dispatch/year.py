@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from threading import get_ident
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +11,11 @@ import numpy as np
 from algorithms.compiled import in_parallel, in_slices, kernel
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.connection import lay_terms
+from algorithms.dispatch.guesses import new_guesses
 from algorithms.dispatch.inputs import Connection, Meter, Policy, Service, Terms
 from algorithms.dispatch.kinks import Kinks
 from algorithms.dispatch.meter import counted_cycles, read_usage, settle
-from algorithms.dispatch.optimal import Workspace, new_memory, run_optimal
+from algorithms.dispatch.optimal import Workspace, run_optimal
 from algorithms.dispatch.rules import MEMORY_COLUMNS, keep_to_cycle_cap, run_spans, run_whole_days
 
 _WORTH_A_THREAD = 200_000  # Intervals in a batch; below this, waking a thread costs more.
@@ -165,13 +168,13 @@ class Dispatcher:
     """One strategy on one site, for a batch of designs whose power and spans stay the same.
 
     `memory` carries each design's solution from year to year as a starting guess. That of `optimal`
-    also serves on another site with the same demand charges.
+    also serves on another year's site under the same tariff.
     """
 
     site: Site
     service: Service
     run: Callable[..., None]
-    arguments: Callable[[], tuple[Any, ...]]  # Called once by each thread, for its own workspace.
+    arguments: Callable[[], tuple[Any, ...]]  # Called by each thread, for its own workspace.
     memory: np.ndarray
 
     @classmethod
@@ -205,11 +208,13 @@ class Dispatcher:
     def optimal(cls, site: Site, service: Service, policy: Policy, designs: int) -> "Dispatcher":
         terms, connection, meter = site
 
-        def arguments() -> tuple[Any, ...]:
+        @cache
+        def arguments(thread: int) -> tuple[Any, ...]:
             kinks = None if connection is None else Kinks.empty(len(terms.price))
             return policy, kinks, Workspace.empty(terms, meter, policy, bool(kinks))
 
-        return cls(site, service, _optimal_year, arguments, new_memory(meter, designs))
+        guesses = new_guesses(designs, (len(meter.month_first_day) - 1) * len(meter.outside_mw))
+        return cls(site, service, _optimal_year, lambda: arguments(get_ident()), guesses)
 
     def totals(self, stores: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A row of `TOTALS` for each store, and its usage by month. Only `rows` are run."""

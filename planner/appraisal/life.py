@@ -118,9 +118,10 @@ def _run_block(station: Station, designs: Designs) -> Life:
         nonlocal dispatcher, tariff, site, since
         if i and (i + 1 in change_years or own[i] != own[i - 1]):
             bill_years(i)
-            guesses, since = dispatcher.memory, i
+            guesses, old_tariff, since = dispatcher.memory, tariff, i
             dispatcher, tariff, site = station.operation(designs, i + 1)
-            if spec.dispatch.strategy == "optimal" and guesses.shape == dispatcher.memory.shape:
+            alike = tariff is old_tariff and own[i] == own[i - 1]
+            if alike and spec.dispatch.strategy == "optimal":
                 dispatcher = replace(dispatcher, memory=guesses)
         health[:, i] = now = cells.health
         round_trip[:, i] = degradation.round_trip(

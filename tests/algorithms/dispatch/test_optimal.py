@@ -76,6 +76,8 @@ def with_plant(random, per_day, terms, export_price):
     hour = np.arange(len(terms["load"])) % per_day * 24 / per_day
     sun = np.cos((hour - 12) * np.pi / 12).clip(-0.01) * random.uniform(0.3, 1, len(hour))
     return terms | {
+        # A surplus beyond the export limit would give the programme a way round that limit.
+        "load": terms["load"].clip(-terms["export_limit"]),
         "output": random.choice([6, 20]) * sun,
         "export_price": export_price,
         "grid_charging": random.random() < 0.7,
@@ -116,7 +118,6 @@ def test_equals_the_linear_programme(seed):
 @given(seeds)
 def test_with_a_plant_and_a_lower_export_price_equals_the_linear_programme(seed):
     random, price, store, terms = random_problem(seed, 3)
-    terms["load"] = terms["load"].clip(0)
     terms = with_plant(random, store[0], terms, price * random.random())
     ours, best = saving(price, *store, **terms)
     assert ours == pytest.approx(best, rel=1e-7, abs=1e-4)
