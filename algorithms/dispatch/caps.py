@@ -32,6 +32,7 @@ from algorithms.dispatch.sweep import (
 
 _TOLERANCE = 2e-4  # Of the year's saving. With no cap, the level is found exactly.
 _MOST_ROUNDS = 150
+_MARGIN, _PATIENCE = 1e-7, 30  # The margin doubles with each shortfall after so many in a row.
 _FIRST_REACH, _LATER_REACH = 0.25, 0.008  # Of a step, with no guess and with last year's.
 # Tables by [month, demand charge]. PEAK is with no store, and GRADIENTS is workspace.
 PEAK, RATE, LOWEST, HIGHEST, GRADIENTS = range(5)
@@ -135,14 +136,21 @@ def _confine(
 
 @step
 def _take_caps(
-    terms: Terms, choices: Choices, demand: Demand, power: float, sweep: Sweep, point: np.ndarray
+    terms: Terms,
+    choices: Choices,
+    demand: Demand,
+    store: np.ndarray,
+    sweep: Sweep,
+    point: np.ndarray,
 ) -> None:
+    power = store[at.POWER]
+    rounding_mw = 1e-12 * min(power, store[at.USABLE] - store[at.HELD])
     for month in range(len(sweep.caps_mw)):
         caps_mw, moved = sweep.caps_mw[month], demand.fullest[month, LAST_FULL] < -1.0
         for charge in range(len(caps_mw)):
             above = max(point[_cap_variable(demand, month, charge)], 0.0)
             cap_mw = demand.tables[LOWEST, month, charge] + power * above
-            if moved or abs(cap_mw - caps_mw[charge]) > 1e-12 * power:
+            if moved or abs(cap_mw - caps_mw[charge]) > rounding_mw:
                 caps_mw[charge], moved = cap_mw, True
         if moved:
             start, stop = month_bounds(sweep, month)
@@ -155,11 +163,18 @@ def _take_caps(
 
 @step
 def _rule_out_shortfalls(
-    terms: Terms, most_in: np.ndarray, demand: Demand, store: np.ndarray, sweep: Sweep, cuts: Cuts
+    terms: Terms,
+    most_in: np.ndarray,
+    demand: Demand,
+    store: np.ndarray,
+    margin: float,
+    sweep: Sweep,
+    cuts: Cuts,
 ) -> bool:
     """Keep the store as full as the caps allow, and add a plane wherever it still runs out.
 
-    Each level is concave in the caps, so its tangent rules out only what cannot be done.
+    Each level is concave in the caps, so its tangent rules out only what cannot be done. It asks
+    for a `margin`, as a share of the store, or rounding could leave the same shortfall for ever.
     """
     (gain, drain), power = at.stored_per_mw(terms, store), store[at.POWER]
     size, (months, charges) = store[at.USABLE] - store[at.HELD], sweep.caps_mw.shape
@@ -177,16 +192,16 @@ def _rule_out_shortfalls(
             for i in range(np.uint64(start), np.uint64(stop)):
                 level += min(most_in[i] * gain, most_in[i] * drain)
                 if level >= size:
-                    level, full = size, np.int64(i)
+                    level, full = size, int(np.int64(i))
                 elif level < -slack and -level > worst * (np.int64(i) - full):
-                    worst, since, until = -level / (np.int64(i) - full), full, np.int64(i) + 1
+                    worst, since, until = -level / (np.int64(i) - full), full, int(np.int64(i)) + 1
             demand.fullest[month, LEVEL_BEFORE] = before if until < 0 and before >= 0.0 else -1.0
             demand.fullest[month, LEVEL_AFTER] = level
             demand.fullest[month, LAST_FULL] = full if full >= start else -1
         if until < 0:
             continue
 
-        found, bound = True, 0.0 if since < first else -1.0
+        found, bound = True, margin if since < first else margin - 1.0
         add_term(cuts, 0, (1.0 if since < first else 0.0) - (1.0 if month == months else 0.0))
         for other in range(min(month + 1, months)):
             (start, stop), response = month_bounds(sweep, other), demand.tables[GRADIENTS, other]
@@ -271,7 +286,7 @@ def choose_caps(
     for month in range(months):
         demand.fullest[month, LAST_FULL] = -2.0
     reach = _LATER_REACH if guess[SIZE] else _FIRST_REACH
-    best, first, swept, at_best = 1e300, 1e300, -1.0, False
+    best, first, swept, at_best, failures = 1e300, 1e300, -1.0, False, 0
     _confine(demand, power, guess, 0.0, 1.0, cuts)  # The first point is the guess, if it can be.
     for turn in range(4 * _MOST_ROUNDS + 1):
         gap = best - constant - money * planes.solve(cuts)
@@ -294,11 +309,14 @@ def choose_caps(
                     cuts.point[_cap_variable(demand, month, charge)] = above
         share = min(max(cuts.point[0], 0.0), 1.0)
         cuts.point[0] = share = swept if abs(share - swept) < 1e-13 else share
-        _take_caps(terms, choices, demand, power, sweep, cuts.point)
+        _take_caps(terms, choices, demand, store, sweep, cuts.point)
         at_best = False
         checked = charges > 0 and not ending
-        if checked and _rule_out_shortfalls(terms, most_in, demand, store, sweep, cuts):
+        margin = min(_MARGIN * 2.0 ** max(failures - _PATIENCE, 0), 0.05)
+        if checked and _rule_out_shortfalls(terms, most_in, demand, store, margin, sweep, cuts):
+            failures += 1
             continue
+        failures = 0
         slopes.start_at(sweep.curves[0], share * size, steep)
         run_forward(choices, kinks, store, wear, share != swept, sweep)
         if ending or not search:

@@ -20,8 +20,8 @@ def _pieces_of(
     """Give a plain interval pieces too. Returns their count, and the most the level may rise."""
     one_way, pieces, most_in = store[ONE_WAY], kinks.pieces[i], choices.most_in_mw[i]
     up = choices.step_hours * min(most_in * one_way, most_in / one_way)
-    if kinks.count[i]:
-        return kinks.count[i], up
+    if kinks.counts[i]:
+        return kinks.counts[i], up
     price, down = choices.buying_price[i], choices.most_out_mw[i] * choices.step_hours / one_way
     pieces[EDGE, 0], pieces[EDGE, 1], pieces[EDGE, 2] = -down, 0.0, max(up, 0.0)
     pieces[TRUE, 0], pieces[TRUE, 1] = (price - wear) * one_way, price / one_way

@@ -22,7 +22,7 @@ FULL_DISCHARGE = MOST_PIECES  # The column of STEERED that holds the cost at the
 
 
 class Kinks(NamedTuple):
-    count: np.ndarray  # Of pieces, by interval; 0 where one price holds.
+    counts: np.ndarray  # Of pieces, by interval; 0 where one price holds.
     pieces: np.ndarray
 
     @classmethod
@@ -31,10 +31,10 @@ class Kinks(NamedTuple):
 
 
 @inline
-def is_kinked(kinks: Kinks | None, i: int) -> bool:
+def is_kinked(kinks: Kinks | None, i: int | np.uint64) -> bool:
     if kinks is None:
         return False
-    return kinks.count[i] > 0
+    return kinks.counts[i] > 0
 
 
 @step
@@ -57,7 +57,7 @@ def lay_kinks(
         # Unlike a rule, this strategy may discharge in place of output that is then curtailed.
         room = load if site.behind_meter else load + output + site.export_limit_mw
         down, up = min(power, max(room, 0.0)), min(power, terms.charge_room_mw[i])
-        most_out_mw[i], kinks.count[i], buying_price[i] = down, 0, buy + charging_cost
+        most_out_mw[i], kinks.counts[i], buying_price[i] = down, 0, buy + charging_cost
         if load >= down and (buy >= 0.0 or output == 0.0):
             continue
 
@@ -83,7 +83,7 @@ def lay_kinks(
                 count += 1
             draw = reached
         if not one_price:
-            pieces[EDGE, count], kinks.count[i] = up * gain, count
+            pieces[EDGE, count], kinks.counts[i] = up * gain, count
 
 
 @step
@@ -101,7 +101,7 @@ def steer_by_hull(kinks: Kinks, one_way: float, wear: float, first: int, last: i
     """Steer by the highest convex cost below the true one, and say if they differ anywhere."""
     differs = False
     for i in range(first, last):
-        count = kinks.count[i]
+        count = kinks.counts[i]
         if count == 0:
             continue
         pieces, convex = kinks.pieces[i], True
@@ -130,7 +130,7 @@ def steer_by_hull(kinks: Kinks, one_way: float, wear: float, first: int, last: i
 def steer_around(kinks: Kinks, rises: np.ndarray, first: int, last: int) -> None:
     """Steer by a convex cost that is true at these changes of level, and nowhere too low."""
     for i in range(first, last):
-        count, own = kinks.count[i], 0
+        count, own = kinks.counts[i], 0
         if count == 0:
             continue
         pieces = kinks.pieces[i]

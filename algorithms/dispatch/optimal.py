@@ -83,7 +83,7 @@ def _energy_cost(
             cost -= net[i] * price[i]
         elif kinks is not None:
             pieces, per_mw = kinks.pieces[i], drain if net[i] > 0.0 else gain
-            for j in range(kinks.count[i]):
+            for j in range(kinks.counts[i]):
                 low, high = pieces[EDGE, j] / per_mw, pieces[EDGE, j + 1] / per_mw
                 cost += pieces[PRICE, j] * (min(max(-net[i], low), high) - min(max(0.0, low), high))
     return cost * terms.step_hours, discharged * terms.step_hours
@@ -120,9 +120,9 @@ def _steer_by_hull(
     for i in range(first, last):
         price, pieces = choices.buying_price[i], kinks.pieces[i]
         up, down = min(store[at.POWER], terms.charge_room_mw[i]), choices.most_out_mw[i]
-        if not kinks.count[i] and (price - wear) * gain > price * drain and min(up, down) > 0.0:
+        if not kinks.counts[i] and (price - wear) * gain > price * drain and min(up, down) > 0.0:
             pieces[EDGE, 0], pieces[EDGE, 1], pieces[EDGE, 2] = -down * drain, 0.0, up * gain
-            pieces[PRICE, 0], pieces[PRICE, 1], kinks.count[i] = price, price, 2
+            pieces[PRICE, 0], pieces[PRICE, 1], kinks.counts[i] = price, price, 2
     return steer_by_hull(kinks, store[at.ONE_WAY], wear, first, last)
 
 

@@ -160,7 +160,7 @@ def advance(
             tail += one + one
             cost -= sell * down
         elif kinks is not None:
-            pieces, j = kinks.pieces[first], np.uint64(kinks.count[first])
+            pieces, j = kinks.pieces[first], np.uint64(kinks.counts[first])
             tail += j
             while j > 0:
                 j -= one
@@ -171,7 +171,7 @@ def advance(
                     slope[k + j + one], length[k + j + one] = slope[k], length[k]
                 slope[k + j], length[k + j] = own, max(min(pieces[EDGE, j + one], up) - edge, 0.0)
                 pieces[ABOVE, j] = above
-                if pieces[EDGE, j + one] > up or j + one == kinks.count[first]:
+                if pieces[EDGE, j + one] > up or j + one == kinks.counts[first]:
                     blocks[block, TOP] = own
             cost += pieces[STEERED, FULL_DISCHARGE]
 
@@ -226,7 +226,7 @@ def read_back(
             rise = max(level - wanted, rise)
         elif kinks is not None:
             pieces = kinks.pieces[start]
-            for j in range(kinks.count[start]):
+            for j in range(kinks.counts[start]):
                 edge = pieces[EDGE, j]
                 rise += min(max(level - pieces[ABOVE, j] - edge, 0.0), pieces[EDGE, j + 1] - edge)
         rise = min(rise, up)

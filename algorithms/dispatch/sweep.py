@@ -153,7 +153,7 @@ def run_backward(
             stop = np.uint64(blocks[block + np.uint64(1), FIRST])
             for i in range(np.uint64(blocks[block, FIRST]), stop):
                 if most_in_mw[i] < min(store[at.POWER], terms.charge_room_mw[i]):
-                    charge = binding_cap(outside_mw, caps_mw, np.int64(i))
+                    charge = binding_cap(outside_mw, caps_mw, int(np.int64(i)))
                     own[GRADIENT + charge] -= lost * (drain if most_in_mw[i] < 0.0 else gain)
         own[WORTH_BEFORE] = worth
     return worth

@@ -112,7 +112,8 @@ class Station:
             reserve.sustain_hours, reserve.activation_share, spec.ageing.depth_exponent
         )
         dated = year + spec.wait_years
-        tariff, day_group = self._site(dated, windows and self._day_groups(windows.groups, dated))
+        groups = self._day_groups(windows.groups, dated) if windows else None
+        tariff, day_group = self._site(dated, groups)
         now = tariff.scaled(scales_of(spec, designs.values, year))
         if windows:
             spans = windows.minutes // self.timeline.step_minutes

@@ -156,6 +156,35 @@ def test_every_feature_at_once_is_within_one_percent(seed, feed_in):
     assert best * (1 - 0.01) - 1e-3 <= ours <= best * (1 + 1e-5) + 1e-2
 
 
+def repeating_problem(seed):
+    """Days that are all alike tie everywhere, and sizes and money are far out of proportion."""
+    random = np.random.default_rng(seed)
+    pick, per_day, month_days = random.choice, 12, [int(random.choice([1, 6]))] * 12
+    mw, money, days = pick([1e-3, 1.0, 1e3]), pick([1e-2, 1.0, 1e3]), sum(month_days)
+    load = mw * np.tile(1.0 + (np.arange(per_day) == random.integers(per_day)), days)
+    price = money * np.tile(pick([pick([0, 100]), pick([0, 100])], per_day), days)
+    terms = with_charges(random, per_day, month_days) | {"load": load, "behind_meter": True}
+    terms["demand_charges"] = [(hours, rate * money) for hours, rate in terms["demand_charges"]]
+    store = mw * pick([0.01, 0.5, 3.0, 300.0]), mw * pick([0.01, 1.0, 30.0]), pick([0.81, 1.0])
+    return price, (per_day, *store), terms, mw * money
+
+
+@given(seeds)
+def test_caps_are_found_on_repeating_days_at_any_scale(seed):
+    price, store, terms, unit = repeating_problem(seed)
+    ours, best = saving(price, *store, **terms)
+    assert best * (1 - 0.001) - 0.01 * unit <= ours <= best * (1 + 1e-4) + 0.01 * unit
+
+
+def test_a_store_with_far_more_power_than_the_peak_shaves_a_daily_spike():
+    load = np.tile(0.1 + 0.1 * (np.arange(96) == 40), 365)
+    month = np.arange(365).repeat(96) * 12 // 365
+    terms = {"load": load, "month": month, "demand_charges": [(load > 0, 20_000.0)]}
+    net = optimal_trace(np.full(len(load), 100.0), 0.25, 0.3, 0.1, 0.81, **terms)[at.NET]
+    # What the other 95 intervals put in below the cap, the spike takes out above it.
+    assert (load - net).max() == pytest.approx((0.2 + 95 * 0.81 * 0.1) / (1 + 95 * 0.81), rel=0.02)
+
+
 def test_a_month_gives_up_some_of_its_cap_to_fill_the_store_for_the_next():
     load = np.repeat([5.0, 5.0], 12 * 24)
     load[12 * 24] = 9.0
