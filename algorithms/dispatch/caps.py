@@ -31,11 +31,12 @@ from algorithms.dispatch.sweep import (
 )
 
 _TOLERANCE = 2e-4  # Of the year's saving. With no cap, the level is found exactly.
-_MOST_ROUNDS = 150
-_MARGIN, _PATIENCE = 1e-7, 30  # The margin doubles with each shortfall after so many in a row.
+_MOST_ROUNDS = 600
+_MARGIN = 1e-7  # Of the store. Without it, rounding could leave the same shortfall for ever.
+_PATIENCE = 12  # After so many shortfalls in a row, caps may only rise until they can be kept.
 _FIRST_REACH, _LATER_REACH = 0.25, 0.008  # Of a step, with no guess and with last year's.
-# Tables by [month, demand charge]. PEAK is with no store, and GRADIENTS is workspace.
-PEAK, RATE, LOWEST, HIGHEST, GRADIENTS = range(5)
+# Tables by [month, demand charge]. PEAK is with no store, and RESPONSE is workspace.
+PEAK, RATE, LOWEST, HIGHEST, RESPONSE = range(5)
 # What a month remembers of the store kept as full as can be: its level before, which is negative
 # if that is out of date; its level after; and the last interval after which it was full.
 LEVEL_BEFORE, LEVEL_AFTER, LAST_FULL = range(3)
@@ -57,9 +58,8 @@ class Demand(NamedTuple):
 
     def new_cuts(self) -> Cuts:
         (_, months, charges), ratchets = self.tables.shape, len(self.ratcheted)
-        rows = (_MOST_ROUNDS + ratchets * months) * (months + 1)
-        entries = rows * (charges + 3) + 20 * (months + 1) * (months * charges + 2)
-        return Cuts.empty(months * (2 + charges + ratchets), rows, entries)
+        rows = (_MOST_ROUNDS + ratchets * months) * months
+        return Cuts.empty(months * (2 + charges + ratchets), rows, charges + 3)
 
 
 @step
@@ -162,61 +162,84 @@ def _take_caps(
 
 
 @step
-def _rule_out_shortfalls(
+def _add_tangent(
     terms: Terms,
     most_in: np.ndarray,
     demand: Demand,
     store: np.ndarray,
-    margin: float,
+    month: int,
+    full: int,
+    until: int,
+    bound: float,
     sweep: Sweep,
     cuts: Cuts,
-) -> bool:
-    """Keep the store as full as the caps allow, and add a plane wherever it still runs out.
+) -> None:
+    """End a row with the most that can be in store before `until`, as a tangent in the caps.
 
-    Each level is concave in the caps, so its tangent rules out only what cannot be done. It asks
-    for a `margin`, as a share of the store, or rounding could leave the same shortfall for ever.
+    That counts from the interval after which the store was `full`, or else from the month's level.
     """
     (gain, drain), power = at.stored_per_mw(terms, store), store[at.POWER]
-    size, (months, charges) = store[at.USABLE] - store[at.HELD], sweep.caps_mw.shape
-    first, last, slack = sweep.segment_start[0], sweep.segment_start[-1], 1e-9 * size
-    level, full, found = cuts.point[0] * size, first - 1, False
+    size, caps_mw = store[at.USABLE] - store[at.HELD], sweep.caps_mw[month]
+    start, response = month_bounds(sweep, month)[0], demand.tables[RESPONSE, month]
+    add_term(cuts, month, 1.0 if full < start else 0.0)
+    bound -= 0.0 if full < start else 1.0
+    for charge in range(len(caps_mw)):
+        response[charge] = 0.0
+    for i in range(max(start, full + 1), until):
+        per_mw = (drain if most_in[i] < 0.0 else gain) / size
+        bound -= most_in[i] * per_mw
+        if most_in[i] < min(power, terms.charge_room_mw[i]):
+            response[binding_cap(demand.outside_mw, caps_mw, i)] += per_mw
+    for charge in range(len(caps_mw)):
+        add_term(cuts, _cap_variable(demand, month, charge), response[charge] * power)
+        bound += response[charge] * (caps_mw[charge] - demand.tables[LOWEST, month, charge])
+    end_row(cuts, bound)
+
+
+@step
+def _rule_out_shortfalls(
+    terms: Terms, most_in: np.ndarray, demand: Demand, store: np.ndarray, sweep: Sweep, cuts: Cuts
+) -> bool:
+    """Keep the store as full as the caps allow, and add planes wherever it still runs out.
+
+    Each level is concave in the caps, so its tangent rules out only what cannot be done.
+    """
+    (gain, drain), size = at.stored_per_mw(terms, store), store[at.USABLE] - store[at.HELD]
+    months, slack, fullest = len(sweep.caps_mw), 1e-9 * size, demand.fullest
+    level, found, bounded = cuts.point[0] * size, False, 0
     for month in range(months + 1):
-        since, until = full, -1
         if month == months:  # It must also get back to where it began.
-            until = last if level < cuts.point[0] * size - slack else -1
-        elif demand.fullest[month, LEVEL_BEFORE] == level:
-            level = demand.fullest[month, LEVEL_AFTER]
-            full = max(full, int(demand.fullest[month, LAST_FULL]))
+            depends = level < cuts.point[0] * size - slack
+            found |= depends
+        elif fullest[month, LEVEL_BEFORE] == level >= 0.0:
+            level, depends = fullest[month, LEVEL_AFTER], False
         else:
             (start, stop), before, worst = month_bounds(sweep, month), level, 0.0
+            full, since, until = start - 1, start, -1
             for i in range(np.uint64(start), np.uint64(stop)):
                 level += min(most_in[i] * gain, most_in[i] * drain)
+                now = int(np.int64(i))
                 if level >= size:
-                    level, full = size, int(np.int64(i))
-                elif level < -slack and -level > worst * (np.int64(i) - full):
-                    worst, since, until = -level / (np.int64(i) - full), full, int(np.int64(i)) + 1
-            demand.fullest[month, LEVEL_BEFORE] = before if until < 0 and before >= 0.0 else -1.0
-            demand.fullest[month, LEVEL_AFTER] = level
-            demand.fullest[month, LAST_FULL] = full if full >= start else -1
-        if until < 0:
+                    level, full = size, now
+                elif level < -slack and -level > worst * (now - full):
+                    worst, since, until = -level / (now - full), full, now + 1
+            fullest[month, LEVEL_BEFORE] = before if until < 0 else -1.0
+            fullest[month, LEVEL_AFTER], fullest[month, LAST_FULL] = level, full
+            found, depends = found or until >= 0, since < start
+            if until >= 0:
+                _add_tangent(
+                    terms, most_in, demand, store, month, since, until, _MARGIN, sweep, cuts
+                )
+        if not depends:
             continue
-
-        found, bound = True, margin if since < first else margin - 1.0
-        add_term(cuts, 0, (1.0 if since < first else 0.0) - (1.0 if month == months else 0.0))
-        for other in range(min(month + 1, months)):
-            (start, stop), response = month_bounds(sweep, other), demand.tables[GRADIENTS, other]
-            for charge in range(charges):
-                response[charge] = 0.0
-            for i in range(max(start, since + 1), min(stop, until)):
-                per_mw = (drain if most_in[i] < 0.0 else gain) / size
-                bound -= most_in[i] * per_mw
-                if most_in[i] < min(power, terms.charge_room_mw[i]):
-                    response[binding_cap(demand.outside_mw, sweep.caps_mw[other], i)] += per_mw
-            for charge in range(charges):
-                add_term(cuts, _cap_variable(demand, other, charge), response[charge] * power)
-                above_mw = sweep.caps_mw[other, charge] - demand.tables[LOWEST, other, charge]
-                bound += response[charge] * above_mw
-        end_row(cuts, bound)
+        for earlier in range(month - 1, bounded - 1, -1):  # Back to where the store was last full.
+            (start, stop), full = month_bounds(sweep, earlier), int(fullest[earlier, LAST_FULL])
+            margin = _MARGIN if earlier == months - 1 else 0.0
+            add_term(cuts, (earlier + 1) % months, -1.0)
+            _add_tangent(terms, most_in, demand, store, earlier, full, stop, margin, sweep, cuts)
+            if full >= start:
+                break
+        bounded = month
     return found
 
 
@@ -288,11 +311,12 @@ def choose_caps(
     reach = _LATER_REACH if guess[SIZE] else _FIRST_REACH
     best, first, swept, at_best, failures = 1e300, 1e300, -1.0, False, 0
     _confine(demand, power, guess, 0.0, 1.0, cuts)  # The first point is the guess, if it can be.
-    for turn in range(4 * _MOST_ROUNDS + 1):
+    for turn in range(_MOST_ROUNDS + 1):
         gap = best - constant - money * planes.solve(cuts)
+        gap = gap if failures <= _PATIENCE else 1e300
         enough = (_TOLERANCE * abs(idle - best) if charges else 0.0) + 1e-9 * months * money
-        room = planes.has_room(cuts, 2 * months + 1, (months + 1) * ((months + 1) * charges + 5))
-        ending = not room or turn == 4 * _MOST_ROUNDS or (gap <= enough and reach >= 1.0)
+        room = planes.has_room(cuts, 3 * months)
+        ending = not room or turn == _MOST_ROUNDS or (gap <= enough and reach >= 1.0)
         if gap <= enough and not ending:
             reach *= 4.0
             _confine(demand, power, guess, reach, reach, cuts)
@@ -312,9 +336,12 @@ def choose_caps(
         _take_caps(terms, choices, demand, store, sweep, cuts.point)
         at_best = False
         checked = charges > 0 and not ending
-        margin = min(_MARGIN * 2.0 ** max(failures - _PATIENCE, 0), 0.05)
-        if checked and _rule_out_shortfalls(terms, most_in, demand, store, margin, sweep, cuts):
+        if checked and _rule_out_shortfalls(terms, most_in, demand, store, sweep, cuts):
             failures += 1
+            if failures > _PATIENCE:
+                planes.set_bounds(cuts, 0, guess[FIRST_LEVEL], guess[FIRST_LEVEL])
+                for variable in range(2 * months, (2 + charges) * months):
+                    cuts.bound[2 * variable] = max(cuts.point[variable], cuts.bound[2 * variable])
             continue
         failures = 0
         slopes.start_at(sweep.curves[0], share * size, steep)

@@ -27,8 +27,8 @@ class Cuts(NamedTuple):
     value: np.ndarray
 
     @classmethod
-    def empty(cls, variables: int, rows: int, entries: int) -> "Cuts":
-        rows, entries = rows + 2 * variables, entries + 2 * variables
+    def empty(cls, variables: int, rows: int, terms_a_row: int) -> "Cuts":
+        rows, entries = rows + 2 * variables, rows * terms_a_row + 2 * variables
         return cls(
             np.empty(variables),
             np.empty(variables),
@@ -58,9 +58,8 @@ def end_row(cuts: Cuts, bound: float) -> None:
 
 
 @inline
-def has_room(cuts: Cuts, rows: int, entries: int) -> bool:
-    rows_left = len(cuts.bound) - cuts.used[_ROWS]
-    return rows < rows_left and entries < len(cuts.value) - cuts.used[_ENTRIES]
+def has_room(cuts: Cuts, rows: int) -> bool:
+    return cuts.used[_ROWS] + rows < len(cuts.bound)
 
 
 @inline
