@@ -59,7 +59,7 @@ def lay_moves(
                 moves[i, mk.SLOPE, 0] = min((price - wear) * one_way, price / one_way)
                 moves[i, mk.SLOPE, 1] = price / one_way
             elif kinks is not None:
-                count, pieces, slope = kinks.count[i], kinks.pieces[i], -1e300
+                count, pieces, slope = kinks.counts[i], kinks.pieces[i], -1e300
                 moves[i, mk.EDGE, mk.PIECES] = count
                 for j in range(count + 1):
                     moves[i, mk.EDGE, j] = max(min(pieces[EDGE, j], up), pieces[EDGE, 0])
