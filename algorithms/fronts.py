@@ -9,7 +9,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.indicators.hv import HV
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
-from algorithms.elite import ModifiedEliteSurvival
+from algorithms.elite import ControlledEliteSurvival, ModifiedEliteSurvival
 from algorithms.optimisers.run import WORST, Settings
 from algorithms.optimisers.with_pymoo import breeding
 
@@ -18,10 +18,17 @@ Costs = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 def nsga2(
-    costs: Costs, population: np.ndarray, budget: int, seed: int, settings: Settings, modified: bool
+    costs: Costs, population: np.ndarray, budget: int, seed: int, settings: Settings, elitism: str
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The genes and costs of the last generation's front; empty if no design is allowed."""
-    survival = ModifiedEliteSurvival(settings.elite_ratio) if modified else RankAndCrowding()
+    """The genes and costs of the last generation's front; empty if no design is allowed.
+
+    `elitism` is "modified", "controlled" or "plain".
+    """
+    survival = {
+        "modified": ModifiedEliteSurvival(settings.elite_ratio),
+        "controlled": ControlledEliteSurvival(settings.elite_ratio),
+        "plain": RankAndCrowding(),
+    }[elitism]
     arguments = breeding(population, settings)
     arguments.pop("selection", None)  # With two costs, NSGA-II's own tournament chooses parents.
     algorithm = NSGA2(survival=survival, **arguments)

@@ -53,3 +53,15 @@ FUNCTIONS = {
     "ackley": Function(_ackley, 65.536),
     "griewank": Function(_griewank, 1200.0),
 }
+BBOB_FUNCTIONS = range(1, 25)
+_BBOB_INSTANCES = 100_000  # Far more would overflow the suite's own seeds.
+
+
+def bbob(number: int, dimensions: int, instance: int) -> Callable[[np.ndarray], np.ndarray]:
+    """A noiseless BBOB function on its box of ±5, less its least value. It needs `ioh`."""
+    import ioh
+
+    instance = 1 + (instance - 1) % _BBOB_INSTANCES
+    function = ioh.get_problem(number, instance, dimensions, ioh.ProblemClass.BBOB)
+    least = function.optimum.y
+    return lambda genes: np.maximum(np.array(function((10 * genes - 5).tolist())) - least, 0.0)

@@ -54,3 +54,33 @@ def holm(p_values: np.ndarray) -> np.ndarray:
 def superiority(first: np.ndarray, second: np.ndarray) -> float:
     """Vargha and Delaney's A: the chance that a run of the first beats one of the second."""
     return float((first[:, None] < second).mean() + (first[:, None] == second).mean() / 2)
+
+
+def mean_interval(values: np.ndarray, level: float = 0.05) -> tuple[float, float, float]:
+    """The mean and the ends of Student's interval. The ends need two values, and the mean one."""
+    if len(values) < 2:
+        return float(values[0]) if len(values) else np.nan, np.nan, np.nan
+    mean = float(np.mean(values))
+    half = float(stats.t.isf(level / 2, len(values) - 1) * stats.sem(values))
+    return mean, mean - half, mean + half
+
+
+def mean_ranks(costs: np.ndarray) -> np.ndarray:
+    """Of each column over the rows, from 1 for the least. Ties share their ranks."""
+    return stats.rankdata(costs, axis=1).mean(axis=0)
+
+
+def friedman_p(costs: np.ndarray) -> float:
+    """Friedman's test that the columns rank alike, allowing for ties. scipy's needs three."""
+    centred = stats.rankdata(costs, axis=1) - (costs.shape[1] + 1) / 2
+    if not centred.any():
+        return 1.0
+    freedom = costs.shape[1] - 1
+    statistic = freedom * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()
+    return float(stats.chi2.sf(statistic, freedom))
+
+
+def critical_difference(algorithms: int, problems: int, level: float = 0.05) -> float:
+    """Nemenyi's least significant difference between two mean ranks."""
+    quantile = stats.studentized_range.isf(level, algorithms, np.inf) / np.sqrt(2)
+    return float(quantile * np.sqrt(algorithms * (algorithms + 1) / (6 * problems)))

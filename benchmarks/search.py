@@ -11,12 +11,12 @@ import time
 from pathlib import Path
 
 import numpy as np
-from search_cases import write_case
 
 import planner
 from planner.appraisal.limits import pays
 from planner.appraisal.station import Station
 from planner.search.choice import Found, find_best
+from planner.studies.compare.stations import write_case
 
 _LONG_SEED, _LONG_EFFORT = 1000, 3
 

@@ -11,6 +11,7 @@ __version__ = "1.1.0"
 _HOMES = {
     "InputError": "errors",
     "load_case": "case.loader",
+    "problem": "studies.compare.problem",
     **{name: f"studies.{study.home}" for name, study in _STUDIES.items()},
 }
 __all__ = [*_HOMES]
@@ -18,6 +19,7 @@ __all__ = [*_HOMES]
 if TYPE_CHECKING:  # What editors see. A test keeps it in step with `__all__`.
     from planner.case.loader import load_case as load_case
     from planner.errors import InputError as InputError
+    from planner.studies.compare.problem import problem as problem
     from planner.studies.compare.study import compare as compare
     from planner.studies.critical.study import critical as critical
     from planner.studies.evaluate import evaluate as evaluate

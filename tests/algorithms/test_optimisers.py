@@ -103,13 +103,13 @@ def test_a_front_and_its_area_by_hand():
     assert fronts.spread_along(front, 2).tolist() == [0, 2]
 
 
-@pytest.mark.parametrize("modified", [True, False])
-def test_nsga2_finds_a_known_front_within_its_limit(modified):
+@pytest.mark.parametrize("elitism", ["modified", "controlled", "plain"])
+def test_nsga2_finds_a_known_front_within_its_limit(elitism):
     def costs(rows):  # The front is y = 1 − x, for x up to 0.8; part of the box is undefined.
         x, spoil = rows.T
         return np.column_stack([x, np.where(spoil > 0.9, np.nan, 1 - x + spoil)]), x - 0.8
 
     start = latin_hypercube(24, 2, np.random.default_rng(0))
-    _, found = fronts.nsga2(costs, start, 1000, 1, Settings(), modified)
+    _, found = fronts.nsga2(costs, start, 1000, 1, Settings(), elitism)
     assert np.median(found.sum(axis=1)) == pytest.approx(1, abs=0.01)
     assert found[0, 0] < 0.02 and 0.78 < found[-1, 0] <= 0.8

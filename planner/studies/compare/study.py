@@ -1,9 +1,8 @@
 """Which optimiser does best?"""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -11,27 +10,31 @@ import numpy as np
 import pandas as pd
 
 from algorithms import ranks
-from algorithms.optimisers import DEFAULT, TITLES
-from planner.appraisal.station import Station
+from algorithms.optimisers import DEFAULT
 from planner.case.loader import Case
-from planner.case.search import known_algorithm
 from planner.errors import InputError
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
 from planner.runs.executor import Executor, all_checked, check_count
-from planner.studies.compare import tables
-from planner.studies.compare.trials import Sizing, Standard, Trial, least_known_cost, run_trial
-from planner.text import say, warn
+from planner.studies.compare import across, notes, tables
+from planner.studies.compare.contenders import STATION, Algorithms, Contender, contenders_of
+from planner.studies.compare.subjects import Sizing, Standard, Subject, subjects_of
+from planner.studies.compare.trials import Trial, best_known, run_trial
+from planner.text import say
 
 SCAN_RATIOS, SCAN_GRADES = (0.25, 0.5, 0.75, 0.9), (2, 5, 10, 20)
 MOST_SEEDS, MOST_BUDGET = 500, 10_000_000
 _GENERATIONS = 25  # Of the default budget.
+
+Runs = Mapping[Trial, Mapping[str, Any]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(Result):
     """`runs` has a row for each algorithm and seed. On a standard function, NPV is minus its value.
 
-    Gaps are shares of the best known NPV where `gap_is_relative`, and otherwise differences.
+    Gaps are shares of the best known NPV where `gap_is_relative`, and otherwise differences. For a
+    suite, tables have a `problem` column, and `problems` has each one's best known NPV. An
+    algorithm that raised is in `failures`, and in no other table.
     """
 
     case: Case | None
@@ -41,39 +44,66 @@ class Comparison(Result):
     population: int
     best_known_npv: float | None
     gap_is_relative: bool
+    contenders: Sequence[Contender]  # For reports. Their attributes are not public.
+    problems: pd.DataFrame
     runs: pd.DataFrame
+    improvements: pd.DataFrame
     summary: pd.DataFrame
     rank_tests: pd.DataFrame
+    differences: pd.DataFrame
     curves: pd.DataFrame
+    runtimes: pd.DataFrame
+    failures: pd.DataFrame
     scan: pd.DataFrame | None
 
+    @property
+    def mean_ranks(self) -> pd.DataFrame | None:
+        """None unless this is a suite, as are Friedman's p and the critical difference."""
+        return across.rank_table(self.summary) if len(self.problems) > 1 else None
+
+    @property
+    def friedman_p_value(self) -> float | None:
+        if len(self.problems) < 2 or len(self.contenders) < 2:
+            return None
+        return ranks.friedman_p(across.median_gaps(self.summary).to_numpy())
+
+    @property
+    def critical_difference(self) -> float | None:
+        counts = len(self.contenders), len(self.problems)
+        return ranks.critical_difference(*counts, tables.LEVEL) if min(counts) > 1 else None
+
     def tables(self) -> dict[str, pd.DataFrame]:
-        names = ("runs", "summary", "rank_tests", "curves", "scan")
+        names = ["runs", "improvements", "summary", "rank_tests", "differences", "curves"]
+        names += ["runtimes", "problems", "mean_ranks", "scan"]
+        names += ["failures"] if len(self.failures) else []
         found = {name: table for name in names if (table := getattr(self, name)) is not None}
         return {name: table.replace(np.inf, np.nan) for name, table in found.items()}
 
     def _summary(self) -> Mapping[str, Any]:
-        by_seed = ["npv", "gap", "evaluations", "evaluations_to_target", "seconds"]
+        optional = ("mean_ranks", "friedman_p_value", "critical_difference", "scan")
         return {
             "name": self.name,
             "seeds": self.seeds,
             "budget": self.budget,
             "population": self.population,
             "best_known_npv": self.best_known_npv,
+            "problems": self.problems,
             "algorithms": {
-                name: own[by_seed].to_dict("list")
+                name: own.drop(columns=["algorithm", "seed"]).to_dict("list")
                 for name, own in self.runs.groupby("algorithm", sort=False)
             },
             "summary": self.summary.drop(columns="median_seconds"),
             "rank_tests": self.rank_tests,
-            **({} if self.scan is None else {"scan": self.scan}),
+            "differences": self.differences,
+            "failures": self.failures,
+            **{name: value for name in optional if (value := getattr(self, name)) is not None},
         }
 
 
 def compare(
-    case: Case | str,
+    case: Case | str | Sequence[Case | str],
     *,
-    algorithms: str | Sequence[str] | None = None,
+    algorithms: Algorithms = None,
     seeds: int = 10,
     budget: int | None = None,
     scan: bool = False,
@@ -83,111 +113,144 @@ def compare(
     checkpoints: str | os.PathLike[str] | None = None,
     progress: Progress = no_progress,
 ) -> Comparison:
-    """Run each algorithm on `seeds` seeds from `seed` on, for exactly `budget` evaluations.
+    """Run each algorithm on `seeds` seeds from `seed` on, for `budget` evaluations.
 
-    `case` may be the name of a standard function. For one seed all start from the same population,
-    and none is polished. `scan` also runs the modified GA over a grid of r and k.
+    `case` may be a name such as "rastrigin:20", "bbob:8:10", "bbob" or "stations", or a list, which
+    is a suite. `algorithms` may map names to ours, to pymoo algorithms, or to functions of
+    (problem, budget, seed). For one seed all start from the same population, and none is polished.
+    `scan` also runs the modified GA over a grid of r and k.
     """
-    subject, names, executor, *_ = all_checked(
-        lambda: Sizing.of(case) if isinstance(case, Case) else Standard.named(str(case)),
-        lambda: _names(algorithms),
+    subjects, contenders, executor, *_ = all_checked(
+        lambda: subjects_of(case),
+        lambda: contenders_of(algorithms),
         lambda: Executor(workers, scheduler, checkpoints, progress),
         lambda: check_seed(seed),
         lambda: check_count("seeds", seeds, 1, MOST_SEEDS),
         lambda: check_count("budget", 1 if budget is None else budget, 1, MOST_BUDGET),
     )
-    budget = int(budget or _GENERATIONS * subject.population)
-    each_seed = tuple(range(seed, seed + seeds))
-    trials = [Trial(name, s, budget, subject.settings) for s in each_seed for name in names]
+    _check_together(subjects, contenders, scan)
+    population, first = max(each.population for each in subjects), subjects[0]
+    budget, each_seed = int(budget or _GENERATIONS * population), tuple(range(seed, seed + seeds))
+    trials = [
+        Trial(number, contender, s, budget, subject.settings)
+        for (number, subject), s, contender in product(enumerate(subjects), each_seed, contenders)
+    ]
+    modified = Contender(DEFAULT, DEFAULT)
     scanned = [
-        Trial(DEFAULT, s, budget, replace(subject.settings, elite_ratio=ratio, grades=grades))
+        Trial(0, modified, s, budget, replace(first.settings, elite_ratio=ratio, grades=grades))
         for s, ratio, grades in product(each_seed if scan else (), SCAN_RATIOS, SCAN_GRADES)
     ]
-    tasks = list(dict.fromkeys(trials + scanned))
-    results = dict(zip(tasks, executor.map("Running", run_trial, subject, tasks), strict=True))
+    results = _run_all(executor, subjects, list(dict.fromkeys(trials + scanned)))
+    failures = _failures(subjects, results)
+    contenders = [each for each in contenders if each.name not in set(failures["algorithm"])]
+    if not contenders:
+        raise InputError("; ".join(notes.failure_notes(failures, len(subjects) * seeds)))
+    reference = next((each for each in contenders if each.optimiser == DEFAULT), contenders[0])
+    best = _best_known(executor, subjects, results, int(seed))
 
-    least_cost = 0.0
-    if isinstance(subject, Sizing):
-        task = (int(seed), min(results.values(), key=lambda run: run["cost"])["genes"])
-        (least_cost,) = executor.map("Finding the best", least_known_cost, subject.case, [task])
-    yardstick, best_npv = tables.Yardstick(least_cost), float(tables.npv_of(least_cost))
-    finished = [(trial, results[trial]) for trial in trials]
-    runs = tables.run_table(finished, yardstick)
-    runs = runs.sort_values("algorithm", key=lambda c: c.map(names.index), kind="stable")
+    parts = []
+    for number, subject in enumerate(subjects):
+        own = [Trial(number, c, s, budget, subject.settings) for c in contenders for s in each_seed]
+        parts.append(_tables_of(subject, [(t, results[t]) for t in own], best[number], reference))
+    found = {name: pd.concat([p[name] for p in parts], ignore_index=True) for name in parts[0]}
+    targets = {
+        each.name: across.STATION_TARGETS if isinstance(each, Sizing) else across.FUNCTION_TARGETS
+        for each in subjects
+    }
+    runs, problems, alone = found["runs"], found.pop("problems"), len(subjects) == 1
+    best_npv, yardstick = problems["best_known_npv"][0], tables.Yardstick(best[0]["cost"])
     return Comparison(
-        case=subject.case if isinstance(subject, Sizing) else None,
-        name=_title(subject),
+        case=first.case if alone and isinstance(first, Sizing) else None,
+        name=first.title if alone else say("A suite of {count} problems", count=len(subjects)),
         seeds=each_seed,
         budget=budget,
-        population=subject.population,
-        best_known_npv=None if np.isnan(best_npv) else best_npv,
-        gap_is_relative=yardstick.relative,
-        runs=runs.reset_index(drop=True),
-        summary=tables.summary_table(runs),
-        rank_tests=tables.rank_tests(runs, DEFAULT if DEFAULT in names else names[0]),
-        curves=tables.curve_table(finished, yardstick, min(subject.population, budget)),
+        population=population,
+        best_known_npv=float(best_npv) if alone and not np.isnan(best_npv) else None,
+        gap_is_relative=bool(problems["gap_is_relative"].all()),
+        contenders=contenders,
+        problems=problems,
+        **{name: each.drop(columns="problem") if alone else each for name, each in found.items()},
+        differences=across.differences_table(runs, contenders, reference, targets),
+        runtimes=across.runtime_table(found["improvements"], targets, budget),
+        failures=failures,
         scan=tables.scan_table([(t, results[t]) for t in scanned], yardstick) if scan else None,
-        notes=(*_subject_notes(subject, runs, yardstick), *_run_notes(subject, runs, budget, scan)),
+        notes=(
+            *notes.failure_notes(failures, len(subjects) * seeds),
+            *notes.subject_notes(subjects, problems, runs),
+            *notes.budget_notes(problems, runs, contenders, budget),
+            *notes.method_notes(subjects, runs, contenders, scan),
+        ),
     )
 
 
-def _names(algorithms: str | Sequence[str] | None) -> list[str]:
-    if algorithms is None or algorithms == "all":
-        return list(TITLES)
-    given = algorithms.split(",") if isinstance(algorithms, str) else algorithms
-    names = list(dict.fromkeys(filter(None, (str(name).strip() for name in given))))
-    if not names:
-        raise InputError(f"no algorithm is named; choose from {', '.join(TITLES)}")
-    return all_checked(*(partial(known_algorithm, name) for name in names))
+def _check_together(subjects: list[Subject], contenders: list[Contender], scan: bool) -> None:
+    if scan and len(subjects) > 1:
+        raise InputError("a scan is of one problem; name one of the suite, or leave the scan out")
+    function = next((each for each in subjects if isinstance(each, Standard)), None)
+    if function and any(each.station_operators for each in contenders):
+        raise InputError(f"{function.name} is not a station; leave {STATION} off the algorithms")
 
 
-def _title(subject: Sizing | Standard) -> str:
-    if isinstance(subject, Sizing):
-        return subject.case.spec.name
-    return f"The {subject.name.capitalize()} function in {subject.genes} dimensions"
+def _run_all(executor: Executor, subjects: list[Subject], trials: list[Trial]) -> Runs:
+    """A user's algorithm is never resumed, since nothing here can tell that its code changed."""
+    ours = [each for each in trials if each.contender.pickled is None]
+    theirs = [each for each in trials if each.contender.pickled is not None]
+    results = {}
+    for runner, tasks in ((executor, ours), (replace(executor, checkpoints=None), theirs)):
+        if tasks:
+            done = runner.map(say("Running"), run_trial, subjects, tasks)
+            results.update(zip(tasks, done, strict=True))
+    return results
 
 
-def _subject_notes(
-    subject: Sizing | Standard, runs: pd.DataFrame, yardstick: tables.Yardstick
-) -> Iterator[str]:
-    if isinstance(subject, Standard):
-        yield say("On a standard function the gap is its value, and the NPV is minus that.")
-        return
-    if broken := int(runs["npv"].isna().sum()):
-        limits = Station.of(subject.case).spec.limits
-        yield warn(
-            "{count} of {total} runs found no design that keeps to {keys}. They have no NPV and "
-            "no gap, and rank last.",
-            count=broken,
-            total=len(runs),
-            keys=", ".join(f"limits.{key}" for key, limit in limits if limit is not None),
-        )
-    if not yardstick.relative:
-        yield say("The best known NPV is zero, so gaps are amounts of money, not shares.")
-    yield say(
-        "The best known NPV is the better of the default search's and the best run's once "
-        "polished. The runs themselves have no polish, so optimize does better than they do."
-    )
-    yield from subject.case.notes
+def _failures(subjects: list[Subject], results: Runs) -> pd.DataFrame:
+    rows = [
+        (trial.contender.name, subjects[trial.subject].name, trial.seed, run["error"])
+        for trial, run in results.items()
+        if "error" in run
+    ]
+    return pd.DataFrame(rows, columns=["algorithm", "problem", "seed", "error"])
 
 
-def _run_notes(
-    subject: Sizing | Standard, runs: pd.DataFrame, budget: int, scan: bool
-) -> Iterator[str]:
-    seeds, tests = runs["seed"].nunique(), runs["algorithm"].nunique() - 1
-    if budget <= subject.population:
-        yield warn(
-            "The budget does not outlast the first population of {size}, which all algorithms "
-            "share, so they cannot differ; raise it.",
-            size=subject.population,
-        )
-    if tests and seeds < (needed := ranks.fewest_pairs(tests, tables.LEVEL)):
-        yield say("No rank test can show a difference with under {count} seeds.", count=needed)
-    if np.isinf(runs["evaluations_to_target"]).any():
-        yield say(
-            "A run that never reaches the target has no evaluations to it, and nor has the median "
-            "of an algorithm that fails in half of its runs."
-        )
-    yield say("Times are CPU seconds on one thread, and are all that differs when run again.")
-    if not scan:
-        yield say("For the modified GA over a grid of r and k, add --scan.")
+def _best_known(
+    executor: Executor, subjects: list[Subject], results: Runs, seed: int
+) -> list[Mapping[str, Any]]:
+    cases = {n: each.case for n, each in enumerate(subjects) if isinstance(each, Sizing)}
+    tasks = []
+    for number in cases:
+        own = (run for t, run in results.items() if t.subject == number and "cost" in run)
+        tasks.append((number, seed, min(own, key=lambda run: run["cost"])["genes"]))
+    done = executor.map(say("Finding the best"), best_known, cases, tasks) if tasks else []
+    found = dict(zip(cases, done, strict=True))
+    return [found.get(n, {"cost": 0.0, "on_edge": False}) for n in range(len(subjects))]
+
+
+def _tables_of(
+    subject: Subject, finished: tables.Finished, best: Mapping[str, Any], reference: Contender
+) -> dict[str, pd.DataFrame]:
+    """The tables of one problem, each with a first column that names it."""
+    yardstick, budget = tables.Yardstick(best["cost"]), finished[0][0].budget
+    runs = tables.run_table(finished, yardstick)
+    summary, tests = tables.summary_table(runs), tables.rank_tests(runs, reference.name)
+    unclear = len(tests) > 0 and (tests["finding"] == "unclear").all()
+    stuck = unclear and tables.is_stuck(finished, subject.population)
+    solved = (summary["median_gap"] <= tables.TARGET).all()
+    facts = {
+        "population": subject.population,
+        "best_known_npv": float(tables.npv_of(best["cost"])),
+        "gap_is_relative": yardstick.relative,
+        "best_is_on_edge": best["on_edge"],
+        "budget_too_small": bool(budget <= subject.population or (stuck and not solved)),
+        "solved_at_start": bool(stuck and solved),
+    }
+    found = {
+        "problems": pd.DataFrame([facts]),
+        "runs": runs,
+        "improvements": tables.improvements_table(finished, yardstick),
+        "summary": summary,
+        "rank_tests": tests,
+        "curves": tables.curve_table(finished, yardstick, min(subject.population, budget)),
+    }
+    for table in found.values():
+        table.insert(0, "problem", subject.name)
+    return found

@@ -54,7 +54,7 @@ def run_table(finished: Finished, yardstick: Yardstick) -> pd.DataFrame:
 
     return pd.DataFrame(
         {
-            "algorithm": trial.algorithm,
+            "algorithm": trial.contender.name,
             "seed": trial.seed,
             "npv": float(npv_of(run["cost"])),
             "gap": float(yardstick.gap(run["cost"])),
@@ -106,6 +106,24 @@ def rank_tests(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     )
 
 
+def improvements_table(finished: Finished, yardstick: Yardstick) -> pd.DataFrame:
+    """Every evaluation that lowered a run's gap."""
+    rows = [
+        (trial.contender.name, trial.seed, *gain)
+        for trial, run in finished
+        for gain in run["gains"]
+    ]
+    table = pd.DataFrame(rows, columns=["algorithm", "seed", "evaluations", "gap"])
+    return table.assign(gap=yardstick.gap(table["gap"]))
+
+
+def is_stuck(finished: Finished, population: int) -> bool:
+    """Whether every algorithm, in over half of its runs, ends on the best of the shared start."""
+    names = [trial.contender.name for trial, _ in finished]
+    unmoved = [all(count <= population for count, _ in run["gains"]) for _, run in finished]
+    return bool((pd.Series(unmoved).groupby(np.array(names)).mean() > 0.5).all())
+
+
 def _at(steps: Sequence[Sequence[float]], evaluations: np.ndarray, before: float) -> np.ndarray:
     counts, values = np.reshape(steps, (-1, 2)).T
     return np.append(before, values)[np.searchsorted(counts, evaluations, side="right")]
@@ -117,8 +135,8 @@ def curve_table(finished: Finished, yardstick: Yardstick, first: int) -> pd.Data
     evaluations = np.unique(np.linspace(first, budget, _CURVE_POINTS).astype(int))
 
     def curves() -> Iterator[pd.DataFrame]:
-        for name in dict.fromkeys(trial.algorithm for trial, _ in finished):
-            runs = [run for trial, run in finished if trial.algorithm == name]
+        for name in dict.fromkeys(trial.contender.name for trial, _ in finished):
+            runs = [run for trial, run in finished if trial.contender.name == name]
             costs = [_at(run["gains"], evaluations, np.inf) for run in runs]
             spreads = [_at(run["diversity"], evaluations, np.nan) for run in runs]
             low, median, high = quartiles(yardstick.gap(costs))

@@ -126,7 +126,7 @@ def pareto(
     )
     budget = int(budget or generations * Search(Appraiser(genome), seed).population)
     runs = [(name, each) for each in range(seed, seed + seeds) for name in SURVIVALS]
-    tasks = [(name == "modified", each, budget, best) for name, each in runs]
+    tasks = [(name, each, budget, best) for name, each in runs]
     done = executor.map("Running NSGA-II", trade_off.run_front, trade, tasks)
 
     costs = [np.reshape(run["costs"], (-1, 2)) for run in done]

@@ -59,9 +59,9 @@ def highest_npv(case: Case, seed: int) -> dict[str, Any]:
     return {"strategy": best.station.spec.dispatch.strategy, "genes": best.genes}
 
 
-def run_front(trade: TradeOff, task: tuple[bool, int, int, list[float]]) -> dict[str, Any]:
+def run_front(trade: TradeOff, task: tuple[str, int, int, list[float]]) -> dict[str, Any]:
     """One run of NSGA-II. Its first population has the best design, at many scales."""
-    modified, seed, budget, best = task
+    elitism, seed, budget, best = task
     search = Search(trade.appraiser(), seed)
     genome, start = search.genome, first_population(search.moves, search.population, seed)
     scaled = genome.read(np.tile(best, (len(start) // 4, 1)))
@@ -72,7 +72,7 @@ def run_front(trade: TradeOff, task: tuple[bool, int, int, list[float]]) -> dict
         rows = trade.costs(search.appraiser(genes))
         return rows[:, :2], rows[:, 2]
 
-    genes, found = nsga2(costs, start, budget, seed, search.settings, modified)
+    genes, found = nsga2(costs, start, budget, seed, search.settings, elitism)
     return {"genes": genes, "costs": found}
 
 

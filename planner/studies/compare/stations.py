@@ -1,12 +1,18 @@
 """Varied station cases with synthetic data, each made from its number alone."""
 
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from planner.case.loader import Case, load_case
 from planner.case.writer import toml_text
+
+# The suite: the first eight from 200 on that are quick to appraise (a rule on typical days, with
+# no demand charge or weekend prices) and have a design that pays in their first population.
+SUITE = (207, 211, 216, 223, 228, 235, 237, 255)
 
 _HOURS = np.arange(24)
 # The level of each hour's price: 0 valley, 1 flat, 2 peak, 3 sharp.
@@ -156,3 +162,8 @@ def write_case(number: int, folder: Path) -> tuple[Path, str]:
     cycles = [] if strategy == "optimal" else [f"{dispatch['cycles_per_day']} cycles"]
     words = [strategy, *cycles, str(sizing), *sorted(has), *([f"{limit} limit"] if limit else [])]
     return folder / "case.toml", ", ".join(words)
+
+
+def station_case(number: int) -> Case:
+    with tempfile.TemporaryDirectory() as folder:
+        return load_case(write_case(number, Path(folder))[0], {"name": f"stations:{number}"})
