@@ -95,6 +95,14 @@ def test_rank_statistics_by_hand():
     assert ranks.holm(np.array([0.04, 0.01, 0.03, 0.6])) == pytest.approx([0.09, 0.04, 0.09, 0.6])
 
 
+def test_ranks_over_problems_agree_with_scipy_and_demsars_table():
+    costs = np.random.default_rng(2).normal([0, 0.5, 1, 1], 1, (12, 4)).round()
+    assert ranks.friedman_p(costs) == pytest.approx(stats.friedmanchisquare(*costs.T).pvalue)
+    assert ranks.friedman_p(np.ones((3, 2))) == 1
+    assert ranks.mean_ranks(np.array([[1, 2, np.inf], [5, 5, 0]])).tolist() == [1.75, 2.25, 2]
+    assert ranks.critical_difference(4, 14) == pytest.approx(2.569 * (20 / 84) ** 0.5, abs=1e-3)
+
+
 def test_a_front_and_its_area_by_hand():
     costs = np.array([[2.0, 0], [1, 10], [1, 5], [0, 10], [1, 5], [3, 0]])
     front = costs[fronts.front_of(costs)]

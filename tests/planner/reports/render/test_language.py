@@ -48,6 +48,16 @@ def station_templates():
     yield from re.findall(r'\bsay\("([^"]+)"', page)
 
 
+def templates_of(study):
+    return {
+        call.args[0].value
+        for path in ROOT.glob(f"planner/*/{study}/*.py")
+        for call in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(call, ast.Call) and call.args and isinstance(call.args[0], ast.Constant)
+        if ast.unparse(call.func).rpartition(".")[2] in ("say", "warn", "progress")
+    }
+
+
 def descriptions(table):
     for field in table.model_fields.values():
         inner = [t for t in tables_in(field.annotation) if not issubclass(t, Range | FileRef)]
@@ -69,15 +79,16 @@ def test_every_sentence_of_a_station_report_has_chinese_with_the_same_placeholde
 
 @pytest.mark.parametrize(("study", "schema"), [("wind", WindSpec), ("share", SharedSpec)])
 def test_the_studies_of_farms_have_chinese_with_the_same_placeholders(study, schema):
-    templates = {
-        call.args[0].value
-        for path in ROOT.glob(f"planner/*/{study}/*.py")
-        for call in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(call, ast.Call) and call.args and isinstance(call.args[0], ast.Constant)
-        if ast.unparse(call.func).rpartition(".")[2] in ("say", "warn", "progress")
-    }
+    templates = templates_of(study)
     assert len(templates) > 100
     assert sorted({*templates, *descriptions(schema)} - set(catalogue())) == []
+    assert [t for t in templates if placeholders(t) != placeholders(catalogue()[t])] == []
+
+
+def test_a_comparison_has_chinese_with_the_same_placeholders():
+    templates = templates_of("compare")
+    assert len(templates) > 80
+    assert sorted(templates - set(catalogue())) == []
     assert [t for t in templates if placeholders(t) != placeholders(catalogue()[t])] == []
 
 
