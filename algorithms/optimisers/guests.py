@@ -5,17 +5,20 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.variable import get
 from threadpoolctl import threadpool_limits
 
 from algorithms.optimisers.run import Run
 
 _MOST_IDLE_STEPS = 100  # An algorithm that evaluates nothing for so long has stopped.
+_DEFAULT_RNG = np.random.default_rng
 _one_at_a_time = threading.RLock()  # The global generators are shared by a worker's threads.
 
 
@@ -68,8 +71,17 @@ def search(guest: Any, run: Run, population: np.ndarray, seed: int) -> None:
 
 @contextmanager
 def _globals_seeded(seed: int) -> Iterator[None]:
-    """DEAP, scipy and many scripts draw from the global generators."""
-    with _one_at_a_time:
+    """DEAP, scipy and many scripts draw from the global generators.
+
+    Parts of pymoo, such as its pattern search, make a generator with no seed, so those get one.
+    """
+    seeds, thread = np.random.SeedSequence(seed), threading.get_ident()
+
+    def default_rng(seed: Any = None) -> np.random.Generator:
+        unseeded = seed is None and threading.get_ident() == thread
+        return _DEFAULT_RNG(seeds.spawn(1)[0] if unseeded else seed)
+
+    with _one_at_a_time, patch.object(np.random, "default_rng", default_rng):
         before = random.getstate(), np.random.get_state()  # noqa: NPY002
         random.seed(seed)
         np.random.seed(seed)  # noqa: NPY002
@@ -85,7 +97,7 @@ def _drive(algorithm: Any, problem: Budgeted, run: Run, seed: int) -> None:
     algorithm.setup(problem, seed=seed or 2**32 - 1, termination=("n_eval", run.budget))
     algorithm.evaluator.n_eval = run.evaluations
     if hasattr(algorithm, "initialization"):
-        size = getattr(algorithm, "pop_size", None) or len(problem.start)
+        size = get(getattr(algorithm, "pop_size", None)) or len(problem.start)
         algorithm.initialization.sampling = _first_population(problem, size, seed)
     idle = 0
     while algorithm.has_next() and idle < _MOST_IDLE_STEPS:

@@ -20,8 +20,9 @@ from planner.text import Text
 def compare_report(result: Comparison, lang: Language = "en") -> Report:
     w = wording(lang, result.case.spec.currency if result.case else "")
     problems, ranked = result.problems, result.mean_ranks
-    if (problems["budget_too_small"] | problems["solved_at_start"]).all():
-        verdict, blocks = [*_no_verdict(result, w), *_terms(result, w)], []
+    small, solved = problems["budget_too_small"], problems["solved_at_start"]
+    if small.any() and (small | solved).all():
+        verdict, blocks = [*_too_small(result, w), *_terms(result, w)], []
     elif ranked is None:
         verdict = [_least_gap(result, w), *_terms(result, w), *_findings(result, w)]
         blocks = [_summary(result, w), *_tests(result, w), *_differences(result, w)]
@@ -29,6 +30,8 @@ def compare_report(result: Comparison, lang: Language = "en") -> Report:
     else:
         verdict = [*_suite_verdict(result, ranked, w), *_terms(result, w)]
         blocks = list(_suite(result, ranked, w))
+    if blocks and solved.all():
+        verdict[0] = w.say("The first population is already on target, so this is no contest.")
     parts = [
         Part(w.say("Results"), blocks),
         Part(w.say("Modified elite selection"), list(_elite(result, w))),
@@ -48,16 +51,12 @@ def _gap_format(relative: bool) -> str:
     return ".3%" if relative else ".3g"
 
 
-def _no_verdict(result: Comparison, w: Wording) -> Iterator[str]:
-    if result.problems["budget_too_small"].any():
-        yield w.say("This budget is too small to tell the algorithms apart.")
-        yield w.say(
-            "They share a first population of {size}. Give them many times that, as the default "
-            "budget does.",
-            size=result.population,
-        )
-    else:
-        yield w.say("The first population is already on target, so no algorithm can do better.")
+def _too_small(result: Comparison, w: Wording) -> Iterator[str]:
+    yield w.say("This budget is too small to tell the algorithms apart.")
+    yield w.say(
+        "They share a first population of {size}; give them many times as many evaluations.",
+        size=result.population,
+    )
 
 
 def _terms(result: Comparison, w: Wording) -> Iterator[str]:

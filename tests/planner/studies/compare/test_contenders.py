@@ -9,8 +9,9 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 import planner
 from planner.reports.compare.report import compare_report
 from planner.studies.compare import subjects
-from planner.studies.compare.stations import station_case
 from tests.planner.stations import ENERGY, POWER, drawn
+
+RANGES = {POWER: {"min": 1, "max": 10}, ENERGY: {"min": 6, "max": 36}}
 
 
 def from_globals(problem, budget, seed):
@@ -27,7 +28,7 @@ def timeless(result):
 
 
 def test_users_algorithms_give_one_result_here_on_two_workers_and_on_dask(simple):
-    case = simple({POWER: {"min": 1, "max": 10}, ENERGY: {"min": 6, "max": 36}})
+    case = simple(RANGES)
     algorithms = {
         "es": ES(n_offsprings=30),
         "globals": from_globals,
@@ -43,6 +44,8 @@ def test_users_algorithms_give_one_result_here_on_two_workers_and_on_dask(simple
     with distributed.LocalCluster(
         n_workers=1,
         threads_per_worker=2,
+        processes=False,
+        protocol="tcp://",
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
@@ -82,8 +85,8 @@ def test_one_that_stops_early_is_warned_of_and_is_never_resumed(tmp_path):
     assert "runtimes" in drawn(compare_report(result))
 
 
-def test_survival_and_operators_are_each_compared_with_the_other_held():
-    case = station_case(228).with_values({"dispatch.strategy": "optimal"})
+def test_survival_and_operators_are_each_compared_with_the_other_held(simple):
+    case = simple(RANGES)
     names = "modified_ga,elitist_ga,modified_ga+station,elitist_ga+station"
     result = planner.compare(case, algorithms=names, seeds=1, budget=140, workers=1)
     assert result.differences.iloc[:, :3].to_numpy().tolist() == [
