@@ -1,5 +1,6 @@
-"""A loan drawn at t = 0, and its cover. The last axis is t, from 0."""
+"""A loan and its cover. The last axis is t, from 0."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,12 +39,14 @@ def loan_schedule(
     grace_years: int = 0,
     construction_years: int = 0,
     capitalise: bool = True,
+    drawings: Sequence[float] = (1.0,),
 ) -> Schedule:
     """A loan's interest, principal and balance in each year, in the currency of `drawn`.
 
-    interest(t) = rate × balance(t − 1)
-    balance(t) = balance(t − 1) + capitalised(t) − principal(t)
+    interest(t) = rate × (balance(t − 1) + drawing(t) / 2), and none at t = 0
+    balance(t) = balance(t − 1) + drawing(t) + capitalised(t) − principal(t)
 
+    `drawings` are the shares of `drawn` at t = 0, 1, and so on, within the construction years.
     Interest during construction is added to the loan if `capitalise`, and otherwise paid. Grace
     years pay interest only. `years` count from the start of operation and include the grace years.
     Whatever is still owed when the life ends is repaid then.
@@ -55,13 +58,17 @@ def loan_schedule(
     array([ 0., 50., 50.,  0.])
     """
     t = np.arange(construction_years + life_years + 1)
-    rolled_up = np.minimum(t, construction_years if capitalise else 0)
+    drawing = np.zeros(len(t))
+    drawing[: len(drawings)] = drawings
+    half_year = np.where(t > 0, drawing / 2, 0.0)
+    growth = (1.0 + rate) ** np.minimum(t, construction_years if capitalise else 0)
+    borrowed = growth * np.cumsum((drawing + capitalise * rate * half_year) / growth)
     repaid = repaid_share(t - construction_years - grace_years, years - grace_years, rate, annuity)
-    balance = (1.0 + rate) ** rolled_up * (1.0 - repaid)
+    balance = borrowed * (1.0 - repaid)
     balance[-1] = 0.0
     opening = np.concatenate([[0.0], balance[:-1]])
-    interest = rate * opening
-    capitalised = np.where(rolled_up == t, interest, 0.0)
+    interest = rate * (opening + half_year)
+    capitalised = np.where(capitalise & (t <= construction_years), interest, 0.0)
     principal = np.where(t > construction_years, opening - balance, 0.0)
     rows = (interest, capitalised, principal, balance)
     return Schedule(*(drawn[..., None] * row for row in rows))

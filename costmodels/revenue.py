@@ -1,5 +1,7 @@
 """Revenue lines. The last axis is the operating year, from 1."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 
@@ -73,6 +75,16 @@ def in_force(last_year: int | None, life_years: int) -> np.ndarray:
     return np.arange(1, life_years + 1) <= (last_year or life_years)
 
 
+def last_holds(by_year: float | Sequence[float], life_years: int) -> np.ndarray:
+    """A value for each operating year, from one value or from a list whose last holds.
+
+    >>> last_holds([0.1, 0.2], life_years=3)
+    array([0.1, 0.2, 0.2])
+    """
+    values = np.atleast_1d(by_year)
+    return values[np.minimum(np.arange(life_years), len(values) - 1)]
+
+
 def capacity_fee(
     power_mw: np.ndarray,
     energy_mwh: np.ndarray,
@@ -91,7 +103,7 @@ def capacity_fee(
     return per_mw_year * firm_mw + per_mwh_year * energy_mwh
 
 
-def shared_savings(savings: np.ndarray, share: float) -> np.ndarray:
+def shared_savings(savings: np.ndarray, share: float | np.ndarray) -> np.ndarray:
     """The site owner's part of the savings, in currency a year: share × max(savings, 0).
 
     >>> shared_savings(np.array([1000.0, -200.0]), 0.15)

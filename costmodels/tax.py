@@ -1,23 +1,44 @@
 """Depreciation, income tax and VAT. The last axis is the year."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+# The US tax schedules for five-year and seven-year property, under the half-year convention.
+MACRS = {
+    "macrs_5": (0.20, 0.32, 0.192, 0.1152, 0.1152, 0.0576),
+    "macrs_7": (0.1429, 0.2449, 0.1749, 0.1249, 0.0893, 0.0892, 0.0893, 0.0446),
+}
+CREDIT_OFF_COST = 0.5  # The part of an investment credit that may not be depreciated.
+
 
 def book_value(
-    cost: np.ndarray, age_years: np.ndarray, depreciation_years: int, salvage_share: float
+    cost: np.ndarray,
+    age_years: np.ndarray,
+    schedule: int | Sequence[float],
+    salvage_share: float,
+    bonus_share: float = 0.0,
 ) -> np.ndarray:
-    """The value left by straight-line depreciation, in the currency of `cost`.
+    """The value left by depreciation, in the currency of `cost`.
 
-    cost × (1 − (1 − salvage_share) × age_years / depreciation_years)
+    cost × (1 − (1 − salvage_share) × (bonus_share + (1 − bonus_share) × share of the schedule run))
 
-    It is the whole cost at an age of zero or less, and the salvage value once fully depreciated.
+    `schedule` is the years of a straight line, or each year's share. The value is the whole cost at
+    an age of zero or less, and the salvage value once fully depreciated.
 
     >>> book_value(np.array(1000.0), np.array([0, 5, 10, 12]), 10, salvage_share=0.05)
     array([1000.,  525.,   50.,   50.])
+    >>> book_value(np.array(1000.0), np.arange(3), [0.25, 0.75], 0.0, bonus_share=0.5)
+    array([1000.,  375.,    0.])
     """
-    spent = np.clip(age_years, 0, depreciation_years) / depreciation_years
+    if isinstance(schedule, int):
+        spent = np.clip(age_years, 0, schedule) / schedule
+    else:
+        run = np.cumsum([0.0, *schedule])
+        spent = (run / run[-1])[np.clip(age_years, 0, len(schedule))]
+    if bonus_share:
+        spent = bonus_share * (age_years > 0) + (1.0 - bonus_share) * spent
     return cost * (1.0 - (1.0 - salvage_share) * spent)
 
 

@@ -10,7 +10,7 @@ from algorithms.dispatch.inputs import NET
 from costmodels import indicators
 from planner.appraisal import bills
 from planner.appraisal.designs import Designs
-from planner.appraisal.equity import Equity, equity_of
+from planner.appraisal.equity import Equity, equity_of, loan_or_none
 from planner.appraisal.ledger import Ledger, build_ledger
 from planner.appraisal.life import Life, run_life, stores_of
 from planner.appraisal.station import Station
@@ -43,10 +43,14 @@ class Appraisal:
         return self.ledger.investment
 
     @cached_property
+    def owners_view(self) -> Equity:
+        """With no loan, the equity pays for everything."""
+        return equity_of(self.station.spec, self.ledger, loan_or_none(self.station.spec))
+
+    @property
     def equity(self) -> Equity | None:
         """The view with the case's loan, if it has one."""
-        spec = self.station.spec
-        return equity_of(spec, self.ledger, spec.loan) if spec.loan else None
+        return self.owners_view if self.station.spec.loan else None
 
     @property
     def payback_years(self) -> np.ndarray:

@@ -36,6 +36,12 @@ def cell_price_factors(spec: StationSpec) -> np.ndarray:
     return cost_factor(spec.learning, delay + np.concatenate([[0], later]))
 
 
+def equipment_cost(spec: StationSpec, designs: Designs) -> np.ndarray:
+    """What a cost's `share` is of. It stays as quoted, since only cells get cheaper."""
+    prices = spec.costs.equipment
+    return prices.per_mwh * designs.energy_mwh + (prices.fixed + prices.per_mw * designs.power_mw)
+
+
 def quoted_costs(
     spec: StationSpec, designs: Designs, life: CellHistory
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
@@ -48,7 +54,7 @@ def quoted_costs(
     factor = cell_price_factors(spec)
     cells = costs.equipment.per_mwh * energy_mwh * factor[0]
     plant = costs.equipment.fixed + costs.equipment.per_mw * power_mw
-    equipment = costs.equipment.per_mwh * energy_mwh + plant  # As quoted: only cells get cheaper.
+    equipment = equipment_cost(spec, designs)
 
     def amount(line: Cost) -> np.ndarray:
         return investment.line_cost(line, power_mw, energy_mwh, equipment)

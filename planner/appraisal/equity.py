@@ -42,12 +42,17 @@ class Equity:
         return np.fmin.reduce(financing.cover(self.available - spent, self.debt_service), axis=1)
 
 
+def loan_or_none(spec: StationSpec) -> Loan:
+    """The case's loan, or one of nothing."""
+    return spec.loan or Loan(share=0.0, rate=0.0, years=spec.finance.life_years)
+
+
 def equity_of(spec: StationSpec, ledger: Ledger, loan: Loan) -> Equity:
     finance, result = spec.finance, ledger.operating_result
     drawn = np.zeros_like(result)
-    drawn[:, 0] = loan.share * ledger.investment
+    drawn[:, : ledger.start] = loan.share * ledger.spent
     schedule = financing.loan_schedule(
-        drawn[:, 0],
+        drawn.sum(axis=1),
         loan.rate,
         loan.years,
         finance.life_years,
@@ -55,6 +60,7 @@ def equity_of(spec: StationSpec, ledger: Ledger, loan: Loan) -> Equity:
         grace_years=loan.grace_years,
         construction_years=finance.construction_years,
         capitalise=loan.capitalise_interest,
+        drawings=finance.spending_by_t,
     )
     # Interest during construction is part of what the station cost, and is depreciated with it.
     operating = np.arange(result.shape[1]) > finance.construction_years
@@ -70,6 +76,8 @@ def equity_of(spec: StationSpec, ledger: Ledger, loan: Loan) -> Equity:
         "principal": 0.0 - schedule.principal,
         "income_tax": 0.0 - tax.due,
     }
+    if "tax_credit" in ledger.lines:
+        lines["tax_credit"] = ledger.lines["tax_credit"]
     service = deducted + schedule.principal
     stake = -np.sum(list(lines.values()), axis=0)[:, ~operating].sum(axis=1)
     return Equity(schedule, during, deducted, tax, lines, result - tax.due, service, stake)

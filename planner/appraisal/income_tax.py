@@ -1,6 +1,6 @@
 """A batch's depreciation and income tax, by [design, t]."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ NO_TAX = Tax(income_rate=0.0)
 class Asset(NamedTuple):
     """Bought and retired at the end of these operating years; the investment is bought in 0."""
 
-    cost: np.ndarray
+    cost: np.ndarray  # The depreciable cost.
     bought: int
     retired: np.ndarray
 
@@ -29,21 +29,39 @@ class IncomeTax:
     disposals: np.ndarray  # Scrap less the book value retired, where the case taxes that.
     profit: np.ndarray
     losses: rules.Losses
+    taxable: np.ndarray  # Negative where a loss is offset against other profits.
     rate: np.ndarray  # By t alone.
-
-    @property
-    def taxable(self) -> np.ndarray:
-        return np.maximum(self.profit, 0.0) - self.losses.used
 
     @property
     def due(self) -> np.ndarray:
         return self.rate * self.taxable
 
 
+def depreciable_share(tax: Tax) -> float:
+    """Of the investment, once its credit is allowed for."""
+    return 1.0 - rules.CREDIT_OFF_COST * tax.credit_share
+
+
+def schedule_of(tax: Tax, finance: Finance) -> int | Sequence[float]:
+    """Each year's share of the depreciation, or the years of a straight line."""
+    if isinstance(tax.schedule, str):
+        return rules.MACRS[tax.schedule]
+    return tax.schedule or tax.depreciation_years or finance.life_years
+
+
+def book_value(tax: Tax, finance: Finance, asset: Asset, age_years: np.ndarray) -> np.ndarray:
+    """By [design, age]. The bonus is the investment's alone."""
+    schedule, bonus_share = schedule_of(tax, finance), tax.bonus_share * (asset.bought == 0)
+    return rules.book_value(
+        asset.cost[:, None], age_years, schedule, tax.salvage_share, bonus_share
+    )
+
+
 def assets_of(
-    first: Mapping[str, np.ndarray], later: Mapping[str, np.ndarray], life: Life
+    tax: Tax, first: Mapping[str, np.ndarray], later: Mapping[str, np.ndarray], life: Life
 ) -> Iterator[Asset]:
     """The investment but for its cells, and then each batch of cells that any design buys."""
+    first = {name: cost * depreciable_share(tax) for name, cost in first.items()}
     batches, retired = cell_batches(first, later), replacement.retirement_years(life.replaced)
     rest = np.sum([cost for name, cost in first.items() if name != "cells"], axis=0)
     yield Asset(rest, 0, retired[:, -1])
@@ -57,8 +75,7 @@ def write_down(tax: Tax, finance: Finance, asset: Asset) -> tuple[np.ndarray, np
     year = np.arange(-finance.construction_years, finance.life_years + 1)
     retired = asset.retired[:, None]
     age = (np.minimum(year, retired) if tax.include_disposals else year) - asset.bought
-    period = tax.depreciation_years or finance.life_years
-    book = rules.book_value(asset.cost[:, None], age, period, tax.salvage_share)
+    book = book_value(tax, finance, asset, age)
     charge = 0.0 - np.diff(book, axis=1, prepend=book[:, :1])
     return charge, book * ((year == retired) & tax.include_disposals)
 
@@ -74,5 +91,9 @@ def income_tax(
     rate[1 + finance.construction_years :] = rules.rates_by_year(
         tax.income_rate, tax.exempt_years, tax.half_rate_years, finance.life_years
     )
-    losses = rules.carry_losses(profit, tax.loss_carry_years)
-    return IncomeTax(depreciation, disposals, profit, losses, rate)
+    if tax.losses == "offset":
+        losses, taxable = rules.Losses(*np.zeros((3, *profit.shape))), profit
+    else:
+        losses = rules.carry_losses(profit, tax.loss_carry_years)
+        taxable = np.maximum(profit, 0.0) - losses.used
+    return IncomeTax(depreciation, disposals, profit, losses, taxable, rate)

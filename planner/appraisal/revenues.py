@@ -13,7 +13,7 @@ from planner.appraisal.designs import Designs
 from planner.appraisal.life import Life
 from planner.appraisal.site import paid_days
 from planner.appraisal.station import Station
-from planner.case.lines import named
+from planner.case.lines import LINES, named
 from planner.case.station import StationSpec
 
 
@@ -76,25 +76,31 @@ def payments(station: Station, designs: Designs, life: Life) -> dict[str, np.nda
     ):
         if fee:
             prices = fee.per_mw_year, fee.per_mwh_year, fee.duration_hours
-            amount = share * revenue.capacity_fee(designs.power_mw, designs.energy_mwh, *prices)
-            lines[name] = (amount * designs.built)[:, None] * revenue.in_force(
-                fee.last_year, spec.finance.life_years
-            )
+            tested = getattr(fee, "tested", False)
+            mwh = deliverable_mwh(spec, designs, life) if tested else designs.energy_mwh[:, None]
+            amount = share * revenue.capacity_fee(designs.power_mw[:, None], mwh, *prices)
+            paid_years = revenue.in_force(fee.last_year, spec.finance.life_years)
+            lines[name] = amount * designs.built[:, None] * paid_years
     return lines
 
 
+def deliverable_mwh(spec: StationSpec, designs: Designs, life: Life) -> np.ndarray:
+    """What one full discharge gives the grid, at the start of each year."""
+    usable_mwh = designs.energy_mwh[:, None] * life.health * spec.battery.depth_of_discharge
+    return usable_mwh * np.sqrt(life.round_trip)
+
+
 def bill_savings(lines: Mapping[str, np.ndarray]) -> np.ndarray:
-    return np.sum([lines[name] for name in named(lines, saves_bill=True)], axis=0)
+    return np.sum([lines[name] for name in named(LINES, saves_bill=True) if name in lines], axis=0)
 
 
 def owner_share(spec: StationSpec, booked: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The site owner's line, if there is one. It is taken from booked lines, so it is by t."""
     if not (owner := spec.contracts.site_owner):
         return {}
-    owed = revenue.shared_savings(bill_savings(booked), owner.share)
-    owed[:, -spec.finance.life_years :] *= revenue.in_force(
-        owner.last_year, spec.finance.life_years
-    )
+    years, owed = spec.finance.life_years, bill_savings(booked)
+    shares = revenue.last_holds(owner.share, years) * revenue.in_force(owner.last_year, years)
+    owed[:, -years:] = revenue.shared_savings(owed[:, -years:], shares)
     return {"site_owner_share": 0.0 - owed}
 
 

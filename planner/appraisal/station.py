@@ -10,6 +10,7 @@ from algorithms.dispatch.inputs import Service
 from algorithms.dispatch.regulated import with_regulation
 from algorithms.dispatch.year import Dispatcher
 from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
+from planner.appraisal.own_lines import steering_per_mwh
 from planner.appraisal.site import SiteYear, TariffSite, changes_every_year, kept_days, scales_of
 from planner.appraisal.timeline import Timeline, build_timeline
 from planner.appraisal.windows import derive_windows
@@ -94,12 +95,15 @@ class Station:
         return None
 
     def change_years(self, designs: Designs) -> set[int]:
-        """The operating years in which a new tariff, new windows or another load begin."""
+        """The operating years in which a new tariff, windows, load or subsidy begins."""
         if changes_every_year(self.spec):
             return set(range(1, self.spec.finance.life_years + 1))
         groups = designs.windows.groups if designs.windows else ()
         years = {each.from_year for each in self.timeline.prices} | {g.from_year for g in groups}
-        return {max(year - self.spec.wait_years, 1) for year in years}
+        years = {max(year - self.spec.wait_years, 1) for year in years}
+        if self.spec.dispatch.strategy == "optimal":
+            years |= set((np.flatnonzero(np.diff(steering_per_mwh(self.spec))) + 2).tolist())
+        return years
 
     def dispatcher(self, designs: Designs, year: int) -> Dispatcher:
         return self.operation(designs, year)[0]
@@ -121,7 +125,9 @@ class Station:
                 now.site, service, strategy == "equal_capacity", day_group, spans, windows.shares
             )
         elif strategy == "optimal":
-            dispatcher = Dispatcher.optimal(now.site, service, now.policy, count)
+            cost = now.policy.discharging_cost - float(steering_per_mwh(spec)[year - 1])
+            policy = now.policy._replace(discharging_cost=cost)
+            dispatcher = Dispatcher.optimal(now.site, service, policy, count)
         else:
             cycles = spec.dispatch.cycles_per_day
             dispatcher = Dispatcher.over_whole_days(now.site, service, count, cycles)

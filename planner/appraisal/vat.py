@@ -1,6 +1,6 @@
 """A batch's VAT: taken out of amounts that are quoted with it, and accounted for by [design, t]."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,11 +48,17 @@ def vat_of(
     costs: Mapping[str, np.ndarray],
     income: Mapping[str, np.ndarray],
     purchases: np.ndarray,
+    on_own_lines: Iterable[np.ndarray],
 ) -> Vat:
-    """From amounts without VAT, by [design, t]. `income` is net of the energy purchased."""
+    """From amounts without VAT, by [design, t]. `income` is net of the energy purchased.
+
+    `on_own_lines` is the VAT itself: positive on income, and negative on expenses.
+    """
     bought = purchases - sum(income[name] for name in named(income, vat="input"))
     sold = sum(income[name] for name in named(income, vat="output"))
     sold = sold + purchases - costs["residual_value"]
     on_costs = [rate_on(tax, name) * costs[name] for name in costs if name != "residual_value"]
     output, paid_in = tax.vat_rate * sold, tax.vat_rate * bought + np.sum(on_costs, axis=0)
+    for amount in on_own_lines:
+        output, paid_in = output + np.maximum(amount, 0.0), paid_in - np.minimum(amount, 0.0)
     return Vat(output, paid_in, *vat_account(output - paid_in))

@@ -1,10 +1,11 @@
 """Contracts that share the savings or pay for capacity."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
-from planner.case.fields import Amount, Flag, Positive, Section, Share, Years
+from planner.case.fields import Amount, Flag, Positive, Section, Share, Shares, Years, list_or_value
 from planner.errors import Fault
 
 
@@ -17,12 +18,16 @@ class Contract(Section):
 class SiteOwner(Contract):
     """The site's owner takes a share of each year's saving on the electricity bill."""
 
-    share: Share = Field(description="Share of arbitrage and demand charge saved, less losses.")
+    share: Annotated[
+        Annotated[Share, Tag("<value>")] | Annotated[Shares, Tag("<list>")],
+        Discriminator(list_or_value),
+    ] = Field(
+        description="Share of arbitrage and demand charge saved, less losses; or a list by year "
+        "whose last holds."
+    )
 
 
-class CapacityPayment(Contract):
-    """A yearly fee on the nameplate, fixed in money."""
-
+class CapacityFee(Contract):
     per_mw_year: Amount = Field(0.0, description="For each MW, each year.")
     per_mwh_year: Amount = Field(0.0, description="For each MWh, each year.")
     duration_hours: Positive | None = Field(
@@ -34,7 +39,20 @@ class CapacityPayment(Contract):
             yield Fault("has no price; give per_mw_year or per_mwh_year")
 
 
-class CapacityLease(CapacityPayment):
+class CapacityPayment(CapacityFee):
+    """A yearly fee on the nameplate, fixed in money."""
+
+    tested: Flag = Field(
+        False, description="If so, the energy that it can deliver each year replaces the nameplate."
+    )
+
+    def faults(self) -> Iterator[Fault]:
+        yield from super().faults()
+        if self.tested and not (self.duration_hours or self.given("per_mwh_year")):
+            yield Fault("tested needs it; give the hours that earn the whole fee", "duration_hours")
+
+
+class CapacityLease(CapacityFee):
     """A share of the nameplate is leased out for a yearly fee, fixed in money."""
 
     share: Share = Field(1.0, description="Share of the station that is leased.")

@@ -15,7 +15,7 @@ from planner.case.fields import (
     Section,
     Share,
     Years,
-    shape,
+    list_or_value,
 )
 from planner.errors import Fault
 
@@ -127,7 +127,7 @@ _Exponent = Annotated[float, Field(strict=True, ge=0, le=5)]
 _YearlyGrowth = Annotated[float, Field(strict=True, ge=0, le=3)]
 _Growths = Annotated[
     Annotated[_YearlyGrowth, Tag("<value>")] | Annotated[tuple[_YearlyGrowth, ...], Tag("<list>")],
-    Discriminator(lambda value: "<list>" if shape(value) == "<list>" else "<value>"),
+    Discriminator(list_or_value),
 ]
 
 

@@ -115,6 +115,11 @@ SearchedShare = Annotated[
     Annotated[Share, Tag("<value>")] | Annotated[ShareRange, Tag("<table>")],
     Discriminator(_table_or_value),
 ]
+Shares = Annotated[tuple[Share, ...], Field(min_length=1, max_length=60)]
+
+
+def list_or_value(value: Any) -> str:
+    return "<list>" if shape(value) == "<list>" else "<value>"
 
 
 def price_shape(value: Any) -> str:

@@ -3,12 +3,33 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
-from planner.case.fields import CalendarYear, Flag, Growth, Positive, Rate, Section, Share, Years
+from planner.case.costs import Cost
+from planner.case.fields import (
+    CalendarYear,
+    Flag,
+    Growth,
+    Positive,
+    Rate,
+    Section,
+    Share,
+    Shares,
+    Years,
+    list_or_value,
+)
 from planner.errors import Fault
 
 _YearsOrNone = Annotated[int, Field(strict=True, ge=0, le=60)]
+_Schedule = Annotated[
+    Annotated[Literal["macrs_5", "macrs_7"], Tag("<value>")] | Annotated[Shares, Tag("<list>")],
+    Discriminator(list_or_value),
+]
+
+
+def _whole(shares: tuple[float, ...], key: str, remedy: str = "") -> Iterator[Fault]:
+    if abs(sum(shares) - 1) > 1e-6:
+        yield Fault(f"the shares add up to {sum(shares):.7g}; make them add up to 1{remedy}", key)
 
 
 class Finance(Section):
@@ -25,6 +46,35 @@ class Finance(Section):
     )
 
 
+class StationFinance(Finance):
+    """Money is nominal, and falls at the end of each year."""
+
+    spending: Shares | None = Field(
+        None,
+        description="The share of the investment in each construction year; by default it all "
+        "falls at year 0.",
+    )
+    working_capital: Cost = Field(
+        Cost(), description="Put in by the equity before operation, and returned in the last year."
+    )
+
+    def faults(self) -> Iterator[Fault]:
+        if self.spending is None:
+            return
+        yield from _whole(self.spending, "spending")
+        if len(self.spending) != self.construction_years:
+            yield Fault(
+                f"its length is {len(self.spending)} but finance.construction_years is "
+                f"{self.construction_years}; give one share for each construction year",
+                "spending",
+            )
+
+    @property
+    def spending_by_t(self) -> tuple[float, ...]:
+        """The share of the investment at t = 0, 1, and so on until it is all spent."""
+        return (0.0, *self.spending) if self.spending else (1.0,)
+
+
 class Tax(Section):
     """Income tax and VAT. With this section, NPV and IRR are after tax."""
 
@@ -33,6 +83,20 @@ class Tax(Section):
         None, description="Straight line, for later cells too; by default finance.life_years."
     )
     salvage_share: Share = Field(0.0, description="Share of each cost that is not depreciated.")
+    schedule: _Schedule | None = Field(
+        None, description='"macrs_5", "macrs_7" or shares by year, in place of the straight line.'
+    )
+    bonus_share: Share = Field(
+        0.0, description="Share of the investment written off in the first operating year."
+    )
+    credit_share: Share = Field(
+        0.0,
+        description="A credit on the investment, received in the first operating year. Half of it "
+        "comes off the depreciable cost.",
+    )
+    losses: Literal["carry", "offset"] = Field(
+        "carry", description='"carry" a loss forward, or "offset" it at once against other profits.'
+    )
     loss_carry_years: _YearsOrNone = Field(
         5, description="Years for which a loss is carried forward."
     )
@@ -60,6 +124,8 @@ class Tax(Section):
         )
         if (keys := [key for key in needing if getattr(self, key)]) and not self.given("vat_rate"):
             yield Fault(f"{keys[0]} needs it; give a rate, such as 0.13", "vat_rate")
+        if isinstance(self.schedule, tuple):
+            yield from _whole(self.schedule, "schedule", ", and put any rest in salvage_share")
 
     @property
     def has_vat(self) -> bool:

@@ -1,10 +1,10 @@
 """The one table of ledger lines. The ledger, the reports and the workbook all read it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from planner.text import Text, say
+from planner.text import say
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,8 @@ class Line:
     """
 
     name: str
-    label: Text
-    group: Literal["dispatch", "contract", "benefit", "upkeep", "levy", "capital", "tax"]
+    label: str  # Made with `say`, unless it is the user's own.
+    group: Literal["dispatch", "contract", "benefit", "upkeep", "levy", "capital", "funds", "tax"]
     index: Literal["prices", "costs", "none"]
     vat: Literal["output", "input", "items", "none"]
     saves_bill: bool = False  # It changes the site's bill, so a site owner takes a share of it.
@@ -28,7 +28,7 @@ class Line:
     @property
     def is_operating(self) -> bool:
         """Whether it counts in the operating result."""
-        return self.group not in ("capital", "tax")
+        return self.group not in ("capital", "funds", "tax")
 
     @property
     def is_plant_cost(self) -> bool:
@@ -74,8 +74,10 @@ _TABLE = (
     Line("replacement", say("Cell replacement"), "capital", "none", "items"),
     Line("augmentation", say("Augmentation"), "capital", "none", "items"),
     Line("scrap", say("Residual value less disposal"), "capital", "none", "items", items=_SCRAP),
+    Line("working_capital", say("Working capital"), "funds", "none", "none"),
     Line("vat", say("VAT"), "tax", "none", "none"),
     Line("income_tax", say("Income tax"), "tax", "none", "none"),
+    Line("tax_credit", say("Investment tax credit"), "tax", "none", "none"),
 )
 LINES = {each.name: each for each in _TABLE}
 
@@ -88,6 +90,10 @@ def line_of(name: str) -> Line:
     return row
 
 
-def named(names: Iterable[str], **wanted: Any) -> list[str]:
-    """Those of these lines whose rows have the wanted values, such as `saves_bill=True`."""
-    return [n for n in names if all(getattr(line_of(n), k) == v for k, v in wanted.items())]
+def named(names: Iterable[str], own: Mapping[str, Line] | None = None, **wanted: Any) -> list[str]:
+    """Those of these lines whose rows have the wanted values, such as `saves_bill=True`.
+
+    `own` holds the rows of a case's own lines.
+    """
+    rows = (own[name] if own and name in own else line_of(name) for name in names)
+    return [row.name for row in rows if all(getattr(row, k) == v for k, v in wanted.items())]

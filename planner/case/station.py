@@ -11,7 +11,9 @@ from planner.case.contracts import Contracts
 from planner.case.costs import Ageing, Costs, Failures, Learning, Scrap, Stage
 from planner.case.dispatch import Dispatch, Reserve
 from planner.case.fields import CaseSpec, Range, lowest
-from planner.case.finance import Finance, Limits, Loan, Tax
+from planner.case.finance import Limits, Loan, StationFinance, Tax
+from planner.case.lines import Line
+from planner.case.own_lines import OwnLine, OwnList, name_faults, rows_by_symbol
 from planner.case.regulation import Regulation
 from planner.case.risk import Risks
 from planner.case.search import Search
@@ -55,7 +57,9 @@ class StationSpec(CaseSpec):
     deferral: Deferral | None = None
     avoided: Avoided = Avoided()
     contracts: Contracts = Contracts()
-    finance: Finance
+    income: OwnList = ()
+    expenses: OwnList = ()
+    finance: StationFinance
     tax: Tax | None = None
     loan: Loan | None = None
     limits: Limits = Limits()
@@ -93,6 +97,23 @@ class StationSpec(CaseSpec):
         return {name: plant for name in PLANTS if (plant := getattr(self, name)) is not None}
 
     @property
+    def own_lines(self) -> list[OwnLine]:
+        return [
+            OwnLine(section, number, terms)
+            for section in ("income", "expenses")
+            for number, terms in enumerate(getattr(self, section), 1)
+        ]
+
+    @property
+    def line_rows(self) -> dict[str, Line]:
+        return rows_by_symbol(self.own_lines)
+
+    @property
+    def has_vat(self) -> bool:
+        on_own_lines = any(line.terms.vat_rate for line in self.own_lines)
+        return self.tax is not None and (self.tax.has_vat or on_own_lines)
+
+    @property
     def has_meter_flow(self) -> bool:
         """Whether anything but the store flows through the meter."""
         return self.site.load is not None or bool(self.plants)
@@ -116,6 +137,7 @@ class StationSpec(CaseSpec):
 
     def faults(self) -> Iterator[Fault]:
         yield from self._needs_load()
+        yield from name_faults(self.own_lines)
         life, ageing = self.finance.life_years, self.ageing
         if self.stages and (total := sum(stage.years for stage in self.stages)) != life:
             yield Fault(

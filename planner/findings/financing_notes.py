@@ -12,6 +12,7 @@ from planner.appraisal.income_tax import write_down
 from planner.appraisal.revenues import bill_savings
 from planner.case.finance import Loan, Tax
 from planner.case.station import StationSpec
+from planner.findings.statements import Statements
 from planner.text import Money, say, warn
 
 _NOTICEABLE = 0.5  # Any less would be shown as nothing.
@@ -24,10 +25,17 @@ def terms_notes(spec: StationSpec) -> Iterator[str]:
         yield say("No tax given: every figure is before tax.")
     else:
         yield say("NPV, IRR and payback are after tax, with no loan. LCOS is before tax.")
-        if tax.has_vat and not tax.given("prices_include_vat"):
+        if spec.has_vat and not tax.given("prices_include_vat"):
             yield say("Prices are taken to be without VAT; if not, set tax.prices_include_vat.")
-        if tax.has_vat and not tax.given("costs_include_vat"):
+        if spec.has_vat and not tax.given("costs_include_vat"):
             yield say("Costs are taken to be without VAT; if not, set tax.costs_include_vat.")
+        if tax.losses == "offset":
+            yield say("Tax losses are worth their tax at once; that needs other profits to offset.")
+    if spec.finance.construction_years and not spec.finance.spending:
+        yield say(
+            "The whole investment falls at year 0, before the construction years. For a "
+            "feasibility study's timing, set finance.spending."
+        )
     if lease := terms.capacity_lease:
         if lease.exclusive:
             yield say(
@@ -55,6 +63,14 @@ def financing_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterato
         yield from _loan_notes(spec, spec.loan, appraisal.equity, metrics["equity_irr"])
         yield from _cover_notes(spec, metrics["min_dscr"], metrics["min_dscr_after_renewals"])
     yield from _contract_notes(appraisal)
+    cash = Statements.of(appraisal).column("cash_plan", "cash")
+    if years := _years(cash < -_NOTICEABLE, spec):
+        yield warn(
+            "Cash runs out even if no profit is paid out (operating years: {years}). It takes "
+            "{amount} more of equity or loans, whose interest is not counted.",
+            years=years,
+            amount=Money(-float(cash.min()), spec.currency),
+        )
 
 
 def listed_rates(rates: list[float]) -> str:
@@ -102,7 +118,7 @@ def _tax_notes(appraisal: Appraisal, tax: Tax, metrics: Mapping[str, Any]) -> It
         yield say(
             "The investment includes {amount} of VAT, which is credited against later sales. The "
             "ledger shows VAT on its own line; every other line, and LCOS, is without it.",
-            amount=money(vat.credit[0, 0]),
+            amount=money(vat.credit[0, ledger.start - 1]),
         )
         if (credit := vat.credit[0, -1]) > _NOTICEABLE:
             yield say(
@@ -115,6 +131,7 @@ def _loan_notes(spec: StationSpec, loan: Loan, equity: Equity, irr: float | None
     rates = indicators.internal_rates(cash)
     if equity.stake[0] <= 0:
         yield say("There is no equity IRR: no equity is put in at the start.")
+        yield say("Nor is there a return on equity.")
     elif not rates:
         yield say("There is no equity IRR: no discount rate makes the equity's NPV zero.")
     elif len(rates) > 1:
@@ -133,6 +150,8 @@ def _loan_notes(spec: StationSpec, loan: Loan, equity: Equity, irr: float | None
     if np.isnan(equity.min_dscr[0]):
         yield say("There is no debt-service cover: nothing is borrowed.")
         return
+    if not equity.deducted_interest[0].any():
+        yield say("There is no interest cover: no interest is paid in operation.")
     if loan.years > life:
         yield warn(
             "The loan's {years} years outlast the life of {life}, so the last year repays all "

@@ -44,6 +44,11 @@ class Metrics(TypedDict):
     peak_reduction_mw: float | None
     utilisation: float
     replacement_years: list[int]
+    construction_interest: float
+    total_investment: float
+    return_on_investment: float | None
+    return_on_equity: float | None
+    payback_before_tax_years: float | None
     first_year_bill_before: float
     first_year_bill_after: float
     curtailed_share: NotRequired[float | None]
@@ -55,6 +60,7 @@ class Metrics(TypedDict):
     equity_irr: NotRequired[float | None]
     min_dscr: NotRequired[float | None]
     min_dscr_after_renewals: NotRequired[float | None]
+    min_interest_cover: NotRequired[float | None]
     npv_with_system_benefits: NotRequired[float]
     clock_npv: NotRequired[float]
 

@@ -13,6 +13,7 @@ from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
 from planner.findings.bills import site_metrics
 from planner.findings.keys import Design, Metrics
+from planner.findings.statements import statement_metrics
 from planner.result import plain
 
 
@@ -49,11 +50,12 @@ def irr_of(cash: np.ndarray, discount_rate: float) -> float | None:
 
 def metrics_of(appraisal: Appraisal, row: int = 0) -> Metrics:
     """The indicators of one design; None where one is undefined."""
-    return cast(Metrics, indicators_of(appraisal, row) | plain(dict(site_metrics(appraisal, row))))
+    more = dict(statement_metrics(appraisal, row)) | dict(site_metrics(appraisal, row))
+    return cast(Metrics, indicators_of(appraisal, row) | plain(more))
 
 
 def indicators_of(appraisal: Appraisal, row: int = 0) -> dict[str, Any]:
-    """The metrics that the ledger gives, without those that need the first year run again."""
+    """The metrics that the ledger gives, without those of the statements and the bills."""
     ledger, finance = appraisal.ledger, appraisal.station.spec.finance
     net, rate, sold_mwh = ledger.net[row], finance.discount_rate, ledger.sold_mwh[row]
     plant_costs = ledger.plant_costs[row]

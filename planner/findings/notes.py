@@ -48,7 +48,7 @@ def _absent(spec: StationSpec) -> Iterator[str]:
     if not any(dict(costs.equipment).values()):
         yield warn("No equipment cost given: the station is free, and NPV is overstated.")
     running = {"labour", "auxiliary_energy", "routine_maintenance", "scheduled_maintenance"}
-    if not running & costs.model_fields_set:
+    if not running & costs.model_fields_set and not spec.expenses:
         yield say("No operation or maintenance costs given: NPV is overstated.")
     if not spec.given("failures"):
         yield say("No failures given: they cost nothing.")

@@ -9,8 +9,8 @@ import pandas as pd
 
 from planner.appraisal.appraise import Appraisal, appraise
 from planner.appraisal.designs import Designs
+from planner.appraisal.own_lines import earned_per_mwh
 from planner.appraisal.station import Station
-from planner.case.lines import named
 from planner.case.station import StationSpec
 from planner.findings.metrics import fixed_case, indicators_of
 from planner.text import say
@@ -84,7 +84,9 @@ def _row(appraisal: Appraisal) -> dict[str, Any]:
         1 + appraisal.station.spec.finance.construction_years,
     )
     lines = appraisal.ledger.lines
-    of_store = [name for name in named(lines, group="dispatch") if name != "generation"]
+    of_store = [name for name in appraisal.ledger.named(group="dispatch") if name != "generation"]
     income = sum(float(lines[name][0, first]) for name in of_store)
+    # `optimal` trades these amounts against prices, so they belong in the comparison.
+    income += earned_per_mwh(appraisal.station.spec)[0] * metrics["first_year_discharge_mwh"]
     shown = [name for name in (*_COLUMNS, "clock_npv") if name in metrics]
     return {"first_year_income": income, **{name: metrics[name] for name in shown}}

@@ -70,6 +70,7 @@ _INPUTS = {
     "contracts.capacity_lease.per_mwh_year": _Input("Lease fee, per MWh"),
     "contracts.capacity_lease.share": _Input("Share leased", most=1),
     "tax.income_rate": _Input("Income tax rate"),
+    "tax.credit_share": _Input("Investment tax credit", most=1),
 }
 _COST_LINES = {
     "construction": say("Construction"),
@@ -100,6 +101,26 @@ for _name, _plant in PLANT_LABELS.items():
 _INPUTS = {row.price_key: _Input(row.label) for row in LINES.values() if row.price_key} | _INPUTS
 
 
+_OWN_AMOUNTS = {
+    "fixed": say("fixed"),
+    "per_mw": say("per MW"),
+    "per_mwh": say("per MWh"),
+    "per_mwh_discharged": say("per MWh discharged"),
+    "share": say("share of equipment"),
+}
+
+
+def _own_inputs(spec: StationSpec) -> dict[str, _Input]:
+    return {
+        f"{line.key}.{key}": _Input(
+            say("{line}, {amount}", line=line.terms.name, amount=amount),
+            most=1 if key == "share" else float("inf"),
+        )
+        for line in spec.own_lines
+        for key, amount in _OWN_AMOUNTS.items()
+    }
+
+
 def label_of(key: str) -> str:
     """An input's name in words, or else its key."""
     return found.label if (found := _input(key)) else key
@@ -122,26 +143,28 @@ def tornado(case: Case) -> pd.DataFrame:
             return own, base
 
     rows: list[tuple[Any, ...]] = []
-    for key, own, low, high in _ends(case):
+    for key, label, own, low, high in _ends(case):
         (low, npv_low), (high, npv_high) = end(key, own, low), end(key, own, high)
         swing = max(npv_low, npv_high, base) - min(npv_low, npv_high, base)
         if swing > 1e-12 * abs(base):
-            rows.append((key, label_of(key), low, high, npv_low, npv_high, swing))
+            rows.append((key, label, low, high, npv_low, npv_high, swing))
     rows.sort(key=lambda row: -row[-1])
     # Labels stay objects, so that they keep their templates for translation.
     table = pd.DataFrame(rows, columns=_COLUMNS, dtype=object)
     return table.astype(dict.fromkeys(_COLUMNS[2:], float))
 
 
-def _ends(case: Case) -> Iterator[tuple[str, float, float, float]]:
-    """Each input's key, its own value, and the low and high values to try."""
+def _ends(case: Case) -> Iterator[tuple[str, str, float, float, float]]:
+    """Each input's key, its label, its own value, and the low and high values to try."""
     values = {each.key: each.value for each in assumptions(case.spec)}
     values[SPREAD] = Station.of(case).timeline.spread_per_mwh
-    if not case.spec_as(StationSpec).site.given("load_growth"):
+    spec = case.spec_as(StationSpec)
+    of_own_lines = _own_inputs(spec)
+    if not spec.site.given("load_growth"):
         del values["site.load_growth"]
     for key in _INPUTS | values:
-        own, moves = values.get(key), _input(key)
+        own, moves = values.get(key), of_own_lines.get(key) or _input(key)
         if moves and isinstance(own, float) and (own or moves.step):
             by = moves.step or moves.share * abs(own)
             low, high = own - by, min(own + by, max(moves.most, own))
-            yield key, own, float(f"{low:.12g}"), float(f"{high:.12g}")
+            yield key, moves.label, own, float(f"{low:.12g}"), float(f"{high:.12g}")

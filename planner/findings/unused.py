@@ -63,6 +63,7 @@ def lone_keys(spec: CaseSpec) -> Iterator[str]:
 def unused_keys(spec: StationSpec) -> Iterator[str]:
     yield from lone_keys(spec)
     yield from _beyond_the_life(spec)
+    yield from _replaced_or_untaxed(spec)
     tariff, dispatch = spec.tariff, spec.dispatch
     if not tariff.urdb:
         versions = tariff.versions
@@ -104,7 +105,24 @@ def unused_keys(spec: StationSpec) -> Iterator[str]:
         yield say("The optimal strategy ignores dispatch.seasons.")
 
 
+def _replaced_or_untaxed(spec: StationSpec) -> Iterator[str]:
+    tax = spec.tax
+    if tax is None:
+        taxed = (line for line in spec.own_lines if line.terms.vat_rate)
+        yield from (_no_effect(f"{line.key}.vat_rate", "[tax]") for line in taxed)
+        return
+    for key, other, replaces in (
+        ("depreciation_years", "tax.schedule", tax.schedule),
+        ("loss_carry_years", 'tax.losses = "offset"', tax.losses == "offset"),
+    ):
+        if replaces and tax.given(key):
+            yield say("{other} takes the place of {key}.", key=f"tax.{key}", other=other)
+
+
 def _beyond_the_life(spec: StationSpec) -> Iterator[str]:
+    for line in spec.own_lines:
+        if line.terms.first_year > spec.finance.life_years:
+            yield warn("{name} starts after the life has ended.", name=line.terms.name)
     for name, cost in spec.costs:
         if (every := getattr(cost, "every_years", 1)) > spec.finance.life_years:
             yield warn(

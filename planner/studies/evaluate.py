@@ -21,6 +21,8 @@ from planner.findings.keys import Design, Metrics
 from planner.findings.metrics import design_of, fixed_case, metrics_of
 from planner.findings.notes import case_notes, design_notes
 from planner.findings.rivals import strategy_notes, strategy_table
+from planner.findings.sensitivity import sensitivity_table
+from planner.findings.statements import Statements
 from planner.findings.tornado import tornado
 from planner.result import Result
 from planner.text import say
@@ -80,6 +82,16 @@ class Evaluation(Result):
         return financing_tables(self.appraisal)
 
     @cached_property
+    def statements(self) -> Mapping[str, pd.DataFrame]:
+        """A feasibility study's statements, by name. The loan's is in `financing`."""
+        return Statements.of(self.appraisal).tables()
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        """IRR and NPV as investment, spread, cycles and running costs move by 10% and 20%."""
+        return sensitivity_table(self.appraisal, self.critical_spread)
+
+    @cached_property
     def operations(self) -> pd.DataFrame:
         """Counts of operations by service, over the first year's data."""
         return tables.operations_table(self.appraisal)
@@ -122,7 +134,8 @@ class Evaluation(Result):
         names = ("cashflow", "operation", "dispatch", "stages", "strategies", "surface", "risks")
         named = {name: getattr(self, name) for name in names}
         # Not "operations", which is one letter from another file's name.
-        return {**named, "bills": self.bills, "services": self.operations, **self.financing}
+        named |= {"bills": self.bills, "services": self.operations}
+        return {**named, **self.financing, **self.statements, "sensitivity": self.sensitivity}
 
     def _summary(self) -> Mapping[str, Any]:
         return {

@@ -14,7 +14,7 @@ from planner.reports.render.drawing import render
 from planner.reports.render.files import output_files
 from planner.reports.render.frame import Report, Table
 from planner.reports.station.day import day_chart
-from planner.reports.workbook.build import workbook
+from planner.reports.station.report import station_workbook
 from planner.studies.evaluate import Evaluation
 from planner.text import is_warning
 from planner.web import display, widgets
@@ -89,7 +89,7 @@ def _toolbar(session: Session, run: Run, report: Report) -> None:
         )
         download(session.say("Report"), "report.html", html)
         if isinstance(result, Evaluation):
-            download(session.say("Workbook"), "model.xlsx", lambda: workbook(result, lang))
+            download(session.say("Workbook"), "model.xlsx", lambda: station_workbook(result, lang))
         download(session.say("Case and data"), "case.zip", lambda: zipped(case_files(case)))
         download(session.say("All files"), "files.zip", everything)
         with st.popover(session.say("More")):

@@ -34,6 +34,8 @@ _TITLES = {
     "contracts": say("Contracts"),
     "deferral": say("Grid deferral"),
     "avoided": say("Fuel and emissions avoided"),
+    "income": say("Other income"),
+    "expenses": say("Other expenses"),
     "finance": say("Finance"),
     "tax": say("Tax"),
     "loan": say("Loan"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from planner.case.lines import line_of
+from planner.case.lines import LINES
 from planner.text import say
 
 STRATEGIES = {
@@ -21,8 +21,10 @@ STAGES = {
 
 
 def line_label(name: str) -> str:
-    """A ledger line's English label, which `language.translate` knows."""
-    return say("Net cash flow") if name == "net" else line_of(name).label
+    """A ledger line's label, made with `say`; or the plain name of a user's own line."""
+    if name == "net":
+        return say("Net cash flow")
+    return LINES[name].label if name in LINES else name
 
 
 def label_in(labels: Mapping[str, str], name: str) -> str:

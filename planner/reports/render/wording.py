@@ -19,7 +19,7 @@ from planner.reports.render.language import (
     ten_thousands,
     translate,
 )
-from planner.text import Money, say
+from planner.text import Money, Text, say
 
 
 class ShownUnit(NamedTuple):
@@ -57,7 +57,11 @@ class Wording:
         return translate(text, self.lang)
 
     def line(self, name: str) -> str:
-        return self.label(line_label(name))
+        return self.own_or_ours(line_label(name))
+
+    def own_or_ours(self, text: str) -> str:
+        """A user's own text is never translated."""
+        return self.label(text) if isinstance(text, Text) else text
 
     def stage(self, name: str) -> str:
         return self.label(STAGES[name]) if name in STAGES else name

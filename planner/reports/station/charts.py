@@ -115,7 +115,8 @@ def present_values(result: Evaluation, w: Wording) -> Chart:
         by_line, by_stage = figure.subplots(1, 2, width_ratios=[3, 2])
         stages = result.stages
         stage_names = [legible(w.stage(name), 16) for name in stages["stage"]]
-        _waterfall(by_line, list(map(w.line, lines)), np.array(list(lines.values())), w)
+        line_names = [legible(w.line(name), 32) for name in lines]
+        _waterfall(by_line, line_names, np.array(list(lines.values())), w)
         _waterfall(by_stage, stage_names, stages["present_value"].to_numpy(), w)
 
     bars = 1 + max(len(lines), len(result.stages))

@@ -31,8 +31,10 @@ def _indicators(result: Evaluation, w: Wording) -> _Items:
         yield w.say("NPV if settled by the clock"), w.money(metrics["clock_npv"])
     if "npv_with_system_benefits" in metrics:
         yield w.say("NPV with system benefits"), w.money(metrics["npv_with_system_benefits"])
-    has_vat = result.station.spec.tax and result.station.spec.tax.has_vat
+    has_vat = result.station.spec.has_vat
     label = w.say("Total investment, with VAT") if has_vat else w.say("Total investment")
+    if metrics["total_investment"] != metrics["investment"]:
+        label = w.say("Static investment, with VAT") if has_vat else w.say("Static investment")
     yield label, w.money(metrics["investment"])
     yield w.say("Project IRR"), shown(metrics["irr"], "z.2%")
     if "irr_before_tax" in metrics:

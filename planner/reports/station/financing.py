@@ -1,6 +1,6 @@
 """The tax, VAT, loan and equity accounts, by year."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from planner.reports.render.frame import PERCENT, Table
 from planner.reports.render.labels import label_in, line_label
@@ -44,11 +44,13 @@ _RATIOS = {"tax_rate": PERCENT, "dscr": "z.2f"}
 _RESULTS = ("income_tax", "vat_paid", "dscr", "net")
 
 
-def tables(result: Evaluation, w: Wording) -> Iterator[Table]:
+def tables(result: Evaluation, w: Wording, wanted: Container[str]) -> Iterator[Table]:
     def label(name: str) -> str:
         return w.label(_LINES.get(name) or line_label(name))
 
     for name, table in result.financing.items():
+        if name not in wanted:
+            continue
         if name == "loan":  # It ends with the last payment.
             table = table.iloc[: 1 + max(table.index[table["debt_service"] != 0], default=0)]
         kept = [
@@ -57,7 +59,7 @@ def tables(result: Evaluation, w: Wording) -> Iterator[Table]:
         yield from by_year(
             result,
             w.label(label_in(_TITLES, name)),
-            {label(each): table[each] for each in kept},
+            [(label(each), table[each]) for each in kept],
             w,
             {label(each): spec for each, spec in _RATIOS.items()},
             strong=[n for n, each in enumerate(kept) if each in _RESULTS][-1:],

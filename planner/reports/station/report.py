@@ -7,7 +7,7 @@ from planner.case.writer import case_files
 from planner.reports.render.frame import Block, Part, Report
 from planner.reports.render.language import Language
 from planner.reports.render.wording import Wording, wording
-from planner.reports.station import bills, charts, day, facts, financing, tables
+from planner.reports.station import bills, charts, day, facts, financing, statements, tables
 from planner.reports.station.verdict import verdict
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
@@ -71,8 +71,8 @@ def _parts(result: Evaluation, w: Wording) -> Iterator[Part]:
     yield Part(w.say("What it earns"), list(_money(result, w)))
     if result.station.spec.has_meter_flow:
         yield Part(w.say("The electricity bill"), list(bills.blocks(result, w)))
-    if result.financing:
-        yield Part(w.say("Tax and financing"), list(financing.tables(result, w)))
+    if accounts := result.financing.keys() - {"loan"}:  # That one is among the statements.
+        yield Part(w.say("Tax and financing"), list(financing.tables(result, w, accounts)))
     yield Part(
         w.say("Other ways to run it"),
         list(_other_ways(result, w)),
@@ -81,6 +81,7 @@ def _parts(result: Evaluation, w: Wording) -> Iterator[Part]:
     yield Part(w.say("Why this size"), list(_sizing(result, w)))
     if has_risks:
         yield Part(w.say("Sensitivity"), [tables.risks(result, w)])
+    yield Part(w.say("Appendix: financial statements"), list(statements.blocks(result, w)))
 
 
 def _other_ways(result: Evaluation, w: Wording) -> Iterator[Block]:
@@ -115,11 +116,19 @@ def _running(result: Evaluation, w: Wording) -> Iterator[Block]:
 
 
 def _money(result: Evaluation, w: Wording) -> Iterator[Block]:
-    yield w.say(
-        "Money is nominal. The investment falls at year 0 and all else at the end of its year. "
-        "Each operating year replays the data with that year's faded cells. Payback counts from "
-        "year 0 to the last time that the cumulative cash flow crosses zero."
-    )
+    if result.station.spec.finance.spending:
+        yield w.say(
+            "Money is nominal, and falls at the end of its year; year 0 is the start of "
+            "construction. Each operating year replays the data with that year's faded cells. "
+            "Payback counts from year 0 to the last time that the cumulative cash flow crosses "
+            "zero."
+        )
+    else:
+        yield w.say(
+            "Money is nominal. The investment falls at year 0 and all else at the end of its year. "
+            "Each operating year replays the data with that year's faded cells. Payback counts "
+            "from year 0 to the last time that the cumulative cash flow crosses zero."
+        )
     if any(result.present_values.values()):
         yield charts.present_values(result, w)
     yield from tables.present_values(result, w)
@@ -136,6 +145,11 @@ def _sizing(result: Evaluation, w: Wording) -> Iterator[Block]:
 
 
 def _files(result: Evaluation, lang: Language) -> dict[str, bytes]:
+    return {**case_files(result.case), "model.xlsx": station_workbook(result, lang)}
+
+
+def station_workbook(result: Evaluation, lang: Language = "en") -> bytes:
     from planner.reports.workbook.build import workbook  # Only `--out` needs its library.
 
-    return {**case_files(result.case), "model.xlsx": workbook(result, lang)}
+    w = wording(lang, result.case.spec.currency, result.design["power_mw"])
+    return workbook(result, lang, verdict(result, w))

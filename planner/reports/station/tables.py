@@ -171,20 +171,20 @@ def cash_flow(result: Evaluation, w: Wording) -> Iterator[Table]:
     flows = result.cashflow.drop(columns=["year", "stage"])
     net = flows["net"].to_numpy()
     discounted = net * discount_factors(result.station.spec.finance.discount_rate, len(net))
-    lines = {w.line(name): line for name, line in flows.items() if line.any() or name == "net"}
+    lines = [(w.line(str(n)), line) for n, line in flows.items() if line.any() or n == "net"]
     totals = {
         w.say("Cumulative"): net.cumsum(),
         w.say("Discounted"): discounted,
         w.say("Cumulative discounted"): discounted.cumsum(),
     }
     title, strong = w.say("Project cash flow"), [len(lines) - 1]
-    yield from by_year(result, title, lines | totals, w, strong=strong)
+    yield from by_year(result, title, [*lines, *totals.items()], w, strong=strong)
 
 
 def by_year(
     result: Evaluation,
     title: str,
-    lines: Mapping[str, Any],
+    lines: Sequence[tuple[str, Any]],
     w: Wording,
     ratios: Mapping[str, str] | None = None,
     strong: Sequence[int] = (),
@@ -194,19 +194,21 @@ def by_year(
     `ratios` has the format of each line that is not money. All accounts share one unit.
     """
     ratios, unit = ratios or {}, w.table_money(result.cashflow["net"].cumsum().abs().max())
-    cells = {
-        name: [shown(v, ratios[name]) if name in ratios else unit.number(v) for v in line]
-        for name, line in lines.items()
-    }
+    names = [name for name, _ in lines]
+    cells = [
+        [shown(v, ratios[name]) if name in ratios else unit.number(v) for v in line]
+        for name, line in lines
+    ]
     if delay := result.station.spec.finance.construction_years:
         # Terms, holidays, renewals and notes all count operating years.
-        years = np.arange(len(next(iter(cells.values())))) - delay
-        cells = {w.say("Operating year"): [str(n) if n > 0 else shown(None) for n in years]} | cells
+        years = np.arange(len(cells[0])) - delay
+        names.insert(0, w.say("Operating year"))
+        cells.insert(0, [str(n) if n > 0 else shown(None) for n in years])
         strong = [row + 1 for row in strong]
-    whole = pd.DataFrame(list(cells.values())).rename(columns=str)
+    whole = pd.DataFrame(cells).rename(columns=str)
     across = max(_PAGE_CHARACTERS // (1 + max(7, whole.map(len).max().max())), 1)
     for part in np.array_split(whole.columns, math.ceil(whole.shape[1] / across)):
-        columns = {w.say("Year"): (cells, None), **{year: (whole[year], SIZE) for year in part}}
+        columns = {w.say("Year"): (names, None), **{year: (whole[year], SIZE) for year in part}}
         heading = w.say("{title}, in {unit}", title=title, unit=unit.label)
         yield table(heading, columns, strong_rows=strong)
 

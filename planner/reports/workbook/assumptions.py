@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from planner.case.costs import Cost
 from planner.case.fields import LARGEST
+from planner.case.own_lines import OwnLine
 from planner.case.schema import assumptions
 from planner.case.site import PLANT_LABELS
 from planner.reports.render.assumptions import written
@@ -45,8 +47,8 @@ def write_assumptions(book: Book, model: Model) -> None:
     sheet.title(
         say("Assumptions"),
         say(
-            "Change the yellow cells, here and on the costs sheet, and the whole model follows. "
-            "The design and its operation stay as they were run."
+            "Change the yellow cells, here and on the next two sheets, and the whole model "
+            "follows. The design and its operation stay as they were run."
         ),
     )
     in_force = {each.key: each for each in assumptions(model.spec)}
@@ -72,13 +74,13 @@ def write_assumptions(book: Book, model: Model) -> None:
     title = say("Inputs that need a new run")
     sheet.band(title, say("Value"), None, *about, style="head", right=range(1, 2))
     first = sheet.row
+    by_year = [f"{line.key}.by_year" for line in model.spec.own_lines if line.terms.by_year]
+    by_year += ["contracts.site_owner.share"] + ["finance.spending"] * bool(
+        model.spec.finance.spending
+    )
+    by_year += ["tax.schedule"] * isinstance(model.tax.schedule, tuple)
     for key, other in in_force.items():
-        if key.startswith(_ON_COSTS_SHEET) or key in (
-            "tax",
-            "loan",
-            "format",
-            "kind",
-        ):
+        if key.startswith(_ON_COSTS_SHEET) or key in ("tax", "loan", "format", "kind", *by_year):
             continue  # These are live, or say nothing of the station.
         value, meaning = written(other.value, book.lang), translate(other.description, book.lang)
         sheet.put(0, key, "indent")
@@ -107,13 +109,20 @@ def _write_input(sheet: Sheet, each: Input, source: Text) -> None:
         sheet.hold(sheet.row - 1, 1, 1)
 
 
-def _groups(book: Book, model: Model) -> Iterator[tuple[Text, list[Input]]]:
+def _groups(book: Book, model: Model) -> Iterator[tuple[str, list[Input]]]:
     yield say("Finance"), list(_finance(model))
+    funds = model.spec.finance.working_capital
+    yield (
+        say("Working capital"),
+        list(_amounts(book, funds, "working_capital", "finance.working_capital")),
+    )
     yield say("Income tax"), list(_income_tax(model))
     yield say("VAT"), list(_vat(model))
     yield say("Loan"), list(_loan(model))
     if contracts := list(_contracts(book, model)):
         yield say("Contracts and benefits"), contracts
+    for line in model.spec.own_lines:
+        yield line.terms.name, list(_own_line(book, model, line))
     yield say("Design and life"), list(_design(model))
 
 
@@ -121,6 +130,35 @@ def _of(section: Any, prefix: str, *rows: tuple[str, Text, str, str]) -> Iterato
     """Inputs that are a section's fields as they stand."""
     for name, label, field, kind in rows:
         yield Input(name, label, f"{prefix}.{field}", getattr(section, field), kind)
+
+
+def _amounts(book: Book, cost: Cost, name: str, key: str) -> Iterator[Input]:
+    for field, label, unit in (
+        ("fixed", say("Fixed amount"), ""),
+        ("per_mw", say("Per MW"), "/MW"),
+        ("per_mwh", say("Per MWh"), "/MWh"),
+        ("per_mwh_discharged", say("Per MWh discharged"), "/MWh"),
+    ):
+        if (value := getattr(cost, field, None)) is not None:
+            unit = book.currency_name + unit
+            yield Input(f"{name}_{field}", label, f"{key}.{field}", value, "price", unit)
+    yield Input(f"{name}_share", say("Of equipment"), f"{key}.share", cost.share, "share")
+
+
+def _own_line(book: Book, model: Model, line: OwnLine) -> Iterator[Input]:
+    yield from _amounts(book, line.terms, line.symbol, line.key)
+    timing = [
+        ("first_year", say("First operating year"), "years"),
+        ("last_year", say("Last operating year"), "years"),
+        ("growth", say("Yearly growth"), "growth"),
+    ]
+    rows = [*([] if line.terms.by_year else timing), ("vat_rate", say("VAT rate"), "share")]
+    last_year = line.terms.last_year or model.spec.finance.life_years
+    yield from _of(
+        line.terms.model_copy(update={"last_year": last_year}),
+        line.key,
+        *((f"{line.symbol}_{field}", label, field, kind) for field, label, kind in rows),
+    )
 
 
 def _finance(model: Model) -> Iterator[Input]:
@@ -140,12 +178,17 @@ def _finance(model: Model) -> Iterator[Input]:
 
 
 def _income_tax(model: Model) -> Iterator[Input]:
-    period = model.tax.depreciation_years or model.spec.finance.life_years
+    tax = model.tax
+    period = tax.depreciation_years or model.spec.finance.life_years
+    straight = [("depreciation_years", say("Depreciation period"), "depreciation_years", "years")]
     yield from _of(
-        model.tax.model_copy(update={"depreciation_years": period}),
+        tax.model_copy(update={"depreciation_years": period, "losses": tax.losses == "offset"}),
         "tax",
         ("tax_rate", say("Income tax rate"), "income_rate", "share"),
-        ("depreciation_years", say("Depreciation period"), "depreciation_years", "years"),
+        *([] if tax.schedule else straight),
+        ("bonus_share", say("Share written off in the first year"), "bonus_share", "share"),
+        ("credit_share", say("Investment tax credit"), "credit_share", "share"),
+        ("offset_losses", say("Losses are offset at once"), "losses", "flag"),
         ("salvage_share", say("Share not depreciated"), "salvage_share", "share"),
         ("loss_carry_years", say("Losses carried for"), "loss_carry_years", "years or none"),
         ("exempt_years", say("Holiday: exempt"), "exempt_years", "years or none"),
@@ -187,7 +230,8 @@ def _contracts(book: Book, model: Model) -> Iterator[Input]:
     terms, life, currency = model.spec.contracts, model.spec.finance.life_years, book.currency_name
     if owner := terms.site_owner:
         key, label = "contracts.site_owner", say("Site owner: share of savings")
-        yield Input("owner_share", label, f"{key}.share", owner.share, "share")
+        if not isinstance(owner.share, tuple):
+            yield Input("owner_share", label, f"{key}.share", owner.share, "share")
         label = say("Site owner: last operating year")
         yield Input("owner_last_year", label, f"{key}.last_year", owner.last_year or life, "years")
     for name, of, paid in (
@@ -204,6 +248,7 @@ def _contracts(book: Book, model: Model) -> Iterator[Input]:
             ("duration_hours", say("{of}: duration asked for", of=of), "hours", "h"),
             ("last_year", say("{of}: last operating year", of=of), "years", ""),
             ("share", say("{of}: share leased", of=of), "share", ""),
+            ("tested", say("{of}: on the energy that it can deliver", of=of), "flag", ""),
         ]
         values = dict(paid) | {"last_year": last_year, "duration_hours": paid.duration_hours or 0}
         for field, label, kind, unit in rows:

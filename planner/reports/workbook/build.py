@@ -1,5 +1,7 @@
 """Assemble the workbook."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from planner.reports.render.language import Language
@@ -9,12 +11,19 @@ from planner.reports.workbook.cashflow import write_cash_flow, write_operation
 from planner.reports.workbook.costs import write_costs
 from planner.reports.workbook.financing import write_loan, write_tax
 from planner.reports.workbook.model import Model
+from planner.reports.workbook.own_lines import write_yearly_inputs
+from planner.reports.workbook.statements import write_sensitivity, write_statements
 from planner.reports.workbook.summary import summary_sheet, write_summary
 from planner.reports.workbook.years import YearSheet
 from planner.studies.evaluate import Evaluation
 from planner.text import say
 
 _YEARLY = (
+    (
+        say("Yearly inputs"),
+        say("Shares and factors that differ from year to year."),
+        write_yearly_inputs,
+    ),
     (
         say("Yearly operation"),
         say("What the run found by dispatching and ageing the station. Income is positive."),
@@ -38,7 +47,7 @@ _YEARLY = (
 )
 
 
-def workbook(result: Evaluation, lang: Language = "en") -> bytes:
+def workbook(result: Evaluation, lang: Language = "en", verdict: Sequence[str] = ()) -> bytes:
     """`model.xlsx` for an evaluated design. Every formula stores the appraisal's own value."""
     model = Model.of(result.appraisal)
     book = Book(lang, model.spec.currency)
@@ -47,8 +56,12 @@ def workbook(result: Evaluation, lang: Language = "en") -> bytes:
     write_costs(book, model)
     # Wide enough for the sum of all the money, so that no cell shows ####.
     turnover = sum(np.abs(line).sum() for line in model.appraisal.ledger.lines.values())
+    turnover += 2 * model.appraisal.ledger.purchases.sum()  # The statements show it gross.
     digits = len(f"{turnover / book.money_unit:,.{0 if book.money_unit == 1 else 2}f}")
+    width = max(digits + 2, 12)
     for name, remark, write in _YEARLY:
-        write(YearSheet(book, name, remark, model.spec.finance, max(digits + 2, 12)), model)
-    write_summary(summary, model, result)
+        write(YearSheet(book, name, remark, model.spec.finance, width), model)
+    write_statements(book, model, width)
+    write_sensitivity(book, result)
+    write_summary(summary, model, result, verdict)
     return book.close()

@@ -1,6 +1,7 @@
 """The operation sheet, which holds what the run found, and the project's cash flow."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,31 +9,32 @@ import numpy as np
 from costmodels import indicators, revenue
 from planner.appraisal.costs import RUNNING, cell_price_factors
 from planner.appraisal.ledger import growth_rate
-from planner.case.lines import LINES, Line, named
-from planner.reports.render.labels import line_label
-from planner.reports.render.language import translate
+from planner.appraisal.revenues import deliverable_mwh
+from planner.case.lines import LINES, Line
 from planner.reports.workbook.book import Book
 from planner.reports.workbook.model import Model
+from planner.reports.workbook.own_lines import own_formula, project_amount
 from planner.reports.workbook.years import YearSheet
 from planner.text import say
 
 _INDICES = {"prices": "*{price_index}", "costs": "*{cost_index}", "none": ""}
+_READY = ("vat", "vat_surcharge", "working_capital", "tax_credit")  # Even if the case has none.
 _WITHOUT_VAT = "/(1+vat_rate*prices_include_vat)"
 
 
-def label_of(book: Book, line: str) -> str:
-    return translate(line_label(line), book.lang)
-
-
 def shown_lines(model: Model, **wanted: Any) -> list[str]:
-    """The lines of the cash flow sheet, or those whose rows have the wanted values.
+    """The symbols of the cash flow sheet's lines, or of those whose rows have the wanted values.
 
     A line is left out if it is nil and no input in the workbook can change that.
     """
-    held = {*model.appraisal.ledger.lines, "vat", "vat_surcharge"} - {"replacement"}
+    held = {*model.appraisal.ledger.lines, *_READY} - {"replacement"} | {model.renewal}
     kept = {"arbitrage", "losses", *_own_formulas(model)}
-    names = [n for n in LINES if n in held | {model.renewal} and (n in kept or model.line(n).any())]
-    return named(names, **wanted)
+    return [
+        symbol
+        for symbol, row in model.rows.items()
+        if row.name in held and (symbol in kept or model.line(symbol).any())
+        if all(getattr(row, key) == value for key, value in wanted.items())
+    ]
 
 
 def _run_lines(model: Model) -> list[str]:
@@ -65,6 +67,9 @@ def write_operation(sheet: YearSheet, model: Model) -> None:
     flow("bought_mwh", say("Energy charged"), life.daily["charged_mwh"][0] * days)
     flow("sold_mwh", say("Energy discharged"), life.daily["discharged_mwh"][0] * days)
     flow("new_mwh", say("New cells at the year's end"), model.new_mwh)
+    if spec.contracts.capacity_payment:
+        mwh = deliverable_mwh(spec, model.appraisal.designs, life)[0]
+        state("deliverable_mwh", say("Energy of one full discharge"), mwh, "ratio", "MWh")
     by_t = model.dated(factors[1:], np.nan)
     by_t[0] = factors[0]
     sheet.line("cell_factor", say("Price of cells, of that quoted"), None, by_t, "percent")
@@ -85,7 +90,7 @@ def write_operation(sheet: YearSheet, model: Model) -> None:
         sheet.money(f"run_{name}", label, None, values * factor / index)
 
     for name in _run_lines(model):
-        as_quoted(name, label_of(sheet.book, name), model.line(name), LINES[name])
+        as_quoted(name, LINES[name].label, model.line(name), LINES[name])
     label = say("For reference: all energy purchased")
     as_quoted("purchases", label, ledger.purchases[0], LINES["arbitrage"])
 
@@ -99,16 +104,21 @@ def _own_formulas(model: Model) -> dict[str, Callable[[Book], str]]:
 
     def fee(book: Book, name: str, share: str) -> str:
         hours = f"{name}_duration_hours"
-        firm_mw = f"IF({hours}>0,MIN(power_mw,energy_mwh/{hours}),power_mw)"
-        amount = book.in_money_unit(
-            f"({name}_per_mw_year*{firm_mw}+{name}_per_mwh_year*energy_mwh)"
-        )
+        mwh = "energy_mwh" if share else "IF(payment_tested=1,{deliverable_mwh},energy_mwh)"
+        firm_mw = f"IF({hours}>0,MIN(power_mw,{mwh}/{hours}),power_mw)"
+        amount = book.in_money_unit(f"({name}_per_mw_year*{firm_mw}+{name}_per_mwh_year*{mwh})")
         paid = f"AND(power_mw*energy_mwh>0,{{year}}>0,{{year}}<={name}_last_year)"
         return f"IF({paid},{share}{amount}{_WITHOUT_VAT},0)"
 
-    def owner_share(_: Book) -> str:
+    def owner_share(book: Book) -> str:
         savings = total_of(shown_lines(model, saves_bill=True))
-        return f"IF({{year}}<=owner_last_year,-owner_share*MAX({savings},0),0)"
+        share = "{owner_shares}" if "owner_shares" in book.places else "owner_share"
+        return f"IF({{year}}<=owner_last_year,-{share}*MAX({savings},0),0)"
+
+    def working_capital(book: Book) -> str:
+        put_in = "{year}=0" if model.spec.finance.spending else "{t}=0"
+        amount = project_amount(book, model, "working_capital")
+        return f"IF({put_in},-1,IF({{year}}=life_years,1,0))*{amount}"
 
     def new_cells(book: Book) -> str:
         cells = book.in_money_unit("{new_mwh}*{cells_per_mwh}*{cell_factor}")
@@ -123,11 +133,14 @@ def _own_formulas(model: Model) -> dict[str, Callable[[Book], str]]:
         "operation": lambda _: running("operation"),
         "maintenance": lambda _: running("maintenance"),
         "vat_surcharge": lambda _: "-surcharge_rate*{vat_paid}",
-        "investment": lambda _: "IF({t}=0,-{investment_net},0)",
+        "investment": lambda _: "-{investment_net}*{spending}",
         model.renewal: new_cells,
         "scrap": lambda _: "IF({year}=life_years,SUM({resale:all})-{disposal_net},0)",
         "vat": lambda _: "{vat_output}-{vat_input}-{vat_paid}",
         "income_tax": lambda _: "-{project_tax}",
+        "working_capital": working_capital,
+        "tax_credit": lambda _: "IF({year}=1,credit_share*{investment_net},0)",
+        **{line.symbol: partial(own_formula, model, line) for line in model.spec.own_lines},
     }
 
 
@@ -145,7 +158,7 @@ def write_cash_flow(sheet: YearSheet, model: Model) -> None:
     def lines(*names: str) -> None:
         for name in names:
             formula = own[name](book) if name in own else _from_run(name, LINES[name])
-            sheet.money(name, label_of(book, name), formula, model.line(name))
+            sheet.money(name, model.rows[name].label, formula, model.line(name))
 
     sheet.section(say("Indices"))
     for key, label, name, rate in (
@@ -162,11 +175,11 @@ def write_cash_flow(sheet: YearSheet, model: Model) -> None:
     lines(*operating)
     formula = f"SUM({{{operating[0]}}}:{{{operating[-1]}}})"
     sheet.money("result", say("Operating result"), formula, ledger.operating_result[0], "total")
-    lines(*shown_lines(model, group="capital"), "vat")
+    lines(*shown_lines(model, group="capital"), "working_capital", "vat")
     label = say("Cash flow before income tax")
     sheet.money("before_tax", label, "SUM({result}:{vat})", ledger.before_tax[0], "total")
-    lines("income_tax")
-    sheet.money("net", label_of(book, "net"), "{before_tax}+{income_tax}", net, "total")
+    lines("income_tax", "tax_credit")
+    sheet.money("net", say("Net cash flow"), "SUM({before_tax}:{tax_credit})", net, "total")
     sheet.money("discounted", say("Discounted cash flow"), "{net}*{factor}", net * factors)
     if ledger.system_benefits:
         sheet.section(say("Benefits to the system, not in the NPV"))
@@ -175,13 +188,16 @@ def write_cash_flow(sheet: YearSheet, model: Model) -> None:
     sheet.section(say("Paying back"))
     _payback(sheet, "net", say("Cumulative cash flow"), net)
     _payback(sheet, "discounted", say("Cumulative discounted cash flow"), net * factors)
+    _payback(sheet, "before_tax", say("Cumulative, before income tax"), ledger.before_tax[0])
 
     sheet.section(say("Costs in the levelised cost"))
     costs = shown_lines(model, is_plant_cost=True)
     label = say("Costs other than energy")
     formula = f"-({total_of(costs)})"
     for name in spec.plants:  # The levelised cost is the store's alone.
-        formula += f"-({{t}}=0)*{{{name}_investment_net}}-{{{name}_maintenance_net}}*{{cost_index}}"
+        formula += (
+            f"-{{spending}}*{{{name}_investment_net}}-{{{name}_maintenance_net}}*{{cost_index}}"
+        )
     sheet.money("plant_costs", label, formula, ledger.plant_costs[0])
     formula = _from_run("purchases", LINES["arbitrage"])
     sheet.money("purchases", say("Energy purchased"), formula, ledger.purchases[0])

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from costmodels import investment, replacement, scrap
-from costmodels.tax import book_value
-from planner.appraisal.costs import RUNNING, WORKS, cell_price_factors
-from planner.appraisal.income_tax import Asset
+from costmodels.tax import CREDIT_OFF_COST
+from planner.appraisal.costs import RUNNING, WORKS, equipment_cost
+from planner.appraisal.income_tax import Asset, book_value, depreciable_share
 from planner.appraisal.vat import FREE_OF_VAT, rate_on
 from planner.case.fields import LARGEST
 from planner.case.site import PLANT_LABELS
@@ -29,6 +29,7 @@ ITEMS = {
     **{f"{n}_investment": say("{plant} plant", plant=label) for n, label in PLANT_LABELS.items()},
     **{f"{n}_maintenance": say("{plant} upkeep", plant=label) for n, label in PLANT_LABELS.items()},
 }
+EQUIPMENT = "({cells_quoted}/{cell_factor:first}+{plant_quoted})"  # What a share is of.
 _UNIT_COSTS = ("fixed", "per_mw", "per_mwh", "share")
 _EVERY, _QUOTED, _RATE, _NET, _VAT = range(5, 10)
 
@@ -41,6 +42,26 @@ class Entry(NamedTuple):
     cost: str
     asset: Asset
     resold: bool = True
+
+    @property
+    def depreciable_cost(self) -> str:
+        less_credit = f"*(1-{CREDIT_OFF_COST}*credit_share)" * (self.asset.bought == 0)
+        return f"{{{self.key}_cost}}{less_credit}"
+
+    def for_tax(self, model: Model) -> Asset:
+        share = 1.0 if self.asset.bought else depreciable_share(model.tax)
+        return self.asset._replace(cost=self.asset.cost * share)
+
+
+def depreciated(by_age: str, with_bonus: str | None) -> str:
+    """The share of an asset's depreciable cost that the schedule's years of this age write down.
+
+    `with_bonus` is 1 if those years take in the bonus and 0 if not, or None for later cells.
+    """
+    share = f"SUMIF({{Yearly inputs_year:all}},{by_age},{{schedule:all}})"
+    if with_bonus is not None:
+        share = f"(bonus_share*{with_bonus}+(1-bonus_share)*{share})"
+    return f"(1-salvage_share)*{share}"
 
 
 def register(model: Model) -> list[Entry]:
@@ -155,10 +176,10 @@ def _store_item(sheet: Sheet, model: Model, name: str) -> tuple[str, float]:
     if name == "cells":
         formula += "*{cell_factor:first}"
     if line is not None:
-        formula += f"+{{{name}_share}}*({{cells_quoted}}/{{cell_factor:first}}+{{plant_quoted}})"
+        formula += f"+{{{name}_share}}*{EQUIPMENT}"
     quoted = float(np.sum(model.quoted[name]))
     if name in RUNNING:
-        equipment = model.quoted["cells"] / cell_price_factors(spec)[0] + model.quoted["plant"]
+        equipment = equipment_cost(spec, designs)
         size = designs.power_mw, designs.energy_mwh
         quoted = investment.line_cost(getattr(spec.costs, name), *size, equipment)[0]
     if not designs.built[0]:
@@ -193,12 +214,16 @@ def _write_register(sheet: Sheet, model: Model) -> None:
         right=range(1, 6),
     )
     top, money = sheet.row, book.money_style
-    for key, label, formula, (costs, bought, retired), resold in register(model):
+    for entry in register(model):
+        key, label, formula, (costs, bought, retired), resold = entry
         cost, age = costs / book.money_unit, retired - bought
-        left = book_value(cost, age, tax.depreciation_years or years, tax.salvage_share)[0]
+        left = (
+            book_value(tax, model.spec.finance, entry.for_tax(model), age).item() / book.money_unit
+        )
         resale = scrap.residual_value(cost, age, model.spec.scrap.depreciation_rate)[0]
         paid, held = f"{{{key}_cost}}", f"{{{key}_retired}}-{{{key}_bought}}"
-        kept = f"{paid}*(1-(1-salvage_share)*MIN({held},depreciation_years)/depreciation_years)"
+        spent = depreciated(f'"<="&({held})', None if bought else "1")
+        kept = f"{entry.depreciable_cost}*(1-{spent})"
         sold = Formula(f"{paid}*(1-resale_loss)^({held})", resale)
         sheet.put(0, label, "indent")
         sheet.put(1, Formula(formula, cost[0]), money, f"{key}_cost")

@@ -7,10 +7,11 @@ import numpy as np
 from costmodels import operation
 from planner.appraisal.appraise import Appraisal
 from planner.appraisal.costs import costs_if_built
-from planner.appraisal.equity import Equity
+from planner.appraisal.equity import Equity, loan_or_none
 from planner.appraisal.income_tax import NO_TAX, IncomeTax
 from planner.appraisal.vat import Vat, costs_without_vat
 from planner.case.finance import Loan, Tax
+from planner.case.lines import Line
 from planner.case.station import StationSpec
 
 
@@ -19,6 +20,7 @@ class Model:
     """A case with no tax or no loan gets one of zero, so that a reader can type in a rate."""
 
     spec: StationSpec  # As the case has it.
+    rows: dict[str, Line]  # By the symbols that formulas use.
     tax: Tax
     loan: Loan
     appraisal: Appraisal
@@ -31,8 +33,13 @@ class Model:
     @classmethod
     def of(cls, appraisal: Appraisal) -> "Model":
         spec = appraisal.station.spec
-        tax = spec.tax or NO_TAX
-        loan = spec.loan or Loan(share=0.0, rate=0.0, years=spec.finance.life_years)
+        tax, loan = spec.tax or NO_TAX, loan_or_none(spec)
+        if spec.tax is None:  # The run charged no VAT on the user's lines.
+            untaxed = {
+                name: tuple(line.model_copy(update={"vat_rate": 0.0}) for line in lines)
+                for name, lines in (("income", spec.income), ("expenses", spec.expenses))
+            }
+            spec = spec.model_copy(update=untaxed)
         station = replace(
             appraisal.station, spec=spec.model_copy(update={"tax": tax, "loan": loan})
         )
@@ -43,11 +50,13 @@ class Model:
         first, later = costs_if_built(spec, whole.designs, whole.life)
         quoted = {name: cost[0] for name, cost in (first | later).items()}
         costs = costs_without_vat(tax, quoted)
-        return cls(spec, tax, loan, whole, ledger.tax, vat, whole.equity, quoted, costs)
+        return cls(
+            spec, spec.line_rows, tax, loan, whole, ledger.tax, vat, whole.equity, quoted, costs
+        )
 
-    def line(self, name: str) -> np.ndarray:
+    def line(self, symbol: str) -> np.ndarray:
         """A line of the ledger, or a benefit to the system, by t; zero if there is none."""
-        ledger = self.appraisal.ledger
+        ledger, name = self.appraisal.ledger, self.rows[symbol].name
         lines = {**ledger.lines, **ledger.system_benefits}
         return lines[name][0] if name in lines else np.zeros(ledger.net.shape[1])
 

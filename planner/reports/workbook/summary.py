@@ -1,17 +1,19 @@
 """The first sheet: indicators beside those of the run, present values, checks and notes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner import __version__
 from planner.findings.metrics import indicators_of
+from planner.findings.statements import Statements, statement_metrics
 from planner.reports.render.assumptions import changed_keys
 from planner.reports.render.frame import shown
 from planner.reports.workbook.book import NAVY, Book, Formula, Sheet
-from planner.reports.workbook.cashflow import label_of, shown_lines
+from planner.reports.workbook.cashflow import shown_lines
 from planner.reports.workbook.model import Model
+from planner.result import plain
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import Text, is_warning, say
@@ -33,7 +35,7 @@ def summary_sheet(book: Book) -> Sheet:
     return Sheet(book, say("Indicators"), [50, 20, 20, 22])
 
 
-def write_summary(sheet: Sheet, model: Model, result: Evaluation) -> None:
+def write_summary(sheet: Sheet, model: Model, result: Evaluation, verdict: Sequence[str]) -> None:
     book, design = sheet.book, result.design
     sheet.title(
         model.spec.name,
@@ -44,6 +46,11 @@ def write_summary(sheet: Sheet, model: Model, result: Evaluation) -> None:
             mwh=shown(design["energy_mwh"], ",.7g"),
         ),
     )
+    if verdict:
+        sheet.band(say("The run's verdict"), style="head")
+        for number, sentence in enumerate(verdict):
+            sheet.paragraph(sentence, "" if number else "bold")
+        sheet.row += 1
     headings = say("Indicators"), say("In this workbook"), say("As run"), say("Unit")
     sheet.band(*headings, style="head", right=range(1, 3))
     top = sheet.row
@@ -61,7 +68,7 @@ def write_summary(sheet: Sheet, model: Model, result: Evaluation) -> None:
     _checks(sheet, model)
     _chart(sheet)
     sheet.band(say("Notes on the run"), style="head")
-    for note in result.notes:
+    for note in result.notes_with_spread:
         sheet.paragraph(note, "warning" if is_warning(note) else "")
     sheet.row += 1
     for line in _record(book, result):
@@ -93,7 +100,8 @@ def _discounted(*keys: str) -> str:
 
 
 def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indicator]:
-    metrics: dict[str, Any] = {**indicators_of(model.appraisal), **result.metrics}
+    metrics: dict[str, Any] = indicators_of(model.appraisal)
+    metrics |= plain(dict(statement_metrics(model.appraisal))) | dict(result.metrics)
     per_mwh, years = f"{book.currency_name}/MWh", say("years")
 
     def money(name: str, label: Text, formula: str, metric: str) -> Indicator:
@@ -118,11 +126,16 @@ def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indica
     equity = irr("equity_irr", say("Equity IRR"), "equity_net", "equity_irr")
     stake = 'SUMIF({Loan_year:all},"<=0",{equity_net:all})'
     yield equity._replace(formula=f"IF({stake}<0,{equity.formula},{_NONE})")
-    label, formula = say("Lowest debt-service cover"), "IF(COUNT({dscr:all})>0,MIN({dscr:all}),"
-    yield Indicator("min_dscr", label, f"{formula}{_NONE})", metrics["min_dscr"], "ratio")
+    for key, label in (
+        ("dscr", say("Lowest debt-service cover")),
+        ("interest_cover", say("Least interest cover")),
+    ):
+        formula = f"IF(COUNT({{{key}:all}})>0,MIN({{{key}:all}}),{_NONE})"
+        yield Indicator(f"min_{key}", label, formula, metrics[f"min_{key}"], "ratio")
     for name, label, key in (
         ("payback_years", say("Static payback"), "net"),
         ("discounted_payback_years", say("Discounted payback"), "discounted"),
+        ("payback_before_tax_years", say("Payback before tax"), "before_tax"),
     ):
         formula = f"IF({{{key}_sum:last}}<0,{_NONE},MAX({{{key}_crossing:all}}))"
         yield Indicator(name, label, formula, metrics[name], "ratio", years)
@@ -136,7 +149,29 @@ def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indica
         if book.lang == "zh" and metrics[name] is not None:  # 度电成本 is quoted by the kWh.
             small, unit = name.replace("mwh", "kwh"), f"{book.currency_name}/kWh"
             yield Indicator(small, label, f"{name}/1000", metrics[name] / 1000, "factor", unit)
-    yield money("investment", say("Investment, with any VAT"), "-{net:first}", "investment")
+    formula = "{investment_net}+{investment_vat}"
+    yield money("investment", say("Investment, with any VAT"), formula, "investment")
+    name, formula = "construction_interest", 'SUMIF({Loan_year:all},"<=0",{interest:all})'
+    yield money(name, say("Construction interest"), formula, name)
+    formula = "investment+construction_interest+SUM({project_cash/working_capital:all})"
+    yield money(
+        "total_investment", say("Total investment of the project"), formula, "total_investment"
+    )
+    for name, label, earned, base in (
+        ("return_on_investment", say("Return on investment"), "ebit", "total_investment"),
+        ("return_on_equity", say("Return on equity"), "net_profit", f"(-{stake})"),
+    ):
+        formula = f"IF({base}>0,SUM({{profit/{earned}:all}})/life_years/{base},{_NONE})"
+        yield Indicator(name, label, formula, metrics[name], "percent")
+    found = result.critical_spread
+    for name, label, spread in (
+        ("spread", say("Mean daily spread"), found.spread_per_mwh),
+        ("critical_spread", say("Critical peak-valley spread"), found.critical_per_mwh),
+    ):
+        if book.lang == "zh" and spread:
+            yield Indicator(name, label, "", spread / 1000, "factor", f"{book.currency_name}/kWh")
+        else:
+            yield Indicator(name, label, "", spread, "ratio", per_mwh)
     if "npv_without_storage" in metrics:
         yield money("npv_without_storage", say("NPV without storage"), "", "npv_without_storage")
     if model.spec.has_meter_flow:
@@ -154,7 +189,7 @@ def _present_values(sheet: Sheet, model: Model) -> None:
         cash = appraisal.ledger.net[0] if name == "net" else model.line(name)
         value = appraisal.present_value(cash) / book.money_unit
         edge, formula = ("total", total) if name == "net" else ("", _discounted(name))
-        sheet.put(0, say("Total") if edge else label_of(book, name), edge or "indent")
+        sheet.put(0, say("Total") if edge else model.rows[name].label, edge or "indent")
         sheet.put(1, Formula(formula, value), f"{edge} {book.money_style}", f"pv_{name}")
         sheet.put(2, value, f"{edge} run {book.money_style}")
         sheet.put(3, book.money_name, f"{edge} remark indent")
@@ -180,6 +215,25 @@ def _checks(sheet: Sheet, model: Model) -> None:
     top, repaid = sheet.row, "SUM({principal:all})-SUM({drawn:all})-SUM({capitalised:all})"
     check(say("The present values add up to the NPV"), nil("{pv_net}-project_npv"))
     check(say("The loan is repaid in full"), nil(repaid))
+    check(say("The shares of spending add up to 1"), "ABS(SUM({spending:all})-1)<0.000002")
+    check(say("The schedule writes off no more than the cost"), "SUM({schedule:all})<1.000002")
+    for label, one, other in (
+        (
+            say("The balance sheet balances"),
+            "balance_sheet/total_assets",
+            "balance_sheet/liabilities_and_equity",
+        ),
+        (say("The project's statement agrees with the cash flow"), "project_cash/net", "net"),
+        (say("The equity's statement agrees with its cash flow"), "equity_cash/net", "equity_net"),
+    ):
+        check(label, nil(f"SUMPRODUCT(ABS({{{one}:all}}-{{{other}:all}}))"))
+    check(say("The NPV is above zero"), "project_npv>0", bool(model.appraisal.npv[0] > 0))
+    least = Statements.of(model.appraisal).column("cash_plan", "cash").min()
+    check(
+        say("Cash never runs out"),
+        f"{book.in_currency('MIN({cash_plan/cash:all})')}>=-0.5",
+        least >= -0.5,
+    )
     red = book.file.add_format({"bold": True, "font_color": "#B00020"})
     rule = {"type": "cell", "criteria": "==", "value": f'"{no}"', "format": red}
     sheet.page.conditional_format(top, 1, sheet.row - 1, 1, rule)
@@ -211,11 +265,11 @@ def _chart(sheet: Sheet) -> None:
     bars.add_series(series("net") | {"fill": {"color": "#9DB2D9"}, "gap": 50})
     line.add_series(series("discounted_sum") | {"line": {"color": NAVY, "width": 2}})
     bars.combine(line)
-    plain = {"bold": False, "size": 9}
-    bars.set_x_axis({"name": book.words(say("Year")), "name_font": plain, "label_position": "low"})
+    small = {"bold": False, "size": 9}
+    bars.set_x_axis({"name": book.words(say("Year")), "name_font": small, "label_position": "low"})
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
     # An axis's name that begins with = would be read as a formula, so it points at a cell.
-    unit = {"name": [*cells("net")[:2], 1], "name_font": plain}
+    unit = {"name": [*cells("net")[:2], 1], "name_font": small}
     bars.set_y_axis(unit | {"num_format": "#,##0", "major_gridlines": grid})
     bars.set_legend({"position": "top"})
     bars.set_chartarea({"border": {"none": True}})

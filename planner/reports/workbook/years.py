@@ -78,6 +78,18 @@ class YearSheet(Sheet):
         if not formula:
             self.hold(self.row - 1, _FIRST, _FIRST + self.count - 1)
 
+    def inputs(
+        self, key: str, label: str, values: np.ndarray, style: str = "percent", most: float = 1.0
+    ) -> None:
+        """A row to type into, but for the years that are NaN."""
+        self._register(key)
+        self.put(0, label, "indent")
+        for column, value in enumerate(values, _FIRST):
+            if not np.isnan(value):
+                self.put(column, value, f"{style} input")
+                self.allow(column, 0, most)
+        self.row += 1
+
     def money(
         self,
         key: str,

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -25,6 +26,7 @@ EVERYTHING = {
     "tariff.demand_charge_per_mw_month": 20_000,
     "finance.construction_years": 2,
     "finance.start_year": 2027,
+    "finance.working_capital": {"per_kw": 30, "share": 0.01},
     "deferral.received": True,
     "contracts": {
         "site_owner": {"share": 0.15, "last_year": 7},
@@ -35,6 +37,8 @@ EVERYTHING = {
         "income_rate": 0.25,
         "depreciation_years": 7,
         "salvage_share": 0.05,
+        "credit_share": 0.1,
+        "bonus_share": 0.2,
         "loss_carry_years": 2,
         "exempt_years": 1,
         "half_rate_years": 2,
@@ -74,19 +78,44 @@ PLANTS = (
         },
         "tariff.charging_fee_per_mwh": 12,
         "contracts.site_owner.share": 0.2,
+        "expenses": [{"name": "land", "fixed": 9000, "per_kw": 5}],
         "tax.vat_rate": 0.13,
         "tax.costs_include_vat": True,
     }
 )
+STUDY = EVERYTHING | {
+    "finance.spending": [0.6, 0.4],
+    "tax.schedule": [0.3, 0.25, 0.2, 0.1, 0.1, 0.05],
+    "contracts.site_owner.share": [0.1, 0.2, 0.3],
+    "contracts.capacity_payment.tested": True,
+    "income": [{"name": "=1+1", "per_kwh_discharged": 0.1, "last_year": 3, "vat_rate": 0.06}],
+    "expenses": [
+        {"name": "土地", "fixed": 150_000, "share": 0.002, "growth": 0.03, "first_year": 2},
+        {
+            "name": "interest",
+            "per_kwh": 12,
+            "per_kw": 3,
+            "by_year": [0, 0, 1, 1.5],
+            "vat_rate": 0.09,
+        },
+    ],
+}
+US = LOAN | {
+    "tax": {"income_rate": 0.26, "schedule": "macrs_7", "credit_share": 0.3, "losses": "offset"},
+    "finance": {"life_years": 6, "discount_rate": 0.08, "construction_years": 1, "spending": [1]},
+    "scrap.depreciation_rate": 0.2,
+}
 # For each book: the bundled case or None for the simple one, its keys, and its language.
 BOOKS = {
     "simple": (None, {}, "en"),
     "financed": (None, TAX | LOAN, "en"),
     "everything": ("jiangsu", EVERYTHING, "en"),
     "chinese": ("jiangsu", EVERYTHING, "zh"),
+    "study": ("jiangsu", STUDY, "zh"),
+    "us": (None, US, "en"),
     "augmented": ("jiangsu", AUGMENTED, "en"),
     "retired": ("jiangsu", RETIRED, "en"),
-    "nothing": ("jiangsu", EVERYTHING | {"battery.energy_mwh": 0}, "en"),
+    "nothing": ("jiangsu", STUDY | {"battery.energy_mwh": 0}, "en"),
     "plants": ("solar-factory", PLANTS, "en"),
     "plants_alone": ("solar-factory", PLANTS | {"battery.energy_kwh": 0}, "zh"),
     "all_debt": (None, {"loan": {"share": 1, "rate": 0, "years": 9, "repayment": "annuity"}}, "en"),
@@ -95,6 +124,7 @@ BOOKS = {
 }
 # For each edit: the cells typed into, and the keys that give the product the same values.
 RATES = {"discount_rate": ("finance.discount_rate", 0.05), "tax_rate": ("tax.income_rate", 0.4)}
+AMOUNTS = {"fixed": 80_000, "per_mw": 2000, "per_mwh": 700, "share": 0.003}
 TERMS = {
     "tax_rate": ("tax.income_rate", 0.2),
     "inflation": ("finance.inflation", 0.04),
@@ -116,6 +146,10 @@ TERMS = {
     "grace_years": ("loan.grace_years", 2),
     "capitalise_interest": ("loan.capitalise_interest", False),
     "annuity": ("loan.repayment", "equal_principal"),
+    "bonus_share": ("tax.bonus_share", 0.4),
+    "credit_share": ("tax.credit_share", 0.3),
+    "offset_losses": ("tax.losses", "offset"),
+    **{f"working_capital_{k}": (f"finance.working_capital.{k}", v) for k, v in AMOUNTS.items()},
 }
 CONTRACTS = {
     "owner_share": ("contracts.site_owner.share", 0.3),
@@ -128,6 +162,7 @@ CONTRACTS = {
     "lease_duration_hours": ("contracts.capacity_lease.duration_hours", 5),
     "works_vat_rate": ("tax.works_vat_rate", 0.06),
     "lease_per_mw_year": ("contracts.capacity_lease.per_mw_year", 30_000),
+    "payment_tested": ("contracts.capacity_payment.tested", True),
     "network_cost": ("deferral.cost_per_mw", 900_000),
 }
 COSTS = {
@@ -138,7 +173,24 @@ COSTS = {
     "Costs!F16": ("costs.scheduled_maintenance.every_years", 2),
     "Costs!E18": ("scrap.disposal.share", 0.02),
 }
+OWN = AMOUNTS | {"per_mwh_discharged": 7, "vat_rate": 0.03}
+TIMING = {"first_year": 3, "last_year": 6, "growth": 0.05}
+OWN_LINES = {
+    **{f"income_1_{k}": (f"income[1].{k}", v) for k, v in (OWN | TIMING).items()},
+    **{f"expenses_1_{k}": (f"expenses[1].{k}", v) for k, v in (OWN | TIMING).items()},
+    **{f"expenses_2_{k}": (f"expenses[2].{k}", v) for k, v in OWN.items()},
+}
+BY_YEAR = {
+    "逐年参数!F7": ("finance.spending[1]", 0.25),
+    "逐年参数!G7": ("finance.spending[2]", 0.75),
+    "逐年参数!H8": ("tax.schedule[1]", 0.1),
+    "逐年参数!I8": ("tax.schedule[2]", 0.45),
+    "逐年参数!H9": ("contracts.site_owner.share[1]", 0.5),
+    "逐年参数!I10": ("expenses[2].by_year[2]", 4),
+}
 EDITS = {
+    ("study", "own_lines"): OWN_LINES,
+    ("study", "by_year"): BY_YEAR,
     ("everything", "costs"): COSTS,
     ("augmented", "costs"): COSTS,
     ("plants", "costs"): {
@@ -154,6 +206,9 @@ METRICS = {
     "project_irr": "irr",
     "system_npv": "npv_with_system_benefits",
     **{name: name for name in ("irr_before_tax", "equity_irr", "min_dscr", "investment")},
+    **{name: name for name in ("construction_interest", "total_investment", "min_interest_cover")},
+    **{name: name for name in ("return_on_investment", "return_on_equity")},
+    "payback_before_tax_years": "payback_before_tax_years",
     **{name: name for name in ("payback_years", "discounted_payback_years")},
     **{name: name for name in ("lcos_per_mwh", "lcos_without_energy_per_mwh")},
 }
@@ -197,7 +252,9 @@ def recalculated(written, tmp_path_factory):
     for (name, edit), typed in edits.items():
         book = opened(written[name])
         for cell, (_, value) in typed.items():
-            named(book, cell).value = float(value == "annuity" if cell == "annuity" else value)
+            named(book, cell).value = float(
+                value in ("annuity", "offset") if isinstance(value, str) else value
+            )
         book.save(folder / f"{name}-{edit}.xlsx")  # This drops every stored value.
     stripped = openpyxl.load_workbook(folder / "simple-as_run.xlsx", data_only=True)
     assert named(stripped, "project_npv").value is None
@@ -214,7 +271,8 @@ def about(value):
 def assert_shows(book, metrics, lang):
     for name, metric in METRICS.items():
         if metric in metrics:
-            unit = 1e4 if lang == "zh" and ("npv" in name or name == "investment") else 1
+            is_money = re.search("npv|^(total_)?investment|^construction", name)
+            unit = 1e4 if lang == "zh" and is_money else 1
             expected = "–" if metrics[metric] is None else metrics[metric] / unit
             assert named(book, name).value == about(expected), name
 
@@ -238,7 +296,12 @@ def test_typing_an_input_gives_what_a_new_run_would(name, edit, results, recalcu
     assert name in ("idle", "nothing") or changed.metrics["npv"] != pytest.approx(
         results[name].metrics["npv"]
     )
-    assert_shows(recalculated(name, edit), changed.metrics, BOOKS[name][2])
+    book, unit = recalculated(name, edit), 1e4 if BOOKS[name][2] == "zh" else 1
+    assert_shows(book, changed.metrics, BOOKS[name][2])
+    sheet = book["资产负债表" if unit > 1 else "Balance sheet"]
+    rows = [row[4:] for row in sheet.values if row[0] and row[1] and row[4] is not None][1:]
+    expected = changed.statements["balance_sheet"].drop(columns=["year", "debt_ratio"]) / unit
+    assert np.array(rows) == pytest.approx(expected.to_numpy().T, rel=1e-7, abs=1e-5)
 
 
 def test_the_fullest_cases_use_the_rules_that_they_are_meant_to(results):
@@ -261,6 +324,8 @@ def test_every_live_input_is_typed_into(written):
     cells = {name: named(book, name) for name in book.defined_names}
     live = {name for name, cell in cells.items() if cell.fill.fgColor.rgb == "FFFFF9DB"}
     assert live == {*RATES, *TERMS, *CONTRACTS}
+    own = {name for name in opened(written["study"]).defined_names if re.search(r"_\d_", name)}
+    assert own == set(OWN_LINES)
 
 
 def test_formulas_use_only_functions_that_every_spreadsheet_has(written):
@@ -276,7 +341,10 @@ def test_formulas_use_only_functions_that_every_spreadsheet_has(written):
 @pytest.mark.parametrize("text", ["=1+1", "<r><t>x</t></r>", "{=A1}", 'http://a.example/"&'])
 def test_users_text_stays_text(simple, text):
     stages = [{"name": text, "years": 10}]
-    result = planner.evaluate(simple({"name": text, "currency": text, "stages": stages}))
+    keys = {"name": text, "currency": text, "stages": stages}
+    result = planner.evaluate(
+        simple(keys | {"income": [{"name": text, "fixed": 1, "by_year": [1]}]})
+    )
     book = opened(workbook(result, "en"))
     title = book.worksheets[0]["A1"]
     assert (title.value.strip(), title.data_type, title.hyperlink) == (text, "s", None)

@@ -1,0 +1,99 @@
+"""Ledger lines of the user's own: `[[income]]` and `[[expenses]]`."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from planner.case.costs import Cost
+from planner.case.fields import Amount, Growth, Rate, YearlyFactors, Years
+from planner.case.lines import LINES, Line
+from planner.errors import Fault
+from planner.text import printable
+
+AMOUNTS = ("fixed", "per_mw", "per_mwh", "per_mwh_discharged", "share")
+_OTHER_COLUMNS = ("year", "stage", "net", "Net cash flow")  # Beside the lines in a cash flow.
+
+
+class OwnTerms(Cost):
+    """A ledger line under its own name. The amounts add up, in the first year's money."""
+
+    name: str = Field(min_length=1, max_length=100, description="Shown in every table.")
+    per_mwh_discharged: Amount = Field(
+        0.0, description="For each MWh discharged; it steers `optimal`."
+    )
+    first_year: Years = Field(1, description="Its first operating year, counted from 1.")
+    last_year: Years | None = Field(
+        None, description="Its last operating year, counted from 1; by default the whole life."
+    )
+    growth: Growth = Field(
+        0.0, description="Yearly, from operating year 2, whenever the line starts."
+    )
+    by_year: YearlyFactors | None = Field(
+        None, description="Instead of those three, a factor by operating year; the last holds."
+    )
+    vat_rate: Rate = Field(0.0, description="VAT on this line.")
+
+    def faults(self) -> Iterator[Fault]:
+        if not self.name.strip() or printable(self.name) != self.name or "\n" in self.name:
+            yield Fault("is blank or holds a control character; give one line of text", "name")
+        if not any(map(self.given, AMOUNTS)):
+            yield Fault(f"has no amount; give any of {', '.join(AMOUNTS)}")
+        if self.last_year is not None and self.last_year < self.first_year:
+            problem = f"{self.last_year} is before first_year, {self.first_year}; correct either"
+            yield Fault(problem, "last_year")
+        if self.by_year and (self.first_year > 1 or self.last_year or self.growth):
+            yield Fault("replaces first_year, last_year and growth; give it or them", "by_year")
+
+
+OwnList = Annotated[tuple[OwnTerms, ...], Field(max_length=50)]
+
+
+class OwnLine(NamedTuple):
+    section: str
+    number: int
+    terms: OwnTerms
+
+    @property
+    def key(self) -> str:
+        return f"{self.section}[{self.number}]"
+
+    @property
+    def symbol(self) -> str:
+        """What formulas call it, since its name may be any text."""
+        return f"{self.section}_{self.number}"
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.section == "income" else -1
+
+    @property
+    def row(self) -> Line:
+        name = self.terms.name
+        return Line(name, name, "contract" if self.sign > 0 else "upkeep", "none", "items")
+
+
+def rows_by_symbol(lines: Iterable[OwnLine]) -> dict[str, Line]:
+    """The table of lines with a case's own: income before upkeep, and expenses after it."""
+    rows = list(LINES.items())
+    for line in lines:
+        before = "upkeep" if line.sign > 0 else "levy"
+        place = next(n for n, (_, row) in enumerate(rows) if row.group == before)
+        rows.insert(place, (line.symbol, line.row))
+    return dict(rows)
+
+
+def name_faults(lines: Iterable[OwnLine]) -> Iterator[Fault]:
+    """Names that a reader could not tell from another line's."""
+    own = (*LINES, *(row.label for row in LINES.values()), *_OTHER_COLUMNS)
+    taken = dict.fromkeys(map(_folded, own), "a line or column of the ledger")
+    for line in lines:
+        name = line.terms.name
+        if holder := taken.get(_folded(name)):
+            yield Fault(f'"{name}" is the name of {holder}; choose another', f"{line.key}.name")
+        taken.setdefault(_folded(name), line.key)
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
