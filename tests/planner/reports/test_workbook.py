@@ -197,7 +197,7 @@ EDITS = {
         "Costs!C11": ("solar.investment.per_mw", 2_500_000),
         "Costs!B20": ("wind.maintenance.fixed", 9000),
     },
-    **{(name, "rates"): RATES for name in BOOKS},
+    **{(name, "rates"): RATES for name in ("simple", "study", "us", "plants_alone", "losing")},
     ("simple", "terms"): TERMS,
     ("chinese", "terms"): TERMS | CONTRACTS,
 }
@@ -293,9 +293,7 @@ def test_every_formula_recalculates_to_its_stored_value(name, written, recalcula
 @pytest.mark.parametrize(("name", "edit"), EDITS)
 def test_typing_an_input_gives_what_a_new_run_would(name, edit, results, recalculated):
     changed = planner.evaluate(results[name].case.with_values(dict(EDITS[name, edit].values())))
-    assert name in ("idle", "nothing") or changed.metrics["npv"] != pytest.approx(
-        results[name].metrics["npv"]
-    )
+    assert changed.metrics["npv"] != pytest.approx(results[name].metrics["npv"])
     book, unit = recalculated(name, edit), 1e4 if BOOKS[name][2] == "zh" else 1
     assert_shows(book, changed.metrics, BOOKS[name][2])
     sheet = book["资产负债表" if unit > 1 else "Balance sheet"]
