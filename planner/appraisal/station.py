@@ -119,6 +119,7 @@ class Station:
         groups = self._day_groups(windows.groups, dated) if windows else None
         tariff, day_group = self._site(dated, groups)
         now = tariff.scaled(scales_of(spec, designs.values, year))
+        policy = None
         if windows:
             spans = windows.minutes // self.timeline.step_minutes
             dispatcher = Dispatcher.in_spans(
@@ -132,7 +133,6 @@ class Station:
             cycles = spec.dispatch.cycles_per_day
             dispatcher = Dispatcher.over_whole_days(now.site, service, count, cycles)
         if tariff.regulation:
-            policy = now.policy if strategy == "optimal" else None
             dispatcher = with_regulation(dispatcher, tariff.regulation, policy)
         return dispatcher, tariff, now
 
