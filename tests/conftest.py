@@ -69,6 +69,12 @@ def simple(simple_file):
     return lambda overrides=None: planner.load_case(path, overrides)
 
 
+@pytest.fixture
+def in_2026(monkeypatch):
+    """Advice on the start year depends on the present."""
+    monkeypatch.setattr("planner.studies.critical.waiting.this_year", lambda: 2026)
+
+
 @pytest.fixture(scope="session")
 def run_planner():
     """Run the command in a new process. With --json, the result has its document as `json`."""

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.case.conflicts import check_set, check_varied
 from planner.case.loader import Case
 from planner.case.units import canonical, rescale
 from planner.case.values import value_in_force
@@ -67,6 +68,7 @@ def axes_of(case: Case, vary: Vary, most_points: int = MAX_POINTS) -> tuple[Axis
         raise InputError(faults)
     if len({axis.key for axis in axes}) < len(axes):
         raise InputError(Fault("is varied twice; name two different keys", axes[0].key))
+    check_varied(case, [axis.key for axis in axes])
     if (points := math.prod(len(axis.values) for axis in axes)) > most_points:
         raise InputError(f"the grid has {points:,} points; lower COUNT to keep to {most_points:,}")
     _check_edge(case, axes)
@@ -109,7 +111,7 @@ def _check_edge(case: Case, axes: Sequence[Axis]) -> None:
     for point in each_point(axes):
         if len(axes) == 1 or any(point[a.key] in (a.values[0], a.values[-1]) for a in axes):
             try:
-                case_at(case, point)
+                check_set(case_at(case, point), point)
             except InputError as error:
                 first_faults = {fault.key: fault for fault in error.faults} | first_faults
     if first_faults:

@@ -13,6 +13,7 @@ from planner.readers.reference import Data, FileRef, SeriesRef
 
 FORMAT = 1
 LARGEST = 1e15  # Far beyond any real input, and far below overflow.
+MOST_FACTOR = 10
 
 # Strict, so that true is never taken for 1 nor "5" for 5.
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
@@ -28,7 +29,7 @@ CalendarYear = Annotated[int, Field(strict=True, ge=1950, le=2200)]
 Month = Annotated[int, Field(strict=True, ge=1, le=12)]
 Flag = Annotated[bool, Field(strict=True)]
 YearlyFactors = Annotated[
-    tuple[Annotated[float, Field(strict=True, ge=0, le=10)], ...],
+    tuple[Annotated[float, Field(strict=True, ge=0, le=MOST_FACTOR)], ...],
     Field(min_length=1, max_length=60),
 ]
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from planner.case.conflicts import check_set
 from planner.case.document import read_document
 from planner.case.faults import explain, unknown_removals
 from planner.case.fields import FORMAT, CaseSpec
@@ -79,7 +80,9 @@ def load_case(
 
     `overrides` maps dotted keys to values, as `--set` does; None removes a key.
     """
-    return open_case(path_or_name, overrides or {}, confined=False)
+    case = open_case(path_or_name, overrides or {}, confined=False)
+    check_set(case, overrides or ())
+    return case
 
 
 def open_case(

@@ -14,9 +14,10 @@ from pydantic import (
     model_serializer,
 )
 
-from planner.case.fields import Amount, Number, Section
+from planner.case.fields import Amount, Number, Section, Share
 from planner.errors import Fault
 
+SPREAD_BY_YEAR = "tariff.spread_by_year"
 _CHANGE = re.compile(r"([+\-−±])\s*(\d+(?:\.\d+)?)\s*%")
 # For each distribution, the keys that it needs and those that it may have.
 _KEYS = {
@@ -26,6 +27,7 @@ _KEYS = {
     "normal": (("sd",), ("mean", "min", "max")),
     "lognormal": (("sd",), ("mean", "min", "max")),
     "discrete": (("values",), ("weights",)),
+    "walk": (("sd",), ("persistence",)),
 }
 
 
@@ -57,8 +59,11 @@ class Distribution(Section):
     A signed percentage in quotes, such as "-20%", is a change of the case's own value.
     """
 
-    distribution: Literal["uniform", "triangular", "pert", "normal", "lognormal", "discrete"] = (
-        Field(description="uniform, triangular, pert, normal, lognormal or discrete.")
+    distribution: Literal[
+        "uniform", "triangular", "pert", "normal", "lognormal", "discrete", "walk"
+    ] = Field(
+        description="uniform, triangular, pert, normal, lognormal or discrete; or walk, for "
+        "tariff.spread_by_year."
     )
     min: Level | None = Field(None, description="Lowest value; it cuts a normal or lognormal.")
     max: Level | None = Field(None, description="Highest value; likewise.")
@@ -77,6 +82,16 @@ class Distribution(Section):
     weights: tuple[Amount, ...] | None = Field(
         None, description="Their relative chances; by default equal."
     )
+
+    persistence: Share | None = Field(
+        None, description="Share of a walk's departure that lasts to the next year; by default 1."
+    )
+
+    @property
+    def is_a_change(self) -> bool:
+        """Whether it is given wholly in per cent of the case's own value."""
+        stated = (self.min, self.max, self.mode, self.mean, self.sd, *(self.values or ()))
+        return not any(isinstance(each, float) for each in stated)
 
     @model_serializer(mode="wrap")
     def _as_given(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -98,6 +113,16 @@ class Distribution(Section):
         weights, values = self.weights, self.values
         if weights is not None and values and (len(weights) != len(values) or not any(weights)):
             yield Fault(f"give {len(values)} weights, one for each value, not all zero", "weights")
+
+
+class Correlation(Section):
+    """Two inputs of [risk] that move together, or against each other."""
+
+    first: str = Field(min_length=1, description="The dotted key of one uncertain input.")
+    second: str = Field(min_length=1, description="The dotted key of the other.")
+    rank: Annotated[float, Field(strict=True, ge=-1, le=1)] = Field(
+        description="Their rank correlation (Spearman's)."
+    )
 
 
 def _by_dotted_key(section: Any) -> Any:

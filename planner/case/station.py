@@ -15,7 +15,7 @@ from planner.case.finance import Limits, Loan, StationFinance, Tax
 from planner.case.lines import Line
 from planner.case.own_lines import OwnLine, OwnList, name_faults, rows_by_symbol
 from planner.case.regulation import Regulation
-from planner.case.risk import Risks
+from planner.case.risk import Correlation, Risks
 from planner.case.search import Search
 from planner.case.site import PLANTS, Plant, Site
 from planner.case.tariff import Tariff
@@ -65,6 +65,7 @@ class StationSpec(CaseSpec):
     limits: Limits = Limits()
     search: Search = Search()
     risk: Risks = Field({}, description="The distribution of each uncertain input, by dotted key.")
+    correlations: tuple[Correlation, ...] = ()
 
     _wait_years: int = PrivateAttr(0)
 

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.appraisal.appraise import Appraisal, appraised
+from planner.appraisal.limits import EASED_BY_INCOME, ROUNDING, excesses
 from planner.appraisal.station import Station
+from planner.case.conflicts import SPREAD
 from planner.case.loader import Case
 from planner.findings.roots import Curve
 from planner.text import Money, say, warn
 
-SPREAD = "tariff.spread_per_mwh"
 _WIDEST = 1000  # Times the tariff's own spread or its highest price.
+_NEARBY = 1.001
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,24 @@ def margin(appraisal: Appraisal) -> np.ndarray:
     return np.where(
         appraisal.designs.builds_anything, appraisal.npv / np.maximum(appraisal.investment, 1), -1
     )
+
+
+def npv_margin(case: Case, within_limits: bool = False) -> float:
+    """The `margin` of the case's design. Within limits, it is below zero if it breaks one."""
+    appraisal = appraised(case)
+    room = [
+        -float(excess[0])
+        for key, excess in (excesses(appraisal) if within_limits else {}).items()
+        if key in EASED_BY_INCOME or excess[0] > ROUNDING
+    ]
+    return min([float(margin(appraisal)[0]), *room])
+
+
+def binding_limits(case: Case) -> list[str]:
+    """The limits that the case's design just keeps to, with an NPV above zero."""
+    appraisal = appraised(case)
+    binding = [key for key, excess in excesses(appraisal).items() if abs(excess[0]) < 1e-5]
+    return binding if margin(appraisal)[0] > 1e-6 else []
 
 
 def widest_spread(case: Case) -> float:
@@ -57,7 +77,7 @@ def critical_spread(case: Case) -> CriticalSpread:
         return float(margin(appraisal)[0])
 
     curve = Curve(margin_at)
-    bracket = spread_bracket(curve, today, widest)
+    bracket = _bracket(curve, today, widest)
     if not any(npv.values()):
         note = say("There is no critical spread: the design costs and earns nothing.")
         return CriticalSpread(today, None, note)
@@ -91,7 +111,17 @@ def critical_spread(case: Case) -> CriticalSpread:
     return CriticalSpread(today, found.at, note)
 
 
-def spread_bracket(curve: Curve, start: float, widest: float) -> tuple[float, float] | None:
+def paying_spread(curve: Curve, start: float, widest: float) -> float | None:
+    """Where paying begins, from `start`: 0 if it needs no spread, and None if none will do."""
+    # A long first step could pass over a short stretch that pays.
+    if not curve.pays(start) and curve.pays(start * _NEARBY):
+        return curve.crossing(start, start * _NEARBY).at
+    if bracket := _bracket(curve, start, widest):
+        return curve.crossing(*bracket).at
+    return 0.0 if curve.pays(start) else None
+
+
+def _bracket(curve: Curve, start: float, widest: float) -> tuple[float, float] | None:
     """The first step from `start` over which paying begins: down if it pays there, else up."""
     if curve.pays(start):
         high = start

@@ -1,11 +1,14 @@
 """A case's numeric inputs, by dotted key: their values, and how far they can move."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from planner.appraisal.station import Station
 from planner.case.fields import Range
 from planner.case.loader import Case
 from planner.case.overrides import split_key
+from planner.case.station import StationSpec
 from planner.case.units import canonical, rescale
 from planner.case.values import value_in_force
 from planner.errors import Fault, InputError
@@ -30,10 +33,28 @@ def own_value(case: Case, key: str) -> float | None:
     return value
 
 
+def moved(case: Case, values: Mapping[str, Any]) -> Case:
+    """The case with these values. Another life cuts the stages short, or lengthens the last."""
+    life = next((v for k, v in values.items() if in_megawatt_keys(k) == "finance.life_years"), None)
+    if not isinstance(life, int) or life < 1:
+        return case.with_values(values)
+    spec, follow = case.spec_as(StationSpec), dict[str, int | None]()
+    begins, ends = spec.finance.life_years, life
+    for number, stage in reversed(list(enumerate(spec.stages, 1))):
+        begins -= stage.years
+        if begins < ends:
+            follow[f"stages.{number}.years"] = ends - begins
+            break
+        follow[f"stages.{number}"] = None
+    if spec.deferral and values.get("deferral.years", spec.deferral.years) > life:
+        follow["deferral.years"] = life
+    return case.with_values({**values, **follow})
+
+
 def refusal(case: Case, key: str, value: float) -> InputError | None:
     """Why the case cannot take this value, if it cannot."""
     try:
-        Station.of(case.with_values({key: value}))
+        Station.of(moved(case, {key: value}))
     except InputError as error:
         return error
     return None

@@ -30,7 +30,7 @@ class _Input(NamedTuple):
 
 
 _INPUTS = {
-    SPREAD: _Input("Peak-valley spread"),
+    SPREAD: _Input("Daily spread"),
     "costs.equipment.per_mwh": _Input("Cell price"),
     "costs.equipment.per_mw": _Input("Power equipment price"),
     "costs.equipment.fixed": _Input("Fixed equipment cost"),

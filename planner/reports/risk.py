@@ -21,7 +21,7 @@ from planner.reports.render.frame import (
 )
 from planner.reports.render.language import Language
 from planner.reports.render.wording import Wording, builds_anything, in_unit, size, table, wording
-from planner.studies.risk.study import Risk
+from planner.studies.risk.study import Outcomes, Risk
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,11 +32,12 @@ _LEVELS = ("p10", "p50", "p90")
 
 def risk_report(result: Risk, lang: Language = "en") -> Report:
     w = wording(lang, result.case.spec.currency, result.design["power_mw"])
+    title = w.say("Monte Carlo on example ranges") if result.example else w.say("Monte Carlo")
     parts = [
-        Part(w.say("Monte Carlo"), list(_monte_carlo(result, w))),
+        Part(title, list(_monte_carlo(result, w))),
         Part(w.say("One input at a time"), list(_one_at_a_time(result, w))),
     ]
-    if not len(result.samples):
+    if result.example:
         parts.append(Part(w.say("A [risk] section to start from"), list(_template(result, w))))
     return Report(
         title=result.case.spec.name,
@@ -72,6 +73,15 @@ def _verdict(result: Risk, w: Wording) -> Iterator[str]:
             high=w.money(npv["p90"]),
             worst=w.money(npv["worst_5_percent_mean"]),
         )
+    if example := result.example:
+        yield w.say(
+            "As an example only, since the case has no [risk] section: on conventional ranges for "
+            "its main inputs, the probability of a loss is {share:.1%}, and eight samples in ten "
+            "lie between {low} and {high}.",
+            share=example.loss_probability,
+            low=w.money(example.indicators["npv"]["p10"]),
+            high=w.money(example.indicators["npv"]["p90"]),
+        )
     rows = result.tornado
     if len(rows):
         names = w.listed(map(w.label, rows["label"][:3]))
@@ -82,12 +92,16 @@ def _verdict(result: Risk, w: Wording) -> Iterator[str]:
         yield w.say("Each of these alone can turn the answer: {names}.", names=names)
 
 
-def _monte_carlo(result: Risk, w: Wording) -> Iterator[Block]:
+def _monte_carlo(study: Risk, w: Wording) -> Iterator[Block]:
+    result: Outcomes = study.example or study
     if not len(result.samples):
         return
     npv, rows = result.indicators["npv"], result.inputs
+    count = len(result.samples)
     yield Facts(
-        w.say("{count:,} samples", count=len(result.samples)),
+        w.say("{count:,} samples on example ranges", count=count)
+        if study.example
+        else w.say("{count:,} samples", count=count),
         [
             (w.say("Probability of a loss"), shown(result.loss_probability, PERCENT)),
             (w.say("Mean NPV"), w.money(npv["mean"])),
@@ -103,10 +117,10 @@ def _monte_carlo(result: Risk, w: Wording) -> Iterator[Block]:
     }
     found = [(*kinds[name], name) for name in result.indicators]
     yield table(
-        w.say("Percentiles"),
+        w.say("Percentiles on example ranges") if study.example else w.say("Percentiles"),
         {
             w.say("Indicator"): ([label for label, *_ in found], None),
-            w.say("This case"): ([text(result.base[name]) for _, text, name in found], SIZE),
+            w.say("This case"): ([text(study.base[name]) for _, text, name in found], SIZE),
             **{
                 level.upper(): ([text(result.indicators[n][level]) for _, text, n in found], SIZE)
                 for level in _LEVELS
@@ -115,7 +129,7 @@ def _monte_carlo(result: Risk, w: Wording) -> Iterator[Block]:
         caption=w.say("P10 is the low outcome: one sample in ten is below it."),
         in_terminal=True,
     )
-    yield _histograms(result, w)
+    yield _histograms(result, bool(study.example), w)
     yield table(
         w.say("Uncertain inputs"),
         {
@@ -129,9 +143,20 @@ def _monte_carlo(result: Risk, w: Wording) -> Iterator[Block]:
         in_terminal=True,
         page_only=[w.say("Distribution"), "P50"],
     )
+    if len(pairs := result.correlations):
+        yield table(
+            w.say("Correlations"),
+            {
+                w.say("Key"): (pairs["first"], None),
+                w.say("With"): (pairs["second"], None),
+                w.say("Asked"): (pairs["asked"], "+z.2f"),
+                w.say("In the samples"): (pairs["sampled"], "+z.2f"),
+            },
+            in_terminal=True,
+        )
 
 
-def _histograms(result: Risk, w: Wording) -> Chart:
+def _histograms(result: Outcomes, is_example: bool, w: Wording) -> Chart:
     def draw(figure: "Figure") -> None:
         counts, chances = figure.subplots(1, 2, sharex=True)
         scale = w.axis_money(result.samples["npv"].abs().max())
@@ -153,7 +178,10 @@ def _histograms(result: Risk, w: Wording) -> Chart:
         for axes in (counts, chances):
             axes.set_xlabel(w.say("NPV, {unit}", unit=scale.label))
 
-    return Chart("npv_distribution", w.say("Distribution of NPV"), draw, w.say("Losses are red."))
+    name, title = "npv_distribution", w.say("Distribution of NPV")
+    if is_example:
+        name, title = f"example_{name}", w.say("Distribution of NPV on example ranges")
+    return Chart(name, title, draw, w.say("Losses are red."))
 
 
 def _one_at_a_time(result: Risk, w: Wording) -> Iterator[Block]:
@@ -211,12 +239,9 @@ def _tornado(result: Risk, w: Wording) -> Chart:
 
 
 def _template(result: Risk, w: Wording) -> Iterator[Block]:
-    # The discount rate is the investor's choice, and no uncertainty.
-    rows = result.tornado[result.tornado["key"] != "finance.discount_rate"].head(3)
-    if len(rows):
-        advice = w.say("For the probability of a loss, add this to the case with your own ranges.")
-        lines = [
-            f'"{key}" = {{ distribution = "triangular", min = {low!r}, max = {high!r} }}'
-            for key, low, high in rows[["key", "low", "high"]].itertuples(index=False)
-        ]
-        yield Code("\n".join([f"# {advice}", "[risk]", *lines]))
+    advice = w.say("These are the example ranges. Add them to the case, with your own figures.")
+    lines = [
+        f'"{key}" = {{ distribution = "triangular", min = {each["min"]!r}, max = {each["max"]!r} }}'
+        for key, each in result.example_ranges.items()
+    ]
+    yield Code("\n".join([f"# {advice}", "[risk]", *lines]))

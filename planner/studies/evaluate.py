@@ -58,7 +58,7 @@ class Evaluation(Result):
 
     @cached_property
     def critical_spread(self) -> CriticalSpread:
-        """The peak-valley spread at which this design breaks even."""
+        """The daily spread at which this design breaks even."""
         try:
             return critical_spread(self.case)
         except (InputError, ArithmeticError, ValueError, RuntimeError) as error:

@@ -38,6 +38,7 @@ _TABS: dict[str, dict[str, tuple[str, ...]]] = {
             "avoided",
         ),
         say("Financing"): ("finance", "tax", "loan", "limits"),
+        say("Risk"): ("risk", "correlations"),
     },
     "wind": {
         say("Farm and demand"): ("farm", "demand"),

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 from pydantic import BeforeValidator
 
+from planner.case.risk import SPREAD_BY_YEAR
 from planner.case.schema import assumptions
 from planner.web import widgets
 from planner.web.cells import Form, remark
@@ -16,6 +17,7 @@ from planner.web.words import literal
 
 _LAST = ("months", "days", "overrides")  # Inherited, so the schema has them first.
 _NEW_DISTRIBUTION = {"distribution": "triangular", "min": "-20%", "max": "+20%"}
+_NEW_WALK = {"distribution": "walk", "sd": "±10%"}
 
 
 def show_rows(
@@ -74,12 +76,14 @@ def show_keyed(form: Form, entry: Entry, shape: Shape) -> None:
     style = session.style  # A new row's numbers are in the units of the rest of the form.
     labels = {
         ".".join(map(style.spelled, key.split("."))): place_of(draft.schema, key, style)
-        for key in ["tariff.spread_per_mwh", *keys]
-        if plain_key(key) not in taken and "." in key and not key.startswith(("risk.", "search."))
+        for key in ["tariff.spread_per_mwh", SPREAD_BY_YEAR, *keys]
+        if plain_key(key) not in taken
+        and "." in key
+        and not key.startswith(("risk.", "search.", "correlations"))
     }
 
     def add(key: str) -> None:
-        draft.set(f'{entry.key}."{key}"', _NEW_DISTRIBUTION)
+        draft.set(f'{entry.key}."{key}"', _NEW_WALK if key == SPREAD_BY_YEAR else _NEW_DISTRIBUTION)
 
     label = session.say("Add an uncertain input")
     widgets.pick(session, st.selectbox, label, "add:risk", labels, None, add, placeholder="…")

@@ -47,3 +47,22 @@ def drawn(report):
 
 def figures(folder):
     return {path.stem for path in (folder / "figures").iterdir()}
+
+
+def three_levels(valley=300, flat=650, peak=1050):
+    return [
+        {"name": "valley", "hours": ["00:00-08:00"], "price_per_mwh": valley},
+        {"name": "peak", "hours": ["08:00-12:00", "17:00-21:00"], "price_per_mwh": peak},
+        {"name": "flat", "hours": ["12:00-17:00", "21:00-24:00"], "price_per_mwh": flat},
+    ]
+
+
+THREE_LEVELS = {
+    "site.operating_days": 330,
+    "tariff.periods": three_levels(),
+    "battery": {"power_mw": 1, "energy_mwh": 2, "round_trip_efficiency": 0.88},
+    "battery.depth_of_discharge": 0.9,
+    "dispatch": {"strategy": "optimal"},
+    "costs.equipment": {"per_mwh": 1_100_000, "per_mw": 300_000},
+    "costs.routine_maintenance": {"per_mwh": 15_000},
+}

@@ -21,6 +21,6 @@ def critical(
     out: common.OutOption = None,
     lang: common.LangOption = common.Lang.en,
 ) -> None:
-    """At what peak-valley spread does it break even, and in which year should it be built?"""
+    """At what spread of prices does it break even, and in which year should it be built?"""
     loaded = common.load(case, settings, out)
     common.answer("critical", loaded, as_json, out, lang.value, seed=seed, until=until, solve=solve)

@@ -59,13 +59,40 @@ def by_spread(result: Critical, w: Wording) -> Chart:
             spreads = rows["spread_per_mwh"] * price.factor
             axes.plot(spreads, rows[column] / divisor, color=colour, linestyle=style, label=name)
         axes.axvline(result.spread_per_mwh * price.factor, **_today(result, w))
-        axes.set_xlabel(w.say("Peak-valley spread, {unit}", unit=legible(price.label)))
+        axes.set_xlabel(w.say("Daily spread, {unit}", unit=legible(price.label)))
+        _legend(figure)
+
+    caption = w.say("Each day's prices are stretched, and the whole life is rerun.")
+    return Chart("npv_by_spread", w.say("NPV against the spread"), draw, caption, _WIDE)
+
+
+def frontier(result: Critical, has_periods: bool, w: Wording) -> Chart:
+    rows, today, factor = result.frontier, result.quote_today, w.price.factor
+    unit = legible(w.price.label)
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        valley, peak = rows["valley_per_mwh"] * factor, rows["peak_per_mwh"] * factor
+        axes.plot(valley, peak, "o-", color=BLUE, label=w.say("NPV of zero"))
+        here = today.valley_per_mwh * factor, today.peak_per_mwh * factor
+        axes.plot(*here, "*", ms=14, color=RED, label=w.say("Today's tariff"))
+        axes.margins(y=0.15)
+        top = axes.get_ylim()[1]
+        axes.fill_between(valley, peak, top, color=GREEN, alpha=0.12, label=w.say("NPV above zero"))
+        axes.set_ylim(top=top)
+        if has_periods:
+            axes.set_xlabel(w.say("Valley price, {unit}", unit=unit))
+            axes.set_ylabel(w.say("Peak price, {unit}", unit=unit))
+        else:
+            axes.set_xlabel(w.say("Mean day's lowest price, {unit}", unit=unit))
+            axes.set_ylabel(w.say("Mean day's highest price, {unit}", unit=unit))
         _legend(figure)
 
     caption = w.say(
-        "Each day's prices are stretched about its lowest, and the whole life is rerun."
+        "The same design, under tariffs with this one's hours and shape. Other periods move with "
+        "these two, as frontier.csv shows."
     )
-    return Chart("npv_by_spread", w.say("NPV against the spread"), draw, caption, _WIDE)
+    return Chart("frontier", w.say("Break-even frontier"), draw, caption, (9.0, 4.2))
 
 
 def by_efficiency(result: Critical, w: Wording) -> Chart:

@@ -3,6 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
+from planner.case.station import StationSpec
+from planner.case.tariff import Tariff
 from planner.case.writer import case_files
 from planner.reports.critical import charts as charts
 from planner.reports.render.frame import MONEY, PERCENT, Block, Facts, Part, Report, Table, shown
@@ -10,7 +14,15 @@ from planner.reports.render.language import Language
 from planner.reports.render.wording import Wording, figure, in_unit, size, table, wording
 from planner.studies.critical.solve import Solved
 from planner.studies.critical.study import Critical
-from planner.text import is_warning
+from planner.text import is_warning, say
+
+_WITHIN_LIMITS = "critical_spread_within_limits_per_mwh"
+_ANCHORS = {
+    "lowest": say("the lowest price"),
+    "flat": say("the flat price"),
+    "mean": say("the daily mean"),
+    "all_but_peak": say("all but the peak"),
+}
 
 
 def critical_report(result: Critical, lang: Language = "en") -> Report:
@@ -18,6 +30,7 @@ def critical_report(result: Critical, lang: Language = "en") -> Report:
     solved, searched = result.solved, result.best_today is not None
     parts = [
         Part(w.say("Critical spread"), list(_spread(result, w))),
+        Part(w.say("In the tariff's own terms"), list(_terms(result, w))),
         Part(w.say("Efficiency"), list(_efficiency(result, w))),
         Part(w.say("Build now or wait"), list(_timing(result, w))),
     ]
@@ -57,29 +70,44 @@ def _solved_verdict(solved: Solved, w: Wording) -> str:
 
 
 def _spread_verdict(result: Critical, w: Wording) -> Iterator[str]:
-    critical, today, best = result.critical_spread_per_mwh, result.spread_per_mwh, result.best_today
-    if critical is None or (best is None and not critical):
+    critical, best = result.critical_spread_per_mwh, result.best_today
+    if critical is None:
         yield w.label(result.reason or "")
         return
     design = size(result.headline["design"], w)
     values = {"critical": w.price(critical), "design": design}
-    if best is None:
-        yield w.say("{design} breaks even at a peak-valley spread of {critical}.", **values)
+    if best is None and critical:
+        yield w.say(
+            "{design} breaks even at a daily spread (highest price less lowest) of {critical}.",
+            **values,
+        )
+    elif best is None:
+        yield w.label(result.reason or "")
     elif critical:
-        yield w.say("The lowest spread at which a design pays is {critical}: {design}.", **values)
+        yield w.say(
+            "The lowest daily spread (highest price less lowest) at which a design pays is "
+            "{critical}: {design}.",
+            **values,
+        )
     else:
         yield w.say("One design pays with no spread at all: {design}.", design=design)
-    if critical > today:
+    if critical and _has_periods(result) and (there := result.quote_at_break_even):
         yield w.say(
-            "Today's spread of {today} falls short by {gap}, so it does not pay.",
-            today=w.price(today),
-            gap=w.price(critical - today),
+            "There, peak less valley is {gap} ({peak} less {valley}); today it is {today}.",
+            gap=w.price(there.peak_less_valley_per_mwh),
+            peak=w.price.number(there.peak_per_mwh),
+            valley=w.price.number(there.valley_per_mwh),
+            today=w.price(result.quote_today.peak_less_valley_per_mwh),
         )
-    elif critical:
+    yield from _margin_verdict(result, critical, w)
+    others = [each for each in result.by_anchor_per_mwh.values() if each is not None]
+    if max(others) > 1.001 * min(others):
         yield w.say(
-            "Today's spread is {today}, so it could fall by {margin:.1%}.",
-            today=w.price(today),
-            margin=result.headline["margin_of_safety"],
+            "The spread moves with {anchor} held still. With other prices held, the critical "
+            "spread lies between {low} and {high}.",
+            anchor=w.label(_ANCHORS[_tariff(result).spread_anchor]),
+            low=w.price.number(min(others)),
+            high=w.price(max(others)),
         )
     if best and best["pays"] and (best["critical_spread_per_mwh"] or 0) > 1.001 * critical:
         yield w.say(
@@ -95,11 +123,44 @@ def _spread_verdict(result: Critical, w: Wording) -> Iterator[str]:
         )
 
 
-def _timing_verdict(result: Critical, w: Wording) -> Iterator[str]:
-    if not result.costs_evolve:
+def _margin_verdict(result: Critical, critical: float, w: Wording) -> Iterator[str]:
+    needed, today = result.headline[_WITHIN_LIMITS], result.spread_per_mwh
+    if needed is None:
+        yield w.say("At no spread does it keep to the limits.")
         return
+    if needed > critical:
+        yield w.say(
+            "To keep to the limits too, it needs a spread of {needed}.", needed=w.price(needed)
+        )
+    if needed > today:
+        short = {"today": w.price(today), "gap": w.price(needed - today)}
+        if critical > today:
+            yield w.say(
+                "Today's spread of {today} falls short by {gap}, so it does not pay.", **short
+            )
+        else:
+            yield w.say("Today's spread of {today} falls short of that by {gap}.", **short)
+    elif needed:
+        yield w.say(
+            "Today's spread is {today}, so it could fall by {margin:.1%}.",
+            today=w.price(today),
+            margin=result.headline["margin_of_safety"],
+        )
+
+
+def _tariff(result: Critical) -> Tariff:
+    return result.case.spec_as(StationSpec).tariff
+
+
+def _has_periods(result: Critical) -> bool:
+    return bool(_tariff(result).periods)
+
+
+def _timing_verdict(result: Critical, w: Wording) -> Iterator[str]:
     rows, best = result.by_start_year.set_index("year"), result.best_start_year
-    first, last = rows.index[0], rows.index[-1]
+    if not result.timing_matters or rows["past"].all():
+        return
+    first, last = rows.index[~rows["past"]][0], rows.index[-1]
     if best is None:
         yield w.say("Waiting is not enough: it pays in no start year up to {year}.", year=last)
     elif best == first:
@@ -119,12 +180,20 @@ def _timing_verdict(result: Critical, w: Wording) -> Iterator[str]:
             first=result.first_paying_year,
             best=best,
         )
+    if best and (sooner := result.best_start_year_if_rebuilt) and sooner < best:
+        yield w.say(
+            "That advice is for one station. If it is rebuilt at the end of each life, waiting "
+            "puts off the later ones too, and it is better to build in {year}.",
+            year=sooner,
+        )
 
 
 def _figures(figures: Mapping[str, Any], w: Wording) -> dict[str, str]:
+    limited = {w.say("Critical spread within the limits"): w.price(figures[_WITHIN_LIMITS])}
     return {
         w.say("Size"): size(figures["design"], w),
         w.say("Critical spread"): w.price(figures["critical_spread_per_mwh"]),
+        **(limited if figures[_WITHIN_LIMITS] != figures["critical_spread_per_mwh"] else {}),
         w.say("Margin of safety"): shown(figures["margin_of_safety"], PERCENT),
         w.say("NPV at today's spread"): w.money(figures["npv"]),
         w.say("Levelised cost (LCOS)"): w.price(figures["lcos_per_mwh"]),
@@ -138,6 +207,8 @@ def _spread(result: Critical, w: Wording) -> Iterator[Block]:
     if result.ages:
         facts[w.say("Critical spread without ageing")] = w.price(result.without_ageing_per_mwh)
         facts[w.say("Added by ageing")] = w.price(result.ageing_error_per_mwh)
+    if (baseline := result.fixed_cost_and_efficiency_per_mwh) != result.critical_spread_per_mwh:
+        facts[w.say("With costs and efficiency fixed")] = w.price(baseline)
     best = result.best_today
     if best is None or best["design"] == result.headline["design"]:
         yield Facts(w.say("Break-even"), list(facts.items()))
@@ -150,6 +221,36 @@ def _spread(result: Critical, w: Wording) -> Iterator[Block]:
 
 def _titled(title: str, unit: str, w: Wording) -> str:
     return w.say("{title}, in {unit}", title=title, unit=unit)
+
+
+def _terms(result: Critical, w: Wording) -> Iterator[Block]:
+    today, there, rows = result.quote_today, result.quote_at_break_even, result.frontier
+    if there is None:
+        return
+    if there.by_name:
+        yield table(
+            _titled(w.say("Break-even prices"), w.price.label, w),
+            {
+                w.say("Tariff period"): (there.by_name, None),
+                w.say("Today"): in_unit(pd.Series(today.by_name), w.price),
+                w.say("Break-even"): in_unit(pd.Series(there.by_name), w.price),
+            },
+            caption=w.say("Each is the mean over the period's hours."),
+            in_terminal=True,
+        )
+    spreads = result.by_anchor_per_mwh
+    yield table(
+        _titled(w.say("Critical spread by what holds still"), w.price.label, w),
+        {
+            w.say("Held still"): ([w.label(_ANCHORS[name]) for name in spreads], None),
+            "tariff.spread_anchor": (spreads, None),
+            w.say("Critical spread"): in_unit(pd.Series(spreads), w.price),
+        },
+        caption=w.say("The design is the same in each row."),
+        in_terminal=True,
+    )
+    if len(rows) > 1:
+        yield charts.frontier(result, _has_periods(result), w)
 
 
 def _efficiency(result: Critical, w: Wording) -> Iterator[Block]:
@@ -172,7 +273,7 @@ def _efficiency(result: Critical, w: Wording) -> Iterator[Block]:
 
 
 def _timing(result: Critical, w: Wording) -> Iterator[Block]:
-    if not result.costs_evolve:
+    if not result.timing_matters:
         return
     if (result.by_start_year["critical_spread_per_mwh"] > 0).any():
         yield charts.spread_by_year(result, w)
@@ -199,6 +300,7 @@ def _year_table(result: Critical, w: Wording) -> Table:
             w.say("NPV"): in_unit(rows["npv"], money),
             fixed_npv: in_unit(rows["fixed_cost_npv"], money),
         },
+        caption=w.say("Each spread is in today's terms, before escalation and later changes."),
         in_terminal=True,
         strong_rows=rows.index[rows["year"] == result.best_start_year].tolist(),
     )

@@ -41,6 +41,7 @@ _TITLES = {
     "loan": say("Loan"),
     "limits": say("Limits"),
     "risk": say("Risk"),
+    "correlations": say("Correlations"),
     "search": say("Search"),
 }
 

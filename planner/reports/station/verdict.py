@@ -134,7 +134,7 @@ def _spread(result: Evaluation, w: Wording) -> Iterator[str]:
     found = result.critical_spread
     if found.critical_per_mwh:
         yield w.say(
-            "The critical peak-valley spread, at which it breaks even, is {critical}; the case "
+            "It breaks even at a daily spread (highest price less lowest) of {critical}; the case "
             "has {spread}.",
             critical=w.price(found.critical_per_mwh),
             spread=w.price(found.spread_per_mwh),

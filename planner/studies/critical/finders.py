@@ -9,16 +9,18 @@ import numpy as np
 from planner.appraisal import limits
 from planner.appraisal.appraise import Appraisal, appraise, appraised
 from planner.appraisal.station import Station
-from planner.case.loader import Case
+from planner.case.loader import Case, started_later
 from planner.case.station import StationSpec
 from planner.findings.break_even import (
     SPREAD,
+    binding_limits,
     critical_spread,
-    margin,
-    spread_bracket,
+    npv_margin,
+    paying_spread,
     widest_spread,
 )
 from planner.findings.metrics import fixed_case
+from planner.findings.numeric_inputs import moved
 from planner.findings.roots import Curve
 from planner.result import Progress
 from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser, Figures, figures_of
@@ -29,6 +31,7 @@ from planner.search.starts import layouts
 from planner.text import say
 
 Changes = Mapping[str, Any]
+Effort = float | None  # Of a search. None only picks among the designs already found.
 LEAST_SHARE = 1e-3  # Of its top, where a size's range starts at zero: no size is no answer.
 _MOST_DESCENTS = 12
 _NEARBY = 1.001
@@ -42,23 +45,40 @@ class Threshold:
     per_mwh: float | None
     case: Case
     note: str | None = None
+    limited: bool = False  # Whether the spread also keeps to the case's limits.
+
+    def within_limits(self, today: float) -> float | None:
+        """The spread from which the design pays and keeps to every limit."""
+        case = self.case
+        has_limits = any(dict(case.spec_as(StationSpec).limits).values())
+        if self.limited or self.per_mwh is None or not has_limits:
+            return self.per_mwh
+        curve = Curve(lambda spread: npv_margin(case.with_values({SPREAD: spread}), True))
+        if curve.pays(self.per_mwh):
+            return self.per_mwh
+        return paying_spread(curve, max(today, self.per_mwh), widest_spread(case))
 
 
 class OwnDesign:
-    """A case with no ranges."""
+    """A case with no ranges. Each question is about the case with `changes`, `wait` years later."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
 
-    def lowest(self, changes: Changes, effort: float = 0.0) -> Threshold:
-        """The critical spread of the case with these changes."""
-        case = self.case.with_values(changes)
+    def lowest(self, changes: Changes, effort: Effort = 0.0, wait: int = 0) -> Threshold:
+        """The critical spread."""
+        case = _variant(self.case, changes, wait)
         found = critical_spread(case)
         return Threshold(found.critical_per_mwh, case, found.note)
 
-    def best(self, changes: Changes, built: bool = False) -> Case:
-        """The case with these changes, and the design of the highest NPV."""
-        return self.case.with_values(changes)
+    def best(
+        self, changes: Changes, built: bool = False, effort: Effort = 0.0, wait: int = 0
+    ) -> Case:
+        """With the design of the highest NPV."""
+        return _variant(self.case, changes, wait)
+
+    def look_again(self) -> None:
+        """Let the case's own answer gain from the designs found for its variants."""
 
 
 class AnyDesign:
@@ -83,18 +103,29 @@ class AnyDesign:
             self._own = self._descend(case, 1.0)
             self._spread = self._own[0] or self._today
 
-    def lowest(self, changes: Changes, effort: float = 0.0) -> Threshold:
+    def look_again(self) -> None:
+        for _ in range(_MOST_DESCENTS):
+            if not self._own or not (before := self._own[0]):
+                return
+            self._own = self._descend(self.case, 0.0)
+            if (self._own[0] or 0.0) > before / _NEARBY:
+                return
+
+    def lowest(self, changes: Changes, effort: Effort = 0.0, wait: int = 0) -> Threshold:
         """The lowest spread at which some design pays within the limits."""
         if not self._own:
-            return OwnDesign(self.best(changes)).lowest({})
-        case = self.case.with_values(changes)
-        return self._threshold(case, *(self._descend(case, effort) if changes else self._own))
+            return OwnDesign(self.best(changes, False, effort, wait)).lowest({})
+        case = _variant(self.case, changes, wait)
+        found = self._descend(case, effort) if changes or wait else self._own
+        return self._threshold(case, *found)
 
-    def best(self, changes: Changes, built: bool = False) -> Case:
+    def best(
+        self, changes: Changes, built: bool = False, effort: Effort = 0.0, wait: int = 0
+    ) -> Case:
         """With `built`, a station that loses money is preferred to none."""
-        station, best = _station(self.case, changes), self._best_today.built
-        if changes:
-            best = self._appraised(station, self._searched(station, HIGHEST_NPV, 0.0))
+        station, best = Station.of(_variant(self.case, changes, wait)), self._best_today.built
+        if changes or wait:
+            best = self._appraised(station, self._searched(station, HIGHEST_NPV, effort))
         return fixed_case(station, (best if built else or_nothing(best, self._seed)).designs)
 
     def safest(self, changes: Changes) -> np.ndarray:
@@ -112,9 +143,11 @@ class AnyDesign:
     def _appraised(self, station: Station, genes: np.ndarray) -> Appraisal:
         return appraise(station, self._genome.decode(genes[None]))
 
-    def _searched(self, station: Station, aim: Aim, effort: float) -> np.ndarray:
+    def _searched(self, station: Station, aim: Aim, effort: Effort) -> np.ndarray:
         """The best design for a variant. It joins the designs that later searches start from."""
         appraiser, known = Appraiser(self._genome.on(station)), np.array(self._found[::-1])
+        if effort is None:
+            return known[np.argmin(aim.cost(appraiser(known)))]
         search = Search(appraiser, self._seed, aim, effort, self._progress, self._layouts)
         genes = search.best(known)
         costs, found = aim.cost(appraiser(known)), appraiser(genes[None])
@@ -123,7 +156,7 @@ class AnyDesign:
         self._found.append(search.plainest(genes) if effort else genes)
         return self._found[-1]
 
-    def _descend(self, case: Case, effort: float) -> tuple[float | None, np.ndarray]:
+    def _descend(self, case: Case, effort: Effort) -> tuple[float | None, np.ndarray]:
         """Where one design breaks even, any with a wider margin does so lower down. Repeat."""
         genes = self._own[1] if self._own else self._found[0]
         spread = self._root(case, genes, self._spread)
@@ -140,7 +173,10 @@ class AnyDesign:
             spread, genes = lower, better
             if lower >= 0.98 * at:  # The next step would gain about the square of this one.
                 break
-            effort *= lower < 0.75 * at  # Only a far lower spread may want another kind of design.
+            if (
+                effort and lower >= 0.75 * at
+            ):  # Only a far lower one may want another kind of design.
+                effort = 0.0
         # Optimal dispatch cycles less at a lower spread, and may save a renewal there.
         if spread and not self._own:
             for lower in (spread * np.linspace(0.5, 0.95, 10)).tolist():
@@ -150,12 +186,7 @@ class AnyDesign:
 
     def _root(self, case: Case, genes: np.ndarray, start: float) -> float | None:
         curve = Curve(lambda spread: self.margin_of(case.with_values({SPREAD: spread}), genes))
-        # A long first step could pass over a short stretch that pays.
-        if not curve.pays(start) and curve.pays(start * _NEARBY):
-            return curve.crossing(start, start * _NEARBY).at
-        if bracket := spread_bracket(curve, start, self._widest):
-            return curve.crossing(*bracket).at
-        return 0.0 if curve.pays(start) else None
+        return paying_spread(curve, start, self._widest)
 
     def _threshold(self, case: Case, spread: float | None, genes: np.ndarray) -> Threshold:
         fixed = self.with_design(case, genes)
@@ -167,21 +198,17 @@ class AnyDesign:
                 currency=case.spec.currency,
             )
             return Threshold(None, fixed, note)
-        there = appraised(fixed.with_values({SPREAD: spread}))
-        binding = [
-            key
-            for key, excess in limits.excesses(there).items()
-            if key in limits.EASED_BY_INCOME and abs(excess[0]) < 1e-5
-        ]
-        if spread and binding and margin(there)[0] > 1e-6:
+        there = fixed.with_values({SPREAD: spread})
+        if spread and abs(npv_margin(there)) <= 1e-6:
+            return Threshold(spread, fixed, limited=True)
+        binding = [key for key in binding_limits(there) if key in limits.EASED_BY_INCOME]
+        if spread and binding:
             note = say(
                 "The critical spread is set by {keys}; the NPV is already above zero there.",
                 keys=", ".join(binding),
             )
-            return Threshold(spread, fixed, note)
-        if spread and abs(margin(there)[0]) <= 1e-6:
-            return Threshold(spread, fixed)
-        return Threshold(spread, fixed, critical_spread(fixed.with_values({SPREAD: spread})).note)
+            return Threshold(spread, fixed, note, limited=True)
+        return Threshold(spread, fixed, critical_spread(there).note, limited=True)
 
 
 class AnyStrategy:
@@ -191,14 +218,20 @@ class AnyStrategy:
         self._finders = sorted(finders, key=lambda each: _needed(each.lowest({})))
         self.first, self.case = self._finders[0], self._finders[0].case
 
-    def lowest(self, changes: Changes, effort: float = 0.0) -> Threshold:
-        return min((each.lowest(changes, effort) for each in self._finders), key=_needed)
+    def lowest(self, changes: Changes, effort: Effort = 0.0, wait: int = 0) -> Threshold:
+        return min((each.lowest(changes, effort, wait) for each in self._finders), key=_needed)
 
-    def best(self, changes: Changes, built: bool = False) -> Case:
+    def look_again(self) -> None:
+        for each in self._finders:
+            each.look_again()
+
+    def best(
+        self, changes: Changes, built: bool = False, effort: Effort = 0.0, wait: int = 0
+    ) -> Case:
         def cost(case: Case) -> float:
             return HIGHEST_NPV.cost(Figures(*figures_of(appraised(case)).T))[0]
 
-        return min((each.best(changes, built) for each in self._finders), key=cost)
+        return min((each.best(changes, built, effort, wait) for each in self._finders), key=cost)
 
 
 Finder = OwnDesign | AnyDesign | AnyStrategy
@@ -216,5 +249,9 @@ def _needed(found: Threshold) -> float:
     return np.inf if found.per_mwh is None else found.per_mwh
 
 
+def _variant(case: Case, changes: Changes, wait: int) -> Case:
+    return started_later(case.with_values(changes), wait)
+
+
 def _station(case: Case, changes: Changes) -> Station:
-    return Station.of(case.with_values(changes))
+    return Station.of(moved(case, changes))

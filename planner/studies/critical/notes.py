@@ -9,10 +9,10 @@ from planner.appraisal.appraise import appraised
 from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.fields import highest
-from planner.case.station import DESIGN_KEYS, StationSpec
+from planner.case.station import DESIGN_KEYS
 from planner.findings.break_even import SPREAD, margin
 from planner.search.genome import SCALES, Genome
-from planner.studies.critical import variants
+from planner.studies.critical import variants, waiting
 from planner.studies.critical.finders import LEAST_SHARE, Threshold
 from planner.text import say, warn
 
@@ -33,7 +33,9 @@ def spread_notes(
             yield warn("The design breaks {key}.", key=key)
     if found.per_mwh is None:
         return
-    if headline["margin_of_safety"] is None:
+    if headline["critical_spread_within_limits_per_mwh"] is None:
+        yield say("There is no margin of safety: at no spread does the design keep to the limits.")
+    elif headline["margin_of_safety"] is None:
         yield say("There is no margin of safety: today's spread is zero.")
     there = appraised(found.case.with_values({SPREAD: found.per_mwh}))
     others = by_spread[by_spread["spread_per_mwh"] != found.per_mwh]
@@ -70,18 +72,19 @@ def spread_notes(
     if spec.windows_are_open and not spec.ranges():
         yield say("No windows given: they are derived at each spread, as evaluate derives them.")
     if spec.tariff.prices is not None:
-        yield say("The price series keeps its shape: each day is stretched about its lowest price.")
+        yield say("The price series keeps its shape: each day is stretched by one factor.")
     if there.ledger.system_benefits:
         yield say("Benefits to the system are shown apart, and are not in the NPV.")
 
 
 def table_notes(
-    spec: StationSpec,
+    asked: Station,
     found: Threshold,
     unaged: Threshold,
     by_efficiency: pd.DataFrame,
     by_start_year: pd.DataFrame,
 ) -> Iterator[str]:
+    spec = asked.spec
     spreads = pd.concat([by_efficiency, by_start_year])["critical_spread_per_mwh"]
     if found.per_mwh is not None and (spreads.isna().any() or unaged.per_mwh is None):
         yield say("Where a critical spread is missing, no spread makes that variant pay.")
@@ -89,16 +92,29 @@ def table_notes(
         yield say(
             "No learning.base_year given: costs are taken as quoted for {year}, the year of this "
             "run. Set it, or the start years will move with the calendar.",
-            year=variants.base_year(spec),
+            year=waiting.base_year(spec),
         )
-    if not variants.costs_evolve(spec):
+    if waiting.world_moves(asked.case):
+        yield say(
+            "During a wait, prices escalate and running costs inflate. Tariff changes, prices by "
+            "year and the load keep the dates that they have for a start in {year}. Contracts go "
+            "by the station's own years, and investment other than cells stays as quoted.",
+            year=waiting.own_year(spec),
+        )
+    elif not variants.costs_evolve(spec):
         yield say("The case gives no fall in the price of cells, so waiting gains nothing.")
-    elif spec.finance.inflation or spec.tariff.escalation:
-        yield say("A later start changes only the price of cells; other costs and prices wait.")
+    if by_start_year["past"].any():
+        yield say(
+            "Years before {year} are past, and are never advised. To count them, set "
+            "finance.start_year.",
+            year=waiting.earliest_year(spec),
+        )
     if ((by_start_year["npv"] > 0) & ~by_start_year["pays"]).any():
         yield say("A start year counts as paying only if the design keeps to the limits.")
-    best, last = variants.best_year(by_start_year), int(by_start_year["year"].max())
-    if best is None:
+    best, last = waiting.best_year(by_start_year), int(by_start_year["year"].max())
+    if by_start_year["past"].all():
+        yield say("There is no best start year: every year tried is past.")
+    elif best is None:
         yield say(
             "There is no best start year: today's spread pays in none up to {year}.", year=last
         )

@@ -8,12 +8,20 @@ import numpy as np
 import pandas as pd
 
 from planner.appraisal.appraise import appraised
+from planner.appraisal.limits import broken_limits
+from planner.case.conflicts import check_varied
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
 from planner.case.values import value_in_force
 from planner.errors import Fault
-from planner.findings.break_even import margin
-from planner.findings.numeric_inputs import in_megawatt_keys, last_accepted, own_value, refusal
+from planner.findings.break_even import binding_limits, npv_margin
+from planner.findings.numeric_inputs import (
+    in_megawatt_keys,
+    last_accepted,
+    moved,
+    own_value,
+    refusal,
+)
 from planner.findings.roots import Crossing, Curve
 from planner.studies.critical.finders import AnyDesign, OwnDesign
 from planner.text import say
@@ -39,6 +47,7 @@ class Solved:
 
 
 def check_solvable(case: Case, key: str) -> None:
+    check_varied(case, [key])
     if own_value(case, key) is None and value_in_force(case, key) is None:
         raise case.error(Fault(f"has no value to start from; add --set {key}=VALUE", key))
 
@@ -55,10 +64,10 @@ def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
         return sorted(found, key=lambda each: abs(each.at - own))
 
     def curve_of(base: Case, measure: Callable[[Case], float]) -> Curve:
-        return Curve(lambda value: measure(base.with_values({key: value})), isinstance(own, int))
+        return Curve(lambda value: measure(moved(base, {key: value})), isinstance(own, int))
 
     notes: list[str] = []
-    curve = curve_of(case, lambda each: float(margin(appraised(each))[0]))
+    curve = curve_of(case, partial(npv_margin, within_limits=True))
     if isinstance(finder, AnyDesign) and not _is_of_the_design(key):
         at = own
         for _ in range(6):
@@ -75,9 +84,11 @@ def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
 
     found = crossings(curve)
     nearest = found[0] if found else None
-    notes += _notes(key, curve, found, values, own)
+    there = moved(case, {key: nearest.at if nearest else own})
+    limits = binding_limits(there) if nearest else broken_limits(appraised(there))
+    notes += _notes(key, curve, found, values, own, ", ".join(limits))
     shown = _values_to_show(own, nearest.at if nearest else own, values, curve.whole)
-    npv = [appraised(case.with_values({key: value})).npv[0] for value in shown]
+    npv = [appraised(moved(case, {key: value})).npv[0] for value in shown]
     return Solved(
         key,
         own,
@@ -129,10 +140,22 @@ def _values_to_show(own: float, found: float, tried: list[float], whole: bool) -
 
 
 def _notes(
-    key: str, curve: Curve, found: list[Crossing], tried: list[float], own: float
+    key: str, curve: Curve, found: list[Crossing], tried: list[float], own: float, limits: str
 ) -> Iterator[str]:
     span = {"key": key, "low": tried[0], "high": tried[-1]}
-    if len({curve(value) for value in tried}) == 1:
+    if limits and found:
+        yield say(
+            "The break-even of {key} is set by {limits}; the NPV is above zero there.",
+            key=key,
+            limits=limits,
+        )
+    elif limits:
+        yield say(
+            "There is no break-even for {key}: at no value tried does it pay and keep to {limits}.",
+            key=key,
+            limits=limits,
+        )
+    elif len({curve(value) for value in tried}) == 1:
         yield say("There is no break-even for {key}: it does not move the NPV.", key=key)
     elif not found and curve.pays(own):
         yield say(

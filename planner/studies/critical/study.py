@@ -1,4 +1,4 @@
-"""At what peak-valley spread does it break even, and in which year should it be built?"""
+"""At what spread of prices does it break even, and in which year should it be built?"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,9 +17,10 @@ from planner.findings.metrics import design_of, metrics_of
 from planner.findings.notes import case_notes
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
 from planner.search.choice import each_strategy
-from planner.studies.critical import variants
+from planner.studies.critical import terms, variants, waiting
 from planner.studies.critical.finders import (
     AnyStrategy,
+    Finder,
     OwnDesign,
     Threshold,
     finder_for,
@@ -42,9 +43,16 @@ class Critical(Result):
     headline: Mapping[str, Any]
     best_today: Mapping[str, Any] | None
     without_ageing_per_mwh: float | None
+    fixed_cost_and_efficiency_per_mwh: float | None
+    by_anchor_per_mwh: Mapping[str, float | None]
+    quote_today: terms.Quote
+    quote_at_break_even: terms.Quote | None
+    frontier: pd.DataFrame
     by_spread: pd.DataFrame
     by_efficiency: pd.DataFrame
     by_start_year: pd.DataFrame
+    best_start_year_if_rebuilt: int | None
+    timing_matters: bool  # Whether anything changes during a wait.
     base_year: int
     solved: Solved | None
     asked: Case
@@ -77,19 +85,20 @@ class Critical(Result):
 
     @property
     def first_paying_year(self) -> int | None:
-        paying = self.by_start_year[self.by_start_year["pays"]]
+        paying = waiting.open_years(self.by_start_year)
         return int(paying["year"].min()) if len(paying) else None
 
     @property
     def best_start_year(self) -> int | None:
-        return variants.best_year(self.by_start_year)
+        return waiting.best_year(self.by_start_year)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        names = ("by_spread", "by_efficiency", "by_start_year")
+        names = ("by_spread", "by_efficiency", "by_start_year", "frontier")
         solved = {"solved": self.solved.curve} if self.solved else {}
         return {name: getattr(self, name) for name in names} | solved
 
     def _summary(self) -> Mapping[str, Any]:
+        there = self.quote_at_break_even
         summary = {
             "name": self.case.spec.name,
             "currency": self.case.spec.currency,
@@ -97,11 +106,19 @@ class Critical(Result):
             **self.headline,
             "without_ageing_per_mwh": self.without_ageing_per_mwh,
             "ageing_error_per_mwh": self.ageing_error_per_mwh,
+            "fixed_cost_and_efficiency_per_mwh": self.fixed_cost_and_efficiency_per_mwh,
+            "break_even_prices_per_mwh": there.by_name if there else None,
+            "peak_less_valley_per_mwh": self.quote_today.peak_less_valley_per_mwh,
+            "critical_peak_less_valley_per_mwh": there.peak_less_valley_per_mwh if there else None,
+            "spread_anchor": self.case.spec_as(StationSpec).tariff.spread_anchor,
+            "by_anchor_per_mwh": self.by_anchor_per_mwh,
+            "frontier": self.frontier,
             "by_efficiency": self.by_efficiency,
             "base_year": self.base_year,
             "by_start_year": self.by_start_year,
             "first_paying_year": self.first_paying_year,
             "best_start_year": self.best_start_year,
+            "best_start_year_if_rebuilt": self.best_start_year_if_rebuilt,
         }
         if self.best_today:
             summary["best_today"] = self.best_today
@@ -128,11 +145,12 @@ def critical(
     check_seed(seed)
     asked = Station.of(each_strategy(case)[0])
     spec, today = asked.spec, asked.timeline.spread_per_mwh
-    years = variants.start_years(spec, until)
+    years = waiting.start_years(spec, until)
     if solve is not None:
         check_solvable(asked.case, solve)
     finder, searched = finder_for(case, seed, progress), case.spec_as(StationSpec).needs_search
     asked = Station.of(finder.case)
+    unaged, baseline = _baselines(finder, spec)
     found = finder.lowest({})
     best_today = None
     if searched:
@@ -140,9 +158,9 @@ def critical(
         best_today = _figures(asked, best)
         if found.per_mwh is None:
             found = Threshold(None, finder.best({}, built=True), found.note)
-    unaged = finder.lowest(variants.NO_AGEING, 0.4) if variants.ages(spec) else found
+    unaged, baseline = unaged or found, baseline or found
     by_efficiency = variants.by_efficiency(finder, progress)
-    by_start_year = variants.by_start_year(finder, years, progress)
+    by_start_year = waiting.by_start_year(finder, years, progress)
     solved = (
         solve_for(finder.first if isinstance(finder, AnyStrategy) else finder, solve)
         if solve is not None
@@ -153,7 +171,7 @@ def critical(
         *([found.note] if found.note else []),
         *(solved.notes if solved else ()),
         *spread_notes(asked, found, headline, by_spread),
-        *table_notes(spec, found, unaged, by_efficiency, by_start_year),
+        *table_notes(asked, found, unaged, by_efficiency, by_start_year),
         *case_notes(asked),
     ]
     return Critical(
@@ -162,10 +180,19 @@ def critical(
         headline=headline,
         best_today=best_today,
         without_ageing_per_mwh=unaged.per_mwh,
+        fixed_cost_and_efficiency_per_mwh=baseline.per_mwh,
+        by_anchor_per_mwh=terms.by_anchor(found),
+        quote_today=terms.quote(found.case, {}),
+        quote_at_break_even=(
+            None if found.per_mwh is None else terms.quote(found.case, {SPREAD: found.per_mwh})
+        ),
+        frontier=terms.frontier(found, progress),
+        best_start_year_if_rebuilt=waiting.best_year_if_rebuilt(finder, by_start_year),
+        timing_matters=variants.costs_evolve(spec) or waiting.world_moves(asked.case),
         by_spread=by_spread,
         by_efficiency=by_efficiency,
         by_start_year=by_start_year,
-        base_year=variants.base_year(spec),
+        base_year=waiting.base_year(spec),
         solved=solved,
         notes=tuple(notes),
         asked=case,
@@ -174,14 +201,27 @@ def critical(
     )
 
 
+def _baselines(finder: Finder, spec: StationSpec) -> list[Threshold | None]:
+    """Without ageing, and with costs and efficiency fixed; None where the case is so already.
+
+    Their searches may find a kind of design that the case's own missed, and the other way round.
+    """
+    each = (variants.ages(spec) and variants.NO_AGEING, variants.fixed_costs_and_efficiency(spec))
+    if any(each) and spec.ranges():
+        for changes in filter(None, each):
+            finder.lowest(changes, 0.4)
+        finder.look_again()
+    return [finder.lowest(changes) if changes else None for changes in each]
+
+
 def _figures(asked: Station, found: Threshold) -> dict[str, Any]:
     """One design's critical spread, and how it fares at today's prices."""
     today, appraisal = asked.timeline.spread_per_mwh, appraised(found.case)
-    metrics = metrics_of(appraisal)
-    has_margin = found.per_mwh is not None and today > 0
+    metrics, needed = metrics_of(appraisal), found.within_limits(today)
     figures = {
         "critical_spread_per_mwh": found.per_mwh,
-        "margin_of_safety": 1 - (found.per_mwh or 0.0) / today if has_margin else None,
+        "critical_spread_within_limits_per_mwh": needed,
+        "margin_of_safety": 1 - needed / today if needed is not None and today > 0 else None,
         "pays": pays(appraisal),
         **{k: metrics[k] for k in ("npv", "lcos_per_mwh", "lcos_without_energy_per_mwh")},
         "design": design_of(appraisal.station, appraisal.designs),

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from planner.case.conflicts import SPREAD, check_varied, one_spelling
 from planner.case.loader import Case
 from planner.case.overrides import split_key
-from planner.case.risk import Distribution, change_of
+from planner.case.risk import SPREAD_BY_YEAR, Distribution, change_of
 from planner.case.station import StationSpec
 from planner.errors import Fault, InputError
 from planner.findings.numeric_inputs import last_accepted, own_value, refusal
@@ -37,7 +38,8 @@ def uncertain_inputs(case: Case) -> list[Uncertain]:
     """Each input of [risk], for a case with its design fixed. Every fault is raised at once."""
     inputs: list[Uncertain] = []
     faults: list[Fault] = []
-    for key, given in sorted(case.spec_as(StationSpec).risk.items()):
+    risks = case.spec_as(StationSpec).risk
+    for key, given in sorted(risks.items()):
         try:
             inputs.append(_uncertain(case, key, given))
         except InputError as error:
@@ -47,10 +49,21 @@ def uncertain_inputs(case: Case) -> list[Uncertain]:
                 faults.append(Fault(message, f'risk."{key}"'))
     if faults:
         raise case.error(*dict.fromkeys(faults))
+    spreads = [given for key, given in risks.items() if one_spelling(case, key) == SPREAD]
+    check_varied(case, risks, all(each.is_a_change for each in spreads))
     return inputs
 
 
 def _uncertain(case: Case, key: str, given: Distribution) -> Uncertain:
+    if (given.distribution == "walk") != (one_spelling(case, key) == SPREAD_BY_YEAR):
+        raise InputError(
+            f'only "{SPREAD_BY_YEAR}" takes a walk, and it takes nothing else; write '
+            f'"{SPREAD_BY_YEAR}" = {{ distribution = "walk", sd = "±10%" }}'
+        )
+    if given.distribution == "walk":  # Its paths are drawn whole, in `sampling`.
+        if abs(given.sd if isinstance(given.sd, float) else change_of(given.sd or "")) > 1:
+            raise InputError('sd is over 100% a year; give a fraction, such as 0.1, or "±10%"')
+        return Uncertain(key, "walk", 1.0, np.ones_like, False)
     own, name = own_value(case, key), given.distribution
 
     def level(stated: float | str | None) -> float:

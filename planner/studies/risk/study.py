@@ -9,60 +9,85 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from algorithms.optimisers.run import latin_hypercube
 from planner.appraisal.appraise import Appraisal, appraised
 from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
+from planner.case.conflicts import SPREAD, one_spelling, undone_by_spread
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.errors import Fault, InputError
 from planner.findings.keys import Design
 from planner.findings.metrics import design_of, fixed_case, indicators_of
 from planner.findings.notes import case_notes
+from planner.findings.numeric_inputs import moved
 from planner.findings.tornado import tornado
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress, plain
 from planner.runs.executor import Executor, check_count
 from planner.search.choice import best_first, choice_notes, each_strategy
 from planner.search.genome import Genome
+from planner.studies.risk.dependence import Pair, asked_pairs, rank_correlations
 from planner.studies.risk.distributions import Uncertain, uncertain_inputs
+from planner.studies.risk.sampling import draw
 from planner.text import Money, say, warn
 
 DEFAULT_SAMPLES, _MOST_SAMPLES = 1000, 1_000_000
-_CHUNK = 50
+_CHUNK, _EXAMPLE_INPUTS = 50, 5
 _PERCENTILES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
 _INDICATORS = ("npv", "irr", "equity_irr", "min_dscr")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Risk(Result):
-    """`case` has the design that was held. `indicators` has the percentiles of each, by name."""
+class Outcomes:
+    """What a Monte Carlo run found. `indicators` has the percentiles of each, by name."""
+
+    inputs: pd.DataFrame
+    correlations: pd.DataFrame
+    samples: pd.DataFrame
+    indicators: Mapping[str, Mapping[str, Any]]
+    loss_probability: float | None
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "samples": len(self.samples),
+            **self.indicators,
+            "loss_probability": self.loss_probability,
+            "inputs": self.inputs,
+            "correlations": self.correlations,
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Risk(Outcomes, Result):
+    """`case` has the design that was held.
+
+    A case with no `[risk]` has no outcomes of its own, but an `example` on `example_ranges`.
+    """
 
     case: Case
     design: Design
     base: Mapping[str, Any]
     tornado: pd.DataFrame
-    inputs: pd.DataFrame
-    samples: pd.DataFrame
-    indicators: Mapping[str, Mapping[str, Any]]
-    loss_probability: float | None
+    example: Outcomes | None
+    example_ranges: Mapping[str, Mapping[str, Any]]
     seed: int
     asked: Case
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        drawn = {"inputs": self.inputs, "samples": self.samples} if len(self.samples) else {}
-        return {"tornado": self.tornado, **drawn}
+        drawn = {name: getattr(self, name) for name in ("inputs", "correlations", "samples")}
+        if self.example:
+            drawn["example_samples"] = self.example.samples
+        return {"tornado": self.tornado} | {name: rows for name, rows in drawn.items() if len(rows)}
 
     def _summary(self) -> Mapping[str, Any]:
+        example = self.example and {"ranges": self.example_ranges, **self.example.figures()}
         return {
             "name": self.case.spec.name,
             "currency": self.case.spec.currency,
             "design": self.design,
             "base": self.base,
-            "samples": len(self.samples),
             "seed": self.seed,
-            **self.indicators,
-            "loss_probability": self.loss_probability,
-            "inputs": self.inputs,
+            **self.figures(),
+            **({"example": example} if example else {}),
             "tornado": self.tornado,
         }
 
@@ -89,10 +114,10 @@ def risk(
     if case.spec_as(StationSpec).needs_search:
         # Any design will do to find the faults of [risk] before the search.
         genome = Genome.of(asked)
-        uncertain_inputs(fixed_case(asked, genome.decode(np.full((1, genome.size), 0.5))))
+        _checked(fixed_case(asked, genome.decode(np.full((1, genome.size), 0.5))))
         chosen = best_first(case, seed, progress)
         asked, held = chosen[0].station, fixed_case(chosen[0].station, chosen[0].designs)
-    inputs, base = uncertain_inputs(held), appraised(held)
+    (inputs, pairs), base = _checked(held), appraised(held)
     own = _indicators(base)
     progress("Varying each input", 0, None)
     swings = tornado(held)
@@ -101,32 +126,77 @@ def risk(
         notes.append(
             say("Undefined for the case itself, as evaluate explains: {names}.", names=undefined)
         )
-    drawn = pd.DataFrame(columns=list(own), dtype=float)
-    if inputs:
-        drawn = _sample(held, inputs, samples, seed, executor, notes)
-        notes += _sample_notes(inputs, drawn)
-    else:
+
+    def outcomes(of: Case, uncertain: list[Uncertain], paired: list[Pair]) -> Outcomes:
+        drawn = pd.DataFrame(columns=list(own), dtype=float)
+        if uncertain:
+            drawn = _sample(of, *draw(of, uncertain, paired, samples, seed), executor, notes)
+        found = _outcomes(uncertain, paired, drawn, list(own))
+        notes.extend(_sample_notes(of, uncertain, found) if uncertain else ())
+        return found
+
+    ranges, example = {} if inputs else _example_ranges(swings), None
+    if ranges:
+        notes.append(
+            warn(
+                "The case has no [risk] section, so the chances are for example ranges, which are "
+                "conventions and no forecast. Put your own in the case before you rely on them."
+            )
+        )
+        supposed = held.with_values({"risk": ranges})
+        example = outcomes(supposed, uncertain_inputs(supposed), [])
+    elif not inputs:
         notes.append(
             say(
                 "There are no percentiles and no probability of a loss: the case has no [risk] "
                 "section to say how uncertain its inputs are."
             )
         )
-    npv = drawn["npv"].to_numpy()
-    indicators = {name: _percentiles(_ranked(drawn, name)) for name in own}
-    indicators["npv"] |= _moments(npv)
     return Risk(
+        **vars(outcomes(held, inputs, pairs)),
         case=held,
         design=design_of(asked, base.designs),
         base=own,
         tornado=swings,
-        inputs=_input_table(inputs, drawn),
-        samples=drawn,
-        indicators=indicators,
-        loss_probability=float((npv < 0).mean()) if inputs else None,
+        example=example,
+        example_ranges=ranges,
         seed=seed,
         notes=(*notes, *case_notes(asked)),
         asked=case,
+    )
+
+
+def _checked(case: Case) -> tuple[list[Uncertain], list[Pair]]:
+    inputs = uncertain_inputs(case)
+    return inputs, asked_pairs(case, [each.key for each in inputs])
+
+
+def _example_ranges(swings: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """The tornado's own steps, for the inputs that matter most."""
+    # The discount rate is the investor's choice, and no uncertainty.
+    rows = swings[swings["key"] != "finance.discount_rate"].head(_EXAMPLE_INPUTS)
+    return {
+        key: {"distribution": "triangular", "min": low, "max": high}
+        for key, low, high in rows[["key", "low", "high"]].itertuples(index=False)
+    }
+
+
+def _outcomes(
+    inputs: list[Uncertain], pairs: list[Pair], drawn: pd.DataFrame, names: list[str]
+) -> Outcomes:
+    npv, keys = drawn["npv"].to_numpy(), [each.key for each in inputs]
+    indicators = {name: _percentiles(_ranked(drawn, name)) for name in names}
+    indicators["npv"] |= _moments(npv)
+    sampled = rank_correlations(drawn[keys].to_numpy(float)) if pairs else np.empty(0)
+    return Outcomes(
+        inputs=_input_table(inputs, drawn),
+        correlations=pd.DataFrame(
+            [(keys[a], keys[b], rank, sampled[a, b]) for a, b, rank in pairs],
+            columns=["first", "second", "asked", "sampled"],
+        ),
+        samples=drawn,
+        indicators=indicators,
+        loss_probability=float((npv < 0).mean()) if inputs else None,
     )
 
 
@@ -135,25 +205,27 @@ def _indicators(appraisal: Appraisal) -> dict[str, float | None]:
     return {name: metrics[name] for name in _INDICATORS if name in metrics}
 
 
-def appraise_samples(case: Case, chunk: Sequence[Mapping[str, float]]) -> list[dict[str, Any]]:
+def appraise_samples(case: Case, chunk: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
     """Each sample's indicators, or why the case cannot take its values together."""
     results: list[dict[str, Any]] = []
     for values in chunk:
         try:
-            results.append(_indicators(appraised(case.with_values(values))))
+            results.append(_indicators(appraised(moved(case, values))))
         except InputError as error:
             results.append({"refused": str(Fault(error.faults[0].message, error.faults[0].key))})
     return results
 
 
 def _sample(
-    case: Case, inputs: list[Uncertain], count: int, seed: int, executor: Executor, notes: list[str]
+    case: Case,
+    drawn: pd.DataFrame,
+    rows: list[dict[str, Any]],
+    executor: Executor,
+    notes: list[str],
 ) -> pd.DataFrame:
-    chances = latin_hypercube(count, len(inputs), np.random.default_rng([seed, 1]))
-    columns = {each.key: each.values(chances[:, n]) for n, each in enumerate(inputs)}
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    count, bare = len(rows), case.with_values({"risk": None, "correlations": None})
     chunks = [rows[start : start + _CHUNK] for start in range(0, count, _CHUNK)]
-    done = executor.map("Sampling", appraise_samples, case.with_values({"risk": None}), chunks)
+    done = executor.map("Sampling", appraise_samples, bare, chunks)
     results = pd.DataFrame([result for chunk in done for result in chunk])
     refused = results.pop("refused") if "refused" in results else pd.Series(np.nan, results.index)
     if len(reasons := refused.dropna()) > count / 2:
@@ -169,7 +241,7 @@ def _sample(
                 reason=reasons.iloc[0],
             )
         )
-    return pd.DataFrame(columns).join(results.astype(float))[refused.isna()].reset_index(drop=True)
+    return drawn.join(results.astype(float))[refused.isna()].reset_index(drop=True)
 
 
 def _ranked(drawn: pd.DataFrame, name: str) -> np.ndarray:
@@ -233,9 +305,34 @@ def _design_notes(asked: Station, base: Appraisal) -> Iterator[str]:
         )
 
 
-def _sample_notes(inputs: list[Uncertain], drawn: pd.DataFrame) -> Iterator[str]:
-    if len(inputs) > 1:
-        yield say("The inputs are drawn independently, and each holds for the whole life.")
+def _sample_notes(case: Case, inputs: list[Uncertain], found: Outcomes) -> Iterator[str]:
+    drawn, keys = found.samples, [each.key for each in inputs]
+    if len(found.correlations):
+        yield say("Inputs are drawn independently, but for the correlations that the case gives.")
+    elif len(inputs) > 1:
+        yield say("The inputs are drawn independently.")
+    if any(each.distribution == "walk" for each in inputs):
+        yield say(
+            "The spread wanders from the second year on; its figures here are for the mean factor "
+            "over the years. Every other input holds for the whole life."
+        )
+    else:
+        yield say("Each sampled value holds for the whole life.")
+    if SPREAD in {one_spelling(case, key) for key in keys} and undone_by_spread(case, keys):
+        yield say(
+            "The spread's change in per cent applies on top of the sampled prices. Its figures "
+            "here are that change applied to the case's own spread."
+        )
+    for row in found.correlations.itertuples():
+        if abs(row.sampled - row.asked) > 0.05:
+            yield warn(
+                "The rank correlation of {first} and {second} is {sampled:+.2f}, not {asked:+.2f}: "
+                "tied values, few samples or samples left out prevent more.",
+                first=row.first,
+                second=row.second,
+                sampled=row.sampled,
+                asked=row.asked,
+            )
     for each in inputs:
         if each.cut >= 0.001:
             yield (warn if each.cut >= 0.05 else say)(

@@ -11,5 +11,6 @@ def test_critical_writes_a_figure_for_each_question(run_planner, simple_file, tm
     assert found["without_ageing_per_mwh"] == pytest.approx(524.037)
     assert [row["year"] for row in found["by_start_year"]] == list(range(2025, 2031))
     assert figures(tmp_path) == {
-        *("npv_by_spread", "npv_by_year", "npv_by_input", "spread_by_efficiency", "spread_by_year")
+        *("npv_by_spread", "npv_by_year", "npv_by_input", "spread_by_efficiency", "spread_by_year"),
+        "frontier",
     }

@@ -18,6 +18,8 @@ def test_risk_exports_the_samples_behind_its_answer(run_planner, simple_file, tm
 
 def test_the_suggested_risk_section_pastes_into_the_case(simple_file):
     path = simple_file()
-    block = risk_report(planner.risk(planner.load_case(path))).blocks()[-1].text
+    block = (
+        risk_report(planner.risk(planner.load_case(path), samples=10, workers=1)).blocks()[-1].text
+    )
     path.write_text(f"{path.read_text('utf-8')}\n{block}", "utf-8")
-    assert len(planner.risk(planner.load_case(path), samples=10, workers=1).inputs) == 3
+    assert len(planner.risk(planner.load_case(path), samples=10, workers=1).inputs) == 5

@@ -22,6 +22,8 @@ RANGES = {"battery.power_mw": {"min": 0, "max": 20}, "battery.energy_mwh": {"min
 POWERS = {"battery.power_mw": {"min": 0, "max": 20}}
 FALLING = {"learning.base_year": 2025, "learning.annual_decline": 0.1}
 
+pytestmark = pytest.mark.usefixtures("in_2026")
+
 
 def by_hand(investment=20e6, energy_mwh=20, round_trip=0.81):
     sold_mwh = 365 * energy_mwh * round_trip**0.5
@@ -155,9 +157,9 @@ def test_a_base_year_that_is_assumed_is_said(simple):
     assert result.by_start_year["cell_price_per_mwh"][:2].tolist() == pytest.approx([9e5, 8.1e5])
 
 
-@pytest.mark.parametrize("until", [2024, 2086, 2030.5])
+@pytest.mark.parametrize("until", [2024, 2087, 2030.5])
 def test_a_last_year_out_of_reach_is_refused(simple, until):
-    with pytest.raises(planner.InputError, match="from 2025 to 2085"):
+    with pytest.raises(planner.InputError, match="from 2025 to 2086"):
         planner.critical(simple(FALLING), until=until)
 
 

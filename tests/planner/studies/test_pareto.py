@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import planner
+from planner.appraisal.appraise import appraised
 from tests.planner.stations import ENERGY, POWER, SIZES
 
 
@@ -39,3 +40,19 @@ def test_no_point_of_a_front_beats_another(against, column, sign, cost_per_kwh):
     sizes = {POWER: [10, 20, 27, 40], ENERGY: [60, 120, 240]}
     tried = planner.sweep(case, vary=sizes, workers=1).points[column]
     assert sign * front[column][0] <= (sign * tried).min() + 0.01
+
+
+def test_no_plain_scan_of_durations_beats_the_front(shared):
+    case = planner.load_case(shared / "faults" / "advice" / "pareto-dominated")
+    plain = planner.evaluate(
+        case.with_values({POWER: 4.81, ENERGY: 15.39}),
+    ).metrics
+    assert plain["npv"] == pytest.approx(10_752_735, abs=1) and plain["investment"] < 12.2e6
+    front = planner.pareto(case, points=4, seeds=1, workers=1).front
+    for point in front.itertuples():
+        for hours in (2.8, 3.2, 3.6, 4.4):
+            # Equipment and installation, which is 15% of it and 800,000.
+            power_mw = (point.investment - 800_000) / 1.15 / (300_000 + 550_000 * hours)
+            if 1 <= power_mw <= 10 and 2 <= power_mw * hours <= 40:
+                scanned = appraised(case.with_values({POWER: power_mw, ENERGY: power_mw * hours}))
+                assert scanned.npv[0] <= point.npv + 0.003 * abs(point.npv)

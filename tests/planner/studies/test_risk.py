@@ -10,9 +10,14 @@ import planner
 from planner.case.overrides import parse_settings
 from planner.case.writer import case_files
 from planner.findings.tornado import tornado
+from planner.reports.risk import risk_report
+from planner.studies.risk.dependence import asked_pairs
 from planner.studies.risk.distributions import uncertain_inputs
+from planner.studies.risk.sampling import draw
+from tests.planner.stations import THREE_LEVELS
 
 SPREAD, EFFICIENCY = "tariff.spread_per_mwh", "battery.round_trip_efficiency"
+PEAK = "tariff.periods.peak.price_per_mwh"
 SLOPE = 365 * 18 * (1 - 1.08**-10) / 0.08
 CRITICAL = 20e6 / SLOPE + 300 * (1 / 0.81 - 1)
 CHANCES = (np.arange(1000) + 0.5) / 1000
@@ -174,11 +179,106 @@ def test_with_ranges_the_best_design_is_held(simple):
     assert result.samples["npv"].to_numpy() == pytest.approx(expected)
 
 
-def test_a_case_with_no_distributions_gets_a_tornado_and_no_invented_probability(simple):
-    found = planner.risk(simple()).to_dict()
-    assert found["loss_probability"] is found["npv"]["p50"] is None
+def test_a_case_with_no_distributions_gets_only_an_example_of_the_chances(simple):
+    result = planner.risk(simple(), samples=20, workers=1)
+    found = result.to_dict()
+    assert found["loss_probability"] is found["npv"]["p50"] is None and found["samples"] == 0
     assert "no [risk]" in found["notes"][0]
     assert found["tornado"][0]["key"] == SPREAD
+    ranges = found["example"]["ranges"]
+    assert ranges[SPREAD] == drawn("triangular", min=560, max=840)
+    assert found["example"]["npv"] == sampled(simple, ranges, 20).indicators["npv"]
+    assert any("As an example only" in line for line in risk_report(result).verdict)
+
+
+def sampled(simple, risks, count, changes=None):
+    return planner.risk(simple({"risk": risks, **(changes or {})}), samples=count, workers=1)
+
+
+def test_a_change_of_the_spread_applies_on_top_of_a_sampled_price(simple):
+    risks = {
+        PEAK: drawn("uniform", min=750, max=1050),
+        SPREAD: drawn("uniform", min="-5%", max="+5%"),
+    }
+    result = sampled(simple, risks, 100, THREE_LEVELS)
+    rows, one_way = result.samples, 0.88**0.5
+    peak, flat = (300 + (price - 300) * rows[SPREAD] / 750 for price in (rows[PEAK], 650))
+    daily = 1.8 * (2 * peak * one_way - (300 + flat) / one_way)
+    npv = (330 * daily - 30_000) * (1 - 1.08**-10) / 0.08 - 2.5e6
+    assert rows["npv"].tolist() == pytest.approx(npv.tolist(), abs=1)
+    assert result.loss_probability == pytest.approx(0.5, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [(SPREAD, "only as changes"), ("tariff.periods.2.price_per_mwh", "is the same input")],
+)
+def test_two_inputs_that_cannot_both_hold_are_refused(simple, other, words):
+    risks = dict.fromkeys((PEAK, other), drawn("uniform", min=600, max=900))
+    with pytest.raises(planner.InputError, match=words):
+        sampled(simple, risks, 10)
+
+
+CELLS, DAYS, WALK = "costs.equipment.per_mwh", "site.operating_days", "tariff.spread_by_year"
+MIXED = {
+    CELLS: drawn("lognormal", sd="±30%"),
+    DAYS: drawn("discrete", values=[250, 300, 365]),
+    EFFICIENCY: drawn("uniform", min=0.7, max=0.9),
+    WALK: drawn("walk", sd="±10%"),
+}
+
+
+def pairs(*each):
+    return {"correlations": [dict(zip(("first", "second", "rank"), p, strict=True)) for p in each]}
+
+
+def draws(case, count):
+    inputs = uncertain_inputs(case)
+    return draw(case, inputs, asked_pairs(case, [each.key for each in inputs]), count, 1)[0]
+
+
+def test_sampled_correlations_match_those_asked_and_leave_each_distribution_alone(simple):
+    asked = pairs((CELLS, EFFICIENCY, 0.7), (DAYS, CELLS, -0.4), (WALK, EFFICIENCY, 0.3))
+    free, tied = (draws(simple({"risk": MIXED} | more), 1000)[[*MIXED]] for more in ({}, asked))
+    expected = [[1, -0.4, 0.7, 0], [-0.4, 1, 0, 0], [0.7, 0, 1, 0.3], [0, 0, 0.3, 1]]
+    assert stats.spearmanr(tied).statistic == pytest.approx(np.array(expected), abs=0.01)
+    assert (np.sort(free, axis=0) == np.sort(tied, axis=0)).all()
+
+
+def test_a_correlation_out_of_reach_is_warned_of(simple):
+    risks = MIXED | {DAYS: drawn("discrete", values=[250, 365], weights=[1, 9])}
+    result = sampled(simple, risks, 20, pairs((DAYS, "costs.equipment.per_kwh", 1)))
+    assert result.correlations["sampled"][0] < 0.6
+    assert any("not +1.00" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("asked", "words"),
+    [
+        (pairs((CELLS, DAYS, 0.9), (CELLS, EFFICIENCY, 0.9)), "cannot all hold"),
+        (pairs((CELLS, DAYS, 0.2), (DAYS, CELLS, 0.3)), "given twice"),
+        (pairs((CELLS, SPREAD, 0.2)), "is not in"),
+        ({f'risk."{DAYS}"': drawn("walk", sd=0.1)}, "takes a walk"),
+    ],
+)
+def test_faulty_correlations_and_walks_are_refused(simple, asked, words):
+    with pytest.raises(planner.InputError, match=words):
+        sampled(simple, MIXED, 10, asked)
+
+
+@pytest.mark.parametrize(("persistence", "steps"), [(1, 9), (0, 1), (0.5, 4 / 3)])
+def test_a_walk_keeps_its_mean_and_widens_as_its_closed_form(simple, persistence, steps):
+    case = simple({"risk": {WALK: drawn("walk", sd=0.1, persistence=persistence)}})
+    last = draws(case, 20_000)[f"{WALK}[10]"]
+    assert last.mean() == pytest.approx(1, abs=0.01)
+    assert last.std() == pytest.approx((1.01**steps - 1) ** 0.5, rel=0.03)
+
+
+def test_a_wandering_spread_multiplies_the_sampled_spread_and_the_cases_own_path(simple):
+    rows = sampled(simple, UNIFORM["risk"] | {WALK: MIXED[WALK]}, 5, {WALK: [1, 0.8]}).samples
+    factors = rows.filter(like=f"{WALK}[").to_numpy() * [1, *[0.8] * 9]
+    spread = rows[SPREAD].to_numpy() * np.average(factors, 1, 1.08 ** -np.arange(10))
+    assert rows["npv"].to_numpy() == pytest.approx(SLOPE * (spread - CRITICAL))
 
 
 def test_the_tornado_matches_the_closed_form_and_keeps_to_what_is_possible(simple):
