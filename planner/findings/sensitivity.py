@@ -20,7 +20,7 @@ from planner.text import say
 
 FACTORS = {
     "investment": say("Investment"),
-    "spread": say("Peak-valley spread"),
+    "spread": say("Daily spread"),
     "cycles": say("Cycles a year"),
     "running_costs": say("Running costs"),
 }

@@ -166,7 +166,7 @@ def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indica
     found = result.critical_spread
     for name, label, spread in (
         ("spread", say("Mean daily spread"), found.spread_per_mwh),
-        ("critical_spread", say("Critical peak-valley spread"), found.critical_per_mwh),
+        ("critical_spread", say("Critical daily spread"), found.critical_per_mwh),
     ):
         if book.lang == "zh" and spread:
             yield Indicator(name, label, "", spread / 1000, "factor", f"{book.currency_name}/kWh")

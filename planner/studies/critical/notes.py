@@ -97,8 +97,9 @@ def table_notes(
     if waiting.world_moves(asked.case):
         yield say(
             "During a wait, prices escalate and running costs inflate. Tariff changes, prices by "
-            "year and the load keep the dates that they have for a start in {year}. Contracts go "
-            "by the station's own years, and investment other than cells stays as quoted.",
+            "year and the load keep the dates that they have for a start in {year}. Contracts and "
+            "your own lines go by the station's years, and investment other than cells stays as "
+            "quoted.",
             year=waiting.own_year(spec),
         )
     elif not variants.costs_evolve(spec):

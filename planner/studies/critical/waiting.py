@@ -58,7 +58,8 @@ def has_dates(case: Case) -> bool:
 def world_moves(case: Case) -> bool:
     """Whether anything but the price of cells changes during a wait."""
     spec = case.spec_as(StationSpec)
-    return bool(spec.tariff.escalation or spec.finance.inflation) or has_dates(case)
+    own = (line.terms.growth for line in spec.own_lines)
+    return any((spec.tariff.escalation, spec.finance.inflation, *own)) or has_dates(case)
 
 
 def by_start_year(finder: Finder, years: list[int], progress: Progress) -> pd.DataFrame:

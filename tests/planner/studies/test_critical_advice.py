@@ -111,7 +111,7 @@ def test_no_year_before_the_start_or_the_present_is_advised(case, start, first):
 
 
 def test_a_later_start_equals_the_case_with_its_dates_moved_by_hand(case):
-    def dated(spreads, prices, change_year):
+    def dated(spreads, prices, change_year, rent):
         return case(
             {
                 "tariff.spread_by_year": spreads,
@@ -119,12 +119,14 @@ def test_a_later_start_equals_the_case_with_its_dates_moved_by_hand(case):
                 "reserve": {"price_per_mw_hour": 20, "power_share": 1, "price_by_year": prices},
                 "regulation": {"price_per_mw_hour": 30, "price_by_year": prices},
                 "contracts.capacity_payment": {"per_mw_year": 1e5, "last_year": 3},
+                "expenses": [{"name": "Rent", "fixed": rent, "growth": 0.1, "first_year": 2}],
                 "finance.life_years": 4,
+                "dispatch.strategy": "fixed",
             }
         )
 
-    later = started_later(dated([1, 0.9, 0.8, 0.7, 0.7, 0.5], [1, 1, 0.5, 0.2], 5), 2)
-    by_hand = dated([0.8, 0.7, 0.7, 0.5], [0.5, 0.2], 3)
+    later = started_later(dated([1, 0.9, 0.8, 0.7, 0.7, 0.5], [1, 1, 0.5, 0.2], 5, 1000), 2)
+    by_hand = dated([0.8, 0.7, 0.7, 0.5], [0.5, 0.2], 3, 1210)
     assert appraised(later).ledger.net == pytest.approx(appraised(by_hand).ledger.net)
 
 
