@@ -22,13 +22,17 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
+_CALLS_INTO = {
+    "forecast": ("dispatch", "regulation")
+}  # Packages whose kernels hold those of others.
 _SLICE_SECONDS = 0.1
 _threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
 
 @cache
 def _folder_stamp(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    folders = [folder, *(folder.parent / name for name in _CALLS_INTO.get(folder.name, ()))]
+    sources = b"".join(path.read_bytes() for each in folders for path in sorted(each.glob("*.py")))
     return hashlib.sha256(sources).hexdigest()[:8]
 
 

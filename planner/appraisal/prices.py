@@ -30,6 +30,7 @@ class Prices(Rates):
     loss_fee_per_mwh: float
     reserve_per_mw_hour: np.ndarray
     regulation_per_mw_hour: np.ndarray | None  # [up or down, day, interval]; one product is "up".
+    forecast_per_mwh: np.ndarray | None  # If `forecast.prices` is a series.
 
 
 def in_year(by_year: Sequence[Value], year: int) -> Value:
@@ -74,12 +75,16 @@ class PriceList:
         tariff, rate = self.spec.tariff.in_year(year), self.rate
         price, table = self._energy(tariff, year)
         factor = in_year(tariff.spread_by_year or [1.0], year)
+        forecast = in_year(self.series.get("forecast.prices", [None]), year)
         if stretch is not None or factor != 1:
             factor *= 1.0 if stretch is None else stretch
             flat = [each.price for each in tariff.periods or () if each.level == "flat"]
             stretched = stretcher(price, factor, tariff.spread_anchor, flat)
             price, table = stretched(price), None if table is None else stretched(table)
+            if forecast is not None and tariff.prices:
+                forecast = stretcher(forecast, factor, tariff.spread_anchor, flat)(forecast)
         if shift := tariff.shift_per_mwh:
+            forecast = forecast + shift if forecast is not None and tariff.prices else forecast
             price, table = price + shift, None if table is None else table + shift
         charges = tuple(c for c in self._demand_charges(tariff) if c.per_mw.any() and c.hours.any())
         reserve = self.series["reserve.price_per_mw_hour"][0]
@@ -89,6 +94,7 @@ class PriceList:
             or any(change.from_year == year for change in tariff.changes),
             per_mwh=price,
             by_class=table,
+            forecast_per_mwh=forecast,
             export_per_mwh=self._export(tariff, year, price),
             demand_charges=charges,
             capacity_charge_per_month=tariff.capacity_charge_per_month,

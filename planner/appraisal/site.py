@@ -10,6 +10,7 @@ from algorithms.dispatch.inputs import NO_LIMIT_MW, Connection, Meter, Policy, T
 from algorithms.dispatch.offered import Regulation
 from algorithms.dispatch.year import Site
 from costmodels import bill
+from planner.appraisal.forecasts import Forecasts
 from planner.appraisal.prices import Prices
 from planner.appraisal.regulation import regulation_of
 from planner.appraisal.timeline import Timeline
@@ -123,6 +124,7 @@ class TariffSite:
     site: Site
     policy: Policy
     regulation: Regulation | None
+    forecasts: Forecasts | None = None
     _shared: dict[bytes, SiteYear] = field(default_factory=dict)
 
     @classmethod
@@ -156,7 +158,10 @@ class TariffSite:
         if not (site.connection or prices.demand_charges):
             return SiteYear(site, self.policy, None)
         unserved = self.usage(site.meter.unserved)
-        per_mwh, per_mw = bill.marginal_prices(unserved, prices, months)
+        expected = unserved
+        if self.forecasts and not self.forecasts.load_is_known:
+            expected = _a_month_before(unserved, months)
+        per_mwh, per_mw = bill.marginal_prices(expected, prices, months)
         if site.connection and prices.tiers:
             site = site._replace(connection=site.connection._replace(tier_price=per_mwh))
         rates = per_mw / _passes_a_year(self.spec, self.timeline)
@@ -173,6 +178,14 @@ class TariffSite:
         by_period = energy[..., : at.IMPORT_COST] if self.prices.tiers else None
         cost, income = energy[..., at.IMPORT_COST], energy[..., at.EXPORT_INCOME]
         return bill.Usage(cost, income, peaks_mw, by_period)
+
+
+def _a_month_before(used: bill.Usage, months: bill.Months) -> bill.Usage:
+    """What sets the tiers that steer, where a month's own load is not known."""
+    import_mwh = used.import_mwh
+    if import_mwh is not None:
+        import_mwh = np.roll(import_mwh / months.days[:, None], 1, axis=-2) * months.days[:, None]
+    return used._replace(peaks_mw=np.roll(used.peaks_mw, 1, axis=-2), import_mwh=import_mwh)
 
 
 def _passes_a_year(spec: StationSpec, timeline: Timeline) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,16 @@ import numpy as np
 from algorithms.dispatch.inputs import Service
 from algorithms.dispatch.regulated import with_regulation
 from algorithms.dispatch.year import Dispatcher
+from algorithms.forecast.regulation import offering_on_forecasts
+from algorithms.forecast.year import optimal_on_forecasts, rule_on_forecasts
 from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
+from planner.appraisal.forecasts import Forecasts, history_faults, unknowns
 from planner.appraisal.own_lines import steering_per_mwh
 from planner.appraisal.site import SiteYear, TariffSite, changes_every_year, kept_days, scales_of
 from planner.appraisal.timeline import Timeline, build_timeline
 from planner.appraisal.windows import derive_windows
 from planner.case.fields import Range, highest
+from planner.case.forecast import Forecast
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS, StationSpec
 from planner.days import DAY_CLASSES
@@ -27,7 +32,9 @@ class Station:
     spec: StationSpec
     timeline: Timeline
     fold: bool = True  # Run a stretch of identical days once. Traces need every day.
-    _sites: dict[tuple[int, bytes], tuple[TariffSite, np.ndarray]] = field(default_factory=dict)
+    _sites: dict[tuple[int, bytes, bool], tuple[TariffSite, np.ndarray]] = field(
+        default_factory=dict
+    )
 
     @classmethod
     def of(cls, case: Case) -> "Station":
@@ -42,7 +49,28 @@ class Station:
                 'store; use "replace" or "augment", or give the plant as existing_mw'
             )
             raise case.error(Fault(problem, "ageing.renewal"))
-        return cls(case, spec, build_timeline(case))
+        timeline = build_timeline(case)
+        if spec.forecast and (faults := list(history_faults(case, spec, timeline))):
+            raise case.error(*faults)
+        return cls(case, spec, timeline)
+
+    @cached_property
+    def unknowns(self) -> dict[str, list[str]]:
+        """The series that the strategy looks ahead to and that no operator knows."""
+        return unknowns(self.case, self.spec, self.timeline)
+
+    @property
+    def on_forecasts(self) -> bool:
+        return self.spec.forecast is not None and bool(self.unknowns)
+
+    def forecasts(self) -> Forecasts | None:
+        """Those of the first year, if the station runs on any."""
+        return (
+            self._site(1 + self.spec.wait_years, None)[0].forecasts if self.on_forecasts else None
+        )
+
+    def with_forecast(self, forecast: Forecast | None) -> "Station":
+        return replace(self, spec=self.spec.model_copy(update={"forecast": forecast}), _sites={})
 
     def changed(self, section: str, **values: Any) -> "Station":
         """With unchecked values that leave the timeline and the kernels' site as they are."""
@@ -132,7 +160,16 @@ class Station:
         else:
             cycles = spec.dispatch.cycles_per_day
             dispatcher = Dispatcher.over_whole_days(now.site, service, count, cycles)
-        if tariff.regulation:
+        if forecasts := tariff.forecasts:
+            outlook = forecasts.outlook(now.site.connection)
+            expected = tariff.regulation and forecasts.regulation(tariff.regulation)
+            if policy:
+                dispatcher = optimal_on_forecasts(dispatcher, outlook, policy, expected)
+            elif self.unknowns.keys() - {"prices"}:
+                dispatcher = rule_on_forecasts(dispatcher, outlook, bool(windows))
+            if expected:
+                dispatcher = offering_on_forecasts(dispatcher, expected, steered=bool(policy))
+        elif tariff.regulation:
             dispatcher = with_regulation(dispatcher, tariff.regulation, policy)
         return dispatcher, tariff, now
 
@@ -146,12 +183,18 @@ class Station:
 
     def _site(self, year: int, day_group: np.ndarray | None) -> tuple[TariffSite, np.ndarray]:
         timeline, prices = self.timeline, self.timeline.prices_in(year)
-        key = (prices.from_year, b"" if day_group is None else day_group.tobytes())
+        groups = b"" if day_group is None else day_group.tobytes()
+        key, fold = (
+            (prices.from_year, groups, self.on_forecasts),
+            self.fold and not self.on_forecasts,
+        )
         if key not in self._sites:
             kept = np.arange(len(timeline.days))
-            if self.fold and day_group is not None and timeline.disturbance_mw is None:
+            if fold and day_group is not None and timeline.disturbance_mw is None:
                 kept = kept_days(self.spec, timeline, prices, day_group)
             site = TariffSite.of(self.spec, timeline, prices, kept)
+            if self.on_forecasts:
+                site = replace(site, forecasts=Forecasts(self.case, self.spec, timeline, prices))
             self._sites[key] = site, kept if day_group is None else day_group[kept]
         return self._sites[key]
 

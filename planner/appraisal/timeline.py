@@ -11,6 +11,7 @@ import numpy as np
 from costmodels.bill import Months
 from planner.appraisal.align import Aligned, align, in_windows
 from planner.appraisal.calendar import Clock, day_classes
+from planner.appraisal.forecast_files import forecast_faults
 from planner.appraisal.prices import PriceList, Prices
 from planner.case.loader import Case
 from planner.case.schema import file_fields
@@ -68,6 +69,8 @@ class Timeline:
 def build_timeline(case: Case) -> Timeline:
     spec = case.spec_as(StationSpec)
     _require_export_price(case)
+    if faults := list(forecast_faults(case)):
+        raise case.error(*faults)
     aligned, by_year = _aligned(case)
     clock, months = Clock.of(aligned, spec.site.holidays), Months.of(aligned.days)
     for key, value in _series_fields(spec).items():

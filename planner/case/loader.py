@@ -14,6 +14,7 @@ from planner.case.conflicts import check_set
 from planner.case.document import read_document
 from planner.case.faults import explain, unknown_removals
 from planner.case.fields import FORMAT, CaseSpec
+from planner.case.forecast import names_file
 from planner.case.overrides import overridden
 from planner.case.schema import KINDS, file_fields, schema_of
 from planner.case.units import in_megawatts
@@ -128,6 +129,8 @@ def _references(schema: type[CaseSpec], document: Any) -> Iterator[tuple[str, Fi
         node = document
         for part in key.split("."):
             node = node.get(part) if isinstance(node, dict) else None
+        if key.startswith("forecast.") and not names_file(node):
+            continue
         try:
             yield key, reads.reference.model_validate(node)
         except ValidationError:  # No file is named here, or the schema has reported the fault.

@@ -12,9 +12,10 @@ from planner.case.costs import Ageing, Costs, Failures, Learning, Scrap, Stage
 from planner.case.dispatch import Dispatch, Reserve
 from planner.case.fields import CaseSpec, Range, lowest
 from planner.case.finance import Limits, Loan, StationFinance, Tax
+from planner.case.forecast import Forecast
 from planner.case.lines import Line
 from planner.case.own_lines import OwnLine, OwnList, name_faults, rows_by_symbol
-from planner.case.regulation import Regulation
+from planner.case.regulation import REGULATION_PRICES, Regulation
 from planner.case.risk import Correlation, Risks
 from planner.case.search import Search
 from planner.case.site import PLANTS, Plant, Site
@@ -45,6 +46,7 @@ class StationSpec(CaseSpec):
     wind: Plant | None = None
     battery: Battery
     dispatch: Dispatch = Dispatch()
+    forecast: Forecast | None = None
     reserve: Reserve = Reserve()
     regulation: Regulation | None = None
     ageing: Ageing = Ageing()
@@ -113,6 +115,19 @@ class StationSpec(CaseSpec):
     def has_vat(self) -> bool:
         on_own_lines = any(line.terms.vat_rate for line in self.own_lines)
         return self.tax is not None and (self.tax.has_vat or on_own_lines)
+
+    @property
+    def forecast_keys(self) -> dict[str, list[str]]:
+        """The series that each key of [forecast] speaks for. A file forecasts the first."""
+        return {
+            "prices": [
+                "tariff.prices",
+                "tariff.export_price_per_mwh",
+                *(f"regulation.{key}" for key in REGULATION_PRICES),
+            ],
+            "load": ["site.load"],
+            "output": [f"{name}.output" for name in self.plants],
+        }
 
     @property
     def has_meter_flow(self) -> bool:

@@ -63,6 +63,8 @@ class Metrics(TypedDict):
     min_interest_cover: NotRequired[float | None]
     npv_with_system_benefits: NotRequired[float]
     clock_npv: NotRequired[float]
+    forecast_npv: NotRequired[float]  # Of the same design on forecasts, if the case has foresight.
+    foresight_npv: NotRequired[float]  # The reverse.
 
 
 class Alternative(TypedDict):

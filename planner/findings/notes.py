@@ -16,6 +16,7 @@ from planner.case.station import StationSpec
 from planner.findings.bills import bill_notes
 from planner.findings.doubts import doubts
 from planner.findings.financing_notes import financing_notes, listed_rates, misleads, terms_notes
+from planner.findings.foresight import foresight_notes, sign_notes
 from planner.findings.tables import operation_table
 from planner.text import Money, say, warn
 
@@ -30,6 +31,7 @@ def case_notes(station: Station) -> list[str]:
         *_absent(station.spec),
         *terms_notes(station.spec),
         *_conventions(station),
+        *foresight_notes(station),
         *doubts(station),
     ]
 
@@ -80,12 +82,12 @@ def _conventions(station: Station) -> Iterator[str]:
             "The demand charge is saved in all twelve months, and is not scaled by operating days."
         )
     if spec.dispatch.strategy == "optimal":
-        if bills_whole_rate(station.case):
+        if bills_whole_rate(station.case) and not station.on_forecasts:
             yield say(
                 "The optimal strategy assumes that prices and load are known in advance, so its "
                 "income is a ceiling."
             )
-        else:
+        elif not station.on_forecasts:
             yield say("The optimal strategy assumes that prices and load are known in advance.")
         if spec.dispatch.windows is not None:
             yield say("The optimal strategy ignores dispatch.windows.")
@@ -131,6 +133,7 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
         yield say("There is no peak reduction: the case has no load.")
     else:
         yield from _peak_notes(-appraisal.life.daily["peak_cut_mw"][0])
+    yield from sign_notes(appraisal, metrics)
     yield from _health_notes(appraisal)
     yield from _cycle_notes(appraisal)
     yield from _renewal_notes(appraisal)

@@ -7,6 +7,7 @@ from algorithms.dispatch import inputs as at
 from costmodels import indicators, stages
 from planner.appraisal.appraise import Appraisal
 from planner.appraisal.life import own_shares
+from planner.appraisal.site import scales_of
 
 
 def cashflow_table(appraisal: Appraisal) -> pd.DataFrame:
@@ -99,6 +100,9 @@ def dispatch_table(appraisal: Appraisal) -> pd.DataFrame:
         )
     if (prices := timeline.prices[0]).export_per_mwh is not prices.per_mwh:
         table["export_price_per_mwh"] = prices.export_per_mwh.ravel()
+    if forecasts := appraisal.station.forecasts():
+        scales = scales_of(appraisal.station.spec, appraisal.designs.values, 1)[0]
+        table = table.assign(**forecasts.columns(scales))
     return table
 
 

@@ -17,6 +17,7 @@ from planner.findings import tables
 from planner.findings.accounts import financing_tables
 from planner.findings.bills import bills_table
 from planner.findings.break_even import CriticalSpread, critical_spread
+from planner.findings.foresight import Foresight, foresight_metrics, foresight_of
 from planner.findings.keys import Design, Metrics
 from planner.findings.metrics import design_of, fixed_case, metrics_of
 from planner.findings.notes import case_notes, design_notes
@@ -45,6 +46,7 @@ class Evaluation(Result):
     strategies: pd.DataFrame
     appraisal: Appraisal  # For reports, as is `asked`. Their attributes are not public.
     asked: Station  # As the user gave it, ranges and all.
+    foresight: Foresight | None  # For reports.
 
     @property
     def station(self) -> Station:
@@ -133,6 +135,8 @@ class Evaluation(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         names = ("cashflow", "operation", "dispatch", "stages", "strategies", "surface", "risks")
         named = {name: getattr(self, name) for name in names}
+        if self.foresight:
+            named["foresight"] = self.foresight.table()
         # Not "operations", which is one letter from another file's name.
         named |= {"bills": self.bills, "services": self.operations}
         return {**named, **self.financing, **self.statements, "sensitivity": self.sensitivity}
@@ -169,7 +173,9 @@ def evaluation_fields(
     """Appraise the case as it will be written out, so that reading it back gives the same NPV."""
     station = Station.of(fixed)
     appraisal = appraise(station, station.own_design())
+    foresight = foresight_of(appraisal)
     ledger, metrics = appraisal.ledger, metrics_of(appraisal)
+    metrics.update(foresight_metrics(appraisal, foresight))
 
     def present_values(lines: Mapping[str, np.ndarray]) -> dict[str, float]:
         return {name: float(appraisal.present_value(line[0])) for name, line in lines.items()}
@@ -190,4 +196,5 @@ def evaluation_fields(
         "notes": (*notes, *strategy_notes(strategies)),
         "appraisal": appraisal,
         "asked": asked,
+        "foresight": foresight,
     }

@@ -128,10 +128,12 @@ class Entry:
         return from_text(text, self.shapes, self.percent)
 
     def names_file(self, value: Any) -> bool:
-        """Where a number would do too, text may be a mistyped one instead."""
+        """Where a number or a word would do too, text may be a mistyped one instead."""
         if not (self.shape("file") and isinstance(value, str | dict)):
             return False
-        return isinstance(value, dict) or not self.shape("number") or bool(_FILE_NAME.search(value))
+        if isinstance(value, dict) or not (self.shape("number") or self.shape("choice")):
+            return True
+        return bool(_FILE_NAME.search(value))
 
     def inner(self, table: type[BaseModel], item: str = "") -> list["Entry"]:
         """The entries of its table, or of one `item` of it: `[2]` or `."a key"`."""

@@ -35,7 +35,7 @@ def day_chart(result: Evaluation, date: datetime.date | str, lang: Language = "e
         raise InputError(f"the data have no day {date}; give {days[0]} to {days[-1]}") from None
     has_load = result.station.spec.has_meter_flow
     rows = 3 + has_load + (result.station.timeline.disturbance_mw is not None)
-    rows += result.station.spec.regulation is not None
+    rows += len({"regulation_up_mw", "forecast_regulation_per_mw_hour"} & set(result.dispatch))
     return Chart(
         f"day_{days[day]}",
         str(days[day]),
@@ -132,11 +132,14 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
         "load": 2.4,
         "power": 1.1,
         "offers": 1.1,
+        "paid": 0.8,
         "disturbance": 1.1,
         "stored": 1.0,
     }
     if "regulation_up_mw" not in table:
         del heights["offers"]
+    if "forecast_regulation_per_mw_hour" not in table:
+        del heights["paid"]
     if not result.station.spec.has_meter_flow:
         del heights["load"]
     if "disturbance_mw" not in table:
@@ -166,10 +169,24 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
             steps("load", table["load_mw"] * scale, w.say("Load"), "#999999")
         steps("load", table["grid_mw"] * scale, w.say("Net load"), "black")
         _draw_lines(axes["load"], day_lines(result, day), hours, w)
+    for column, panel, label, colour in (
+        ("price_per_mwh", "price", w.say("Forecast price"), GREY),
+        ("export_price_per_mwh", "price", w.say("Forecast export price"), SKY),
+        ("load_mw", "load", w.say("Forecast load"), "#777777"),
+        ("output_mw", "load", w.say("Forecast output"), ORANGE),
+    ):
+        if (expected := table.get(f"forecast_{column}")) is not None:
+            values = expected * (scale if panel == "load" else w.price.factor)
+            axes[panel].stairs(values, hours, label=label, color=colour, baseline=None, ls="--")
     steps("power", discharge * scale, w.say("Discharge"), ORANGE, fill=True)
     steps("power", -charge * scale, w.say("Charge"), BLUE, fill=True)
     if result.design["reserve_power_share"]:
         steps("power", table["reserve_mw"] * scale, w.say("Reserve offered"), GREEN)
+    if "paid" in axes and (paid := timeline.prices[0].regulation_per_mw_hour) is not None:
+        steps("paid", paid[:, day].sum(axis=0), w.say("Regulation price"), PURPLE)
+        expected, label = table["forecast_regulation_per_mw_hour"], w.say("Forecast")
+        axes["paid"].stairs(expected, hours, label=label, color=PURPLE, baseline=None, ls="--")
+        axes["paid"].set_ylabel(legible(w.say("per MW-hour")))
     if "offers" in axes:
         steps("offers", table["regulation_up_mw"] * scale, w.say("Regulation up"), PURPLE, True)
         steps("offers", -table["regulation_down_mw"] * scale, w.say("Regulation down"), SKY, True)

@@ -27,6 +27,10 @@ def _indicators(result: Evaluation, w: Wording) -> _Items:
         yield w.say("NPV after tax, at {rate:g}%", rate=rate), w.money(metrics["npv"])
     else:
         yield w.say("NPV before tax, at {rate:g}%", rate=rate), w.money(metrics["npv"])
+    if "forecast_npv" in metrics:
+        yield w.say("NPV on forecasts"), w.money(metrics["forecast_npv"])
+    if "foresight_npv" in metrics:
+        yield w.say("NPV with foresight"), w.money(metrics["foresight_npv"])
     if "clock_npv" in metrics:
         yield w.say("NPV if settled by the clock"), w.money(metrics["clock_npv"])
     if "npv_with_system_benefits" in metrics:

@@ -7,7 +7,16 @@ from planner.case.writer import case_files
 from planner.reports.render.frame import Block, Part, Report
 from planner.reports.render.language import Language
 from planner.reports.render.wording import Wording, wording
-from planner.reports.station import bills, charts, day, facts, financing, statements, tables
+from planner.reports.station import (
+    bills,
+    charts,
+    day,
+    facts,
+    financing,
+    foresight,
+    statements,
+    tables,
+)
 from planner.reports.station.verdict import verdict
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
@@ -32,6 +41,7 @@ def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
         *tables.windows(result, w),
         tables.operations(result, w),
         *tables.present_values(result, w),
+        *foresight.lines(result, w),
         *_other_ways(result, w),
     ]
     return replace(
@@ -103,6 +113,11 @@ def _running(result: Evaluation, w: Wording) -> Iterator[Block]:
             "The station charges and discharges at constant power across each window, within the "
             "site's limits."
         )
+    elif result.station.on_forecasts:
+        yield w.say(
+            "Each midnight the station plans two days on forecasts, and carries out one. It "
+            "measures the load as it goes, and keeps energy back to defend any demand cap."
+        )
     else:
         yield w.say(
             "The station follows the most profitable schedule. This assumes that prices and load "
@@ -132,6 +147,7 @@ def _money(result: Evaluation, w: Wording) -> Iterator[Block]:
     if any(result.present_values.values()):
         yield charts.present_values(result, w)
     yield from tables.present_values(result, w)
+    yield from foresight.lines(result, w)
     yield tables.stages(result, w)
     yield from tables.cash_flow(result, w)
 

@@ -117,10 +117,12 @@ def strategies(result: Evaluation, w: Wording) -> Table:
         columns,
         w.say(
             "The same station in each row; another strategy may do better still at another size. "
-            "Income is before running costs, contracts and tax. Optimal assumes that prices and "
-            "load are known in advance, and the share is of its income. Utilisation is the share "
-            "of the time spent charging, discharging or offering reserve. A negative cut raises "
-            "the peak."
+            "Income is before running costs, contracts and tax. {foresight} The share is of the "
+            "optimal strategy's income. Utilisation is the share of the time spent charging, "
+            "discharging or offering reserve. A negative cut raises the peak.",
+            foresight=w.say("Every strategy plans on the case's forecasts.")
+            if result.station.spec.forecast
+            else w.say("Optimal assumes that prices and load are known in advance."),
         ),
         in_terminal=True,
         strong_rows=np.flatnonzero(rows["chosen"]).tolist(),

@@ -8,8 +8,8 @@ import pandas as pd
 from planner.case.battery import SIZES
 from planner.case.values import value_in_force
 from planner.findings.keys import Alternative
-from planner.findings.notes import bills_whole_rate
 from planner.reports.render.wording import Wording, builds_anything, has_store, new_plants, size
+from planner.reports.station import foresight
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import say
@@ -31,7 +31,8 @@ def verdict(result: Evaluation, w: Wording) -> list[str]:
         return [_headline(result, w), *_store_adds(result, w), _returns(result, w), *resized]
     urgent = isinstance(result, Optimum) and not result.invest
     return [
-        _headline(result, w),
+        *_first(result, w),
+        *foresight.caution(result, w),
         *_store_adds(result, w),
         *(resized if urgent else ()),
         _returns(result, w),
@@ -39,6 +40,14 @@ def verdict(result: Evaluation, w: Wording) -> list[str]:
         *_spread(result, w),
         *((() if urgent else resized) if resized else _rivals(result, w)),
     ]
+
+
+def _first(result: Evaluation, w: Wording) -> list[str]:
+    """A station that pays only with foresight is not told to invest."""
+    if (reversal := foresight.reversal(result, w)) is None:
+        return [_headline(result, w)]
+    pays = result.metrics["npv"] > 0 and not result.broken_limits
+    return [reversal] if pays else [reversal, _headline(result, w)]
 
 
 def _store_adds(result: Evaluation, w: Wording) -> Iterator[str]:
@@ -126,8 +135,6 @@ def _cautions(result: Evaluation, w: Wording) -> Iterator[str]:
             "the same operation has an NPV of {npv}.",
             npv=w.money(result.metrics["clock_npv"]),
         )
-    if result.design["strategy"] == "optimal" and bills_whole_rate(result.case):
-        yield w.say("The optimal strategy assumes known prices, so this income is a ceiling.")
 
 
 def _spread(result: Evaluation, w: Wording) -> Iterator[str]:
@@ -173,10 +180,11 @@ def _alternatives(result: Optimum, w: Wording) -> Iterator[str]:
             )
         if each["strategy"] == result.design["strategy"]:
             sentence = w.say("With two cycles a day, {size} has an NPV of {npv}.{peak}", **facts)
-        elif each["strategy"] == "optimal":
+        elif each["strategy"] == "optimal" and (what := foresight.optimal_knows(result, w)):
             sentence = w.say(
-                "If prices were known in advance, {strategy} would earn more: {size} has an NPV of "
+                "If {what} were known in advance, {strategy} would earn more: {size} has an NPV of "
                 "{npv}.{peak}",
+                what=what,
                 **facts,
             )
         else:
@@ -192,18 +200,18 @@ def _alternatives(result: Optimum, w: Wording) -> Iterator[str]:
 
 
 def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:
-    """The best rule that earns more, and what knowing the prices would add beyond it."""
+    """The best rule that earns more, and what the optimal strategy would add beyond it."""
     table, npv = result.strategies, result.metrics["npv"]
-    own, foresight = table[table["chosen"]].iloc[0], table["strategy"] == "optimal"
+    own, optimal = table[table["chosen"]].iloc[0], table["strategy"] == "optimal"
     to_beat = npv
-    for rivals in (table[~foresight], table[foresight]):
+    for rivals in (table[~optimal], table[optimal]):
         better = rivals[rivals["npv"] > to_beat + max(_WORTH_SAYING * abs(to_beat), 1.0)]
         if not better.empty:
             # Of equals, the one that changes less.
             tied = better[better["npv"] >= better["npv"].max() - 0.5]
             best = tied.loc[(tied["reserve"] == own["reserve"]).idxmax()]
             to_beat = best["npv"]
-            sentence = _rival(best, own, w)
+            sentence = _rival(best, own, foresight.optimal_knows(result, w), w)
             if "clock_npv" in result.metrics:
                 sentence = w.say(
                     "{sentence} That too is settled by windows; by the clock it is {npv}.",
@@ -213,7 +221,7 @@ def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:
             yield sentence
 
 
-def _rival(rival: Any, own: Any, w: Wording) -> str:
+def _rival(rival: Any, own: Any, known: str, w: Wording) -> str:
     name = w.label(_STRATEGIES[rival["strategy"]])
     if own["reserve"] and not rival["reserve"]:
         name = w.say("{strategy} without reserve", strategy=name)
@@ -229,10 +237,11 @@ def _rival(rival: Any, own: Any, w: Wording) -> str:
             rival=_peak(rival["peak_reduction_mw"], w),
             own=_peak(own["peak_reduction_mw"], w),
         )
-    if rival["strategy"] == "optimal" != own["strategy"]:
+    if known and rival["strategy"] == "optimal" != own["strategy"]:
         return w.say(
-            "If prices were known in advance, {strategy} would earn more: an NPV of {npv}, up by "
+            "If {what} were known in advance, {strategy} would earn more: an NPV of {npv}, up by "
             "{gain}.{peak}",
+            what=known,
             **facts,
         )
     return w.say(

@@ -116,6 +116,10 @@ def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indica
     if book.money_unit != 1:
         label, formula = say("Project NPV"), book.in_currency("project_npv")
         yield Indicator("npv_in_full", label, formula, metrics["npv"], "count", book.currency_name)
+    if "forecast_npv" in metrics:
+        yield money("forecast_npv", say("NPV on forecasts"), "", "forecast_npv")
+    if "foresight_npv" in metrics:
+        yield money("foresight_npv", say("NPV with foresight"), "", "foresight_npv")
     if "clock_npv" in metrics:
         yield money("clock_npv", say("NPV if settled by the clock"), "", "clock_npv")
     if benefits := model.appraisal.ledger.system_benefits:

@@ -1,0 +1,1 @@
+"""Dispatch without foresight: plan on forecasts, then follow what is measured."""
