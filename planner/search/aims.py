@@ -1,4 +1,4 @@
-"""The figures of any genes, from the one appraisal, and what a search makes of them."""
+"""What a search measures of each design, and the costs that it may minimise."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ _MOST_KNOWN = 200_000
 class Figures(NamedTuple):
     """Arrays with a value for each design."""
 
-    npv: np.ndarray  # On the edge of a renewal it is the far side's, less a penalty.
+    npv: np.ndarray  # On an edge: the NPV with a 1% shorter cycle life, less a penalty.
     investment: np.ndarray
     size_excess: np.ndarray  # How far it breaks the limits that no income would ease.
     income_excess: np.ndarray  # The most by which it breaks any other; below zero if it has room.
@@ -34,7 +34,10 @@ class Figures(NamedTuple):
 
     @property
     def margin(self) -> np.ndarray:
-        """NPV per unit invested, or less: zero or more only if it pays within every limit."""
+        """The NPV per unit invested, or the room left under the limits if that is less.
+
+        It is zero or more only for a design that pays and keeps to every limit.
+        """
         least = np.minimum(self.npv / np.maximum(self.investment, 1.0), -self.income_excess)
         return np.where(self.size_excess > 0, -1e9 * (1 + self.size_excess), least)
 
@@ -86,7 +89,7 @@ class Aim(NamedTuple):
 
     cost: Callable[[Figures], np.ndarray]
     unit: Callable[[Figures], np.ndarray] = lambda found: found.investment
-    max_investment: float | None = None  # If below the case's own limit; `cost` must hold it.
+    max_investment: float | None = None  # A tighter budget than the case's; `cost` enforces it.
 
 
 HIGHEST_NPV = Aim(lambda found: within_limits(-found.npv, found.violation))

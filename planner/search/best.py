@@ -20,7 +20,8 @@ from planner.search.starts import first_population, layouts, whole_grid
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
 _RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
-_AGREEMENT, _FAR_SHORT = 5e-4, 0.008  # Of the investment.
+_AGREEMENT = 5e-4  # Of the investment. Two runs that end this close agree.
+_FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
 _MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS = 30, 12, 4
 
 
@@ -42,8 +43,8 @@ class Search:
     progress: Progress = no_progress
     suggested: Drafts | None = None  # Layouts that are already known.
     polish_from: int = 0  # Evaluations before the local search.
-    _now: Run | None = None  # The optimiser's run in hand.
-    _rugged: bool = False
+    _now: Run | None = None  # The optimiser's current run.
+    _rugged: bool = False  # Whether to expect many local optima.
     _task: str = "Searching"
     _tried: list[np.ndarray] = field(default_factory=list)
 
@@ -135,8 +136,8 @@ class Search:
     def _looks_rugged(self, evolved: np.ndarray, polished: np.ndarray) -> bool:
         """Whether to expect many local optima.
 
-        Limits, renewals and monthly peaks make them, since each ties the seasons together. So does
-        anything that left the optimiser far short of the local search.
+        Limits, renewals and monthly peaks cause them, since each ties the seasons together. A large
+        gain by the local search over the optimiser is a sign of them too.
         """
         station, both = self.genome.station, self.appraiser(np.array([evolved, polished]))
         billed = self.genome.groups and any(each.demand_charges for each in station.timeline.prices)
@@ -213,7 +214,7 @@ class Search:
         return genome.write(climbs[0].near)[0]
 
     def _climb(self, genes: np.ndarray) -> Climb:
-        """From the first of these designs."""
+        """A local search that starts from the first of these designs."""
         return Climb(self.moves, self._cost_of, self.genome.read(genes), self._costs(genes))
 
     def _kinds(self, genes: np.ndarray, most: int, gap: float = np.inf) -> list[np.ndarray]:
@@ -225,6 +226,6 @@ class Search:
         return by_kind(order, places(self.moves.sizer, self.genome.read(genes), found), most)
 
     def _kinds_to_breed(self, genes: np.ndarray) -> list[np.ndarray]:
-        """Many at first, and fewer as the budget is spent."""
+        """The kinds whose best designs become parents: fewer as the evaluations run out."""
         left = 1 - self._now.evaluations / (0.8 * self._now.budget) if self._now else 0
         return self._kinds(genes, round(_MOST_KINDS * left)) if left > 0 else []

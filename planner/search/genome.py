@@ -22,12 +22,12 @@ _WIDEST_RATIO = 1e4  # Below this share of its top, the scale of a range turns l
 
 
 def _scale(searched: Range) -> tuple[float, float, float]:
-    """The ends of a range, and the log of the growth in a gene's worth from one to the other.
+    """A range's ends, and the log of the ratio that it spans; 0 for a linear scale.
 
     Amounts are on a log scale, so that a wide range hides no small optimum. Shares are linear.
     """
     low, high = searched.min, searched.max
-    if searched.step:  # Each multiple owns half a step on either side.
+    if searched.step:  # Half a step more at each end, so that the ends are drawn as often.
         steps = searched.multiples()
         low, high = (steps[0] - 0.5) * searched.step, (steps[-1] + 0.5) * searched.step
     if isinstance(searched, ShareRange) or low == high:
@@ -116,7 +116,7 @@ class Genome:
     station: Station
     ranges: dict[str, Range]
     groups: tuple[DayGroup, ...]
-    held: dict[str, float] = field(default_factory=dict)  # In place of the case's other ranges.
+    held: dict[str, float] = field(default_factory=dict)  # Values for ranges that are not searched.
 
     @classmethod
     def of(cls, station: Station, least_share: float = 1e-5) -> "Genome":

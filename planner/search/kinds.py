@@ -1,4 +1,7 @@
-"""Kinds of design. A small change seldom leads from one kind to another, so each is followed up."""
+"""Kinds of design: groups that are alike in duration, size, plants, cycling and renewals.
+
+A small change seldom leads from one kind to another, so the search follows up the best of each.
+"""
 
 import numpy as np
 
@@ -8,7 +11,7 @@ from planner.search.sizes import Sizer
 
 
 def places(sizer: Sizer, drafts: Drafts, found: Figures) -> np.ndarray:
-    """Duration, size, plants, cycling and renewals, in units of the difference between kinds."""
+    """Each design's features, scaled so that a difference of 1 in any makes another kind."""
     power_mw, energy_mwh = sizer.sizes(drafts.values)
     sizes = np.log(energy_mwh / power_mw) / 0.25, np.log(energy_mwh) / 1.2
     plants = sizer.plant_mw(drafts.values) / [sizer.genome.ranges[n].max or 1 for n in sizer.plants]
@@ -18,7 +21,7 @@ def places(sizer: Sizer, drafts: Drafts, found: Figures) -> np.ndarray:
 
 
 def by_kind(order: np.ndarray, where: np.ndarray, most: int) -> list[np.ndarray]:
-    """Rows, given best first, in up to `most` groups that each lie round their best."""
+    """Up to `most` groups of rows. The best row not yet grouped takes all that are like it."""
     kinds: list[np.ndarray] = []
     while len(order) and len(kinds) < most:
         alike = np.abs(where[order] - where[order[0]]).max(axis=1) < 1

@@ -33,12 +33,12 @@ def _log_uniform(low: float, high: float, count: int, random: Generator) -> np.n
 
 
 class Pick(NamedTuple):
-    """A cycle of one group in each design, and its like in the groups that change with it."""
+    """The cycle to change in each design, and the nearest cycle in each other group of days."""
 
     rows: np.ndarray
-    lead: np.ndarray  # The group.
-    chosen: np.ndarray  # [design, group]
-    cycle: np.ndarray  # [design, group]
+    lead: np.ndarray  # The group in which the cycle was picked.
+    chosen: np.ndarray  # [design, group]: whether the group changes.
+    cycle: np.ndarray  # [design, group]: the number of its cycle.
 
     def of_lead(self, by_group: np.ndarray) -> np.ndarray:
         return by_group[self.rows, self.lead]
@@ -62,7 +62,7 @@ class Moves:
         return self.sizer.genome
 
     def mutate(self, drafts: Drafts, counts: np.ndarray, random: Generator) -> None:
-        """Make so many random moves in each design."""
+        """Make `counts[row]` random moves in each design."""
         moves, weights = zip(*self._weighted(), strict=True)
         # Each design draws different moves, so that every move is called once for the whole batch.
         draws = random.exponential(size=(drafts.size, len(moves))) / weights
@@ -128,7 +128,7 @@ class Moves:
                 anywhere = searched.min + width * np.where(kind < 0.2, anywhere.round(), anywhere)
                 new = np.where(kind < 0.45, anywhere, now + by)
             self.sizer.set(values, name, np.where((columns == column) | also, new, now))
-        # More energy held for reserve often wants as much left to cycle.
+        # If the reserve share changed, half of the designs resize to cycle the same MWh as before.
         growth = np.where(random.random(count) < 0.5, cycled / self.sizer.cycled_share(values), 1)
         self.sizer.set(values, "energy_mwh", self.sizer.sizes(values)[1] * growth)
 
@@ -221,14 +221,14 @@ class Moves:
     def _times_after(
         self, start: np.ndarray, count: int, pick: Pick, random: Generator, within: Any = None
     ) -> np.ndarray:
-        """So many rising times in the day after `start`, most of them where the price changes."""
+        """`count` rising times in the day after `start`, most of them where the price changes."""
         per_day, shape = self.genome.per_day, (len(start), count)
         times = start + random.integers(per_day if within is None else within, size=shape)
         snapped = times + self._to_next_mark[0, pick.lead[:, None], (times + 1) % per_day] + 1
         return np.sort(np.maximum(np.where(random.random(shape) < 0.7, snapped, times), start))
 
     def _fitted(self, drafts: Drafts, cycles: np.ndarray, random: Generator) -> np.ndarray:
-        """Half of these cycles with spans no longer than the station needs."""
+        """These cycles, half of them cut to the time that filling and emptying the store take."""
         needed = self._needed(drafts.values, np.where(random.random(drafts.size) < 0.5, 1, 1e3))
         cycles[:, 1] = np.minimum(cycles[:, 0] + needed[:, 0], cycles[:, 1])
         cycles[:, 2] = np.maximum(cycles[:, 3] - needed[:, 1], cycles[:, 2])
@@ -312,7 +312,7 @@ class Moves:
         return np.ceil(np.minimum(ticks, self.genome.per_day) - 0.02).astype(int).clip(1)
 
     def _lengthen(self, drafts: Drafts, factor: np.ndarray, random: Generator) -> None:
-        """So many times the cycled energy for each MW, by less power or by more energy."""
+        """Multiply the cycled energy for each MW by `factor`, through power or through energy."""
         values, (power_mw, energy_mwh) = drafts.values, self.sizer.sizes(drafts.values)
         same_energy = random.random(drafts.size) < 0.5
         if _HELD in self.genome.ranges:  # With the same power, reserve keeps its MWh.
@@ -324,7 +324,7 @@ class Moves:
         self.sizer.resize(values, np.where(same_energy, power_mw / factor, power_mw), hours)
 
     def _pick(self, drafts: Drafts, random: Generator, present: bool = True) -> Pick:
-        """The change is made in one group, in all on the same tariff, or in all."""
+        """A random cycle, to change in its own group, in all on the same tariff, or in all."""
         count, per_day, rows = drafts.size, self.genome.per_day, np.arange(drafts.size)
         absent = ~drafts.present & present
         weights = random.random(absent.shape) - absent

@@ -24,7 +24,7 @@ def along_line(base: Drafts, one: Drafts, other: Drafts, share: np.ndarray) -> N
 
 
 class KindSelection(Selection):
-    """Better designs are likelier parents, but many first parents lead a kind of their own.
+    """Better designs are likelier parents, but many matings start from the best of a kind.
 
     A kind that starts behind may end ahead, once its windows and size suit each other.
     """
@@ -50,7 +50,7 @@ class KindSelection(Selection):
 class SeasonCrossover(Crossover):
     """A child of the first parent, with some of its mate's seasons or values.
 
-    Seasons interact only through the size and the ageing, so each keeps its worth in the child.
+    Seasons interact only through the size and the ageing, so good windows stay good in the child.
     """
 
     def __init__(self, moves: Moves, chance: float) -> None:
@@ -58,7 +58,7 @@ class SeasonCrossover(Crossover):
         self.genome, self.chance = moves.genome, chance
 
     def do(self, problem: Any, pop: Any, parents: Any = None, *_: Any, **options: Any) -> Any:
-        """As pymoo's, which spends longer fetching the genes than the crossing takes."""
+        """Replaces pymoo's `do`, which takes longer to fetch the genes than to cross them."""
         matings = pop if parents is None else pop[parents]
         genes = np.swapaxes([[each.X for each in mating] for mating in matings], 0, 1)
         return Population.create(
@@ -83,7 +83,7 @@ class SeasonCrossover(Crossover):
 
 
 class StationMutation(Mutation):
-    """One of `Moves` in most designs, or as many as the genes that `chance` would mutate."""
+    """Most designs get one of `Moves`. With `chance`, each gene adds one with that chance."""
 
     def __init__(self, moves: Moves, chance: float | None) -> None:
         super().__init__()

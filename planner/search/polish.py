@@ -56,11 +56,11 @@ class Climb:
     reach: float = 0.5
 
     def step(self, count: int, random: Generator, every_edge: bool = False) -> float:
-        """Try so many random neighbours, then their gains together. Returns the fall in cost."""
+        """Try `count` random neighbours, then their gains together. Returns the fall in cost."""
         start, before = self.near.copies(1), self.costs[0]
         mutants = start.copies(count)
         counts = 1 + (random.random(count) < 0.15)
-        if len(self.costs) > 1:  # A share of them follow the ridge of the values instead.
+        if len(self.costs) > 1:  # Some move along the line between two good designs instead.
             on_ridge = random.random(count) < (0.15 if self.moves.genome.groups else 0.4)
             one, other = map(self.near.take, random.integers(len(self.costs), size=(2, count)))
             on_ridge &= (one.values != other.values).any(axis=1)

@@ -19,7 +19,10 @@ def simplest(genome: Genome, cost: Cost, design: Drafts) -> Drafts:
     best = float(cost(design)[0])
 
     def adopt(families: list[Drafts], loss: float) -> bool:
-        """From each family the first option that loses nothing, for as many as go together."""
+        """Take each family's first option that costs at most `loss`; True if anything changed.
+
+        The options are applied together, as many of them as still keep within `loss`.
+        """
         nonlocal design
         most = best + loss * abs(best)
         options = Drafts.stacked(families)

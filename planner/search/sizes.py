@@ -64,7 +64,7 @@ class Sizer:
 
     @cached_property
     def _unit_costs(self) -> tuple[float, np.ndarray, np.ndarray]:
-        """The investment is linear in power, energy and each searched plant, once that is built.
+        """The investment is linear in power, energy and each searched plant, above a size of zero.
 
         Gives its fixed part, each size's own fixed part, and each size's price.
         """

@@ -122,7 +122,7 @@ def first_population(moves: Moves, size: int, seed: int) -> np.ndarray:
     for column, (name, searched) in enumerate(genome.ranges.items()):
         if name in _USUAL_END:
             drafts.values[random.random(count) < 0.7, column] = getattr(searched, _USUAL_END[name])
-        elif name == "wear_cost_per_mwh":  # What it takes to save a renewal may lie anywhere.
+        elif name == "wear_cost_per_mwh":  # Any wear cost may be the one that avoids a renewal.
             drafts.values[:, column] = searched.min + genes[:count, column] ** 2 * (
                 searched.max - searched.min
             )
