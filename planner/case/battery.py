@@ -21,6 +21,10 @@ SIZES = ("power_mw", "energy_mwh")
 _CABINET_KEYS = ("cabinets", "cabinet_power_mw", "cabinet_energy_mwh")
 
 
+def _removal(key: str) -> str:
+    return f"this key, such as with --set battery.{key}=none"
+
+
 class Battery(Section):
     """The station's size and efficiency. Give two of power, energy and duration, or cabinets."""
 
@@ -53,6 +57,11 @@ class Battery(Section):
             return 3 if size is None else 2 - bool(size.step) if isinstance(size, Range) else 0
 
         return max(reversed(SIZES), key=freedom)
+
+    @property
+    def has_one_duration(self) -> bool:
+        """Whether power and energy can only grow together."""
+        return self.cabinets is not None or isinstance(self.duration_hours, int | float)
 
     def chosen(self) -> dict[str, float | Range]:
         """The values that set the size, by their names in results."""
@@ -102,7 +111,7 @@ class Battery(Section):
                 yield Fault(f"is missing; cabinets need all of {', '.join(_CABINET_KEYS)}", key)
         for key in (*SIZES, "duration_hours"):
             if getattr(self, key) is not None:
-                yield Fault("the cabinets set the size; remove this key, or them", key)
+                yield Fault(f"the cabinets set the size; remove them, or {_removal(key)}", key)
         count = self.cabinets or 0.0
         if any(n % 1 for n in (lowest(count), highest(count), getattr(count, "step", 0) or 0)):
             yield Fault("give whole numbers", "cabinets")
@@ -115,7 +124,8 @@ class Battery(Section):
         elif self.power_mw is None and self.energy_mwh is None:
             yield Fault("is missing; a duration needs a power or an energy", "power_mw")
         elif isinstance(limit, Range) and limit.step:
-            yield Fault("the duration sets it from the other size; remove it", self.follower)
+            problem = f"the duration sets it from the other size; remove {_removal(self.follower)}"
+            yield Fault(problem, self.follower)
         elif limit is not None:
             least, most = self.bounds(self.follower)
             if isinstance(limit, Range):

@@ -77,3 +77,4 @@ class Alternative(TypedDict):
     investment: float
     invest: bool
     broken_limits: list[str]
+    settings: dict[str, str | int | None]  # The keys to change to run it; None removes one.

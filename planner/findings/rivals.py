@@ -9,6 +9,7 @@ import pandas as pd
 
 from planner.appraisal.appraise import Appraisal, appraise
 from planner.appraisal.designs import Designs
+from planner.appraisal.limits import broken_limits
 from planner.appraisal.own_lines import earned_per_mwh
 from planner.appraisal.station import Station
 from planner.case.station import StationSpec
@@ -30,9 +31,10 @@ def strategy_table(appraisal: Appraisal, windows_are_derived: bool) -> pd.DataFr
         options = list(_ways_to_run(appraisal, strategy, windows_are_derived))
         for reserve in (False, True) if has_reserve else (False,):
             tried = [appraise(s, d if reserve else _without_reserve(d)) for s, d in options]
-            best = max(tried, key=lambda each: each.npv[0])
+            best = max(tried, key=lambda each: (not broken_limits(each), each.npv[0]))
             chosen = strategy == own and reserve == has_reserve
             rows.append({"strategy": strategy, "reserve": reserve, **_row(best), "chosen": chosen})
+            rows[-1]["within_limits"] = not broken_limits(best)
     table = pd.DataFrame(rows).astype(dict.fromkeys(_COLUMNS, float))
     ceilings = table[table["strategy"] == "optimal"].set_index("reserve")["first_year_income"]
     ceiling = table["reserve"].map(ceilings)

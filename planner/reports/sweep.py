@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.case.site import PLANT_SIZES
+from planner.case.station import StationSpec
 from planner.case.values import value_in_force
 from planner.reports.render.frame import (
     MONEY,
@@ -90,7 +91,7 @@ def _verdict(result: Sweep) -> Iterator[str]:
             high_at=place(high),
         )
     design: Mapping[str, Any] | None = result.design
-    if design is not None:
+    if design is not None and not _moves_tied_sizes(result):
         sizes = [
             f"{shown(design[size])} {unit}"
             for size, unit in (("power_mw", "MW"), ("energy_mwh", "MWh"))
@@ -110,6 +111,14 @@ def _verdict(result: Sweep) -> Iterator[str]:
             "Of {all:,} points, the best strategy is {counts}.", all=len(points), counts=counts
         )
         yield from _turns(result, points["best"].to_numpy())
+
+
+def _moves_tied_sizes(result: Sweep) -> bool:
+    """With cabinets or a duration, one key moves a size that it does not name."""
+    battery = result.case.spec_as(StationSpec).battery
+    keys = ("battery.cabinet", "battery.duration", "battery.power", "battery.energy")
+    is_tied = battery.cabinets is not None or battery.duration_hours is not None
+    return is_tied and any(axis.key.startswith(keys) for axis in result.axes)
 
 
 def _turns(result: Sweep, answers: np.ndarray) -> Iterator[str]:

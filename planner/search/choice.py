@@ -10,6 +10,7 @@ from planner.appraisal.appraise import Appraisal, appraise
 from planner.appraisal.designs import Designs, Windows
 from planner.appraisal.limits import broken_limits, pays
 from planner.appraisal.station import Station
+from planner.case.dispatch import Dispatch
 from planner.case.loader import Case
 from planner.case.site import PLANT_SIZES
 from planner.case.station import StationSpec
@@ -27,11 +28,9 @@ _RIVAL_EFFORT = 0.25
 class Found:
     station: Station  # With one strategy, and its ranges.
     appraisal: Appraisal  # Of the one best design.
-    built: Appraisal  # The same, or the best with a store where none is better.
+    built: Appraisal  # Of the best design with a store, even where building none is better.
     evaluations: int = 1
-    history: list[tuple[int, float]] = field(
-        default_factory=list
-    )  # The least cost, by evaluations.
+    history: list[tuple[int, float]] = field(default_factory=list)  # Evaluations, least cost.
     polish_from: int = 1
     genes: np.ndarray = field(default_factory=lambda: np.empty(0))
 
@@ -96,16 +95,20 @@ def _with_best_plants(station: Station, design: Designs, seed: int) -> Designs:
     return design.varied(**{name: best.values[name] for name in ranges})
 
 
-def _under(case: Case, strategy: str, own_windows: bool) -> Case:
-    """The optimum cycles as often as it likes, so a rule is not held to the default of once."""
-    dispatch = case.spec_as(StationSpec).dispatch
-    changes: dict[str, Any] = {"dispatch.strategy": strategy}
-    if not own_windows:
-        changes["dispatch.windows"] = None
-    is_open = strategy != "optimal" and (dispatch.windows is None or not own_windows)
+def _settings_for(dispatch: Dispatch, strategy: str, keep_windows: bool) -> dict[str, Any]:
+    """The keys to change to run this strategy.
+
+    `optimal` cycles as often as it pays, so the others get two cycles a day unless the case says.
+    """
+    settings: dict[str, Any] = {}
+    if strategy != dispatch.strategy:
+        settings["dispatch.strategy"] = strategy
+    if dispatch.windows is not None and not keep_windows:
+        settings["dispatch.windows"] = None
+    is_open = strategy != "optimal" and (dispatch.windows is None or not keep_windows)
     if is_open and not dispatch.given("cycles_per_day"):
-        changes["dispatch.cycles_per_day"] = 2
-    return case.with_values(changes)
+        settings["dispatch.cycles_per_day"] = 2
+    return settings
 
 
 def each_strategy(case: Case) -> list[Case]:
@@ -113,7 +116,10 @@ def each_strategy(case: Case) -> list[Case]:
     dispatch = case.spec_as(StationSpec).dispatch
     if isinstance(dispatch.strategy, str):
         return [case]
-    return [_under(case, strategy, own_windows=True) for strategy in dispatch.strategies]
+    return [
+        case.with_values(_settings_for(dispatch, each, keep_windows=True))
+        for each in dispatch.strategies
+    ]
 
 
 def best_first(case: Case, seed: int, progress: Progress = no_progress) -> list[Found]:
@@ -123,26 +129,33 @@ def best_first(case: Case, seed: int, progress: Progress = no_progress) -> list[
 
 
 def choice_notes(own: list[Found]) -> Iterator[str]:
-    if len(own) > 1:
+    if len(own) > 1 and own[0].designs.built[0]:
         yield say(
             "Of the strategies listed, {strategy} has the best design, and the figures are for it.",
             strategy=own[0].station.spec.dispatch.strategy,
         )
 
 
-def rivals(case: Case, own: list[Found], seed: int) -> Iterator[Found]:
-    """Each other strategy sized anew, on a small budget.
+def rivals(case: Case, own: list[Found], seed: int) -> Iterator[tuple[Found, dict[str, Any]]]:
+    """Each other strategy sized anew by a short search, with the keys to change to run it.
 
-    Where the case's own does not pay on its default of one cycle a day, it is tried with two.
+    The case's own is run again too: with two cycles a day if it has one only by default, and with
+    searched windows if no store pays in the given ones.
     """
     spec, best = case.spec_as(StationSpec), own[0]
-    yield from own[1:]
+    dispatch, store_pays = spec.dispatch, pays(best.appraisal) and best.designs.built[0]
+    for found in own[1:]:
+        yield found, _settings_for(dispatch, str(found.station.spec.dispatch.strategy), True)
     for strategy in STRATEGIES:
         if strategy == "equal_capacity" and not spec.has_meter_flow:
             continue
-        if strategy in spec.dispatch.strategies:
-            once = best.station.spec.windows_are_open and spec.dispatch.strategy == strategy
-            if pays(best.appraisal) or not once or spec.dispatch.given("cycles_per_day"):
+        settings = _settings_for(dispatch, strategy, keep_windows=False)
+        if strategy in dispatch.strategies:
+            if dispatch.windows is None:
+                is_new = bool(settings) and isinstance(dispatch.strategy, str)
+            else:
+                is_new = strategy != "optimal" and not store_pays
+            if not is_new:
                 continue
-        rival = _under(case, strategy, own_windows=False).with_values({"search": None})
-        yield find_best(Station.of(rival), seed, effort=_RIVAL_EFFORT)
+        rival = Station.of(case.with_values(settings | {"search": None}))
+        yield find_best(rival, seed, effort=_RIVAL_EFFORT), settings

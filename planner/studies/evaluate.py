@@ -9,8 +9,11 @@ import numpy as np
 import pandas as pd
 
 from planner.appraisal.appraise import Appraisal, appraise, measured
+from planner.appraisal.designs import Designs
 from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
+from planner.case.battery import SIZES
+from planner.case.fields import Range
 from planner.case.loader import Case
 from planner.errors import InputError
 from planner.findings import tables
@@ -110,18 +113,30 @@ class Evaluation(Result):
 
     @cached_property
     def surface(self) -> pd.DataFrame:
-        """NPV over power and energy, with the rest of the design held."""
-        axes = [self._axis(name) for name in ("power_mw", "energy_mwh")]
-        power_mw, energy_mwh = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
-        designs = self.appraisal.designs.varied(power_mw=power_mw, energy_mwh=energy_mwh)
-        npv = measured(self.appraisal.planned, designs)
-        return pd.DataFrame({"power_mw": power_mw, "energy_mwh": energy_mwh, "npv": npv})
+        """NPV over power and energy, with the rest of the design held.
+
+        Cabinets or a fixed duration tie the two, so there only sizes that can be bought are tried.
+        """
+        battery = self.asked.spec.battery
+        if battery.has_one_duration:
+            lead = next(name for name in battery.chosen() if name != "duration_hours")
+            axis = np.unique(self._axis(lead).round()) if lead == "cabinets" else self._axis(lead)
+            sizes = battery.sizes(battery.chosen() | {lead: axis})
+        else:
+            grids = np.meshgrid(*map(self._axis, SIZES), indexing="ij")
+            sizes = {name: grid.ravel() for name, grid in zip(SIZES, grids, strict=True)}
+        npv = measured(self.appraisal.planned, self._held_design().varied(**sizes))
+        return pd.DataFrame({**sizes, "npv": npv})
+
+    def _held_design(self) -> Designs:
+        return self.appraisal.designs
 
     def _axis(self, name: str) -> np.ndarray:
-        searched, own = (
-            self.asked.spec.ranges().get(name),
-            float(self.appraisal.designs.values[name][0]),
-        )
+        searched, battery = self.asked.spec.ranges().get(name), self.asked.spec.battery
+        own = float(self.appraisal.designs.values[name][0])
+        if name == battery.follower:
+            least, most = battery.bounds(name)
+            searched = Range(min=least, max=most)
         if searched is None or searched.min == searched.max:
             low, high = (0.25 * own, 1.75 * own) if own else (0.0, 1.5)
             return np.linspace(low, high, _SURFACE_POINTS)

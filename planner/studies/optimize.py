@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 
 from planner.appraisal.appraise import measured
+from planner.appraisal.designs import Designs
 from planner.appraisal.limits import broken_limits, pays
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
@@ -28,13 +29,27 @@ class Optimum(Evaluation):
     invest: bool
     search: Mapping[str, Any]
     convergence: pd.DataFrame
-    _rivals: Callable[[], Iterable[Found]]
+    _rivals: Callable[[], Iterable[tuple[Found, dict[str, Any]]]]
+    _best_store: Designs  # The best design with a store, even where building none is better.
+
+    @cached_property
+    def other_ways(self) -> list[Alternative]:
+        """For reports: `alternatives`, and the case's own strategy wherever it was run again."""
+        found = sorted(self._rivals(), key=lambda each: each[0].cost)
+        return [_alternative(*each) for each in found]
 
     @cached_property
     def alternatives(self) -> list[Alternative]:
-        """The best design under each other strategy, the highest NPV first."""
-        found = sorted(self._rivals(), key=lambda each: each.cost)
-        return [_alternative(each) for each in found]
+        """The best design under each other strategy, the highest NPV first.
+
+        Where no store pays, the case's own is among them with other windows or a second cycle.
+        """
+        own = self.design["strategy"] if self.invest and self.appraisal.designs.built[0] else None
+        return [each for each in self.other_ways if each["strategy"] != own]
+
+    def _held_design(self) -> Designs:
+        """Building nothing leaves no windows, so other sizes get those of the best store."""
+        return replace(self.appraisal.designs, windows=self._best_store.windows)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {**super().tables(), "convergence": self.convergence}
@@ -89,10 +104,11 @@ def optimize(
         },
         convergence=convergence,
         _rivals=partial(rivals, case, own, seed),
+        _best_store=found.built.designs,
     )
 
 
-def _alternative(found: Found) -> Alternative:
+def _alternative(found: Found, settings: dict[str, Any]) -> Alternative:
     metrics = indicators_of(found.appraisal)
     return {
         "strategy": str(found.station.spec.dispatch.strategy),
@@ -102,6 +118,7 @@ def _alternative(found: Found) -> Alternative:
         "investment": metrics["investment"],
         "invest": pays(found.appraisal),
         "broken_limits": broken_limits(found.appraisal),
+        "settings": settings,
     }
 
 

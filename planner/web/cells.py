@@ -1,6 +1,7 @@
 """One value of the form, with its unit, its help and its faults."""
 
 import re
+from itertools import combinations
 from typing import Any
 
 import streamlit as st
@@ -88,6 +89,9 @@ class Form:
             )
             self.draft.set(entry.key, None if stays_default or new == "" else new, entry.anchor)
 
+        def select(option: str) -> None:
+            choose(option.split(",") if entry.shape("list") and "," in option else option)
+
         def retype(text: str) -> None:
             self.draft.set(entry.key, entry.parse(text), entry.anchor)
 
@@ -97,8 +101,12 @@ class Form:
         elif choice and not entry.shape("number"):
             labels = {each: choice_label(each, session.lang) for each in choice.choices}
             labels = {"": session.say("Automatic")} | labels if entry.optional else labels
+            if entry.shape("list"):  # Several at once, for the search to choose from.
+                labels |= self._several(labels)
+            if isinstance(in_force, list):
+                in_force = ",".join(each for each in choice.choices if each in in_force)
             widgets.pick(
-                session, st.selectbox, label, key, labels, in_force or "", choose, **options
+                session, st.selectbox, label, key, labels, in_force or "", select, **options
             )
         else:
             options["placeholder"] = entry.text(entry.default) or None
@@ -106,6 +114,16 @@ class Form:
             options["autocomplete"] = "off"
             widgets.bound(session, st.text_input, label, key, entry.text(value), retype, **options)
         return faults
+
+    def _several(self, labels: dict[str, str]) -> dict[str, str]:
+        """An option for each set of two or more choices, with their names joined by commas."""
+        return {
+            ",".join(chosen): self.session.say(
+                "Best of: {choices}", choices=" / ".join(labels[each] for each in chosen)
+            )
+            for count in range(2, len(labels) + 1)
+            for chosen in combinations(labels, count)
+        }
 
     def _doubt(self, entry: Entry) -> str:
         """A fraction typed where a percentage belongs is legal, and a hundred times too small."""

@@ -23,7 +23,7 @@ _MAIN_RISKS = 6
 _AMOUNTS = ("per_mw", "fixed", "exponent", "failures.per_year")
 
 
-def _whole_years(axes: "Axes", label: str) -> None:
+def _whole_ticks(axes: "Axes", label: str) -> None:
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     axes.set_xlabel(label)
 
@@ -50,7 +50,7 @@ def cash_flow(result: Evaluation, w: Wording) -> Chart:
                 axes.plot(payback, 0, "o", color=colour, zorder=4)
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set_ylabel(scale.label)
-        _whole_years(axes, w.say("Years from the investment"))
+        _whole_ticks(axes, w.say("Years from the investment"))
         figure.legend(
             loc="outside upper center", ncols=3, fontsize=8, columnspacing=1, handlelength=1.4
         )
@@ -166,8 +166,8 @@ def health(result: Evaluation, w: Wording) -> Chart:
         energy.bar(rows["year"], rows["discharged_mwh"] * w.energy.factor, color=ORANGE)
         energy.set_ylabel(w.say("Discharged, {unit}", unit=w.energy.label))
         energy.set_ylim(bottom=0)
-        _whole_years(cells, w.say("Years of operation"))
-        _whole_years(energy, w.say("Operating year"))
+        _whole_ticks(cells, w.say("Years of operation"))
+        _whole_ticks(energy, w.say("Operating year"))
         figure.legend(loc="outside upper left", ncols=3)
 
     caption = w.say("Health is the capacity left, as a share of the nameplate.")
@@ -175,6 +175,9 @@ def health(result: Evaluation, w: Wording) -> Chart:
 
 
 def surface(result: Evaluation, w: Wording) -> Chart:
+    if result.asked.spec.battery.has_one_duration:
+        return _by_size(result, w)
+
     def draw(figure: "Figure") -> None:
         scale = w.axis_money(result.surface["npv"].abs().max())
         grid = result.surface.pivot_table("npv", "power_mw", "energy_mwh") / scale.divisor
@@ -206,6 +209,31 @@ def surface(result: Evaluation, w: Wording) -> Chart:
         "the design are held, and the investor's limits are not applied."
     )
     return Chart("surface", w.say("NPV over power and energy"), draw, caption)
+
+
+def _by_size(result: Evaluation, w: Wording) -> Chart:
+    """Where power and energy grow together, the surface is a line."""
+    cabinet_mw = result.asked.spec.battery.cabinet_power_mw
+    factor = 1 / cabinet_mw if cabinet_mw else w.power.factor
+
+    def draw(figure: "Figure") -> None:
+        sizes, axes = result.surface, figure.subplots()
+        scale = w.axis_money(sizes["npv"].abs().max())
+        axes.axhline(0, color="black", linewidth=1)
+        axes.plot(sizes["power_mw"] * factor, sizes["npv"] / scale.divisor, marker="o")
+        own = result.design["power_mw"] * factor, result.metrics["npv"] / scale.divisor
+        axes.plot(*own, "*", color=ORANGE, markersize=16, markeredgecolor="black", clip_on=False)
+        if cabinet_mw:
+            _whole_ticks(axes, w.say("Cabinets"))
+        else:
+            axes.set_xlabel(w.say("Rated power, {unit}", unit=w.power.label))
+        axes.set_ylabel(w.say("NPV, {unit}", unit=scale.label))
+
+    caption = w.say(
+        "The star is this design. The duration, the windows and the rest of the design are held, "
+        "and the investor's limits are not applied."
+    )
+    return Chart("surface", w.say("NPV by size"), draw, caption)
 
 
 def convergence(result: Optimum, w: Wording) -> Chart:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from costmodels.indicators import discount_factors
 from planner.case.clock import ALL_MONTHS
+from planner.findings.keys import Alternative
 from planner.reports.render.frame import PERCENT, SIZE, Table, shown
 from planner.reports.render.labels import STRATEGIES, label_in
 from planner.reports.render.wording import Wording, size, table
@@ -112,6 +113,8 @@ def strategies(result: Evaluation, w: Wording) -> Table:
     if result.station.timeline.load_mw is not None:
         cut = rows["peak_reduction_mw"] * w.power.factor
         columns[w.say("Peak cut, {unit}", unit=w.power.label)] = cut, "z,.2f"
+    if not rows["within_limits"].all():
+        columns[w.say("Within limits")] = map(w.yes_no, rows["within_limits"]), None
     return table(
         w.say("Strategies, in {unit} (* the case's own)", unit=unit.label),
         columns,
@@ -131,12 +134,12 @@ def strategies(result: Evaluation, w: Wording) -> Table:
 
 
 def alternatives(result: Evaluation, w: Wording) -> Iterator[Table]:
-    if not isinstance(result, Optimum) or not result.alternatives:
+    if not isinstance(result, Optimum) or not result.other_ways:
         return
-    rows = result.alternatives
+    rows = result.other_ways
     unit = w.table_money(max(max(abs(each["npv"]), each["investment"]) for each in rows))
     columns: dict[str, tuple[Any, str | None]] = {
-        w.say("Strategy"): ([w.label(STRATEGIES[each["strategy"]]) for each in rows], None),
+        w.say("Strategy"): ([_way(each, result, w) for each in rows], None),
         w.say("Size"): ([size(each["design"], w) for each in rows], None),
         w.say("Investment"): ([each["investment"] * unit.factor for each in rows], unit.spec),
         w.say("NPV"): ([each["npv"] * unit.factor for each in rows], unit.spec),
@@ -152,6 +155,15 @@ def alternatives(result: Evaluation, w: Wording) -> Iterator[Table]:
     )
     title = w.say("Other strategies, each at its best size, in {unit}", unit=unit.label)
     yield table(title, columns, caption, in_terminal=True)
+
+
+def _way(each: Alternative, result: Optimum, w: Wording) -> str:
+    name = w.label(STRATEGIES[each["strategy"]])
+    if each["strategy"] != result.design["strategy"]:
+        return name
+    new_windows = "dispatch.windows" in each["settings"]
+    how = w.say("other windows") if new_windows else w.say("two cycles a day")
+    return w.say("{strategy}, {how}", strategy=name, how=how)
 
 
 def stages(result: Evaluation, w: Wording) -> Table:

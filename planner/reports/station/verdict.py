@@ -1,9 +1,7 @@
 """The answer in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
-
-import pandas as pd
 
 from planner.case.battery import SIZES
 from planner.case.values import value_in_force
@@ -26,7 +24,7 @@ def verdict(result: Evaluation, w: Wording) -> list[str]:
     """The first sentence is the headline."""
     resized = list(_alternatives(result, w)) if isinstance(result, Optimum) else []
     if not builds_anything(result.design):
-        return [_headline(result, w), *resized]
+        return [_headline(result, w), *(resized or _what_next(result, w))]
     if not has_store(result.design):
         return [_headline(result, w), *_store_adds(result, w), _returns(result, w), *resized]
     urgent = isinstance(result, Optimum) and not result.invest
@@ -48,6 +46,15 @@ def _first(result: Evaluation, w: Wording) -> list[str]:
         return [_headline(result, w)]
     pays = result.metrics["npv"] > 0 and not result.broken_limits
     return [reversal] if pays else [reversal, _headline(result, w)]
+
+
+def _what_next(result: Evaluation, w: Wording) -> Iterator[str]:
+    if isinstance(result, Optimum) and not result.convergence.empty:
+        yield w.say("For the price spread at which a station would pay, run planner critical.")
+
+
+def _limits(result: Evaluation, keys: Iterable[str], w: Wording) -> str:
+    return w.listed(f"{key} = {value_in_force(result.case, key):,.15g}" for key in keys)
 
 
 def _store_adds(result: Evaluation, w: Wording) -> Iterator[str]:
@@ -83,9 +90,7 @@ def _headline(result: Evaluation, w: Wording) -> str:
             strategy=w.label(_STRATEGIES[design["strategy"]]),
         )
     if result.broken_limits:
-        limits = w.listed(
-            f"{key} = {value_in_force(result.case, key):,.15g}" for key in result.broken_limits
-        )
+        limits = _limits(result, result.broken_limits, w)
         if searched:
             return w.say(
                 "Do not invest: no design was found that keeps to {limits}. The nearest, {size}, "
@@ -100,6 +105,19 @@ def _headline(result: Evaluation, w: Wording) -> str:
         return w.say("Invest in the plant, but not the store: {size} has an NPV of {npv}.", **facts)
     if npv > 0:
         return w.say("Invest: {size} has an NPV of {npv}.", **facts)
+    given = [f"limits.{key}" for key, value in result.asked.spec.limits if value is not None]
+    if searched and given:
+        limits = _limits(result, given, w)
+        if not builds_anything(design):
+            return w.say(
+                "Do not invest: no design was found that pays and keeps to {limits}.", limits=limits
+            )
+        return w.say(
+            "Do not invest: no design was found that pays and keeps to {limits}. The least bad, "
+            "{size}, has an NPV of {npv}.",
+            limits=limits,
+            **facts,
+        )
     if searched and not builds_anything(design):
         return w.say("Do not invest: no size that was tried does better than building nothing.")
     if searched:
@@ -153,10 +171,10 @@ def _spread(result: Evaluation, w: Wording) -> Iterator[str]:
 
 
 def _better(result: Optimum) -> list[Alternative]:
-    """The best rule that beats the design at its own size, and the optimum if it beats that."""
+    """The best rule that pays more at a size of its own, and `optimal` if it beats that."""
     to_beat, found = result.metrics["npv"] if result.invest else 0.0, []
     for is_optimal in (False, True):
-        for each in result.alternatives:
+        for each in result.other_ways:
             beats = each["npv"] > to_beat + max(_WORTH_SAYING * to_beat, 1.0)
             if each["invest"] and beats and (each["strategy"] == "optimal") == is_optimal:
                 found.append(each)
@@ -165,20 +183,16 @@ def _better(result: Optimum) -> list[Alternative]:
 
 
 def _alternatives(result: Optimum, w: Wording) -> Iterator[str]:
-    for each in _better(result):
+    for number, each in enumerate(_better(result)):
         facts = {
             "strategy": w.label(_STRATEGIES[each["strategy"]]),
             "size": size(each["design"], w),
             "npv": w.money(each["npv"]),
-            "peak": "",
+            "peak": _peaks(each["peak_reduction_mw"], result, w),
         }
-        if (cut := each["peak_reduction_mw"]) is not None:
-            facts["peak"] = w.say(
-                " It {rival}, where the case's strategy {own}.",
-                rival=_peak(cut, w),
-                own=_peak(result.metrics["peak_reduction_mw"] or 0.0, w),
-            )
-        if each["strategy"] == result.design["strategy"]:
+        if each["strategy"] == result.design["strategy"] and "dispatch.windows" in each["settings"]:
+            sentence = w.say("With other windows, {size} has an NPV of {npv}.{peak}", **facts)
+        elif each["strategy"] == result.design["strategy"]:
             sentence = w.say("With two cycles a day, {size} has an NPV of {npv}.{peak}", **facts)
         elif each["strategy"] == "optimal" and (what := foresight.optimal_knows(result, w)):
             sentence = w.say(
@@ -192,26 +206,24 @@ def _alternatives(result: Optimum, w: Wording) -> Iterator[str]:
         if "clock_npv" in result.metrics:
             sentence = w.say("{sentence} That too is settled by windows.", sentence=sentence)
         yield sentence
-    if not result.invest and (better := _better(result)):
-        key, value = "dispatch.strategy", better[0]["strategy"]
-        if value == result.design["strategy"]:
-            key, value = "dispatch.cycles_per_day", "2"
-        yield w.say("For its full report, set {key} to {value}.", key=key, value=value)
+        if number == 0 and not (result.invest and has_store(result.design)):
+            settings = (f"{key}={value or 'none'}" for key, value in each["settings"].items())
+            yield w.say("For its full report, set {settings}.", settings=w.listed(settings))
 
 
 def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:
-    """The best rule that earns more, and what the optimal strategy would add beyond it."""
+    """The best rule that earns more within the limits, and what the optimal strategy would add."""
     table, npv = result.strategies, result.metrics["npv"]
     own, optimal = table[table["chosen"]].iloc[0], table["strategy"] == "optimal"
-    to_beat = npv
-    for rivals in (table[~optimal], table[optimal]):
+    to_beat, allowed = npv, table["within_limits"]
+    for rivals in (table[allowed & ~optimal], table[allowed & optimal]):
         better = rivals[rivals["npv"] > to_beat + max(_WORTH_SAYING * abs(to_beat), 1.0)]
         if not better.empty:
             # Of equals, the one that changes less.
             tied = better[better["npv"] >= better["npv"].max() - 0.5]
             best = tied.loc[(tied["reserve"] == own["reserve"]).idxmax()]
             to_beat = best["npv"]
-            sentence = _rival(best, own, foresight.optimal_knows(result, w), w)
+            sentence = _rival(best, own, result, w)
             if "clock_npv" in result.metrics:
                 sentence = w.say(
                     "{sentence} That too is settled by windows; by the clock it is {npv}.",
@@ -221,7 +233,7 @@ def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:
             yield sentence
 
 
-def _rival(rival: Any, own: Any, known: str, w: Wording) -> str:
+def _rival(rival: Any, own: Any, result: Evaluation, w: Wording) -> str:
     name = w.label(_STRATEGIES[rival["strategy"]])
     if own["reserve"] and not rival["reserve"]:
         name = w.say("{strategy} without reserve", strategy=name)
@@ -229,14 +241,9 @@ def _rival(rival: Any, own: Any, known: str, w: Wording) -> str:
         "strategy": name,
         "npv": w.money(rival["npv"]),
         "gain": w.money(rival["npv"] - own["npv"]),
-        "peak": "",
+        "peak": _peaks(rival["peak_reduction_mw"], result, w),
     }
-    if pd.notna(own["peak_reduction_mw"]):
-        facts["peak"] = w.say(
-            " It {rival}, where the case's strategy {own}.",
-            rival=_peak(rival["peak_reduction_mw"], w),
-            own=_peak(own["peak_reduction_mw"], w),
-        )
+    known = foresight.optimal_knows(result, w)
     if known and rival["strategy"] == "optimal" != own["strategy"]:
         return w.say(
             "If {what} were known in advance, {strategy} would earn more: an NPV of {npv}, up by "
@@ -247,6 +254,16 @@ def _rival(rival: Any, own: Any, known: str, w: Wording) -> str:
     return w.say(
         "At this size, {strategy} would earn more: an NPV of {npv}, up by {gain}.{peak}", **facts
     )
+
+
+def _peaks(rival_mw: float | None, result: Evaluation, w: Wording) -> str:
+    """What a rival does to the peak, beside what the design does if it has a store."""
+    if rival_mw is None or (own_mw := result.metrics["peak_reduction_mw"]) is None:
+        return ""
+    rival, own = _peak(rival_mw, w), _peak(own_mw, w)
+    if rival == own or not has_store(result.design):
+        return w.say(" It {rival}.", rival=rival)
+    return w.say(" It {rival}, where the case's strategy {own}.", rival=rival, own=own)
 
 
 def _peak(cut_mw: float, w: Wording) -> str:

@@ -297,3 +297,26 @@ def test_a_site_with_solar_is_edited_and_run():
     page.run("evaluate")
     assert "with 500 kW of solar" in page.text()
     assert "Yearly bill after" in page.text()
+
+
+def test_a_list_of_strategies_is_shown_and_chosen(page):
+    page.session.draft.set("dispatch.strategy", ["optimal", "fixed"])
+    page.set("tabs:inputs", "Battery")
+    assert page.widget("field:dispatch.strategy").value == "fixed,optimal"
+    page.set("field:dispatch.strategy", "optimal")
+    assert page.document["dispatch"]["strategy"] == "optimal"
+    page.set("field:dispatch.strategy", "fixed,optimal")
+    assert page.document["dispatch"]["strategy"] == ["fixed", "optimal"]
+
+
+def test_a_size_is_given_in_cabinets(page):
+    page.set("tabs:inputs", "Battery")
+    for key in ("power_mw", "energy_mwh"):
+        page.set(f"field:battery.{key}", "")
+    page.set("field:battery.cabinet_power_mw", "0.25")
+    page.set("field:battery.cabinet_energy_mwh", "0.5")
+    page.set("field:battery.cabinets", "4")
+    case, faults = page.session.draft.check()
+    assert not faults and planner.evaluate(case).metrics["npv"] == pytest.approx(npv_by_hand(0.08))
+    page.set("way:battery.cabinets", "range")
+    assert page.document["battery"]["cabinets"] == {"min": 4, "max": 4}
