@@ -242,7 +242,7 @@ def test_small_stations_are_in_kilowatts_and_chinese_is_in_its_own_units(simple)
     shown = dict(item for each in facts for item in each.items)
     assert shown["额定功率"] == "100 kW"
     assert shown["静态总投资"] == "20.00 万元"
-    assert shown["临界峰谷价差"] == "0.5240 元/kWh"
+    assert shown["临界日最大价差"] == "0.5240 元/kWh"
     assert (
         wording("en", result.case.spec.currency, result.design["power_mw"]).months([12, 1, 2, 7])
         == "Jul, Dec–Feb"
