@@ -15,9 +15,9 @@ from algorithms.regulation import market as mk
 from algorithms.regulation import plan
 from algorithms.regulation.market import Market
 
-# Caps to try, as shares of the way from the best without regulation back to the peaks with no
-# store. The last is none at all.
-_LOOSER_CAPS = (0.0, 0.1, 0.3, 1.0, at.NO_LIMIT_MW)
+# Caps to try: -1 is the lowest that can be kept, 0 the best without regulation, and 1 the peak with
+# no store. The last is no cap at all.
+_CAPS = (-1.0, -0.75, -0.5, -0.25, 0.0, 0.3, 1.0, at.NO_LIMIT_MW)
 _SHADOW_PRICES = 7
 
 
@@ -88,31 +88,34 @@ class JointPlanner:
         self.opening = market.blocks[market.blocks[:, 1] <= first + reach]
         self.work = plan.Workspace.empty(np.vstack([self.closing, market.blocks]))
 
-    def improve(self, year: OfferedYear) -> None:
+    def improve(self, year: OfferedYear, lowest: np.ndarray, chosen: np.ndarray) -> None:
         """Replace the schedule by the best found, which may be itself.
 
-        Demand caps start from the best without regulation. Looser ones leave more to offer, so
-        each month takes the best of a few.
+        Regulation moves the best demand caps either way, so each month takes the best of a few.
+        `lowest` is the usage under the lowest caps. `chosen` keeps each month's choice for the
+        later years, and is NaN until it is made.
         """
         plain, room, known = np.zeros(year.trace.shape[1]), year.room(), year.span.start - 1
         plain[known : year.span.stop] = year.trace[at.STORED, known : year.span.stop]
-        unserved = year.site.meter.unserved[min(year.row, len(year.site.meter.unserved) - 1)]
-        charges = slice(at.CHARGE_PEAKS, at.CHARGE_PEAKS + len(year.site.meter.outside_mw))
-        tight_mw = np.maximum(year.usage[:, charges], 0.0) + 1e-7 * year.store[at.POWER]
-        cut_mw = np.maximum(unserved[:, charges] - tight_mw, 1e-3 * year.store[at.POWER])
+        meter, power_mw = year.site.meter, year.store[at.POWER]
+        charges = slice(at.CHARGE_PEAKS, at.CHARGE_PEAKS + len(meter.outside_mw))
+        unserved = meter.unserved[min(year.row, len(meter.unserved) - 1)]
+        low_mw, own_mw, peak_mw = (
+            np.maximum(usage[:, charges], 0.0) for usage in (lowest, year.usage, unserved)
+        )
+        below_mw, above_mw = own_mw - low_mw, np.maximum(peak_mw - own_mw, 1e-3 * power_mw)
         tried = [(self._worth(year, charges)[1], plain)]
 
-        def attempt(looser: np.ndarray | float) -> np.ndarray:
-            caps_mw = np.ascontiguousarray(tight_mw + looser * cut_mw)
+        def attempt(place: np.ndarray | float) -> np.ndarray:
+            caps_mw = own_mw + place * np.where(place < 0.0, below_mw, above_mw) + 1e-7 * power_mw
             year.follow(levels := self._within_cycles(year, room, caps_mw, plain))
             by_month, total = self._worth(year, charges)
             tried.append((total, levels))
             return by_month
 
-        looser = np.array(_LOOSER_CAPS if tight_mw.size else _LOOSER_CAPS[:1])
-        best = np.argmax([attempt(each) for each in looser], axis=0)
-        if np.ptp(best):
-            attempt(looser[best, None])
+        if own_mw.size and np.isnan(chosen).any():
+            chosen[:] = np.take(_CAPS, np.argmax([attempt(place) for place in _CAPS], axis=0))
+        attempt(chosen[:, None])
         levels = max(tried, key=lambda each: each[0])[1]
         if levels is not tried[-1][1]:
             year.follow(levels)

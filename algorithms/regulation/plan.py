@@ -31,7 +31,7 @@ LEVEL, INCOME, GRADIENT = range(3)
 UP_MW, DOWN_MW = 2, 3
 # The lists: the curve after the block, two for the curve within it, and two for the hull.
 _AFTER, _BOUNDED, _MOVED, _HULL = range(4)
-_MOST_KEPT = 20
+_MOST_KEPT, _MOVING_STEPS = 20, 3
 _SAME_LEVEL, _SLACK = 1e-10, 1e-8  # Of the store.
 _FLAT = 2e-4  # A point that adds less than this share of what a block can earn is dropped.
 
@@ -48,7 +48,7 @@ class Workspace(NamedTuple):
     def empty(cls, blocks: np.ndarray) -> "Workspace":
         longest, count = int(np.diff(blocks).max()), len(blocks) + 2
         return cls(
-            np.empty((5, 40 * (_MOST_KEPT + MOVE_COLUMNS * longest), 4)),
+            np.empty((5, 50 * (_MOST_KEPT + MOVE_COLUMNS * longest), 4)),
             np.empty((count * _MOST_KEPT, 4)),
             np.empty(count, np.int64),
             np.empty((longest, MOVE_COLUMNS)),
@@ -250,6 +250,21 @@ def _take_curve(kept: np.ndarray, first: int, stop: int, points: np.ndarray) -> 
     return stop - first
 
 
+@inline
+def _tries(rest_mw: float, most_mw: float, steps: int) -> int:
+    if most_mw <= 0.0:
+        return 1
+    return 1 + steps * (rest_mw > 0.0) + _MOVING_STEPS * (most_mw > rest_mw)
+
+
+@inline
+def _tried_mw(rest_mw: float, most_mw: float, steps: int, n: int) -> float:
+    rest_mw, steps = max(min(rest_mw, most_mw), 0.0), steps * (rest_mw > 0.0)
+    if n <= steps:
+        return rest_mw * n / max(steps, 1)
+    return rest_mw + (most_mw - rest_mw) * (n - steps) / _MOVING_STEPS
+
+
 @step
 def _best_before(
     market: Market,
@@ -265,37 +280,31 @@ def _best_before(
 ) -> tuple[int, int]:
     """The list that holds the hull before a block, and its count.
 
-    Each offer is tried in `steps` up to the most that an idle store could make. Where the site's
-    limit sets that, one more step tries what moving the other way would allow.
+    Each offer is tried in `steps` up to the most that a store at rest could make. Where the site's
+    limit sets that, a few more steps try what moving the other way would allow.
     """
     prices, size = block_prices(market, unit, room, start, stop), unit.usable_mwh
     mwh_up, mwh_down = market.sustain_hours / unit.one_way, market.sustain_hours * unit.one_way
-    idle_up = idle_down = moving = unit.most_mw
-    dearest = 0.0
+    rest_up, rest_down, swing, dearest = 1e300, 1e300, 1e300, 0.0
     for i in range(u(start), u(stop)):
-        idle_up, idle_down = min(idle_up, room[OUT_MW, i]), min(idle_down, room[IN_MW, i])
-        moving = min(moving, room[OUT_MW, i] + room[IN_MW, i])
+        forced = max(-moves[i, EDGE, u(moves[i, EDGE, PIECES])], 0.0)
+        forced_mw = forced * unit.one_way / unit.step_hours
+        rest_up = min(rest_up, room[OUT_MW, i] - forced_mw)
+        rest_down = min(rest_down, room[IN_MW, i] + forced_mw)
+        swing = min(swing, room[OUT_MW, i] + room[IN_MW, i])
         dearest = max(dearest, abs(moves[i, SLOPE, 0] * moves[i, EDGE, 0]))
-    idle_up, idle_down, moving = max(idle_up, 0.0), max(idle_down, 0.0), max(moving, 0.0)
-    most_up, pays_up, pays_down = size / mwh_up, prices[0] > 0.0, prices[1] > 0.0
+    most_up = min(unit.most_mw, size / mwh_up, swing) if prices[0] > 0.0 else 0.0
     if market.one_product:
-        idle_up = min(idle_up, idle_down)
-        for i in range(u(start), u(stop)):
-            moving = min(moving, max(0.5 * (room[OUT_MW, i] + room[IN_MW, i]), 0.0))
-        most_up, pays_down = size / (mwh_up + mwh_down), False
-        pays_up = worth_of(prices, unit, 1.0, 1.0) > 0.0
-    hull, count, up_mw = _HULL, 0, -1.0
-    for a in range(steps + 2 if pays_up else 1):
-        tried, down_mw = up_mw, -1.0
-        up_mw = min(idle_up, most_up) * (a / steps) if a <= steps else min(moving, most_up)
+        rest_up, most_up = min(rest_up, rest_down), size / (mwh_up + mwh_down)
+        most_up = min(most_up, unit.most_mw, 0.5 * swing) * (worth_of(prices, unit, 1.0, 1.0) > 0.0)
+    hull, count = _HULL, 0
+    for a in range(_tries(rest_up, most_up, steps)):
+        up_mw = _tried_mw(rest_up, most_up, steps, a)
         most_down = min(size - up_mw * mwh_up, size - unit.held_mwh) / mwh_down
-        for b in range(0 if up_mw <= tried else steps + 2 if pays_down else 1):
-            tried = down_mw
-            down_mw = min(idle_down, most_down) * (b / steps)
-            down_mw = down_mw if b <= steps else min(moving - up_mw, most_down)
-            down_mw = up_mw if market.one_product else max(down_mw, 0.0)
-            if down_mw <= tried:
-                continue
+        most_down = min(most_down, unit.most_mw, swing - up_mw)
+        most_down = most_down if prices[1] > 0.0 and not market.one_product else 0.0
+        for b in range(_tries(rest_down, most_down, steps)):
+            down_mw = up_mw if market.one_product else _tried_mw(rest_down, most_down, steps, b)
             own = _carry_back(
                 market, unit, room, moves, start, stop, up_mw, down_mw, after, points, targets
             )
