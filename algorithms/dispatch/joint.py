@@ -115,7 +115,10 @@ class JointPlanner:
 
         if own_mw.size and np.isnan(chosen).any():
             chosen[:] = np.take(_CAPS, np.argmax([attempt(place) for place in _CAPS], axis=0))
-        attempt(chosen[:, None])
+        for tightest in (-1.0, -0.5, 0.0):  # Caps that each month can keep may fail together.
+            attempt(np.maximum(chosen, tightest)[:, None])
+            if tried[-1][1] is not plain or chosen.min() >= 0.0 or not own_mw.size:
+                break
         levels = max(tried, key=lambda each: each[0])[1]
         if levels is not tried[-1][1]:
             year.follow(levels)
@@ -183,9 +186,11 @@ class JointPlanner:
         around, safe = np.vstack([self.closing, self.opening]), plain[span.start - 1]
         middle = 0.5 * (unit.held_mwh + unit.usable_mwh)
         run(around, middle, unit.held_mwh, unit.usable_mwh)
-        suggested = levels[span.stop - 1] if len(around) <= len(self.market.blocks) else middle
-        for level in (suggested, safe):
-            if abs(run(self.market.blocks, level, level, level) - level) <= 1e-6 * unit.usable_mwh:
+        level = levels[span.stop - 1] if len(around) <= len(self.market.blocks) else middle
+        for turn in range(3):
+            needed = run(self.market.blocks, level, level, level)
+            if abs(needed - level) <= 1e-6 * unit.usable_mwh:
                 levels[span.start - 1] = level
                 return levels
+            level = needed if needed >= 0.0 and turn == 0 else safe
         return plain

@@ -65,7 +65,8 @@ def _offer_reserve(
 
 
 def unit_of(terms: Terms, store: np.ndarray) -> Unit:
-    return Unit(*store[[at.REGULATION, at.HELD, at.USABLE, at.ONE_WAY]].tolist(), terms.step_hours)
+    most_mw, held_mwh, usable_mwh, one_way = store[[at.REGULATION, at.HELD, at.USABLE, at.ONE_WAY]]
+    return Unit(most_mw, held_mwh, usable_mwh, one_way, terms.step_hours)
 
 
 def room_of(terms: Terms, store: np.ndarray, regulation: Regulation, wear: float) -> np.ndarray:

@@ -11,6 +11,24 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.compiled import inline, kernel, step
+from algorithms.regulation.curves import (
+    AFTER,
+    BOUNDED,
+    DOWN_MW,
+    HULL,
+    INCOME,
+    LEVEL,
+    MOST_KEPT,
+    MOVED,
+    ONE,
+    UP_MW,
+    bound,
+    join_hull,
+    move_back,
+    take_curve,
+    thin,
+    unsigned,
+)
 from algorithms.regulation.market import (
     EDGE,
     IN_MW,
@@ -25,13 +43,7 @@ from algorithms.regulation.market import (
     worth_of,
 )
 
-# Columns of a point. In a curve the third is the slope to its right, and in a hull the last two
-# are the offers that earn it.
-LEVEL, INCOME, GRADIENT = range(3)
-UP_MW, DOWN_MW = 2, 3
-# The lists: the curve after the block, two for the curve within it, and two for the hull.
-_AFTER, _BOUNDED, _MOVED, _HULL = range(4)
-_MOST_KEPT, _MOVING_STEPS = 20, 3
+_MOVING_STEPS = 3
 _SAME_LEVEL, _SLACK = 1e-10, 1e-8  # Of the store.
 _FLAT = 2e-4  # A point that adds less than this share of what a block can earn is dropped.
 
@@ -48,8 +60,8 @@ class Workspace(NamedTuple):
     def empty(cls, blocks: np.ndarray) -> "Workspace":
         longest, count = int(np.diff(blocks).max()), len(blocks) + 2
         return cls(
-            np.empty((5, 50 * (_MOST_KEPT + MOVE_COLUMNS * longest), 4)),
-            np.empty((count * _MOST_KEPT, 4)),
+            np.empty((5, 50 * (MOST_KEPT + MOVE_COLUMNS * longest), 4)),
+            np.empty((count * MOST_KEPT, 4)),
             np.empty(count, np.int64),
             np.empty((longest, MOVE_COLUMNS)),
         )
@@ -64,80 +76,12 @@ def steps_for(market: Market, unit: Unit) -> int:
     return 3 if in_blocks or band_mwh > unit.usable_mwh else 1
 
 
-u = np.uint64  # Unsigned indices spare a test for negative ones at every access.
-
-
-@inline
-def _bound(
-    points: np.ndarray, source: int, count: int, low: float, high: float, slack: float
-) -> int:
-    """Copy the part of a curve between two levels, and return its count, or 0 if there is none."""
-    first, last = points[source, 0, LEVEL], points[source, u(count - 1), LEVEL]
-    low, high = max(low, first), min(high, last)
-    if low > high + slack:
-        return 0
-    k, n, level = u(0), u(0), min(low, last)
-    while k + u(1) < u(count) and points[source, k + u(1), LEVEL] <= level:
-        k += u(1)
-    while True:
-        slope = points[source, k, GRADIENT]
-        income = points[source, k, INCOME] + slope * (level - points[source, k, LEVEL])
-        points[_BOUNDED, n, LEVEL], points[_BOUNDED, n, INCOME] = level, income
-        points[_BOUNDED, n, GRADIENT] = slope
-        n += u(1)
-        if level >= high:
-            return np.int64(n)
-        level = points[source, k + u(1), LEVEL]
-        k += u(level <= high)
-        level = min(level, high)
-
-
-@inline
-def _move_back(
-    points: np.ndarray,
-    count: int,
-    moves: np.ndarray,
-    i: int,
-    least: float,
-    most: float,
-    targets: np.ndarray,
-    row: int,
-) -> int:
-    """Carry the bounded curve back over an interval whose level rises from `least` to `most`."""
-    k, n, rise, cost = u(0), u(0), most, 0.0
-    for back in range(int(moves[i, EDGE, PIECES])):
-        j = u(int(moves[i, EDGE, PIECES]) - 1 - back)
-        slope, edge = moves[i, SLOPE, j], moves[i, EDGE, j]
-        cost -= slope * max(moves[i, EDGE, j + u(1)] - max(edge, most), 0.0)
-        length = rise - max(edge, least)
-        if length <= 0.0:
-            continue
-        while True:
-            own = points[_BOUNDED, k, GRADIENT]
-            steeper = k + u(1) < u(count) and own > slope
-            points[_MOVED, n, LEVEL] = points[_BOUNDED, k, LEVEL] - rise
-            points[_MOVED, n, INCOME] = points[_BOUNDED, k, INCOME] - cost
-            points[_MOVED, n, GRADIENT] = own if steeper else slope
-            n += u(1)
-            if not steeper:
-                break
-            k += u(1)
-        targets[row, j] = points[_BOUNDED, k, LEVEL]
-        rise, cost = rise - length, cost - slope * length
-    for rest in range(k, u(count)):
-        points[_MOVED, n, LEVEL] = points[_BOUNDED, rest, LEVEL] - rise
-        points[_MOVED, n, INCOME] = points[_BOUNDED, rest, INCOME] - cost
-        points[_MOVED, n, GRADIENT] = points[_BOUNDED, rest, GRADIENT]
-        n += u(1)
-    return np.int64(n)
-
-
 @inline
 def _rises(
     unit: Unit, room: np.ndarray, moves: np.ndarray, i: int, up_mw: float, down_mw: float
 ) -> tuple[float, float]:
     """The least and most change of level that leave power for these offers."""
-    least, most = moves[i, EDGE, 0], moves[i, EDGE, u(moves[i, EDGE, PIECES])]
+    least, most = moves[i, EDGE, 0], moves[i, EDGE, unsigned(moves[i, EDGE, PIECES])]
     if up_mw > 0.0:
         least = max(least, rise_mwh(unit, room[OUT_MW, i] - up_mw))
     if down_mw > 0.0:
@@ -162,92 +106,18 @@ def _carry_back(
     """The curve before a block under these offers; a count of 0 if they cannot be kept."""
     low = max(unit.held_mwh, up_mw * market.sustain_hours * (1.0 / unit.one_way))
     high = unit.usable_mwh - down_mw * market.sustain_hours * unit.one_way
-    slack, source, i = _SLACK * unit.usable_mwh, _AFTER, stop
+    slack, source, i = _SLACK * unit.usable_mwh, AFTER, stop
     while True:
-        count = _bound(points, source, count, low, high, slack)
+        count = bound(points, source, count, low, high, slack)
         if count == 0 or i == start:
             return count
-        i, source = i - 1, _MOVED
-        least, most = _rises(unit, room, moves, u(i), up_mw, down_mw)
+        i, source = i - 1, MOVED
+        least, most = _rises(unit, room, moves, unsigned(i), up_mw, down_mw)
         if least > most + slack:
             return 0
-        count = _move_back(points, count, moves, u(i), least, most, targets, u(i - start))
-
-
-@inline
-def _join_hull(
-    points: np.ndarray,
-    old: int,
-    old_count: int,
-    count: int,
-    worth: float,
-    up_mw: float,
-    down_mw: float,
-    same: float,
-) -> int:
-    """The upper hull of the old one and the bounded curve, in the other list of the pair."""
-    new, a, b, n = u(2 * _HULL + 1 - old), u(0), u(0), u(0)
-    points[old, u(old_count), LEVEL] = points[_BOUNDED, u(count), LEVEL] = 1e300
-    for _ in range(old_count + count):
-        if points[u(old), a, LEVEL] <= points[_BOUNDED, b, LEVEL]:
-            level, income = points[u(old), a, LEVEL], points[u(old), a, INCOME]
-            up, down = points[u(old), a, UP_MW], points[u(old), a, DOWN_MW]
-            a += u(1)
-        else:
-            level, income = points[_BOUNDED, b, LEVEL], points[_BOUNDED, b, INCOME] + worth
-            up, down = up_mw, down_mw
-            b += u(1)
-        if n > u(0) and level - points[new, n - u(1), LEVEL] <= same:
-            if income <= points[new, n - u(1), INCOME]:
-                continue
-            n -= u(1)
-        while n > u(1) and _bulge(points, new, n - u(2), n - u(1), level, income) <= 0.0:
-            n -= u(1)
-        points[new, n, LEVEL], points[new, n, INCOME] = level, income
-        points[new, n, UP_MW], points[new, n, DOWN_MW] = up, down
-        n += u(1)
-    return np.int64(n)
-
-
-@inline
-def _bulge(points: np.ndarray, own: int, left: int, k: int, level: float, income: float) -> float:
-    """How far point k is above the chord from `left` to a later point, times the chord's width."""
-    from_level, from_income = points[own, left, LEVEL], points[own, left, INCOME]
-    above = (points[own, k, INCOME] - from_income) * (level - from_level)
-    return above - (income - from_income) * (points[own, k, LEVEL] - from_level)
-
-
-@inline
-def _thin(points: np.ndarray, own: int, count: int, tolerance: float) -> int:
-    """Drop the points of a hull that add least, until few enough are left."""
-    while count > 2:
-        n = u(1)
-        for k in range(u(1), u(count)):
-            if k + u(1) < u(count):
-                level, income = points[own, k + u(1), LEVEL], points[own, k + u(1), INCOME]
-                width = level - points[own, n - u(1), LEVEL]
-                if _bulge(points, own, n - u(1), k, level, income) <= tolerance * width:
-                    continue
-            for column in range(4):
-                points[own, n, column] = points[own, k, column]
-            n += u(1)
-        count, tolerance = np.int64(n), max(2.0 * tolerance, 1e-12)
-        if count <= _MOST_KEPT:
-            break
-    return count
-
-
-@inline
-def _take_curve(kept: np.ndarray, first: int, stop: int, points: np.ndarray) -> int:
-    for k in range(u(stop - first)):
-        at = u(first) + k
-        points[_AFTER, k, LEVEL] = kept[at, LEVEL]
-        points[_AFTER, k, INCOME] = kept[at, INCOME] - kept[u(first), INCOME]
-        points[_AFTER, k, GRADIENT] = 0.0
-        if at + u(1) < u(stop):
-            gain = kept[at + u(1), INCOME] - kept[at, INCOME]
-            points[_AFTER, k, GRADIENT] = gain / (kept[at + u(1), LEVEL] - kept[at, LEVEL])
-    return stop - first
+        count = move_back(
+            points, count, moves, unsigned(i), least, most, targets, unsigned(i - start)
+        )
 
 
 @inline
@@ -286,8 +156,8 @@ def _best_before(
     prices, size = block_prices(market, unit, room, start, stop), unit.usable_mwh
     mwh_up, mwh_down = market.sustain_hours / unit.one_way, market.sustain_hours * unit.one_way
     rest_up, rest_down, swing, dearest = 1e300, 1e300, 1e300, 0.0
-    for i in range(u(start), u(stop)):
-        forced = max(-moves[i, EDGE, u(moves[i, EDGE, PIECES])], 0.0)
+    for i in range(unsigned(start), unsigned(stop)):
+        forced = max(-moves[i, EDGE, unsigned(moves[i, EDGE, PIECES])], 0.0)
         forced_mw = forced * unit.one_way / unit.step_hours
         rest_up = min(rest_up, room[OUT_MW, i] - forced_mw)
         rest_down = min(rest_down, room[IN_MW, i] + forced_mw)
@@ -297,7 +167,7 @@ def _best_before(
     if market.one_product:
         rest_up, most_up = min(rest_up, rest_down), size / (mwh_up + mwh_down)
         most_up = min(most_up, unit.most_mw, 0.5 * swing) * (worth_of(prices, unit, 1.0, 1.0) > 0.0)
-    hull, count = _HULL, 0
+    hull, count = HULL, 0
     for a in range(_tries(rest_up, most_up, steps)):
         up_mw = _tried_mw(rest_up, most_up, steps, a)
         most_down = min(size - up_mw * mwh_up, size - unit.held_mwh) / mwh_down
@@ -310,13 +180,13 @@ def _best_before(
             )
             if own:
                 worth = worth_of(prices, unit, up_mw, down_mw)
-                count = _join_hull(
+                count = join_hull(
                     points, hull, count, own, worth, up_mw, down_mw, _SAME_LEVEL * size
                 )
-                hull = 2 * _HULL + 1 - hull
+                hull = 2 * HULL + 1 - hull
     scale = min(dearest, size * abs(moves[start, SLOPE, 0]))
     scale += unit.most_mw * (abs(prices[0]) + abs(prices[1]))
-    return hull, _thin(points, u(hull), count, _FLAT * scale)
+    return hull, thin(points, unsigned(hull), count, _FLAT * scale)
 
 
 @step
@@ -342,16 +212,16 @@ def _run_block(
         count = _carry_back(
             market, unit, room, moves, start, stop, up, down, after, points, targets
         )
-        lowest, highest = points[_BOUNDED, 0, LEVEL], points[_BOUNDED, max(count - 1, 0), LEVEL]
+        lowest, highest = points[BOUNDED, 0, LEVEL], points[BOUNDED, max(count - 1, 0), LEVEL]
         if count and lowest - slack <= level <= highest + slack:
             break
-    for i in range(u(start), u(stop)):
+    for i in range(unsigned(start), unsigned(stop)):
         least, most = _rises(unit, room, moves, i, up, down)
         rise = min(least, most)
-        for j in range(u(moves[i, EDGE, PIECES])):
-            low, high = max(moves[i, EDGE, j], least), min(moves[i, EDGE, j + u(1)], most)
+        for j in range(unsigned(moves[i, EDGE, PIECES])):
+            low, high = max(moves[i, EDGE, j], least), min(moves[i, EDGE, j + ONE], most)
             if high > low:
-                rise += min(max(targets[i - u(start), j] - level - low, 0.0), high - low)
+                rise += min(max(targets[i - unsigned(start), j] - level - low, 0.0), high - low)
         stored[i] = level = min(max(level + rise, unit.held_mwh), unit.usable_mwh)
     return level
 
@@ -381,16 +251,16 @@ def plan_levels(
     last = len(blocks)
     ends[last + 1], ends[last] = 0, 2 if end_high_mwh > end_low_mwh else 1
     for block in range(last - 1, -1, -1):
-        after = _take_curve(kept, ends[block + 2], ends[block + 1], points)
+        after = take_curve(kept, ends[block + 2], ends[block + 1], points)
         start, stop = blocks[block, 0], blocks[block, 1]
         hull, count = _best_before(
             market, unit, room, moves, start, stop, steps, after, points, targets
         )
         if count == 0:
             return -1.0
-        for k in range(u(count)):
+        for k in range(unsigned(count)):
             for column in range(4):
-                kept[u(ends[block + 1]) + k, column] = points[u(hull), k, column]
+                kept[unsigned(ends[block + 1]) + k, column] = points[unsigned(hull), k, column]
         ends[block] = ends[block + 1] + count
 
     level = began = min(max(level_mwh, kept[ends[1], LEVEL]), kept[ends[0] - 1, LEVEL])
@@ -402,7 +272,7 @@ def plan_levels(
         share = min(max(level - kept[left, LEVEL], 0.0), width) / width
         up_mw = kept[left, UP_MW] + share * (kept[right, UP_MW] - kept[left, UP_MW])
         down_mw = kept[left, DOWN_MW] + share * (kept[right, DOWN_MW] - kept[left, DOWN_MW])
-        after = _take_curve(kept, ends[block + 2], ends[block + 1], points)
+        after = take_curve(kept, ends[block + 2], ends[block + 1], points)
         start, stop = blocks[block, 0], blocks[block, 1]
         level = _run_block(
             market,

@@ -1,6 +1,6 @@
 """Each tariff that is in force during a station's life, as arrays of [day, interval]."""
 
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -57,9 +57,8 @@ class PriceList:
 
     def all(self) -> list[Prices]:
         tariff, life = self.spec.tariff, self.spec.finance.life_years + self.spec.wait_years
-        lists: tuple[Sized | None, ...]
         lists = (tariff.spread_by_year, self.spec.reserve.price_by_year, *self.series.values())
-        lists += (self.spec.regulation and self.spec.regulation.price_by_year,)
+        lists += (getattr(self.spec.regulation, "price_by_year", None),)
         last = min(max(len(each or ()) for each in lists), life)
         years = {1, *range(1, last + 1), *(change.from_year for change in tariff.changes)}
         stretch = self._stretch(tariff)

@@ -258,7 +258,7 @@ def test_break_even_and_risk_reach_the_prices(simple):
     )
     income = 100 * 10 * 8760
     solved = planner.critical(case, solve="regulation.price_factor").to_dict()
-    print(solved)
+    print({k: v for k, v in solved.items() if "solv" in k})
     npv = planner.risk(case, samples=8, workers=1).tables()["samples"]["npv"]
     assert (npv.min(), npv.max()) == pytest.approx((income / 2 - 2e7, 1.5 * income - 2e7))
 
