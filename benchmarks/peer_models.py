@@ -72,7 +72,7 @@ def pypsa_size(year: pd.DataFrame) -> tuple[dict[str, float], float]:
         if "output_mw" in year:
             sun = {"p_max_pu": year["output_mw"], "capital_cost": SOLAR_COST_PER_MW / annuity}
             network.add("Generator", "solar", bus="site", p_nom_extendable=True, **sun)
-            export = {"p_min_pu": -1, "p_max_pu": 0, "marginal_cost": year["export_per_mwh"]}
+            export = {"p_min_pu": -1, "p_max_pu": 0, "marginal_cost": year["export_price_per_mwh"]}
             network.add("Generator", "export", bus="site", p_nom=1e3, **export)
         network.optimize(extra_functionality=one_rating, progress=False, output_flag=False)
     bill = hours * float(year["load_mw"] @ year["price_per_mwh"])

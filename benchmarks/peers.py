@@ -108,11 +108,11 @@ def sizing_race(folder: Path, step_minutes: int, solar: bool) -> tuple[list[str]
     unfading: dict[str, Any] = {"ageing": None}
     if solar:
         year["output_mw"] = solar_per_mw(year)
-        year["export_per_mwh"] = EXPORT_SHARE * year["price_per_mwh"]
+        year["export_price_per_mwh"] = EXPORT_SHARE * year["price_per_mwh"]
         plant = {"output": "output_mw.csv", "measured_mw": 1, "new_mw": {"min": 0, "max": 3}}
         plant |= {"investment": {"per_mw": SOLAR_COST_PER_MW}, "fade_per_year": 0.005}
         changes |= {"solar": plant, "site.behind_meter": False}
-        changes["tariff.export_price_per_mwh"] = "export_per_mwh.csv"
+        changes["tariff.export_price_per_mwh"] = "export_price_per_mwh.csv"
         unfading["solar.fade_per_year"] = 0
     theirs, (sizes, their_npv) = timed(lambda: pypsa_size(year), 1)
     case = case_on(year, folder, changes)
