@@ -3,17 +3,24 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from planner.text import Text, joined
+
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing to put right. `message` gives the value and the remedy."""
+    """One thing to put right. `message` is made by `say`, and gives the value and the remedy."""
 
     message: str
     key: str = ""
     file: str = ""
 
+    @property
+    def text(self) -> Text:
+        """The whole line, which can be translated or put into another sentence."""
+        return joined(": ", filter(None, (self.file, self.key, self.message)))
+
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.file, self.key, self.message) if part)
+        return str(self.text)
 
 
 class InputError(ValueError):

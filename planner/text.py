@@ -1,6 +1,7 @@
 """Sentences that remember their template, so that a report can say them in another language."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,18 @@ def warn(template: str, /, **values: Any) -> Text:
     """A note that the user must not miss; the command line also sends it to standard error."""
     text = say(template, **values)
     text.warning = True
+    return text
+
+
+class Joined(Text):
+    """Made by `joined`. Its template is the separator."""
+
+
+def joined(separator: str, parts: Iterable[object]) -> Text:
+    """`str.join` that keeps its parts' templates. Chinese has its own separators, such as 、."""
+    kept = tuple(parts)
+    text = Joined(separator.join(map(str, kept)))
+    text.template, text.values, text.warning = separator, {"parts": kept}, False
     return text
 
 

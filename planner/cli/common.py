@@ -45,7 +45,7 @@ class Lang(StrEnum):
     zh = "zh"
 
 
-LangOption = Annotated[Lang, typer.Option(help="The report's language: English or Chinese.")]
+LangOption = Annotated[Lang, typer.Option(help="The language of reports and messages.")]
 
 
 def load(

@@ -51,6 +51,7 @@ def inspect(
     ] = None,
     as_json: common.JsonOption = False,
     out: common.OutOption = None,
+    lang: common.LangOption = common.Lang.en,
 ) -> None:
     """How was this data file read? With --out, it is plotted too."""
     pairs = [each.partition("=") for each in where or ()]
@@ -64,6 +65,7 @@ def inspect(
         file,
         as_json,
         out,
+        lang.value,
         quantity=quantity,
         column=column,
         sheet=sheet,

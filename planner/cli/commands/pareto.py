@@ -23,6 +23,7 @@ def pareto(
     scheduler: common.SchedulerOption = None,
     as_json: common.JsonOption = False,
     out: common.OutOption = None,
+    lang: common.LangOption = common.Lang.en,
 ) -> None:
     """What is the trade-off between NPV and investment, payback or peak reduction?"""
     loaded = common.load(case, settings, out)
@@ -31,6 +32,7 @@ def pareto(
         loaded,
         as_json,
         out,
+        lang.value,
         against=against,
         points=points,
         seeds=seeds,

@@ -20,6 +20,7 @@ def sweep(
     scheduler: common.SchedulerOption = None,
     as_json: common.JsonOption = False,
     out: common.OutOption = None,
+    lang: common.LangOption = common.Lang.en,
 ) -> None:
     """How does the answer move with one or two inputs?"""
     loaded = common.load(case, settings, out, writes=["sweep.csv"])
@@ -28,6 +29,7 @@ def sweep(
         loaded,
         as_json,
         out,
+        lang.value,
         vary=vary,
         optimize=optimize,
         seed=seed,

@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, get_args
 
-from planner.errors import InputError
-from planner.text import DailyMoney, Money, Text, say, warn
+from planner.errors import Fault, InputError
+from planner.text import DailyMoney, Joined, Money, Text, joined, say, warn
 
 Language = Literal["en", "zh"]
 
@@ -19,11 +19,21 @@ _CURRENCIES = {
     "JPY": "日元",
     "AUD": "澳元",
 }
+SEPARATORS = {
+    "": "",
+    " ": "",
+    "\n": "\n",
+    ", ": "、",
+    "; ": "；",
+    ": ": "：",
+    " and ": " 和 ",
+    " or ": " 或 ",
+}
 
 
 def check_language(lang: str) -> None:
     if lang not in get_args(Language):
-        raise InputError(f"the language is {lang!r}; give {' or '.join(get_args(Language))}")
+        raise InputError(say("the language is {lang!r}; give en or zh", lang=lang))
 
 
 @cache
@@ -32,10 +42,15 @@ def catalogue() -> dict[str, str]:
     return {k: v for file in files for k, v in tomllib.loads(file.read_text("utf-8")).items()}
 
 
-def translate(text: str, lang: Language) -> str:
-    """A label, or a sentence made by `say` or `warn`. Never pass it a user's own text."""
+def translate(text: str | Fault, lang: Language) -> str:
+    """A label, a fault, or a sentence made by `say` or `warn`. Never pass it a user's own text."""
+    if isinstance(text, Fault):
+        text = text.text
     if lang == "en":
         return text
+    if isinstance(text, Joined):
+        separator = SEPARATORS.get(text.template, text.template)
+        return joined(separator, map(_in_chinese, text.values["parts"]))
     if not isinstance(text, Text):
         return catalogue().get(text, text)
     values = {name: _in_chinese(value) for name, value in text.values.items()}
@@ -57,4 +72,6 @@ def _in_chinese(value: object) -> object:
         return f"{value.amount:z,.0f} {currency_name(value.currency, 'zh')}"
     if isinstance(value, Money):
         return f"{value.amount / 1e4:z,.2f} {ten_thousands(value.currency)}"
-    return translate(value, "zh") if isinstance(value, Text) else value
+    if isinstance(value, InputError):
+        value = joined("\n", value.faults)
+    return translate(value, "zh") if isinstance(value, Text | Fault) else value
