@@ -68,6 +68,11 @@ class CaseSpec(Section):
     currency: str = Field(
         "CNY", min_length=1, max_length=20, description="A label for all money; never converted."
     )
+    examples: dict[str, Any] = Field(
+        {},
+        description="Example values by dotted key, as `planner new` records them. Reports mark a "
+        "key for as long as it holds that value.",
+    )
 
 
 class Range(Section):

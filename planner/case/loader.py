@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from planner.case.conflicts import check_set
 from planner.case.document import read_document
+from planner.case.examples import still_examples, whole_input
 from planner.case.faults import explain, unknown_removals
 from planner.case.fields import FORMAT, CaseSpec
 from planner.case.forecast import names_file
@@ -61,6 +62,15 @@ class Case:
     def sources(self) -> list[Source]:
         """Every file that was read, the case file first."""
         return [self.source, *(each for data in self.data.values() for each in data.sources)]
+
+    @property
+    def example_values(self) -> tuple[str, ...]:
+        """The dotted keys, in MW and MWh, that still hold an example's value.
+
+        A list of tables, such as tariff.periods, is named once if any part of it does.
+        """
+        keys = still_examples(self.document)
+        return tuple(dict.fromkeys(whole_input(self.document, key) for key in keys))
 
     @property
     def notes(self) -> list[str]:

@@ -67,6 +67,25 @@ def position(items: list[Any], part: str, key: str) -> int:
     return named[0]
 
 
+def value_at(document: Mapping[str, Any], key: str) -> Any:
+    """What a document gives for a dotted key, in that key's unit; None if nothing."""
+    node: Any = document
+    shift = 0
+    for part in split_key(key):
+        if isinstance(node, list):
+            try:
+                node, shift = node[position(node, part, key)], 0
+            except InputError:
+                return None
+        elif isinstance(node, Mapping):
+            slot = spelling(node, part)
+            shift = 0 if "file" in node else shift + canonical(slot)[1] - canonical(part)[1]
+            node = node.get(slot)
+        else:
+            return None
+    return rescale(node, shift)
+
+
 def overridden(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy with each value set. A key replaces its kW or MW twin, and None removes it."""
     changed = copy.deepcopy(dict(document))

@@ -64,6 +64,8 @@ def assumptions(table: BaseModel, prefix: str = "") -> Iterator[Assumption]:
     """Every value in force, defaults included. Items of a list count from 1."""
     for name, field in type(table).model_fields.items():
         value, key = getattr(table, name), prefix + name
+        if key == "examples":  # A record of where values came from, and no input itself.
+            continue
         if isinstance(value, BaseModel) and not isinstance(value, Range | FileRef):
             yield from assumptions(value, f"{key}.")
         elif isinstance(value, tuple) and value and isinstance(value[0], BaseModel):

@@ -26,6 +26,7 @@ _MOST_USUAL_CYCLES_A_DAY = 2.5
 def case_notes(station: Station) -> list[str]:
     """Notes that hold for every design of a case."""
     return [
+        *_examples(station.case),
         *station.case.notes,
         *station.timeline.notes,
         *_absent(station.spec),
@@ -34,6 +35,14 @@ def case_notes(station: Station) -> list[str]:
         *foresight_notes(station),
         *doubts(station),
     ]
+
+
+def _examples(case: Case) -> Iterator[str]:
+    if keys := case.example_values:
+        yield say(
+            "These inputs still hold example values, not this project's own: {keys}.",
+            keys=", ".join(keys),
+        )
 
 
 def bills_whole_rate(case: Case) -> bool:

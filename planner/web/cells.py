@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
+from planner.case.overrides import value_at
 from planner.errors import Fault
 from planner.text import say
 from planner.web import widgets
-from planner.web.draft import value_at
 from planner.web.entries import Entry, entries_along, plain_key
 from planner.web.session import Session
 from planner.web.shapes import is_number

@@ -11,6 +11,7 @@ from matplotlib.text import Text
 from pydantic import ValidationError
 
 import planner
+from planner.case.overrides import value_at
 from planner.case.schema import file_fields
 from planner.errors import InputError
 from planner.readers import units
@@ -25,7 +26,6 @@ from planner.studies.inspect import Inspection
 from planner.text import is_warning
 from planner.web import display, widgets
 from planner.web.cells import COLUMNS, Form
-from planner.web.draft import value_at
 from planner.web.entries import Entry, plain_key
 from planner.web.session import Session
 from planner.web.shapes import Shape

@@ -10,9 +10,9 @@ from typing import Any
 
 from planner.case.document import read_document
 from planner.case.loader import Case, load_case, open_case
-from planner.case.overrides import overridden, spelling, split_key
+from planner.case.overrides import overridden, value_at
 from planner.case.schema import KINDS, file_fields, schema_of
-from planner.case.units import canonical, in_megawatts, rescale
+from planner.case.units import in_megawatts
 from planner.case.writer import toml_text
 from planner.errors import Fault, InputError
 from planner.packages import bundled
@@ -21,22 +21,6 @@ from planner.web import uploads
 from planner.web.words import failure
 
 Document = Mapping[str, Any]
-
-
-def value_at(document: Document, key: str) -> Any:
-    """What a document gives for a dotted key, in that key's unit; None if nothing."""
-    node: Any = document
-    shift = 0
-    for part in split_key(key):
-        if isinstance(node, list) and part.isdecimal() and 1 <= int(part) <= len(node):
-            node, shift = node[int(part) - 1], 0
-        elif isinstance(node, Mapping):
-            slot = spelling(node, part)
-            shift = 0 if "file" in node else shift + canonical(slot)[1] - canonical(part)[1]
-            node = node.get(slot)
-        else:
-            return None
-    return rescale(node, shift)
 
 
 def same_case(first: Document, second: Document) -> bool:

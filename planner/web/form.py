@@ -19,7 +19,7 @@ from planner.web.session import Session
 from planner.web.shapes import TYPED, Shape
 from planner.web.words import choice_label, key_label, tag
 
-_HIDDEN = ("format", "kind")
+_HIDDEN = ("format", "kind", "examples")
 # A section that is not listed gets a tab of its own. The first tab has the keys outside sections.
 _TABS: dict[str, dict[str, tuple[str, ...]]] = {
     "station": {
