@@ -206,7 +206,8 @@ def _baselines(finder: Finder, spec: StationSpec) -> list[Threshold | None]:
 
     Their searches may find a kind of design that the case's own missed, and the other way round.
     """
-    each = (variants.ages(spec) and variants.NO_AGEING, variants.fixed_costs_and_efficiency(spec))
+    unaged = variants.NO_AGEING if variants.ages(spec) else {}
+    each = (unaged, variants.fixed_costs_and_efficiency(spec))
     if any(each) and spec.ranges():
         for changes in filter(None, each):
             finder.lowest(changes, 0.4)
