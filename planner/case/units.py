@@ -1,5 +1,6 @@
 """Keys in kW and kWh, turned into their MW and MWh twins."""
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
@@ -28,6 +29,11 @@ def canonical(key: str, twins: Mapping[str, tuple[str, int]] = _TWINS) -> tuple[
                 exponent += -size if below else size
         parts.append("_".join(words))
     return ".".join(parts), exponent
+
+
+def in_kilowatts(name: str) -> str:
+    """A key with kw for each mw, and kwh for each mwh."""
+    return re.sub(r"(?<![a-z])mw(?=h?(?![a-z]))", "kw", name)
 
 
 def rescale(value: Any, exponent: int) -> Any:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from planner.case.units import rescale
 from planner.case.writer import case_files
 from planner.reports.render.drawing import BLUE, GREY, ORANGE, RED
 from planner.reports.render.fonts import legible
@@ -19,19 +20,29 @@ from planner.reports.render.frame import (
     Report,
     shown,
 )
+from planner.reports.render.keys import choice_label
 from planner.reports.render.language import Language
-from planner.reports.render.wording import Wording, builds_anything, in_unit, size, table, wording
+from planner.reports.render.wording import (
+    Wording,
+    builds_anything,
+    case_title,
+    in_unit,
+    size,
+    table,
+    wording_of,
+)
 from planner.studies.risk.study import Outcomes, Risk
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _MAIN_INPUTS = 12
 _LEVELS = ("p10", "p50", "p90")
 
 
 def risk_report(result: Risk, lang: Language = "en") -> Report:
-    w = wording(lang, result.case.spec.currency, result.design["power_mw"])
+    w = wording_of(result.asked, lang, result.design["power_mw"])
     title = w.say("Monte Carlo on example ranges") if result.example else w.say("Monte Carlo")
     parts = [
         Part(title, list(_monte_carlo(result, w))),
@@ -40,7 +51,7 @@ def risk_report(result: Risk, lang: Language = "en") -> Report:
     if result.example:
         parts.append(Part(w.say("A [risk] section to start from"), list(_template(result, w))))
     return Report(
-        title=result.case.spec.name,
+        title=case_title(result.case, w),
         verdict=list(_verdict(result, w)),
         parts=[part for part in parts if part.blocks],
         notes=list(map(w.label, result.notes)),
@@ -84,12 +95,20 @@ def _verdict(result: Risk, w: Wording) -> Iterator[str]:
         )
     rows = result.tornado
     if len(rows):
-        names = w.listed(map(w.label, rows["label"][:3]))
+        names = w.listed(_labels(rows, w)[:3])
         yield w.say("The inputs that move it most: {names}.", names=names)
     turning = rows[(np.sign(rows[["npv_low", "npv_high"]]) == -np.sign(base)).any(axis=1)]
     if len(turning):
-        names = w.listed(map(w.label, turning["label"][:6]))
+        names = w.listed(_labels(turning, w)[:6])
         yield w.say("Each of these alone can turn the answer: {names}.", names=names)
+
+
+def _labels(rows: "DataFrame", w: Wording) -> list[str]:
+    return list(map(w.input_label, rows["label"], rows["key"]))
+
+
+def _values(rows: "DataFrame", column: str, w: Wording) -> tuple[list[str], str]:
+    return [w.key_unit(k)(value) for k, value in zip(rows["key"], rows[column], strict=True)], SIZE
 
 
 def _monte_carlo(study: Risk, w: Wording) -> Iterator[Block]:
@@ -133,10 +152,13 @@ def _monte_carlo(study: Risk, w: Wording) -> Iterator[Block]:
     yield table(
         w.say("Uncertain inputs"),
         {
-            w.say("Key"): (rows["key"], None),
-            w.say("Distribution"): (rows["distribution"], None),
-            w.say("This case"): (map(shown, rows["value"]), SIZE),
-            **{level.upper(): (map(shown, rows[level]), SIZE) for level in _LEVELS},
+            w.say("Input"): (map(w.key_name, rows["key"]), None),
+            w.say("Distribution"): (
+                [choice_label(each, w.lang) for each in rows["distribution"]],
+                None,
+            ),
+            w.say("This case"): _values(rows, "value", w),
+            **{level.upper(): _values(rows, level, w) for level in _LEVELS},
             w.say("Rank correlation"): (rows["rank_correlation"], "+z.2f"),
         },
         caption=w.say("The nearer its rank correlation to ±1, the more an input decides the NPV."),
@@ -147,8 +169,8 @@ def _monte_carlo(study: Risk, w: Wording) -> Iterator[Block]:
         yield table(
             w.say("Correlations"),
             {
-                w.say("Key"): (pairs["first"], None),
-                w.say("With"): (pairs["second"], None),
+                w.say("Input"): (map(w.key_name, pairs["first"]), None),
+                w.say("With"): (map(w.key_name, pairs["second"]), None),
                 w.say("Asked"): (pairs["asked"], "+z.2f"),
                 w.say("In the samples"): (pairs["sampled"], "+z.2f"),
             },
@@ -193,10 +215,10 @@ def _one_at_a_time(result: Risk, w: Wording) -> Iterator[Block]:
     yield table(
         w.say("{title}, in {unit}", title=w.say("NPV as each input moves"), unit=money.label),
         {
-            w.say("Input"): (map(w.label, rows["label"]), None),
-            w.say("Key"): (rows["key"], None),
-            w.say("Low"): (map(shown, rows["low"]), SIZE),
-            w.say("High"): (map(shown, rows["high"]), SIZE),
+            w.say("Input"): (_labels(rows, w), None),
+            w.say("Key"): (map(w.units.spelled, rows["key"]), None),
+            w.say("Low"): _values(rows, "low", w),
+            w.say("High"): _values(rows, "high", w),
             w.say("NPV if low"): in_unit(rows["npv_low"], money),
             w.say("NPV if high"): in_unit(rows["npv_high"], money),
         },
@@ -225,8 +247,9 @@ def _tornado(result: Risk, w: Wording) -> Chart:
         if ends.min() < 0 < ends.max():
             axes.axvline(0, color=RED, linewidth=1, linestyle="dashed")
         names = [
-            f"{legible(w.label(row.label), 48)} ({shown(row.low)} → {shown(row.high)})"
-            for row in rows.itertuples()
+            f"{legible(label, 48)} ({unit.number(row.low)} → {legible(unit(row.high), 32)})"
+            for label, row in zip(_labels(rows, w), rows.itertuples(), strict=True)
+            for unit in [w.key_unit(row.key)]
         ]
         axes.set_yticks(places, names)
         axes.set_ylim(len(rows) - 0.4, -0.6)
@@ -240,8 +263,9 @@ def _tornado(result: Risk, w: Wording) -> Chart:
 
 def _template(result: Risk, w: Wording) -> Iterator[Block]:
     advice = w.say("These are the example ranges. Add them to the case, with your own figures.")
-    lines = [
-        f'"{key}" = {{ distribution = "triangular", min = {each["min"]!r}, max = {each["max"]!r} }}'
-        for key, each in result.example_ranges.items()
-    ]
+    lines = []
+    for key, each in result.example_ranges.items():
+        low, high = (rescale(each[end], w.units.exponent(key)) for end in ("min", "max"))
+        ends = f"min = {low!r}, max = {high!r}"
+        lines.append(f'"{w.units.spelled(key)}" = {{ distribution = "triangular", {ends} }}')
     yield Code("\n".join([f"# {advice}", "[risk]", *lines]))

@@ -8,12 +8,13 @@ import streamlit as st
 
 from planner.case.overrides import value_at
 from planner.errors import Fault
+from planner.reports.render.keys import choice_label
 from planner.text import say
 from planner.web import widgets
 from planner.web.entries import Entry, entries_along, plain_key
 from planner.web.session import Session
 from planner.web.shapes import is_number
-from planner.web.words import choice_label, tag
+from planner.web.words import tag
 
 COLUMNS = 4
 

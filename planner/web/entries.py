@@ -12,15 +12,13 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from planner.case.overrides import split_key
-from planner.case.units import canonical, rescale
-from planner.reports.render.language import Language, currency_name, translate
+from planner.case.shapes import Shape, shapes_of
+from planner.case.units import canonical, in_kilowatts, rescale
+from planner.reports.render.keys import is_percent, key_label, unit_of
+from planner.reports.render.language import Language, translate
 from planner.text import say
-from planner.web.shapes import Shape, as_text, from_text, is_number, shapes_of
-from planner.web.words import key_label
+from planner.web.shapes import as_text, from_text, is_number
 
-_SYMBOLS = {"mw": "MW", "mwh": "MWh", "kw": "kW", "kwh": "kWh", "kg": "kg", "tonnes": "t"}
-_TIMES = {"hour": ("h", "h"), "day": ("day", "日"), "month": ("month", "月"), "year": ("yr", "年")}
-_PLAIN_MONEY = ("fixed", "max_investment", "capacity_charge_per_month")
 _FILE_NAME = re.compile(r"\.[a-zA-Z]{3,4}$|[a-zA-Z]{4}/")
 _BOUNDS = {
     "ge": (operator.ge, lambda bound: say("Give {bound} or more.", bound=bound)),
@@ -41,12 +39,8 @@ class Style:
 
     def spelled(self, name: str) -> str:
         size, per, price = name.partition("per_")
-        size = _in_kw(size) if self.sizes_in_kw else size
-        return size + per + (_in_kw(price) if self.prices_per_kw else price)
-
-
-def _in_kw(name: str) -> str:
-    return re.sub(r"(?<![a-z])mw(?=h?(?![a-z]))", "kw", name)
+        size = in_kilowatts(size) if self.sizes_in_kw else size
+        return size + per + (in_kilowatts(price) if self.prices_per_kw else price)
 
 
 def exponents_in(node: Any) -> Iterator[int]:
@@ -85,7 +79,7 @@ class Entry:
 
     @property
     def percent(self) -> bool:
-        return self.name.endswith("_growth") or any(shape.is_fraction for shape in self.shapes)
+        return is_percent(self.name, self.shapes)
 
     @property
     def default(self) -> Any:
@@ -107,14 +101,7 @@ class Entry:
             return self.parent.unit
         if self.percent:
             return "%"
-        money = currency_name(self.style.currency, self.style.lang)
-        above, _, below = self.style.spelled(self.name).partition("per_")
-        symbol, words = _SYMBOLS.get(above.rstrip("_").rpartition("_")[2]), below.split("_")
-        if words[0] not in (*_SYMBOLS, "hour"):
-            return money if self.name in _PLAIN_MONEY else symbol or ""
-        chinese = self.style.lang == "zh"
-        units = [_TIMES[w][chinese] if w in _TIMES else _SYMBOLS.get(w, w) for w in words]
-        return "/".join([symbol or money, *units])
+        return unit_of(self.style.spelled(self.name), self.style.currency, self.style.lang)
 
     @property
     def help(self) -> str:

@@ -10,6 +10,7 @@ import streamlit as st
 
 from planner.case.writer import toml_text
 from planner.errors import Fault, InputError
+from planner.reports.render.keys import choice_label, key_label
 from planner.text import say
 from planner.web import grids, widgets
 from planner.web.cells import COLUMNS, Form
@@ -17,7 +18,7 @@ from planner.web.data_files import show_file
 from planner.web.entries import Entry, entries_of, place_of, plain_key
 from planner.web.session import Session
 from planner.web.shapes import TYPED, Shape
-from planner.web.words import choice_label, key_label, tag
+from planner.web.words import tag
 
 _HIDDEN = ("format", "kind", "examples")
 # A section that is not listed gets a tab of its own. The first tab has the keys outside sections.

@@ -12,13 +12,13 @@ from planner.case.loader import Case
 from planner.case.schema import Assumption, assumptions
 from planner.case.units import canonical, rescale
 from planner.reports.render.frame import SIZE, Facts, Table
+from planner.reports.render.keys import choice_label
 from planner.web import display, widgets
 from planner.web.entries import entries_along, place_of
 from planner.web.runs import Run
 from planner.web.session import Session
 from planner.web.shapes import as_text
 from planner.web.uploads import base_name
-from planner.web.words import choice_label
 
 _SHOWN_AT_FIRST = 4
 _RATE = re.compile(r"[\d.]+%")

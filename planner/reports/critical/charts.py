@@ -149,15 +149,17 @@ def npv_by_year(result: Critical, w: Wording) -> Chart:
 
 
 def by_input(solved: Solved, w: Wording) -> Chart:
+    key, factor = w.units.spelled(solved.key), 10.0 ** w.units.exponent(solved.key)
+
     def draw(figure: "Figure") -> None:
         axes, divisor = _npv_axes(figure, solved.curve["npv"], w)
-        axes.plot(solved.curve["value"], solved.curve["npv"] / divisor, color=BLUE)
-        label = w.say("This case: {value}", value=figure_of(solved.value))
-        axes.axvline(solved.value, color=GREEN, linestyle="dotted", label=label)
+        axes.plot(solved.curve["value"] * factor, solved.curve["npv"] / divisor, color=BLUE)
+        label = w.say("This case: {value}", value=figure_of(solved.value * factor))
+        axes.axvline(solved.value * factor, color=GREEN, linestyle="dotted", label=label)
         if solved.break_even is not None:
-            label = w.say("Break-even: {value}", value=figure_of(solved.break_even))
-            axes.axvline(solved.break_even, color=RED, linestyle="dashed", label=label)
-        axes.set_xlabel(legible(solved.key, 80))
+            label = w.say("Break-even: {value}", value=figure_of(solved.break_even * factor))
+            axes.axvline(solved.break_even * factor, color=RED, linestyle="dashed", label=label)
+        axes.set_xlabel(legible(key, 80))
         _legend(figure)
 
-    return Chart("npv_by_input", w.say("NPV against {key}", key=solved.key), draw, "", _WIDE)
+    return Chart("npv_by_input", w.say("NPV against {key}", key=key), draw, "", _WIDE)

@@ -11,7 +11,15 @@ from planner.case.writer import case_files
 from planner.reports.critical import charts as charts
 from planner.reports.render.frame import MONEY, PERCENT, Block, Facts, Part, Report, Table, shown
 from planner.reports.render.language import Language
-from planner.reports.render.wording import Wording, figure, in_unit, size, table, wording
+from planner.reports.render.wording import (
+    Wording,
+    case_title,
+    figure,
+    in_unit,
+    size,
+    table,
+    wording_of,
+)
 from planner.studies.critical.solve import Solved
 from planner.studies.critical.study import Critical
 from planner.text import is_warning, say
@@ -26,7 +34,7 @@ _ANCHORS = {
 
 
 def critical_report(result: Critical, lang: Language = "en") -> Report:
-    w = wording(lang, result.case.spec.currency, result.headline["design"]["power_mw"])
+    w = wording_of(result.asked, lang, result.headline["design"]["power_mw"])
     solved, searched = result.solved, result.best_today is not None
     parts = [
         Part(w.say("Critical spread"), list(_spread(result, w))),
@@ -39,7 +47,7 @@ def critical_report(result: Critical, lang: Language = "en") -> Report:
         parts.insert(0, Part(w.say("Break-even input"), [charts.by_input(solved, w)]))
         verdict.insert(0, _solved_verdict(solved, w))
     return Report(
-        title=result.case.spec.name,
+        title=case_title(result.case, w),
         verdict=verdict,
         parts=[part for part in parts if part.blocks],
         notes=[
@@ -55,14 +63,16 @@ def critical_report(result: Critical, lang: Language = "en") -> Report:
 def _solved_verdict(solved: Solved, w: Wording) -> str:
     if solved.break_even is None:
         return w.label(solved.reason or "")
-    values = {"key": solved.key, "limit": figure(solved.break_even), "own": figure(solved.value)}
+    key, factor = w.units.spelled(solved.key), 10.0 ** w.units.exponent(solved.key)
+    own = figure(solved.value * factor)
+    values = {"key": key, "limit": figure(solved.break_even * factor), "own": own}
     if solved.other_end is not None:
         return w.say(
             "It pays when {key} is between {low} and {high}; the case has {own}.",
-            key=solved.key,
-            low=figure(min(solved.break_even, solved.other_end)),
-            high=figure(max(solved.break_even, solved.other_end)),
-            own=figure(solved.value),
+            key=key,
+            low=figure(min(solved.break_even, solved.other_end) * factor),
+            high=figure(max(solved.break_even, solved.other_end) * factor),
+            own=own,
         )
     if solved.pays_above:
         return w.say("It pays when {key} is {limit} or more; the case has {own}.", **values)

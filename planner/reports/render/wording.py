@@ -2,15 +2,19 @@
 
 from calendar import month_abbr
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
+from pydantic import BaseModel
 
+from planner.case.loader import Case
 from planner.case.site import PLANT_SIZES
+from planner.case.units import canonical
 from planner.reports.render.drawing import MoneyScale
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import MONEY, SIZE, Table, shown
+from planner.reports.render.keys import fields_along, is_percent, path_labels, unit_of
 from planner.reports.render.labels import STAGES, line_label
 from planner.reports.render.language import (
     Language,
@@ -19,6 +23,7 @@ from planner.reports.render.language import (
     ten_thousands,
     translate,
 )
+from planner.reports.render.units import Units, in_digits
 from planner.text import Money, Text, say
 
 
@@ -38,23 +43,62 @@ class ShownUnit(NamedTuple):
 
     def __call__(self, value: float | None) -> str:
         text = self.number(value)
-        return text if text == shown(None) else f"{text} {self.label}"
+        return text if text == shown(None) else self.after(text)
+
+    def after(self, number: str) -> str:
+        return number + ("" if self.label in ("", "%") else " ") + self.label
+
+    def digits(self, value: float, digits: int = 4) -> str:
+        return self.after(in_digits(value * self.factor, digits))
+
+    def in_round(self, value: float) -> str:
+        """To three digits, unless it is a round figure already, as whole cabinets are."""
+        exact = in_digits(value * self.factor, 7)
+        is_round = "." not in exact or exact == in_digits(value * self.factor, 4)
+        return self.after(exact) if is_round else self.digits(value, 3)
 
 
 @dataclass(frozen=True)
 class Wording:
-    """Small stations are told in kW. Chinese gives money in 万 and prices by the kWh."""
+    """The one formatter of labels and units. Chinese gives money in 万 and prices by the kWh."""
 
     lang: Language
     currency: str
     power: ShownUnit
     energy: ShownUnit
+    units: Units = field(default_factory=Units)
+    schema: type[BaseModel] = BaseModel
+    is_round: bool = False
 
     def say(self, template: str, /, **values: Any) -> str:
-        return translate(say(template, **values), self.lang)
+        return self.label(say(template, **values))
 
     def label(self, text: str) -> str:
-        return translate(text, self.lang)
+        return self.units.restate(translate(text, self.lang), self.lang)
+
+    def in_round_figures(self) -> "Wording":
+        """For a verdict: money and sizes to three digits."""
+        return replace(self, is_round=True)
+
+    def key_name(self, key: str) -> str:
+        """A dotted key in words, such as "Costs › Equipment › By energy"."""
+        return " › ".join(path_labels(self.schema, key, self.lang))
+
+    def key_unit(self, key: str) -> ShownUnit:
+        """Shows a value that is in this dotted key's unit."""
+        fields = [each for each in fields_along(self.schema, key) if each[1]]
+        if fields and fields[-1][0] in ("min", "max", "step") and len(fields) > 1:
+            return self.key_unit(key.rpartition(".")[0])
+        if fields and is_percent(*fields[-1]):
+            return ShownUnit(100.0, "%")
+        name = self.units.spelled(key).rpartition(".")[2]
+        return ShownUnit(10.0 ** self.units.exponent(key), unit_of(name, self.currency, self.lang))
+
+    def input_label(self, label: str, key: str) -> str:
+        """The label of an input such as "Labour, per MW", in the unit of `key_unit`."""
+        before, unit, after = self.label(label).rpartition("MW")
+        in_kw = unit and canonical(self.units.spelled(key))[1]
+        return before + ("kW" if in_kw else unit) + after
 
     def line(self, name: str) -> str:
         return self.own_or_ours(line_label(name))
@@ -73,6 +117,8 @@ class Wording:
         return ("、" if self.lang == "zh" else ", ").join(map(str, items))
 
     def money(self, amount: float) -> str:
+        if self.is_round:
+            return _round_money(amount, self.currency, self.lang)
         return self.say("{amount}", amount=Money(amount, self.currency))
 
     def years(self, years: float | None) -> str:
@@ -80,8 +126,9 @@ class Wording:
 
     @property
     def price(self) -> ShownUnit:
-        if self.lang == "zh":
-            return ShownUnit(1e-3, f"{currency_name(self.currency, 'zh')}/kWh", "z,.4f")
+        if self.lang == "zh" or self.units.prices_per_kwh:
+            label = f"{currency_name(self.currency, self.lang)}/kWh"
+            return ShownUnit(1e-3, label, "z,.3f" if self.is_round else "z,.4f")
         return ShownUnit(1.0, f"{self.currency}/MWh")
 
     def table_money(self, largest: float = 0.0) -> ShownUnit:
@@ -121,6 +168,27 @@ def wording(lang: Language, currency: str = "", power_mw: float = 1.0) -> Wordin
     return Wording(lang, currency, ShownUnit(factor, unit), ShownUnit(factor, f"{unit}h"))
 
 
+def wording_of(case: Case, lang: Language, power_mw: float = 0.0) -> Wording:
+    """In the units of a case as the user gave it. `power_mw` is that of the station found."""
+    units = Units.of(case, lang, power_mw)
+    sized = wording(lang, case.spec.currency, 0.5 if units.sizes_in_kw else 1.0)
+    return replace(sized, units=units, schema=type(case.spec))
+
+
+def case_title(case: Case, w: Wording) -> str:
+    return case.spec.name if case.spec.given("name") else w.say("Unnamed case")
+
+
+def _round_money(amount: float, currency: str, lang: Language) -> str:
+    amount, name = float(f"{amount:.3g}"), currency_name(currency, lang)
+    words = {1e8: "亿", 1e4: "万"} if lang == "zh" else {1e9: "billion", 1e6: "million"}
+    for divisor, word in words.items():
+        if abs(amount) >= divisor:
+            space = " " * (lang == "en" or name.isascii())
+            return f"{in_digits(amount / divisor, 3)} {word}{space}{name}"
+    return f"{amount:z,.0f} {name}"
+
+
 def has_store(design: Mapping[str, Any]) -> bool:
     return bool(design["power_mw"] and design["energy_mwh"])
 
@@ -135,9 +203,10 @@ def builds_anything(design: Mapping[str, Any]) -> bool:
 
 
 def size(design: Mapping[str, Any], w: Wording) -> str:
-    store = f"{w.power.in_full(design['power_mw'])} / {w.energy.in_full(design['energy_mwh'])}"
+    told = ShownUnit.in_round if w.is_round else ShownUnit.in_full
+    store = f"{told(w.power, design['power_mw'])} / {told(w.energy, design['energy_mwh'])}"
     plants = w.listed(
-        w.say("{power} of {plant}", power=w.power.in_full(mw), plant=w.label(label).lower())
+        w.say("{power} of {plant}", power=told(w.power, mw), plant=w.label(label).lower())
         for label, mw in new_plants(design).items()
     )
     if not plants:

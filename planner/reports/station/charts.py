@@ -81,7 +81,8 @@ def main_risks(result: Evaluation, w: Wording) -> Chart:
         ):
             axes.axvline(0, color=RED, linewidth=1, linestyle="dashed")
         names = [
-            f"{legible(w.label(row.label), 32)}\n{_moved(result, row.key, row.low, row.high, w)}"
+            f"{legible(w.input_label(row.label, row.key), 32)}\n"
+            + _moved(result, row.key, row.low, row.high, w)
             for row in rows.itertuples()
         ]
         axes.set_yticks(places, names, fontsize=8, linespacing=1.0)

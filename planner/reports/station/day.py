@@ -14,7 +14,7 @@ from planner.reports.render.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RE
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import Chart
 from planner.reports.render.language import Language
-from planner.reports.render.wording import Wording, wording
+from planner.reports.render.wording import Wording, wording_of
 from planner.reports.station.facts import is_dated
 from planner.studies.evaluate import Evaluation
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def day_chart(result: Evaluation, date: datetime.date | str, lang: Language = "en") -> Chart:
     """The first operating year's dispatch on one date of `result.dispatch`."""
     w, days = (
-        wording(lang, result.case.spec.currency, result.design["power_mw"]),
+        wording_of(result.asked.case, lang, result.design["power_mw"]),
         result.station.timeline.days,
     )
     try:

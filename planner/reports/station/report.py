@@ -6,7 +6,7 @@ from dataclasses import replace
 from planner.case.writer import case_files
 from planner.reports.render.frame import Block, Part, Report
 from planner.reports.render.language import Language
-from planner.reports.render.wording import Wording, wording
+from planner.reports.render.wording import Wording, case_title, wording_of
 from planner.reports.station import (
     bills,
     charts,
@@ -24,7 +24,7 @@ from planner.studies.optimize import Optimum
 
 def station_report(result: Evaluation, lang: Language = "en") -> Report:
     """The whole report, for the terminal, the page and the files."""
-    w = wording(lang, result.case.spec.currency, result.design["power_mw"])
+    w = wording_of(result.asked.case, lang, result.design["power_mw"])
     return replace(
         terminal_report(result, lang),
         parts=list(_parts(result, w)),
@@ -34,7 +34,7 @@ def station_report(result: Evaluation, lang: Language = "en") -> Report:
 
 def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
     """What the terminal shows of it, without the work that only the page needs."""
-    w = wording(lang, result.case.spec.currency, result.design["power_mw"])
+    w = wording_of(result.asked.case, lang, result.design["power_mw"])
     blocks: list[Block] = [
         facts.indicators(result, w),
         facts.design(result, w),
@@ -54,12 +54,9 @@ def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
 
 def notes_report(result: Evaluation, lang: Language = "en") -> Report:
     """The notes alone, whose warnings go beside JSON."""
-    w, spec = (
-        wording(lang, result.case.spec.currency, result.design["power_mw"]),
-        result.station.spec,
-    )
+    w = wording_of(result.asked.case, lang, result.design["power_mw"])
     return Report(
-        title=spec.name if spec.given("name") else w.say("Unnamed case"),
+        title=case_title(result.case, w),
         verdict=[],
         parts=[],
         notes=[w.label(note) for note in result.notes],
@@ -167,5 +164,5 @@ def _files(result: Evaluation, lang: Language) -> dict[str, bytes]:
 def station_workbook(result: Evaluation, lang: Language = "en") -> bytes:
     from planner.reports.workbook.build import workbook  # Only `--out` needs its library.
 
-    w = wording(lang, result.case.spec.currency, result.design["power_mw"])
+    w = wording_of(result.asked.case, lang, result.design["power_mw"])
     return workbook(result, lang, verdict(result, w))

@@ -12,7 +12,7 @@ from planner.case.clock import ALL_MONTHS
 from planner.findings.keys import Alternative
 from planner.reports.render.frame import PERCENT, SIZE, Table, shown
 from planner.reports.render.labels import STRATEGIES, label_in
-from planner.reports.render.wording import Wording, size, table
+from planner.reports.render.wording import ShownUnit, Wording, size, table
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import say
@@ -273,11 +273,11 @@ def operations(result: Evaluation, w: Wording) -> Table:
 
 def risks(result: Evaluation, w: Wording) -> Table:
     rows, unit = result.risks, w.table_money()
+    units = list(map(w.key_unit, rows["key"]))
     columns = {
-        w.say("Input"): (map(w.label, rows["label"]), None),
-        w.say("Key"): (rows["key"], None),
-        w.say("Low"): (rows["low"], SIZE),
-        w.say("High"): (rows["high"], SIZE),
+        w.say("Input"): (map(w.input_label, rows["label"], rows["key"]), None),
+        w.say("Low"): (map(ShownUnit.__call__, units, rows["low"]), SIZE),
+        w.say("High"): (map(ShownUnit.__call__, units, rows["high"]), SIZE),
         w.say("NPV if low"): (rows["npv_low"] * unit.factor, unit.spec),
         w.say("NPV if high"): (rows["npv_high"] * unit.factor, unit.spec),
     }

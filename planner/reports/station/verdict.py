@@ -54,7 +54,8 @@ def _what_next(result: Evaluation, w: Wording) -> Iterator[str]:
 
 
 def _limits(result: Evaluation, keys: Iterable[str], w: Wording) -> str:
-    return w.listed(f"{key} = {value_in_force(result.case, key):,.15g}" for key in keys)
+    spelled = map(w.units.spelled, keys)
+    return w.listed(f"{key} = {value_in_force(result.case, key):,.15g}" for key in spelled)
 
 
 def _store_adds(result: Evaluation, w: Wording) -> Iterator[str]:
