@@ -1,6 +1,12 @@
-"""Race HiGHS, PySAM and PyPSA on one year: python -m benchmarks.peers (needs the extra `bench`)."""
+"""Race the peers on one year, in processor time. Needs the extra `bench`.
 
+python -m benchmarks.peers [highs] [pysam] [pypsa-solar] [pypsa-hourly] [pypsa-15min]
+"""
+
+import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +14,7 @@ import numpy as np
 from scipy.optimize import milp
 
 import planner
+from algorithms.compiled import limit_threads
 from benchmarks.peer_models import pypsa_size, pysam_life
 from benchmarks.timing import duration, print_machine, print_table, timed
 from benchmarks.year import (
@@ -23,8 +30,7 @@ from planner.appraisal.station import Station
 from planner.case.loader import Case
 from tests.peers import dispatch_programme
 
-BATCH = 200
-SIZINGS = ((60, False), (15, False), (60, True))  # The step in minutes, and whether with solar.
+BATCH = 100
 RANGES = {
     "battery.power_mw": {"min": 0.05, "max": 1.5},
     "battery.energy_mwh": {"min": 0.1, "max": 6},
@@ -46,7 +52,7 @@ def seconds_a_design(case: Case, count: int) -> float:
     station = Station.of(case)
     design = station.own_design()
     designs = design.varied(energy_mwh=design.energy_mwh * np.linspace(0.9, 1.1, count))
-    return timed(lambda: appraise(station, designs).npv, 7)[0] / count
+    return timed(lambda: appraise(station, designs).npv, 5)[0] / count
 
 
 def dispatch_race(folder: Path) -> list[list[str]]:
@@ -102,7 +108,7 @@ def life_race(folder: Path) -> list[list[str]]:
     ]
 
 
-def sizing_race(folder: Path, step_minutes: int, solar: bool) -> tuple[list[str], list[str]]:
+def sizing_race(folder: Path, step_minutes: int, solar: bool = False) -> list[list[str]]:
     # At a negative price the LP would charge and discharge at once, and so solve another problem.
     year, changes = synthetic_year(step_minutes).clip(lower=0), dict[str, Any](RANGES)
     unfading: dict[str, Any] = {"ageing": None}
@@ -114,36 +120,45 @@ def sizing_race(folder: Path, step_minutes: int, solar: bool) -> tuple[list[str]
         changes |= {"solar": plant, "site.behind_meter": False}
         changes["tariff.export_price_per_mwh"] = "export_price_per_mwh.csv"
         unfading["solar.fade_per_year"] = 0
-    theirs, (sizes, their_npv) = timed(lambda: pypsa_size(year), 1)
+    pypsa_size(year[:48])
+    theirs, (sizes, their_npv) = timed(lambda: pypsa_size(year), 1, warm=True)
     case = case_on(year, folder, changes)
-    ours, best = timed(lambda: planner.optimize(case))
     ageless = planner.optimize(case.with_values(unfading)).metrics["npv"]
+    ours, best = timed(lambda: planner.optimize(case), 1, warm=True)
     aged, npv = planner.evaluate(case.with_values(sizes)).metrics["npv"], best.metrics["npv"]
     name = f"{step_minutes} minutes{', with solar' * solar}"
     our_sizes = [best.design[key] for key in ("power_mw", "energy_mwh", "solar_mw")[: len(sizes)]]
-    return row(f"Sizing at {name}", "PyPSA", theirs, ours), [
-        name,
-        " / ".join(f"{size:.3f}" for size in sizes.values()),
-        f"{their_npv:,.0f}",
-        f"{ageless:,.0f} ({ageless / their_npv - 1:+z.4%})",
-        f"{aged:,.0f}",
-        " / ".join(f"{size:.3f}" for size in our_sizes),
-        f"{npv:,.0f}",
-        f"{1 - aged / npv:.1%}",
-    ]
+    figures = {
+        "PyPSA's size": " / ".join(f"{size:.3f}" for size in sizes.values()),
+        "Its NPV with no ageing": f"{their_npv:,.0f}",
+        "Our best NPV with no ageing": f"{ageless:,.0f}",
+        "Its size's NPV with ageing": f"{aged:,.0f}",
+        "Our size, with ageing": " / ".join(f"{size:.3f}" for size in our_sizes),
+        "Our NPV": f"{npv:,.0f}",
+        "Given away by the ageless size": f"{1 - aged / npv:.1%}",
+    }
+    print_table(["", name], list(figures.items()))
+    return [row(f"Sizing at {name}", "PyPSA", theirs, ours)]
 
 
-def main() -> None:
+RACES: dict[str, Callable[[Path], list[list[str]]]] = {
+    "highs": lambda folder: dispatch_race(folder) + demand_race(folder),
+    "pysam": life_race,
+    "pypsa-solar": partial(sizing_race, step_minutes=60, solar=True),
+    "pypsa-hourly": partial(sizing_race, step_minutes=60),
+    "pypsa-15min": partial(sizing_race, step_minutes=15),
+}
+
+
+def main(*names: str) -> None:
+    if set(names) - set(RACES):
+        sys.exit(__doc__)
+    limit_threads(1)
     print_machine("scipy", "nrel-pysam", "pypsa", "highspy")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        races = [*dispatch_race(folder), *demand_race(folder), *life_race(folder)]
-        times, sizes = zip(*(sizing_race(folder, *each) for each in SIZINGS), strict=True)
-    print_table(["Work", "Peer", "Its time", "Ours", "Times faster"], [*races, *times])
-    ageless = ["PyPSA's size", "Its ageless NPV", "Our ageless NPV"]
-    aged = ["Its NPV with ageing", "Our size", "Our NPV", "Given away"]
-    print_table(["Step", *ageless, *aged], sizes)
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [each for name in names or RACES for each in RACES[name](Path(folder))]
+    print_table(["Work", "Peer", "Its time", "Ours", "Times faster"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

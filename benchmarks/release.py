@@ -1,53 +1,118 @@
-"""This checkout's `optimize` against another's, in turns on the same machine.
+"""Processor time beside another checkout's, on its bundled cases or on case files.
 
-python benchmarks/release.py OTHER_CHECKOUT CASE [CASE ...]
+python -m benchmarks.release CHECKOUT [CASE ...] [--only designs|commands]
+
+The two take turns on one thread, so that a busy machine slows both alike.
 """
 
+import argparse
 import json
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+from typing import Any
 
-from timing import print_machine, print_table
+from benchmarks.timing import duration, print_machine, print_table
 
-_SEEDS = (1, 2, 3)
+CASES, BATCHES, TURNS, SEEDS = ("jiangsu", "factory", "merchant"), (4, 40), 9, (1, 2, 3)
+WORKER = """
+import sys, time
+import numpy as np
+import planner
+from planner.appraisal.appraise import appraise
+from planner.appraisal.designs import Designs
+from planner.appraisal.station import Station
+
+for request in sys.stdin:
+    path, count = request.rsplit(maxsplit=1)
+    case = planner.load_case(path)
+    station = Station.of(case)
+    shares = np.linspace(0.2, 0.6, int(count))
+    chosen = {
+        key: value.min + shares * (value.max - value.min) if key in case.spec.ranges()
+        else np.full(len(shares), value)
+        for key, value in case.spec.design_values().items()
+    }
+    windows = station.own_windows()
+    designs = Designs(chosen, windows and windows.take(np.zeros(len(shares), int)))
+    appraise(station, designs).npv
+    started = time.process_time()
+    appraise(station, designs).npv
+    print(time.process_time() - started, flush=True)
+"""
 
 
-def measure(checkout: Path, case: str, seed: int) -> tuple[float, float, float, float]:
-    """The search's seconds, the whole command's, its peak memory in MB, and the NPV."""
+def python_in(checkout: Path, *arguments: str, **streams: Any) -> subprocess.Popen[str]:
+    environment = os.environ | {"PYTHONPATH": str(checkout), "NUMBA_NUM_THREADS": "1"}
+    command = [sys.executable, *arguments]
+    return subprocess.Popen(command, cwd=checkout, env=environment, text=True, **streams)
+
+
+def compare_designs(checkouts: list[Path], cases: list[Path]) -> None:
+    """Both appraise the same batches. The best of the turns counts."""
+
+    def seconds(worker: subprocess.Popen[str], case: Path, count: int) -> float:
+        assert worker.stdin and worker.stdout
+        print(case, count, file=worker.stdin, flush=True)
+        return float(worker.stdout.readline())
+
+    rows, pipes = [], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    theirs, ours = (python_in(each, "-c", WORKER, **pipes) for each in checkouts)
+    with theirs, ours:
+        for case in cases:
+            for count in BATCHES:
+                turns = [[seconds(p, case, count) for p in (theirs, ours)] for _ in range(TURNS)]
+                old, new = map(min, zip(*turns, strict=True))
+                times = map(duration, (old, new))
+                rows.append([case.stem, str(count), *times, f"{new / old:.2f}"])
+    print_table(["Case", "Designs", "The other", "This one", "Ratio"], rows)
+
+
+def optimize(checkout: Path, case: Path, seed: int) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as out:
-        command = ["-m", "planner", "optimize", case, "--seed", str(seed), "--out", out]
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, *command],
-            cwd=checkout,
-            env=os.environ | {"PYTHONPATH": str(checkout)},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        usage = os.wait4(process.pid, 0)[2]
-        seconds = time.perf_counter() - started
+        command = ["-m", "planner", "optimize", str(case), "--seed", str(seed), "--out", out]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with python_in(checkout, *command, **quiet) as process:
+            usage = os.wait4(process.pid, 0)[2]
         result = json.loads((Path(out) / "result.json").read_text("utf-8"))
-    return result["search"]["seconds"], seconds, usage.ru_maxrss / 1024, result["metrics"]["npv"]
+    return {
+        "whole command, processor s": usage.ru_utime + usage.ru_stime,
+        "search, s by the clock": result["search"]["seconds"],
+        "peak memory, MB": usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+        "NPV": result["metrics"]["npv"],
+    }
 
 
-def main(other: str, *cases: str) -> None:
-    checkouts, rows = (Path(other).resolve(), Path(__file__).resolve().parents[1]), []
-    print_machine("pymoo")
-    for name in cases:
-        case = str(Path(name).resolve()) if Path(name).exists() else name
-        for checkout in checkouts:  # To compile the kernels.
-            measure(checkout, case, 0)
-        runs = [[measure(checkout, case, seed) for checkout in checkouts] for seed in _SEEDS]
-        for column, label in enumerate(("search.seconds", "whole command, s", "MB", "NPV")):
-            old, new = (statistics.median(run[side][column] for run in runs) for side in (0, 1))
-            rows.append([Path(name).stem, label, f"{old:,.2f}", f"{new:,.2f}", f"{new / old:.3f}"])
-    print_table(["Case", "Median", "Other", "This", "Ratio"], rows)
+def compare_commands(checkouts: list[Path], cases: list[Path]) -> None:
+    """`planner optimize` in a new process. The median drops a run that compiles the kernels."""
+    rows = []
+    for case in cases:
+        runs = [[optimize(checkout, case, seed) for checkout in checkouts] for seed in SEEDS]
+        for label in runs[0][0]:
+            old, new = (statistics.median(run[side][label] for run in runs) for side in (0, 1))
+            rows.append([case.stem, label, f"{old:,.2f}", f"{new:,.2f}", f"{new / old:.3f}"])
+    print_table(["Case", "Median", "The other", "This one", "Ratio"], rows)
+
+
+def main() -> None:
+    comparisons = {"designs": compare_designs, "commands": compare_commands}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("checkout", type=Path)
+    parser.add_argument("cases", nargs="*", default=CASES)
+    parser.add_argument("--only", choices=comparisons)
+    asked = parser.parse_args()
+    other = asked.checkout.resolve()
+    cases = [
+        Path(name).resolve() if name.endswith(".toml") else other / f"cases/{name}.toml"
+        for name in asked.cases
+    ]
+    print_machine()
+    for name in [asked.only] if asked.only else comparisons:
+        comparisons[name]([other, Path(__file__).resolve().parents[1]], cases)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -12,13 +12,15 @@ from typing import TypeVar
 Value = TypeVar("Value")
 
 
-def timed(work: Callable[[], Value], repeats: int = 3) -> tuple[float, Value]:
-    """The median seconds of a few runs after one to warm up, and what the work returned."""
-    value, seconds = work(), []
+def timed(work: Callable[[], Value], repeats: int = 3, warm: bool = False) -> tuple[float, Value]:
+    """The median processor seconds of a few runs, over all threads, and what the work returned."""
+    seconds = []
+    if not warm:
+        work()
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = time.process_time()
         value = work()
-        seconds.append(time.perf_counter() - started)
+        seconds.append(time.process_time() - started)
     return statistics.median(seconds), value
 
 
