@@ -6,7 +6,7 @@ table = pd.DataFrame(grid_points(axes))  # A row for each point; the last axis r
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from numbers import Real
 from typing import Any
@@ -34,6 +34,7 @@ class Axis:
 
     key: str
     values: tuple[float, ...]
+    written: str = field(default="", compare=False)  # The key in the user's own unit.
 
     @classmethod
     def spaced(cls, key: str, start: float, stop: float, count: int) -> "Axis":
@@ -42,7 +43,7 @@ class Axis:
     @classmethod
     def of(cls, key: str, values: Sequence[float]) -> "Axis":
         name, exponent = canonical(key)
-        return cls(name, tuple(sorted({rescale(float(value), exponent) for value in values})))
+        return cls(name, tuple(sorted({rescale(float(value), exponent) for value in values})), key)
 
 
 def _spaced(start: float, stop: float, count: int) -> list[float]:

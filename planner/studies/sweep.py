@@ -29,13 +29,13 @@ Row = dict[str, Any]
 _MOST_SEARCHES = 2500
 _CHUNK = 10
 _UNDEFINED = {
-    "irr": "no discount rate makes the NPV zero",
-    "payback_years": "the cumulative cash flow ends below zero",
-    "discounted_payback_years": "the NPV is below zero",
-    "lcos_per_mwh": "the station discharges nothing",
-    "peak_reduction_mw": "the case has no load",
-    "equity_irr": "the equity's cash flow has no IRR",
-    "min_dscr": "nothing is borrowed",
+    "irr": say("no discount rate makes the NPV zero"),
+    "payback_years": say("the cumulative cash flow ends below zero"),
+    "discounted_payback_years": say("the NPV is below zero"),
+    "lcos_per_mwh": say("the station discharges nothing"),
+    "peak_reduction_mw": say("the case has no load"),
+    "equity_irr": say("the equity's cash flow has no IRR"),
+    "min_dscr": say("nothing is borrowed"),
 }
 
 
@@ -99,12 +99,12 @@ def sweep(
         notes += [*sweep_warnings(Inputs(case, {})), *slip_warnings(Inputs(case, {}))]
     else:
         if searches:
-            rows = executor.map("Optimising each point", _optimised, (case, seed), points)
+            rows = executor.map(say("Optimising each point"), _optimised, (case, seed), points)
         else:
             held = _held(case, axes, seed, progress, notes)
             design = design_of(Station.of(held), Station.of(held).own_design())
             chunks = [points[start : start + _CHUNK] for start in range(0, len(points), _CHUNK)]
-            done = executor.map("Appraising each point", _appraised, held, chunks)
+            done = executor.map(say("Appraising each point"), _appraised, held, chunks)
             rows = [row for chunk in done for row in chunk]
         notes = [*_warnings(points, rows, notes), *notes]
         table = pd.DataFrame(rows).drop(columns="warnings")
@@ -192,21 +192,23 @@ def _row(values: Mapping[str, Any], notes: Sequence[str]) -> Row:
 
 
 def _described(point: Point) -> str:
-    return " and ".join(f"{key} = {value:.10g}" for key, value in point.items())
+    return ", ".join(f"{key} = {value:.10g}" for key, value in point.items())
 
 
 def _warnings(points: Sequence[Point], rows: Sequence[Row], said: Sequence[str]) -> Iterator[str]:
-    alike: dict[str, list[tuple[Point, str]]] = {}
-    for point, row in zip(points, rows, strict=True):
+    """A warning keeps its first point's `row`, so that a report can name it in its own words."""
+    alike: dict[str, list[tuple[int, str]]] = {}
+    for number, row in enumerate(rows):
         for key, note in row["warnings"].items():
             if note not in said:
-                alike.setdefault(key, []).append((point, note))
+                alike.setdefault(key, []).append((number, note))
     for found in alike.values():
         yield warn(
             "At {count:,} of {total:,} points, first at {point}: {note}",
             count=len(found),
             total=len(points),
-            point=_described(found[0][0]),
+            point=_described(points[found[0][0]]),
+            row=found[0][0],
             note=found[0][1],
         )
 

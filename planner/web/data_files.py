@@ -6,8 +6,6 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from matplotlib.figure import Figure
-from matplotlib.text import Text
 from pydantic import ValidationError
 
 import planner
@@ -20,7 +18,7 @@ from planner.readers.reference import FileRef
 from planner.reports.inspect import inspect_report
 from planner.reports.render.drawing import render
 from planner.reports.render.frame import Chart, Facts
-from planner.reports.render.language import Language, currency_name, translate
+from planner.reports.render.language import currency_name
 from planner.reports.render.wording import figure
 from planner.studies.inspect import Inspection
 from planner.text import is_warning
@@ -93,22 +91,11 @@ def _read(form: Form, key: str, given: Any) -> Reading:
         found = planner.inspect(folder.locate(reference.file), quantity=data.quantity, **settings)
     except (InputError, ValidationError) as error:  # The case's check has given the message.
         return Reading(getattr(error, "choices", {}))
-    charts = [block for block in inspect_report(found).blocks() if isinstance(block, Chart)]
+    blocks = inspect_report(found, form.session.lang).blocks()
+    charts = [block for block in blocks if isinstance(block, Chart)]
     offered = units.LOAD_UNITS if data.unit == "MW" else units.PRICE_UNITS
-    pictures = [(chart, render(_small(chart, form.session.lang))) for chart in charts]
+    pictures = [(chart, render(replace(chart, size_inches=(5.4, 2.3)))) for chart in charts]
     return Reading({"unit": offered, **found.choices}, data.notes, found, pictures)
-
-
-def _small(chart: Chart, lang: Language) -> Chart:
-    """At half the page's width, and with its labels in the page's language."""
-
-    def draw(canvas: Figure) -> None:
-        chart.draw(canvas)
-        for text in canvas.findobj(Text):
-            words, bracket, unit = text.get_text().partition(" (")
-            text.set_text(translate(words, lang) + bracket + unit)
-
-    return replace(chart, draw=draw, size_inches=(5.4, 2.3))
 
 
 def _settings(form: Form, entry: Entry, shape: Shape, reading: Reading) -> None:

@@ -126,7 +126,7 @@ class _Reader(Selection):
         if not self.is_seasonal and (
             bare := undated.bare_year(table, self.found, chosen, values, year)
         ):
-            self.layout = "a year of values with no dates"
+            self.layout = say("a year of values with no dates")
             self.notes.append(
                 say(
                     "{file}: the values have no dates, and were taken as a year of {step}-minute "
@@ -147,7 +147,8 @@ class _Reader(Selection):
         """The values on a grid, and whether their dates have a year."""
         times = self._times(column, ~np.isnan(values).all(axis=1))
         self.time_columns, self.in_blocks = times.columns, times.length is not None
-        self.layout += f"; dates {times.order}" if times.order else ""
+        if times.order:
+            self.layout = say("{layout}; dates {order}", layout=self.layout, order=times.order)
         return self._checked(self._laid_out(times, values, ratios)), times.has_year
 
     def _times(self, column: int, present: np.ndarray) -> Times:
@@ -323,14 +324,14 @@ class _Reader(Selection):
                 key = f"{label} {name}".strip() if seasonal else str(label)
                 days[0 if seasonal else place][key] = self._converted(grid, place, self.notes)
         if len(days[0]) > 1:
-            self.layout = f"{len(days[0])} typical days"
+            self.layout = say("{count} typical days", count=len(days[0]))
             note: str = say(
                 "{file}: the typical days were laid over the calendar by their names; where those "
                 "are seasons, winter is December to February.",
                 file=self.file,
             )
         else:
-            self.layout = "a single day"
+            self.layout = say("a single day")
             note = undated.single_day_note(table, self.found, bool(self.reference.where))
             if self.every_year and (day := self._titled_day()) is not None:
                 (only,) = days[0].values()

@@ -41,7 +41,7 @@ class Selection:
         self.table, self.sources = gather(reference, folder)
         self.file = Path(self.table.file).name
         self.notes = list(self.table.notes)
-        self.layout = "a row for each interval"
+        self.layout: str = say("a row for each interval")
         self.time_columns: Sequence[int] = ()
         self.units: dict[int, Unit] = {}
         self.choices: dict[str, tuple[str, ...]] = {}

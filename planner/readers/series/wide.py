@@ -37,14 +37,15 @@ def lengthened(table: RawTable, by_column: bool) -> tuple[RawTable, str] | None:
         labelled = any(n not in columns and not table.is_numeric(n) for n in range(stop))
         if not found.within_day and (found.dated or labelled or len(table.rows) <= 366):
             days = replace(table, header=table.header[:stop], cells=table.cells[:, :stop])
-            return _melted(days, columns, role, labels), f"a row a day, {len(columns)} columns"
+            layout = say("a row a day, {count} columns", count=len(columns))
+            return _melted(days, columns, role, labels), layout
     if not by_column or not table.has_header:
         return None
     marks = {n: m[1] for n, name in enumerate(table.header) if (m := _MINUTE.fullmatch(name))}
     if [*map(int, marks.values())] in _QUARTERS:
-        return _melted(table, [*marks], "minute", [*marks.values()]), "a row an hour"
+        return _melted(table, [*marks], "minute", [*marks.values()]), say("a row an hour")
     long = from_day_columns(table)
-    return None if long is None else (long, "a column a day")
+    return None if long is None else (long, say("a column a day"))
 
 
 def with_all_periods(tables: list[RawTable]) -> list[RawTable]:

@@ -23,7 +23,13 @@ from planner.readers.tables.outline import NUMBER, as_text, kind_of, outline, se
 from planner.readers.tables.workbook import Workbook, is_workbook
 from planner.text import say, warn
 
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+_SEPARATORS = {
+    ",": say("commas"),
+    ";": say("semicolons"),
+    "\t": say("tabs"),
+    "|": say("bars"),
+    " ": say("spaces"),
+}
 _LARGEST = 1e15
 _HEAD_BYTES = 32 * 1024
 
@@ -248,9 +254,12 @@ def read_tables(path: Path, sheet: str | None = None) -> list[RawTable]:
                 "as CSV or xlsx (a URDB rate goes under tariff.urdb)"
             )
         cells, separator = split_text(text)
-        apart = f", separated by {_SEPARATORS.get(separator, separator)}" if separator else ""
+        form = say("{encoding} text", encoding=encoding)
+        if separator:
+            marks = _SEPARATORS.get(separator, separator)
+            form = say("{text}, separated by {marks}", text=form, marks=marks)
         table = _table(cells, source, str(path))
-        return [replace(table, separator=separator, form=table.form or f"{encoding} text{apart}")]
+        return [replace(table, separator=separator, form=table.form or form)]
 
 
 def read_head(path: Path) -> RawTable:
@@ -293,7 +302,12 @@ def _sheets(book: Workbook, wanted: str | None, source: Source, file: str) -> li
         try:
             table = _table(cells, source, file)
             tables.append(
-                replace(table, sheet=name, form=f"workbook, sheet {name}", from_1904=book.from_1904)
+                replace(
+                    table,
+                    sheet=name,
+                    form=say("workbook, sheet {name}", name=name),
+                    from_1904=book.from_1904,
+                )
             )
         except InputError as error:
             failures.append(error)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAP_INCHES = (7.5, 4.8)
+_MOST_WRITTEN = (13.5, 21.5)  # Cells across and up that still have room for their values.
 _THIS_CASE = say("This case")
 _DASHES = ("-", "--", "-.", ":")
 
@@ -33,7 +34,8 @@ def _scaled(
     scale = MoneyScale.fitting(
         np.abs(numbers[np.isfinite(numbers)]).max(initial=0.0), currency, lang
     )
-    return numbers / scale.divisor, f"{label}, {scale.label}"
+    heading = say("{label}, {unit}", label=label, unit=scale.label)
+    return numbers / scale.divisor, translate(heading, lang)
 
 
 def line_chart(
@@ -82,6 +84,7 @@ def heat_map(
     labels: Sequence[str] = (),
     mark: tuple[float, float] | None = None,
     caption: str = "",
+    lang: Language = "en",
 ) -> Chart:
     """Values of both signs get two colours, and a line where they pass through zero."""
 
@@ -89,11 +92,15 @@ def heat_map(
         from matplotlib.colors import CenteredNorm
 
         plot = figure.subplots()
-        numbers, label = _scaled(list(values), value_label, currency)
+        numbers, label = _scaled(list(values), value_label, currency, lang)
         cells = np.ma.masked_invalid(_cells(axes, numbers))
         both_signs = (numbers < 0).any() and (numbers > 0).any()
         look: dict[str, Any] = {"cmap": "RdBu", "norm": CenteredNorm()} if both_signs else {}
-        figure.colorbar(_mesh(plot, axes, cells, labels, mark, **look), label=label)
+        mesh = _mesh(plot, axes, cells, labels, mark, lang, **look)
+        figure.colorbar(mesh, label=label)
+        _write_values(plot, axes, cells, mesh)
+        if plot.lines:
+            figure.legend(loc="outside lower center", markerscale=0.4)
         if both_signs and min(cells.shape) > 1:
             plot.contour(axes[0].values, axes[1].values, cells, [0.0], colors="black", linewidths=1)
 
@@ -129,9 +136,36 @@ def category_map(
             for number, text in enumerate(categories.values())
             if number in numbers
         ]
-        figure.legend(handles=[*patches, *plot.lines], loc="outside lower center", ncols=2)
+        figure.legend(
+            handles=[*patches, *plot.lines], loc="outside lower center", ncols=2, markerscale=0.4
+        )
 
     return Chart(name, title, draw, caption, _MAP_INCHES)
+
+
+def _write_values(plot: "Axes", axes: Sequence[Axis], cells: np.ma.MaskedArray, mesh: Any) -> None:
+    """Each cell's value, with three digits in the largest, where the cells have room."""
+    across, up = (np.diff(_edges(axis)) for axis in axes)
+    if across.min() < across.sum() / _MOST_WRITTEN[0] or up.min() < up.sum() / _MOST_WRITTEN[1]:
+        return
+    values = cells.compressed()
+    if not len(values):
+        return
+    # Near-equal values get the digits that tell them apart.
+    largest = np.abs(values).max() or 1.0
+    reach = min(largest, 10 * np.ptp(values)) or largest
+    decimals = int(np.clip(2 - np.floor(np.log10(max(reach, largest / 100))), 0, 6))
+    for (row, column), value in np.ma.ndenumerate(cells):
+        is_dark = np.dot(mesh.to_rgba(value)[:3], (0.3, 0.6, 0.1)) < 0.5
+        plot.annotate(
+            f"{value:z,.{decimals}f}",
+            (axes[0].values[column], axes[1].values[row]),
+            ha="center",
+            va="center",
+            color="white" if is_dark else "black",
+            fontsize=8 if len(across) <= 9 else 6.5,
+            bbox={"fc": mesh.to_rgba(value), "ec": "none", "pad": 0.5},
+        )
 
 
 def _cells(axes: Sequence[Axis], numbers: np.ndarray) -> np.ndarray:
@@ -153,13 +187,18 @@ def _mesh(
     lang: Language = "en",
     **look: Any,
 ) -> Any:
+    from matplotlib.patheffects import withStroke
+
     plot.grid(False)
     mesh = plot.pcolormesh(_edges(axes[0]), _edges(axes[1]), cells, **look)
     across, up = labels or [axis.key for axis in axes]
     plot.set(xlabel=across, ylabel=up)
     _ticks(plot, axes)
     if mark and all(a.values[0] <= at <= a.values[-1] for a, at in zip(axes, mark, strict=True)):
-        plot.plot(*mark, "o", mfc="white", mec="black", label=translate(_THIS_CASE, lang))
+        # A ring wide enough to leave a cell's value legible.
+        ring = {"ms": 26, "mfc": "none", "mec": "black", "zorder": 4, "clip_on": False}
+        (point,) = plot.plot(*mark, "o", label=translate(_THIS_CASE, lang), **ring)
+        point.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
     return mesh
 
 

@@ -86,7 +86,7 @@ def _size(random: np.random.Generator, peak_mw: float) -> tuple[str, dict[str, A
     kind = random.choice(["free", "free", "from zero", "steps", "cabinets", "duration"])
     top = round(peak_mw * random.choice([0.6, 1, 3]), 1)
     power, energy = {"min": round(top / 30, 2), "max": top}, {"min": top / 10, "max": 5 * top}
-    return kind, {
+    ways: dict[str, dict[str, Any]] = {
         "free": {"power_mw": power, "energy_mwh": energy},
         "from zero": {"power_mw": power | {"min": 0}, "energy_mwh": energy | {"min": 0}},
         "steps": {"power_mw": power | {"step": 0.1}, "energy_mwh": energy | {"step": 0.215}},
@@ -96,7 +96,8 @@ def _size(random: np.random.Generator, peak_mw: float) -> tuple[str, dict[str, A
             "cabinet_energy_kwh": 261,
         },
         "duration": {"power_mw": power, "duration_hours": {"min": 1, "max": 6}},
-    }[kind]
+    }
+    return kind, ways[kind]
 
 
 def write_case(number: int, folder: Path) -> tuple[Path, str]:
@@ -135,7 +136,7 @@ def write_case(number: int, folder: Path) -> tuple[Path, str]:
         )
         if strategy == "optimal":
             dispatch["wear_cost_per_mwh"] = {"min": 0, "max": 400}
-    case = {
+    case: dict[str, Any] = {
         "site": site,
         "tariff": tariff,
         "battery": battery | {"round_trip_efficiency": 0.88, "depth_of_discharge": 0.9},

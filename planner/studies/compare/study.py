@@ -195,7 +195,7 @@ def _run_all(executor: Executor, subjects: list[Subject], trials: list[Trial]) -
     """A user's algorithm is never resumed, since nothing here can tell that its code changed."""
     ours = [each for each in trials if each.contender.pickled is None]
     theirs = [each for each in trials if each.contender.pickled is not None]
-    results = {}
+    results: dict[Trial, Mapping[str, Any]] = {}
     for runner, tasks in ((executor, ours), (replace(executor, checkpoints=None), theirs)):
         if tasks:
             done = runner.map(say("Running"), run_trial, subjects, tasks)

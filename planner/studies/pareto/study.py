@@ -118,7 +118,7 @@ def pareto(
         lambda: check_count("seeds", seeds, 1, 500),
         lambda: check_count("budget", 1 if budget is None else budget, 1, 10_000_000),
     )
-    (top,) = executor.map("Finding the highest NPV", trade_off.highest_npv, case, [int(seed)])
+    (top,) = executor.map(say("Finding the highest NPV"), trade_off.highest_npv, case, [int(seed)])
     genome, best = genomes[top["strategy"]], top["genes"]
     trade, generations = (
         TradeOff(genome.station.case, trade.against),
@@ -127,7 +127,7 @@ def pareto(
     budget = int(budget or generations * Search(Appraiser(genome), seed).population)
     runs = [(name, each) for each in range(seed, seed + seeds) for name in SURVIVALS]
     tasks = [(name, each, budget, best) for name, each in runs]
-    done = executor.map("Running NSGA-II", trade_off.run_front, trade, tasks)
+    done = executor.map(say("Running NSGA-II"), trade_off.run_front, trade, tasks)
 
     costs = [np.reshape(run["costs"], (-1, 2)) for run in done]
     rows = fronts.front_of(np.vstack(costs))
@@ -197,7 +197,7 @@ def _finished(
         )
         for row in rows[: len(rows) - len(ends)]
     ]
-    done = executor.map("Polishing each point", trade_off.finish_point, trade, tasks)
+    done = executor.map(say("Polishing each point"), trade_off.finish_point, trade, tasks)
     finished = np.array([*done, *ends])
     designs = genome.decode(finished[fronts.front_of(trade.costs(appraiser(finished))[:, :2])])
     points = []

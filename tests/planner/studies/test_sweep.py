@@ -1,4 +1,5 @@
 import pytest
+from matplotlib.figure import Figure
 
 import planner
 from planner.case.axes import axes_of
@@ -49,6 +50,18 @@ def test_a_sweep_says_when_nothing_moves(simple):
     assert result.points["invest"].tolist() == [False, True, True]
     assert any("same at every point" in note for note in result.notes)
     assert sweep_report(result).verdict[0].startswith("NPV does not change: ")
+
+
+def test_a_sweep_is_told_in_labels_and_in_the_units_that_were_varied(simple):
+    vary = ["costs.equipment.per_kwh=620:1500:2", f"{RATE}=0.04:0.1:2"]
+    result = planner.sweep(simple(), vary=vary)
+    english, chinese = (sweep_report(result, lang) for lang in ("en", "zh"))
+    assert english.verdict[0].endswith("with Cell price at 620 CNY/kWh and Discount rate at 4%.")
+    assert "620 元/kWh" in chinese.verdict[0]
+    assert [row[:2] for row in chinese.blocks()[-1].rows()[:2]] == [["620", "4"], ["620", "10"]]
+    chinese.blocks()[0].draw(figure := Figure())
+    written = [float(each.get_text().replace(",", "")) for each in figure.axes[0].texts]
+    assert sorted(written) == pytest.approx(sorted(result.points["npv"] / 1e4), abs=0.5)
 
 
 def test_a_wind_sweep_warns_of_a_slip_in_the_case():
