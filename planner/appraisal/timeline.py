@@ -200,12 +200,14 @@ def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
     """Inputs that are valid, but probably not what was meant."""
     tariff = spec.tariff
     for periods in filter(None, (tariff.periods, *(change.periods for change in tariff.changes))):
-        dearest = max(abs(period.price) for period in periods)
+        dearest, number = max((abs(period.price), n) for n, period in enumerate(periods, 1))
+        own = f"tariff.periods[{number}].price_per_mwh"
         if 0 < dearest < 3 or (dearest > 50_000 and spec.currency.upper() not in SMALL_COINS):
             yield warn(
                 "The tariff's highest price is {price:,.6g} per MWh, which may be out by a factor "
                 "of 1,000; check price_per_kwh against price_per_mwh.",
                 price=dearest,
+                field=own if periods is tariff.periods else "tariff.changes",
             )
     for change in tariff.changes:
         if change.from_year > spec.finance.life_years:
@@ -222,6 +224,7 @@ def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
             "them may be out by a factor of 1,000.",
             peak=peak_mw,
             power=most_mw,
+            field="battery.power_mw",
         )
 
 

@@ -69,7 +69,7 @@ def describe_classes(classes: frozenset[int]) -> str:
     return " and ".join(parts)
 
 
-def _months_listed(value: Any) -> Any:
+def months_listed(value: Any) -> Any:
     """One month, and runs such as "7-8, 12-1", as a list."""
     if not isinstance(value, str):
         return [value] if isinstance(value, int) else value
@@ -84,7 +84,7 @@ def _months_listed(value: Any) -> Any:
 
 
 class OnDays(Section):
-    months: Annotated[tuple[Month, ...], BeforeValidator(_months_listed)] = Field(
+    months: Annotated[tuple[Month, ...], BeforeValidator(months_listed)] = Field(
         ALL_MONTHS, min_length=1, description="Months, 1 to 12."
     )
     days: DayKind = Field("all", description="Weekends are Saturday and Sunday.")

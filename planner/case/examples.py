@@ -17,8 +17,17 @@ def still_examples(document: Mapping[str, Any]) -> list[str]:
     return [
         key
         for key, value in (_flat(records) if isinstance(records, Mapping) else ())
-        if value_at(document, key) == value
+        if _is_same(value_at(document, key), value)
     ]
+
+
+def _is_same(given: Any, recorded: Any) -> bool:
+    """A file is known by its name, since a saved case has it in another folder."""
+    if isinstance(given, Mapping):
+        given = given.get("file")
+    if isinstance(given, str) and isinstance(recorded, str):
+        return given.rpartition("/")[2] == recorded.rpartition("/")[2]
+    return bool(given == recorded)
 
 
 def _flat(records: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

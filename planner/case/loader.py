@@ -107,6 +107,11 @@ def open_case(
     return _build(document, overrides, folder, source, label)
 
 
+def case_of(document: Mapping[str, Any], folder: DataFolder, label: str) -> Case:
+    """A case that is not in a file yet."""
+    return _build(document, {}, folder, Source(Path(label), ""), label)
+
+
 def locate_case(label: str) -> Path:
     path, names = Path(label), bundled()
     if os.path.isfile(path):

@@ -39,6 +39,11 @@ _LEVELS = {
 }
 
 
+def level_of(name: str) -> str | None:
+    """Deep, valley, flat, peak or sharp, if a period's name says which."""
+    return next((k for k, words in _LEVELS.items() if re.search(words, name, re.I)), None)
+
+
 def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
@@ -85,8 +90,7 @@ class EnergyPeriod(Period):
 
     @property
     def level(self) -> str | None:
-        """Deep, valley, flat, peak or sharp, if its name says which."""
-        return next((k for k, words in _LEVELS.items() if re.search(words, self.name, re.I)), None)
+        return level_of(self.name)
 
 
 class ReservePeriod(Period):

@@ -9,6 +9,7 @@ from planner.appraisal.station import Station
 from planner.case.clock import day_classes, format_span, split_classes
 from planner.case.station import StationSpec
 from planner.days import DAY_CLASSES
+from planner.findings.checks import field_of
 from planner.findings.regulation_notes import regulation_notes
 from planner.findings.site_doubts import site_doubts
 from planner.findings.unused import unused_keys
@@ -33,6 +34,8 @@ def doubts(station: Station) -> Iterator[str]:
 def _magnitudes(station: Station) -> Iterator[str]:
     """Judged against the price of energy, which works in any currency."""
     spec, prices = station.spec, station.timeline.prices[0]
+    if any(field_of(note).startswith("tariff.periods") for note in station.timeline.notes):
+        return  # That price is the one in doubt.
     dear = float(np.abs(prices.per_mwh).max(axis=1).mean())
     # Each value, and its least and most in MWh of energy at the day's dearest price.
     usual: dict[str, tuple[float, float, float]] = {

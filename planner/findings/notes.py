@@ -14,11 +14,12 @@ from planner.case.fields import highest
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.findings.bills import bill_notes
+from planner.findings.checks import idle_notes, slips
 from planner.findings.doubts import doubts
 from planner.findings.financing_notes import financing_notes, listed_rates, misleads, terms_notes
 from planner.findings.foresight import foresight_notes, sign_notes
 from planner.findings.tables import operation_table
-from planner.text import Money, say, warn
+from planner.text import Money, is_warning, say, warn
 
 _MOST_USUAL_CYCLES_A_DAY = 2.5
 
@@ -35,6 +36,16 @@ def case_notes(station: Station) -> list[str]:
         *foresight_notes(station),
         *doubts(station),
     ]
+
+
+def warnings_before_a_run(case: Case) -> list[str]:
+    """Those of a station's warnings that need no dispatch."""
+    strategy = case.spec_as(StationSpec).dispatch.strategy
+    one = (
+        case if isinstance(strategy, str) else case.with_values({"dispatch.strategy": strategy[0]})
+    )
+    station = Station.of(one)
+    return [note for note in (*slips(station), *case_notes(station)) if is_warning(note)]
 
 
 def _examples(case: Case) -> Iterator[str]:
@@ -85,6 +96,7 @@ def _conventions(station: Station) -> Iterator[str]:
             limit=limit_mw,
             count=int((load_mw > limit_mw).sum()),
             peak=float(load_mw.max()),
+            field="site.import_limit_mw",
         )
     if spec.site.operating_days and any(prices.demand_charges for prices in timeline.prices):
         yield say(
@@ -117,6 +129,7 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
     spec = appraisal.station.spec
     if not appraisal.designs.built[0]:
         yield say("With no power or no energy, no storage is built: it costs and earns nothing.")
+    yield from idle_notes(appraisal)
     rates = indicators.internal_rates(appraisal.ledger.net[0])
     if not rates:
         yield say("There is no IRR: no discount rate makes the NPV zero.")

@@ -22,6 +22,7 @@ from planner.text import say
 
 STRATEGIES = ("fixed", "equal_capacity", "optimal")
 _RIVAL_EFFORT = 0.25
+_FAR_BEHIND = 0.1  # Of the investment.
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +124,36 @@ def each_strategy(case: Case) -> list[Case]:
 
 
 def best_first(case: Case, seed: int, progress: Progress = no_progress) -> list[Found]:
-    """The best design under each of the case's own strategies."""
-    found = [find_best(Station.of(each), seed, progress) for each in each_strategy(case)]
+    """The best design under each of the case's own strategies.
+
+    Searching a rule's windows takes many times as long as sizing `optimal`. So beside `optimal` a
+    rule gets a short search, and the full one only if that comes near.
+    """
+    stations = [Station.of(each) for each in each_strategy(case)]
+    optimal = [
+        find_best(s, seed, progress) for s in stations if s.spec.dispatch.strategy == "optimal"
+    ]
+
+    def best(station: Station) -> Found:
+        if station.spec.dispatch.strategy == "optimal":
+            return optimal[0]
+        if optimal and station.spec.windows_are_open:
+            short = find_best(station, seed, progress, _RIVAL_EFFORT)
+            if _is_far_behind(short, optimal[0]):
+                return short
+        return find_best(station, seed, progress)
+
+    found = [best(each) for each in stations]
     return sorted(found, key=lambda each: each.cost) if len(found) > 1 else found
+
+
+def _is_far_behind(rule: Found, leader: Found) -> bool:
+    if broken_limits(rule.built) or broken_limits(leader.built):
+        return False
+    own, best = (Figures(*figures_of(each.built).T) for each in (rule, leader))
+    if best.npv[0] <= 0:  # The least loss is the smallest station's, so compare by the margin.
+        return bool(own.margin[0] < best.margin[0] - _FAR_BEHIND)
+    return bool(own.npv[0] < best.npv[0] - _FAR_BEHIND * leader.built.investment[0])
 
 
 def choice_notes(own: list[Found]) -> Iterator[str]:

@@ -20,6 +20,7 @@ from planner.findings import tables
 from planner.findings.accounts import financing_tables
 from planner.findings.bills import bills_table
 from planner.findings.break_even import CriticalSpread, critical_spread
+from planner.findings.checks import slips
 from planner.findings.foresight import Foresight, foresight_metrics, foresight_of
 from planner.findings.keys import Design, Metrics
 from planner.findings.metrics import design_of, fixed_case, metrics_of
@@ -197,7 +198,7 @@ def evaluation_fields(
 
     cashflow = tables.cashflow_table(appraisal)
     strategies = strategy_table(appraisal, windows_are_derived)
-    notes = [*notes, *design_notes(appraisal, metrics), *case_notes(station)]
+    notes = [*notes, *slips(asked), *design_notes(appraisal, metrics), *case_notes(station)]
     return {
         "case": fixed,
         "design": design_of(asked, appraisal.designs),

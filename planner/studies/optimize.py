@@ -13,6 +13,7 @@ from planner.appraisal.designs import Designs
 from planner.appraisal.limits import broken_limits, pays
 from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS
+from planner.findings.checks import idle_notes
 from planner.findings.keys import Alternative
 from planner.findings.metrics import design_of, fixed_case, indicators_of
 from planner.result import DEFAULT_SEED, Progress, check_seed, no_progress, plain
@@ -84,6 +85,8 @@ def optimize(
     station = found.station
 
     notes = [*choice_notes(own), *_bound_notes(found)]
+    if not found.designs.built[0] and all(idle := [[*idle_notes(each.built)] for each in own]):
+        notes += idle[0]
     if not found.history and len(own) == 1:
         notes.append(say("Nothing was searched: give a range, such as {{ min = 5, max = 60 }}."))
     broken = broken_limits(found.appraisal)

@@ -5,6 +5,7 @@ from typing import Any
 
 from planner.case.battery import SIZES
 from planner.case.values import value_in_force
+from planner.findings.checks import is_idle_note
 from planner.findings.keys import Alternative
 from planner.reports.render.wording import Wording, builds_anything, has_store, new_plants, size
 from planner.reports.station import foresight
@@ -22,6 +23,11 @@ _WORTH_SAYING = 1e-3  # A rival's gain, as a share of the NPV.
 
 def verdict(result: Evaluation, w: Wording) -> list[str]:
     """The first sentence is the headline."""
+    idle = [w.label(note) for note in result.notes if is_idle_note(note)]
+    return [*idle, *_answer(result, w)]
+
+
+def _answer(result: Evaluation, w: Wording) -> list[str]:
     resized = list(_alternatives(result, w)) if isinstance(result, Optimum) else []
     if not builds_anything(result.design):
         return [_headline(result, w), *(resized or _what_next(result, w))]

@@ -1,0 +1,1 @@
+"""A new project, for the command line and the web page alike."""
