@@ -1,6 +1,9 @@
 """The length of a day, and the classes of day by which tariffs and windows vary."""
 
+from calendar import month_abbr
 from typing import Any
+
+from planner.text import recognised
 
 DAY_MINUTES = 1440
 DAY_CLASSES = 24
@@ -15,3 +18,21 @@ def class_of(month: Any, is_weekend: Any) -> Any:
 def month_and_kind(day_class: int) -> tuple[int, bool]:
     """The month of a day class, and whether it is the weekends."""
     return day_class // 2 + 1, bool(day_class % 2)
+
+
+def month_name(month: int) -> str:
+    return recognised(
+        month_abbr[month],
+        "Jan",
+        "Feb",
+        "Mar",
+        "Apr",
+        "May",
+        "Jun",
+        "Jul",
+        "Aug",
+        "Sep",
+        "Oct",
+        "Nov",
+        "Dec",
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from planner.text import Text, joined
+from planner.text import Text, joined, recognised
 
 
 @dataclass(frozen=True)
@@ -33,3 +33,24 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
+
+
+def system_reason(error: OSError) -> str:
+    """Why the operating system refused."""
+    return recognised(
+        str(error.strerror),
+        "Permission denied",
+        "Operation not permitted",
+        "No such file or directory",
+        "Not a directory",
+        "Is a directory",
+        "File exists",
+        "File name too long",
+        "File too large",
+        "Invalid argument",
+        "Read-only file system",
+        "No space left on device",
+        "Disk quota exceeded",
+        "Input/output error",
+        "Too many levels of symbolic links",
+    )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from planner.errors import InputError
+from planner.text import say
 
 DEFAULT_SEED = 1
 
@@ -22,7 +23,13 @@ def no_progress(task: str, done: int, total: int | None) -> None:
 
 def check_seed(seed: int) -> None:
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
-        raise InputError(f"the seed is {seed!r}; give a whole number from 0 to {2**32 - 1}")
+        raise InputError(
+            say(
+                "the seed is {seed!r}; give a whole number from 0 to {most}",
+                seed=seed,
+                most=2**32 - 1,
+            )
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -9,7 +9,7 @@ import numpy as np
 from planner.days import DAY_MINUTES
 from planner.errors import Fault, InputError
 from planner.readers.model import NOMINAL_START, Series, classes_of
-from planner.text import say, warn
+from planner.text import joined, say, warn
 
 _MOST_PADDED_MINUTES = 360
 
@@ -66,8 +66,13 @@ def align(
     if not kept.all():
         kept = _longest_run(kept)
         if not kept.any():
-            spans = [f"{key} runs from {d.days[0]} to {d.days[-1]}" for key, d in whole.items()]
-            problem = f"no day is shared ({'; '.join(spans)}); give the same months"
+            spans = [
+                say("{key} runs from {first} to {last}", key=key, first=d.days[0], last=d.days[-1])
+                for key, d in whole.items()
+            ]
+            problem = say(
+                "no day is shared ({spans}); give the same months", spans=joined("; ", spans)
+            )
             raise InputError(Fault(problem, lead or ""))
         days = days[kept]
         notes.append(
@@ -171,7 +176,7 @@ def _whole_days(key: str, series: Series, step: int, notes: list[str]) -> _Days:
 
     values, shift = shaped(series.values), series.clock_shift_minutes
     if not len(values):
-        raise InputError(Fault("covers less than one whole day; give at least a day", key))
+        raise InputError(Fault(say("covers less than one whole day; give at least a day"), key))
     days = np.datetime64(first_day, "D") + np.arange(len(values))
     return _Days(days, values, None if shift is None else shaped(shift))
 

@@ -7,6 +7,7 @@ from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.errors import Fault
 from planner.readers.model import SHORT_GAP_MINUTES, Series
+from planner.text import joined, say
 
 _SLACK = timedelta(minutes=SHORT_GAP_MINUTES)  # So little is borrowed from the next day.
 
@@ -18,19 +19,26 @@ def forecast_faults(case: Case) -> Iterator[Fault]:
         forecast = case.data[own]
         found = [key for key in keys if key in case.data and not key.startswith("regulation.")]
         if not found or case.data[found[0]].typical_days is not None:
-            where = keys[0] if keys else "[solar] or [wind]"
-            problem = f"is a series, but the case has no dated series in {where} to forecast"
-            yield Fault(f"{problem}; remove it, or give the outcome too", own)
+            where = keys[0] if keys else joined(" or ", ("[solar]", "[wind]"))
+            problem = say(
+                "is a series, but the case has no dated series in {where} to forecast", where=where
+            )
+            yield Fault(say("{problem}; remove it, or give the outcome too", problem=problem), own)
         elif name == "output" and len(found) > 1:
-            yield Fault('one series cannot forecast two plants; use "history" or "known"', own)
+            yield Fault(say('one series cannot forecast two plants; use "history" or "known"'), own)
         elif forecast.typical_days is None:
             outcome = case.data[found[0]]
             expected = [forecast, *forecast.later_years]
             for year, actual in enumerate([outcome, *outcome.later_years]):
                 if not _covers(given := expected[min(year, len(expected) - 1)], actual):
                     yield Fault(
-                        f"{_dates(given)}, but {found[0]} {_dates(actual)}; give the forecasts "
-                        "for the same dates as the outcome",
+                        say(
+                            "{given}, but {key} {actual}; give the forecasts for the same dates "
+                            "as the outcome",
+                            given=_dates(given),
+                            key=found[0],
+                            actual=_dates(actual),
+                        ),
                         own,
                     )
                     break
@@ -49,6 +57,6 @@ def _covers(forecast: Series, outcome: Series) -> bool:
 
 def _dates(series: Series) -> str:
     if not series.dated:
-        return f"has {(_end(series) - series.start).days} days with no dates"
+        return say("has {days} days with no dates", days=(_end(series) - series.start).days)
     last = _end(series) - timedelta(minutes=1)
-    return f"runs from {series.start:%Y-%m-%d} to {last:%Y-%m-%d}"
+    return say("runs from {start:%Y-%m-%d} to {last:%Y-%m-%d}", start=series.start, last=last)

@@ -17,6 +17,7 @@ from planner.case.forecast import Forecast
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.errors import Fault
+from planner.text import say
 
 _BUYING, _EXPORT = "tariff.prices", "tariff.export_price_per_mwh"
 
@@ -61,11 +62,13 @@ def unknowns(case: Case, spec: StationSpec, timeline: Timeline) -> dict[str, lis
 def history_faults(case: Case, spec: StationSpec, timeline: Timeline) -> Iterator[Fault]:
     if (days := len(timeline.days)) < history.LEAST_DAYS:
         for name in unknowns(case, spec, timeline):
-            yield Fault(
-                f"there is too little history to forecast from: the data cover {days} of the "
-                f'{history.LEAST_DAYS} days needed; give more days, or set it to "known"',
-                f"forecast.{name}",
+            problem = say(
+                "there is too little history to forecast from: the data cover {days} of the "
+                '{least} days needed; give more days, or set it to "known"',
+                days=days,
+                least=history.LEAST_DAYS,
             )
+            yield Fault(problem, f"forecast.{name}")
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from planner.case.station import StationSpec
 from planner.case.tariff import Tariff
 from planner.errors import Fault
 from planner.readers.urdb.read import Demand, Rate
+from planner.text import say
 
 Value = TypeVar("Value")
 
@@ -132,7 +133,9 @@ class PriceList:
             return None
         now = mean_spread(self._energy(tariff, 1)[0])
         if now == 0 and tariff.spread_per_mwh > 0:
-            problem = "flat prices have no peak to stretch; remove it, or give prices that vary"
+            problem = say(
+                "flat prices have no peak to stretch; remove it, or give prices that vary"
+            )
             raise self.case.error(Fault(problem, "tariff.spread_per_mwh"))
         return tariff.spread_per_mwh / now if now else 0.0
 

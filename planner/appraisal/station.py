@@ -24,6 +24,7 @@ from planner.case.loader import Case
 from planner.case.station import DESIGN_KEYS, StationSpec
 from planner.days import DAY_CLASSES
 from planner.errors import Fault
+from planner.text import KeyValue, say
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +41,14 @@ class Station:
     def of(cls, case: Case) -> "Station":
         spec = case.spec_as(StationSpec)
         if not isinstance(spec.dispatch.strategy, str):
-            remedy = f"such as with --set dispatch.strategy={spec.dispatch.strategy[0]}"
-            problem = f"is a list; run planner optimize, or choose one, {remedy}"
+            remedy = say(
+                "such as with --set dispatch.strategy={strategy}",
+                strategy=spec.dispatch.strategy[0],
+            )
+            problem = say("is a list; run planner optimize, or choose one, {remedy}", remedy=remedy)
             raise case.error(Fault(problem, "dispatch.strategy"))
         if spec.ageing.renewal == "replace_or_retire" and spec.builds_plants:
-            problem = (
+            problem = say(
                 'is "replace_or_retire", which would end the new solar or wind plant with the '
                 'store; use "replace" or "augment", or give the plant as existing_mw'
             )
@@ -201,8 +205,11 @@ class Station:
 
 def _is_a_range(name: str, searched: Range) -> Fault:
     key = DESIGN_KEYS[name]
-    return Fault(
-        f"is a range ({searched.min:g} to {searched.max:g}); run planner optimize, or fix it, "
-        f"such as with --set {key}={searched.max:g}",
-        key,
+    problem = say(
+        "is a range ({low:g} to {high:g}); run planner optimize, or fix it, such as with --set "
+        "{key}={high:g}",
+        key=key,
+        low=KeyValue(key, searched.min),
+        high=KeyValue(key, searched.max),
     )
+    return Fault(problem, key)

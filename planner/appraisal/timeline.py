@@ -110,7 +110,7 @@ def _require_export_price(case: Case) -> None:
         and spec.tariff.export_price_per_mwh is None
         and not in_rate
     ):
-        problem = (
+        problem = say(
             "a plant behind a meter needs it; give what its surplus earns, which may be 0, or set "
             "site.export_limit_mw = 0"
         )

@@ -18,6 +18,7 @@ from planner.case.loader import Case
 from planner.case.units import canonical, rescale
 from planner.case.values import value_in_force
 from planner.errors import Fault, InputError
+from planner.text import say
 
 MAX_COUNT = 1000
 MAX_POINTS = 50_000
@@ -25,7 +26,7 @@ MAX_POINTS = 50_000
 # Texts of the form KEY=FROM:TO:COUNT, or each key's values.
 Vary = str | Sequence[str] | Mapping[str, Any]
 
-_EXAMPLE = "such as finance.discount_rate=0.04:0.1:7"
+_EXAMPLE = say("such as finance.discount_rate=0.04:0.1:7")
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,9 @@ def axes_of(case: Case, vary: Vary, most_points: int = MAX_POINTS) -> tuple[Axis
     """Read what to vary, and check that the case accepts the values all round the grid's edge."""
     vary = [vary] if isinstance(vary, str) else vary
     if not vary or len(vary) > 2:
-        raise InputError(f"vary one or two inputs, each as KEY=FROM:TO:COUNT, {_EXAMPLE}")
+        raise InputError(
+            say("vary one or two inputs, each as KEY=FROM:TO:COUNT, {example}", example=_EXAMPLE)
+        )
     axes = []
     faults: list[Fault] = []
     for each in vary:
@@ -68,10 +71,16 @@ def axes_of(case: Case, vary: Vary, most_points: int = MAX_POINTS) -> tuple[Axis
     if faults:
         raise InputError(faults)
     if len({axis.key for axis in axes}) < len(axes):
-        raise InputError(Fault("is varied twice; name two different keys", axes[0].key))
+        raise InputError(Fault(say("is varied twice; name two different keys"), axes[0].key))
     check_varied(case, [axis.key for axis in axes])
     if (points := math.prod(len(axis.values) for axis in axes)) > most_points:
-        raise InputError(f"the grid has {points:,} points; lower COUNT to keep to {most_points:,}")
+        raise InputError(
+            say(
+                "the grid has {points:,} points; lower COUNT to keep to {most:,}",
+                points=points,
+                most=most_points,
+            )
+        )
     _check_edge(case, axes)
     return tuple(axes)
 
@@ -82,11 +91,25 @@ def _parsed(text: str) -> tuple[str, list[float]]:
         first, last, number = span.split(":")
         start, stop, count = float(first), float(last), int(number)
     except ValueError:
-        raise InputError(f"--vary {text}: write KEY=FROM:TO:COUNT, {_EXAMPLE}") from None
+        raise InputError(
+            say("--vary {text}: write KEY=FROM:TO:COUNT, {example}", text=text, example=_EXAMPLE)
+        ) from None
     if not key.strip() or not math.isfinite(stop - start):
-        raise InputError(f"--vary {text}: give a key and finite numbers, {_EXAMPLE}")
+        raise InputError(
+            say(
+                "--vary {text}: give a key and finite numbers, {example}",
+                text=text,
+                example=_EXAMPLE,
+            )
+        )
     if not (1 if start == stop else 2) <= count <= MAX_COUNT:
-        raise InputError(f"--vary {text}: COUNT is the number of points; give 2 to {MAX_COUNT:,}")
+        raise InputError(
+            say(
+                "--vary {text}: COUNT is the number of points; give 2 to {most:,}",
+                text=text,
+                most=MAX_COUNT,
+            )
+        )
     return key.strip(), _spaced(start, stop, count)
 
 
@@ -94,11 +117,16 @@ def _checked_axis(case: Case, key: str, values: Any) -> Axis:
     now = value_in_force(case, key)
     numbers = list(values) if np.iterable(values) else []
     if not 1 <= len(numbers) <= MAX_COUNT or not all(map(_is_number, numbers)):
-        raise case.error(Fault(f"give a list of 1 to {MAX_COUNT:,} finite numbers to try", key))
+        raise case.error(
+            Fault(say("give a list of 1 to {most:,} finite numbers to try", most=MAX_COUNT), key)
+        )
     if isinstance(now, bool | str):
-        raise case.error(Fault("is not a number, so it cannot be swept; use --set", key))
+        raise case.error(Fault(say("is not a number, so it cannot be swept; use --set"), key))
     if isinstance(now, int) and (broken := [value for value in numbers if value % 1]):
-        problem = f"takes whole numbers, not {broken[0]:g}; choose a COUNT that gives whole steps"
+        problem = say(
+            "takes whole numbers, not {value:g}; choose a COUNT that gives whole steps",
+            value=broken[0],
+        )
         raise case.error(Fault(problem, key))
     return Axis.of(key, numbers)
 

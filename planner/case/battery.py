@@ -16,13 +16,14 @@ from planner.case.fields import (
     lowest,
 )
 from planner.errors import Fault
+from planner.text import joined, say
 
 SIZES = ("power_mw", "energy_mwh")
 _CABINET_KEYS = ("cabinets", "cabinet_power_mw", "cabinet_energy_mwh")
 
 
 def _removal(key: str) -> str:
-    return f"this key, such as with --set battery.{key}=none"
+    return say("this key, such as with --set battery.{key}=none", key=key)
 
 
 class Battery(Section):
@@ -103,28 +104,37 @@ class Battery(Section):
         else:
             for name in SIZES:
                 if getattr(self, name) is None:
-                    yield Fault("is missing; add it, or give duration_hours or cabinets", name)
+                    yield Fault(say("is missing; add it, or give duration_hours or cabinets"), name)
 
     def _cabinet_faults(self) -> Iterator[Fault]:
         for key in _CABINET_KEYS:
             if getattr(self, key) is None:
-                yield Fault(f"is missing; cabinets need all of {', '.join(_CABINET_KEYS)}", key)
+                problem = say(
+                    "is missing; cabinets need all of {keys}", keys=joined(", ", _CABINET_KEYS)
+                )
+                yield Fault(problem, key)
         for key in (*SIZES, "duration_hours"):
             if getattr(self, key) is not None:
-                yield Fault(f"the cabinets set the size; remove them, or {_removal(key)}", key)
+                problem = say(
+                    "the cabinets set the size; remove them, or {removal}", removal=_removal(key)
+                )
+                yield Fault(problem, key)
         count = self.cabinets or 0.0
         if any(n % 1 for n in (lowest(count), highest(count), getattr(count, "step", 0) or 0)):
-            yield Fault("give whole numbers", "cabinets")
+            yield Fault(say("give whole numbers"), "cabinets")
 
     def _duration_faults(self, hours: float | Range) -> Iterator[Fault]:
         assert self.follower
         limit = getattr(self, self.follower)
         if lowest(hours) <= 0:
-            yield Fault("give a duration above 0, such as 2", "duration_hours")
+            yield Fault(say("give a duration above 0, such as 2"), "duration_hours")
         elif self.power_mw is None and self.energy_mwh is None:
-            yield Fault("is missing; a duration needs a power or an energy", "power_mw")
+            yield Fault(say("is missing; a duration needs a power or an energy"), "power_mw")
         elif isinstance(limit, Range) and limit.step:
-            problem = f"the duration sets it from the other size; remove {_removal(self.follower)}"
+            problem = say(
+                "the duration sets it from the other size; remove {removal}",
+                removal=_removal(self.follower),
+            )
             yield Fault(problem, self.follower)
         elif limit is not None:
             least, most = self.bounds(self.follower)
@@ -133,5 +143,7 @@ class Battery(Section):
             else:
                 agrees = math.isclose(least, limit) and math.isclose(most, limit)
             if not agrees:
-                problem = "does not agree with the power and the energy; remove one of the three"
+                problem = say(
+                    "does not agree with the power and the energy; remove one of the three"
+                )
                 yield Fault(problem, "duration_hours")

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from calendar import month_abbr
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from planner.case.fields import Month, Section
-from planner.days import DAY_MINUTES, class_of
+from planner.days import DAY_MINUTES, class_of, month_name
+from planner.text import joined, say
 
 ALL_MONTHS = tuple(range(1, 13))
 DayKind = Literal["all", "weekday", "weekend"]
@@ -26,13 +26,13 @@ class Span(NamedTuple):
 def parse_span(text: str) -> Span:
     found = _SPAN.fullmatch(unicodedata.normalize("NFKC", text).strip())
     if not found:
-        raise ValueError('write a span of the day, such as "22:00-06:00"')
+        raise ValueError(say('write a span of the day, such as "22:00-06:00"'))
     start_hour, start_minute, stop_hour, stop_minute = (int(part or 0) for part in found.groups())
     start, stop = 60 * start_hour + start_minute, 60 * stop_hour + stop_minute
     if max(start, stop) > DAY_MINUTES or max(start_minute, stop_minute) > 59:
-        raise ValueError("times run from 00:00 to 24:00")
+        raise ValueError(say("times run from 00:00 to 24:00"))
     if start == stop or stop - start == -DAY_MINUTES:
-        raise ValueError('the span has no length; write "00:00-24:00" for a whole day')
+        raise ValueError(say('the span has no length; write "00:00-24:00" for a whole day'))
     start %= DAY_MINUTES
     return Span(start, stop if stop > start else stop + DAY_MINUTES)
 
@@ -64,9 +64,15 @@ def split_classes(classes: frozenset[int]) -> list[tuple[tuple[int, ...], DayKin
 def describe_classes(classes: frozenset[int]) -> str:
     parts = []
     for months, days in split_classes(classes):
-        when = "every month" if months == ALL_MONTHS else ", ".join(month_abbr[m] for m in months)
-        parts.append(f"in {when}" if days == "all" else f"on {days}s in {when}")
-    return " and ".join(parts)
+        when = say("every month") if months == ALL_MONTHS else joined(", ", map(month_name, months))
+        parts.append(
+            {
+                "all": say("in {when}", when=when),
+                "weekday": say("on weekdays in {when}", when=when),
+                "weekend": say("on weekends in {when}", when=when),
+            }[days]
+        )
+    return joined(" and ", parts)
 
 
 def months_listed(value: Any) -> Any:
@@ -78,7 +84,7 @@ def months_listed(value: Any) -> Any:
         found = re.fullmatch(r"\s*(\d\d?)月?(?:\s*[-–—~至]\s*(\d\d?)月?)?\s*", run)
         first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
         if not {first, last} <= set(ALL_MONTHS):
-            raise ValueError('write months from 1 to 12, such as [7, 8] or "7-8, 12-1"')
+            raise ValueError(say('write months from 1 to 12, such as [7, 8] or "7-8, 12-1"'))
         months += [(first + n - 1) % 12 + 1 for n in range((last - first) % 12 + 1)]
     return months
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from planner.case.overrides import position, split_key
 from planner.case.units import canonical
 from planner.errors import Fault, InputError
+from planner.text import say
 
 if TYPE_CHECKING:
     from planner.case.loader import Case
@@ -59,18 +60,22 @@ def _holds_still(tariff: "Tariff", period: "EnergyPeriod") -> bool:
 
 def _spread_faults(case: "Case", keys: Iterable[str], also: str = "") -> Iterator[Fault]:
     for key in undone_by_spread(case, keys):
-        yield Fault(
-            f"cannot hold together with {SPREAD}, which would stretch this price to another value; "
-            f"leave out one of them{also}",
-            key,
+        problem = say(
+            "cannot hold together with {spread}, which would stretch this price to another "
+            "value; leave out one of them{also}",
+            spread=SPREAD,
+            also=also,
         )
+        yield Fault(problem, key)
 
 
 def check_set(case: "Case", keys: Iterable[str]) -> None:
     """Refuse a price that was set, if the case's spread undoes it."""
     if getattr(getattr(case.spec, "tariff", None), "spread_per_mwh", None) is None:
         return
-    if faults := list(_spread_faults(case, keys, f", such as with --set {SPREAD}=none")):
+    if faults := list(
+        _spread_faults(case, keys, say(", such as with --set {spread}=none", spread=SPREAD))
+    ):
         raise case.error(*faults)
 
 
@@ -83,17 +88,20 @@ def check_varied(case: "Case", keys: Iterable[str], spread_is_a_change: bool | N
     faults = []
     for key in keys:
         if (other := spelled.setdefault(one_spelling(case, key), key)) != key:
-            faults.append(Fault(f"is the same input as {other}; keep one of them", key))
+            faults.append(
+                Fault(say("is the same input as {other}; keep one of them", other=other), key)
+            )
     check_set(case, spelled.values())
     if SPREAD in spelled and not spread_is_a_change:
-        in_per_cent = ', or give the spread only as changes, such as min = "-10%"'
+        in_per_cent = say(', or give the spread only as changes, such as min = "-10%"')
         also = "" if spread_is_a_change is None else in_per_cent
         faults += _spread_faults(case, spelled.values(), also)
     for name, plant in getattr(case.spec, "plants", {}).items():
         if (size := spelled.get(f"{name}.existing_mw")) and not plant.measured_mw:
-            problem = (
-                f"would not change the output, whose file is taken to be of that size; give "
-                f"{name}.measured_mw"
+            problem = say(
+                "would not change the output, whose file is taken to be of that size; give "
+                "{plant}.measured_mw",
+                plant=name,
             )
             faults.append(Fault(problem, size))
     if faults:

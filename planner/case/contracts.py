@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, Tag
 
 from planner.case.fields import Amount, Flag, Positive, Section, Share, Shares, Years, list_or_value
 from planner.errors import Fault
+from planner.text import say
 
 
 class Contract(Section):
@@ -36,7 +37,7 @@ class CapacityFee(Contract):
 
     def faults(self) -> Iterator[Fault]:
         if not (self.given("per_mw_year") or self.given("per_mwh_year")):
-            yield Fault("has no price; give per_mw_year or per_mwh_year")
+            yield Fault(say("has no price; give per_mw_year or per_mwh_year"))
 
 
 class CapacityPayment(CapacityFee):
@@ -49,7 +50,8 @@ class CapacityPayment(CapacityFee):
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()
         if self.tested and not (self.duration_hours or self.given("per_mwh_year")):
-            yield Fault("tested needs it; give the hours that earn the whole fee", "duration_hours")
+            problem = say("tested needs it; give the hours that earn the whole fee")
+            yield Fault(problem, "duration_hours")
 
 
 class CapacityLease(CapacityFee):

@@ -18,6 +18,7 @@ from planner.case.fields import (
     list_or_value,
 )
 from planner.errors import Fault
+from planner.text import say
 
 
 class Equipment(Section):
@@ -97,21 +98,21 @@ class Ageing(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.renewal != "replace" and self.replace_at_capacity is None and self.fades:
-            yield Fault(
-                f'renewal = "{self.renewal}" needs it; give the health at which cells are worn',
-                "replace_at_capacity",
+            problem = say(
+                'renewal = "{renewal}" needs it; give the health at which cells are worn',
+                renewal=self.renewal,
             )
+            yield Fault(problem, "replace_at_capacity")
         if self.retention_by_year is None:
             return
         if self.calendar_fade_per_year or self.cycle_life:
-            yield Fault(
-                "the table replaces calendar_fade_per_year and cycle_life; give it or them",
-                "retention_by_year",
+            problem = say(
+                "the table replaces calendar_fade_per_year and cycle_life; give it or them"
             )
+            yield Fault(problem, "retention_by_year")
         if list(self.retention_by_year) != sorted(self.retention_by_year, reverse=True):
-            yield Fault(
-                "retention rises from one year to the next; correct it", "retention_by_year"
-            )
+            problem = say("retention rises from one year to the next; correct it")
+            yield Fault(problem, "retention_by_year")
 
 
 class Stage(Section):
@@ -148,9 +149,10 @@ class Learning(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.annual_decline and (self.output_exponent or self.research_exponent):
-            yield Fault("give annual_decline or a curve's exponents, not both")
+            yield Fault(say("give annual_decline or a curve's exponents, not both"))
         for factor in ("output", "research"):
             growth = f"{factor}_growth"
             missing = getattr(self, f"{factor}_exponent") and not self.given(growth)
             if missing or getattr(self, growth) == ():
-                yield Fault(f"{factor}_exponent needs it; give a rate, such as 0.2", growth)
+                problem = say("{factor}_exponent needs it; give a rate, such as 0.2", factor=factor)
+                yield Fault(problem, growth)

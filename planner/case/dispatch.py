@@ -27,6 +27,7 @@ from planner.case.tariff import ReservePeriods
 from planner.days import DAY_MINUTES
 from planner.errors import Fault
 from planner.readers.reference import SeriesRef
+from planner.text import say
 
 
 class Window(OnDays):
@@ -48,7 +49,13 @@ class Window(OnDays):
 
     def faults(self) -> Iterator[Fault]:
         if self.minutes[3] - self.minutes[0] > DAY_MINUTES:
-            yield Fault(f"charge {self.charge} overlaps discharge {self.discharge}; shorten one")
+            yield Fault(
+                say(
+                    "charge {charge} overlaps discharge {discharge}; shorten one",
+                    charge=self.charge,
+                    discharge=self.discharge,
+                )
+            )
 
 
 def _apart(windows: tuple[Window, ...]) -> tuple[Window, ...]:
@@ -59,11 +66,22 @@ def _apart(windows: tuple[Window, ...]) -> tuple[Window, ...]:
                 lead = (b_start - a_start) % DAY_MINUTES
                 if lead < a_stop - a_start or lead + b_stop - b_start > DAY_MINUTES:
                     yield Fault(
-                        f"cycle {m} ({a.charge}, {a.discharge}) overlaps cycle {n} ({b.charge}, "
-                        f"{b.discharge}); each must finish discharging before the next charges"
+                        say(
+                            "cycle {m} ({charge}, {discharge}) overlaps cycle {n} ({next_charge}, "
+                            "{next_discharge}); each must finish discharging before the next "
+                            "charges",
+                            m=m,
+                            charge=a.charge,
+                            discharge=a.discharge,
+                            n=n,
+                            next_charge=b.charge,
+                            next_discharge=b.discharge,
+                        )
                     )
         if windows and min(window.from_year for window in windows) > 1:
-            yield Fault("no window applies in the first year; leave from_year out of the earliest")
+            yield Fault(
+                say("no window applies in the first year; leave from_year out of the earliest")
+            )
 
     refuse(clashes())
     return windows
@@ -118,9 +136,10 @@ class Dispatch(Section):
     def faults(self) -> Iterator[Fault]:
         months = tuple(sorted(month for season in self.seasons for month in season))
         if months != ALL_MONTHS or not all(self.seasons):
-            yield Fault("put each month from 1 to 12 in exactly one season", "seasons")
+            yield Fault(say("put each month from 1 to 12 in exactly one season"), "seasons")
         if self.windows == "whole_day" and "fixed" in self.strategies:
-            yield Fault('"whole_day" is a form of equal_capacity; give spans for fixed', "windows")
+            problem = say('"whole_day" is a form of equal_capacity; give spans for fixed')
+            yield Fault(problem, "windows")
 
 
 ReservePrice = Annotated[
@@ -156,4 +175,4 @@ class Reserve(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.disturbance is not None and self.activation_share:
-            yield Fault("disturbance and activation_share both describe calls; keep one")
+            yield Fault(say("disturbance and activation_share both describe calls; keep one"))

@@ -9,27 +9,29 @@ from pydantic import BaseModel, ValidationError
 
 from planner.case.overrides import overridden, spelling, split_key
 from planner.case.schema import dotted_keys, known_part, tables_in
+from planner.case.spelling import Spelling
 from planner.case.units import OTHER_UNITS, canonical, rescale
 from planner.errors import Fault, InputError
+from planner.text import joined, recognised, say
 
 _BOUNDS = {
-    "greater_than": ("gt", "above {}"),
-    "greater_than_equal": ("ge", "of {} or more"),
-    "less_than": ("lt", "below {}"),
-    "less_than_equal": ("le", "of {} or less"),
+    "greater_than": "gt",
+    "greater_than_equal": "ge",
+    "less_than": "lt",
+    "less_than_equal": "le",
 }
 _EXPECTED = {
-    "float_type": "a number, without quotes or a unit",
-    "finite_number": "a finite number",
-    "int_type": "a whole number",
-    "int_parsing": "a whole number",
-    "bool_type": "true or false",
-    "string_type": "text in quotes",
-    "tuple_type": "a list in square brackets",
-    "list_type": "a list in square brackets",
-    "model_type": "a table of keys",
-    "dict_type": "a table of keys",
-    "too_short": "at least one item",
+    "float_type": say("give a number, without quotes or a unit"),
+    "finite_number": say("give a finite number"),
+    "int_type": say("give a whole number"),
+    "int_parsing": say("give a whole number"),
+    "bool_type": say("give true or false"),
+    "string_type": say("give text in quotes"),
+    "tuple_type": say("give a list in square brackets"),
+    "list_type": say("give a list in square brackets"),
+    "model_type": say("give a table of keys"),
+    "dict_type": say("give a table of keys"),
+    "too_short": say("give at least one item"),
 }
 # In each line, words that are parted by a space cannot stand for each other.
 _EXCLUSIVE_WORDS = (
@@ -61,15 +63,17 @@ def explain(
         kind, context = detail["type"], detail.get("ctx", {})
         if isinstance(cause := context.get("error"), InputError):
             for fault in cause.faults:
-                yield Fault(fault.message, ".".join(filter(None, (key, fault.key))), fault.file)
+                whole_key = ".".join(filter(None, (key, fault.key)))
+                yield Spelling(document).of_fault(Fault(fault.message, whole_key, fault.file))
         elif kind == "extra_forbidden":
             yield Fault(_unknown_key(schema, place, key, value), key)
         elif kind == "missing":
             if tuple(place) not in meant:  # Its mistyped twin is already reported.
                 yield Fault(_missing(schema, place), key)
         elif not (kind == "too_short" and value):  # A list is short only for its faulty items.
-            remedy = _remedy(kind, context, value, detail["msg"])
-            yield Fault(f"is {_shown(value)}; {remedy}", key)
+            exponent = canonical(key.rpartition('"')[2])[1] if place[:1] != ["risk"] else 0
+            remedy = _remedy(kind, context, value, detail["msg"], exponent)
+            yield Fault(say("is {value}; {remedy}", value=_shown(value), remedy=remedy), key)
 
 
 def _as_written(document: Any, place: list[Any]) -> tuple[str, Any]:
@@ -90,23 +94,57 @@ def _shown(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def _remedy(kind: str, context: Mapping[str, Any], value: Any, message: str) -> str:
-    if kind in _BOUNDS:
-        name, words = _BOUNDS[kind]
-        if name in ("le", "lt") and context[name] in (1, 3) and _is_percentage(value):
-            return f"it is a fraction: did you mean {value / 100:g}?"
-        return "give a value " + words.format(f"{context[name]:,g}")
+def _remedy(kind: str, context: Mapping[str, Any], value: Any, message: str, exponent: int) -> str:
+    """`exponent` converts the user's unit to the schema's."""
+    if name := _BOUNDS.get(kind):
+        if (
+            name in ("le", "lt")
+            and context[name] in (1, 3)
+            and not exponent
+            and _is_percentage(value)
+        ):
+            return say("it is a fraction: did you mean {value:g}?", value=value / 100)
+        limit = rescale(context[name], -exponent)
+        return {
+            "gt": say("give a value above {limit:,g}", limit=limit),
+            "ge": say("give a value of {limit:,g} or more", limit=limit),
+            "lt": say("give a value below {limit:,g}", limit=limit),
+            "le": say("give a value of {limit:,g} or less", limit=limit),
+        }[name]
     if kind == "literal_error":
         options = [part.strip("' ") for part in context["expected"].replace(" or ", ",").split(",")]
         near = difflib.get_close_matches(str(value).lower(), options, 1)
-        return f"give {context['expected']}" + (f" (did you mean {near[0]!r}?)" if near else "")
+        remedy = say("give {options}", options=choices(context["expected"]))
+        return (
+            say("{remedy} (did you mean {near!r}?)", remedy=remedy, near=near[0])
+            if near
+            else remedy
+        )
     if kind == "float_type" and isinstance(value, str) and value.strip().endswith("%"):
-        return "give a fraction without quotes, such as 0.08 for 8%"
+        return say("give a fraction without quotes, such as 0.08 for 8%")
     if kind == "float_type" and (isinstance(value, list) or ":" in str(value)):
-        return "give a number; a design value may also be a range, such as { min = 5, max = 60 }"
+        return say(
+            "give a number; a design value may also be a range, such as {{ min = 5, max = 60 }}"
+        )
     if kind in _EXPECTED:
-        return "give " + _EXPECTED[kind]
-    return str(context.get("error", message[:1].lower() + message[1:]))
+        return _EXPECTED[kind]
+    if cause := context.get("error"):
+        return getattr(cause, "args", [cause])[0]
+    return recognised(
+        message[:1].lower() + message[1:],
+        "string should have at least {count} character",
+        "string should have at most {count} characters",
+        "tuple should have at most {count} items after validation, not {given}",
+        "list should have at most {count} items after validation, not {given}",
+        "input should be a valid integer, got a number with a fractional part",
+        "input should be a valid number, unable to parse string as a number",
+        "input should be a valid boolean, unable to interpret input",
+    )
+
+
+def choices(expected: str) -> str:
+    """The schema's list of the values that a key may take."""
+    return joined(" or ", (joined(", ", each.split(", ")) for each in expected.split(" or ")))
 
 
 def _is_percentage(value: Any) -> bool:
@@ -161,16 +199,23 @@ def _unknown_key(schema: type[BaseModel], place: list[Any], key: str, value: Any
     if exponent and twin in _siblings(schema, place):  # A near spelling would change the unit.
         as_kw = canonical(twin.replace("mw", "kw"))[1]
         converted = _shown(rescale(value, exponent - as_kw))
-        return f"is not a known key; did you mean {twin.replace('mw', 'kw')} = {converted}?"
+        return say(
+            "is not a known key; did you mean {key} = {value}?",
+            key=twin.replace("mw", "kw"),
+            value=converted,
+        )
     elsewhere = [each for each in dotted_keys(schema) if each.rpartition(".")[2] == place[-1]]
     near = _nearest_sibling(schema, place)
     if near is None and len(elsewhere) == 1:
-        return f"does not belong here; did you mean {elsewhere[0]}?"
+        return say("does not belong here; did you mean {key}?", key=elsewhere[0])
     if near is None:
-        return f"is not a known key; the keys here are {', '.join(_siblings(schema, place))}"
+        return say(
+            "is not a known key; the keys here are {keys}",
+            keys=joined(", ", _siblings(schema, place)),
+        )
     if "kw" in key.rpartition(".")[2].lower():  # Keep the user's unit, or the value would be wrong.
         near = near.replace("mw", "kw")
-    return f"is not a known key; did you mean {near}?"
+    return say("is not a known key; did you mean {key}?", key=near)
 
 
 def _missing(schema: type[BaseModel], place: list[Any]) -> str:
@@ -180,4 +225,8 @@ def _missing(schema: type[BaseModel], place: list[Any]) -> str:
         for name, field in table.model_fields.items()
         if field.is_required() and len(place) == 1
     ]
-    return "is missing; add it" + (f", with {', '.join(needed)}" if needed else "")
+    return (
+        say("is missing; add it, with {keys}", keys=joined(", ", needed))
+        if needed
+        else say("is missing; add it")
+    )

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_val
 from planner.errors import Fault, InputError
 from planner.readers.folder import DataFolder
 from planner.readers.reference import Data, FileRef, SeriesRef
+from planner.text import say
 
 FORMAT = 1
 LARGEST = 1e15  # Far beyond any real input, and far below overflow.
@@ -90,11 +91,11 @@ class Range(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.min > self.max:
-            yield Fault("min is above max; swap them")
+            yield Fault(say("min is above max; swap them"))
         elif self.step is not None and self.max / self.step > 1e9:
-            yield Fault("the step is too small to mean anything; remove it")
+            yield Fault(say("the step is too small to mean anything; remove it"))
         elif self.step is not None and not self.multiples():
-            yield Fault("no whole multiple of step lies between min and max; widen the range")
+            yield Fault(say("no whole multiple of step lies between min and max; widen the range"))
 
 
 class ShareRange(Range):

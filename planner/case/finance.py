@@ -19,6 +19,7 @@ from planner.case.fields import (
     list_or_value,
 )
 from planner.errors import Fault
+from planner.text import say
 
 _YearsOrNone = Annotated[int, Field(strict=True, ge=0, le=60)]
 _Schedule = Annotated[
@@ -29,7 +30,12 @@ _Schedule = Annotated[
 
 def _whole(shares: tuple[float, ...], key: str, remedy: str = "") -> Iterator[Fault]:
     if abs(sum(shares) - 1) > 1e-6:
-        yield Fault(f"the shares add up to {sum(shares):.7g}; make them add up to 1{remedy}", key)
+        problem = say(
+            "the shares add up to {total:.7g}; make them add up to 1{remedy}",
+            total=sum(shares),
+            remedy=remedy,
+        )
+        yield Fault(problem, key)
 
 
 class Finance(Section):
@@ -63,11 +69,13 @@ class StationFinance(Finance):
             return
         yield from _whole(self.spending, "spending")
         if len(self.spending) != self.construction_years:
-            yield Fault(
-                f"its length is {len(self.spending)} but finance.construction_years is "
-                f"{self.construction_years}; give one share for each construction year",
-                "spending",
+            problem = say(
+                "its length is {count} but finance.construction_years is {years}; give one "
+                "share for each construction year",
+                count=len(self.spending),
+                years=self.construction_years,
             )
+            yield Fault(problem, "spending")
 
     @property
     def spending_by_t(self) -> tuple[float, ...]:
@@ -123,9 +131,9 @@ class Tax(Section):
             "costs_include_vat",
         )
         if (keys := [key for key in needing if getattr(self, key)]) and not self.given("vat_rate"):
-            yield Fault(f"{keys[0]} needs it; give a rate, such as 0.13", "vat_rate")
+            yield Fault(say("{key} needs it; give a rate, such as 0.13", key=keys[0]), "vat_rate")
         if isinstance(self.schedule, tuple):
-            yield from _whole(self.schedule, "schedule", ", and put any rest in salvage_share")
+            yield from _whole(self.schedule, "schedule", say(", and put any rest in salvage_share"))
 
     @property
     def has_vat(self) -> bool:
@@ -148,11 +156,13 @@ class Loan(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.grace_years >= self.years:
-            yield Fault(
-                f"{self.grace_years} leaves none of the loan's {self.years} years to repay in; "
-                "loan.years includes the grace years",
-                "grace_years",
+            problem = say(
+                "{grace} leaves none of the loan's {years} years to repay in; loan.years "
+                "includes the grace years",
+                grace=self.grace_years,
+                years=self.years,
             )
+            yield Fault(problem, "grace_years")
 
 
 class Limits(Section):

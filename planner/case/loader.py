@@ -2,7 +2,8 @@
 
 import difflib
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,18 +12,20 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from planner.case.conflicts import check_set
-from planner.case.document import read_document
+from planner.case.document import is_data, read_document
 from planner.case.examples import still_examples, whole_input
 from planner.case.faults import explain, unknown_removals
 from planner.case.fields import FORMAT, CaseSpec
 from planner.case.forecast import names_file
 from planner.case.overrides import overridden
 from planner.case.schema import KINDS, file_fields, schema_of
+from planner.case.spelling import Spelling
 from planner.case.units import in_megawatts
 from planner.errors import Fault, InputError
 from planner.packages import bundled
 from planner.readers.folder import DataFolder, Source
 from planner.readers.reference import FileRef
+from planner.text import joined, say
 
 Spec = TypeVar("Spec", bound=CaseSpec)
 COMMANDS = {"station": "optimize", "wind": "wind", "shared": "share"}
@@ -51,12 +54,19 @@ class Case:
     def spec_as(self, schema: type[Spec]) -> Spec:
         if not isinstance(self.spec, schema):
             kind = self.spec.kind
-            raise self.error(Fault(f"this is a {kind} case; run planner {COMMANDS[kind]}", "kind"))
+            problem = say(
+                "this is a {kind} case; run planner {command}", kind=kind, command=COMMANDS[kind]
+            )
+            raise self.error(Fault(problem, "kind"))
         return self.spec
 
     def error(self, *faults: Fault) -> InputError:
-        """Faults of this case, each with the file's name."""
-        return _named(faults, self.label)
+        """Faults of this case, each with the file's name, and with keys as the user wrote them."""
+        return _named(map(Spelling(self.document).of_fault, faults), self.label)
+
+    def as_written(self, notes: Iterable[str]) -> tuple[str, ...]:
+        """Notes with their keys as the user wrote them, in kW or MW."""
+        return tuple(map(Spelling(self.document).of_note, notes))
 
     @property
     def sources(self) -> list[Source]:
@@ -101,8 +111,18 @@ def open_case(
 ) -> Case:
     """`load_case`; a confined case may name only files in or under its own folder."""
     label = os.fspath(path_or_name)
-    path = locate_case(label)
-    document, source = read_document(path)
+    try:
+        path = locate_case(label)
+        document, source = read_document(path)
+    except InputError:
+        if confined or not is_data(Path(label)):
+            raise
+        problem = say(
+            "this is data, not a case; make a case of it with `planner new DIR --load {file}`, "
+            "and run this command on DIR",
+            file=f'"{label}"' if re.search(r"[\s*()]", label) else label,
+        )
+        raise InputError(Fault(problem, file=label)) from None
     folder = DataFolder(path.absolute().parent, confined)
     return _build(document, overrides, folder, source, label)
 
@@ -121,8 +141,13 @@ def locate_case(label: str) -> Path:
     if os.path.isfile(path / "case.toml"):
         return path / "case.toml"
     near = difflib.get_close_matches(label, names, 1)
-    hint = f"did you mean {near[0]}?" if near else f"the bundled cases are {', '.join(names)}"
-    raise InputError(Fault(f"there is no such case file or bundled case; {hint}", file=label))
+    hint = (
+        say("did you mean {near}?", near=near[0])
+        if near
+        else say("the bundled cases are {names}", names=joined(", ", names))
+    )
+    problem = say("there is no such case file or bundled case; {hint}", hint=hint)
+    raise InputError(Fault(problem, file=label))
 
 
 def _named(faults: Any, label: str) -> InputError:
@@ -132,10 +157,20 @@ def _named(faults: Any, label: str) -> InputError:
 def _schema_for(document: Mapping[str, Any], label: str) -> type[CaseSpec]:
     version, kind = document.get("format", FORMAT), document.get("kind", "station")
     if isinstance(version, int) and version > FORMAT:
-        problem = f"the file is in format {version}, and this version reads {FORMAT}; upgrade it"
+        problem = say(
+            "the file is in format {version}, and this version reads {known}; upgrade it",
+            version=version,
+            known=FORMAT,
+        )
         raise InputError(Fault(problem, "format", label))
     if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(Fault(f"is {kind!r}; give one of {', '.join(KINDS)}", "kind", label))
+        raise InputError(
+            Fault(
+                say("is {value!r}; give one of {options}", value=kind, options=joined(", ", KINDS)),
+                "kind",
+                label,
+            )
+        )
     return schema_of(kind)
 
 
@@ -193,7 +228,8 @@ def _build(
         spec = schema.model_validate(converted)
     except ValidationError as error:
         faults += explain(error, schema, document)
-        faults += _faults_among_sound_sections(schema, converted, error)
+        across = _faults_among_sound_sections(schema, converted, error)
+        faults += map(Spelling(document).of_fault, across)
     # The data are read even so, to report every fault at once.
     references, data = dict(_references(schema, converted)), {}
     for key, reference in references.items():
@@ -203,7 +239,7 @@ def _build(
         try:
             data[key] = file_fields(schema)[key].read(reference, folder)
         except InputError as error:
-            faults += (Fault(str(fault), key) for fault in error.faults)
+            faults += (Spelling(document).of_fault(Fault(f.text, key)) for f in error.faults)
     if faults:
         raise _named(faults, label)
     return Case(spec, document, data, references, folder, source, label)

@@ -9,6 +9,7 @@ from typing import Any
 from planner.case.document import TOO_DEEP, has_long_key, is_too_deep
 from planner.case.units import canonical, rescale
 from planner.errors import Fault, InputError
+from planner.text import joined, say
 
 _PART = re.compile(r'"([^"]+)"|\[(\d+)\]|([^.\[\]"]+)')
 
@@ -22,10 +23,15 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals and text):
-            faults.append(f"--set {setting}: write KEY=VALUE, such as finance.discount_rate=0.06")
+            faults.append(
+                say(
+                    "--set {setting}: write KEY=VALUE, such as finance.discount_rate=0.06",
+                    setting=setting,
+                )
+            )
             continue
         if has_long_key(text):
-            faults.append(f"--set {key}: {TOO_DEEP}")
+            faults.append(joined(": ", (f"--set {key}", TOO_DEEP)))
             continue
         overrides.pop(key, None)  # The last one given is applied last.
         try:
@@ -33,7 +39,10 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         except (ValueError, RecursionError):
             if text[0] in "[{\"'":
                 faults.append(
-                    f"--set {setting}: this is not valid TOML; check its brackets and quotes"
+                    say(
+                        "--set {setting}: this is not valid TOML; check its brackets and quotes",
+                        setting=setting,
+                    )
                 )
             elif _DECIMAL.fullmatch(text):
                 overrides[key] = float(text)
@@ -62,7 +71,11 @@ def position(items: list[Any], part: str, key: str) -> int:
         n for n, item in enumerate(items) if isinstance(item, dict) and item.get("name") == part
     ]
     if len(named) != 1:
-        problem = f"{part!r} picks no single item; give a number from 1 to {len(items)}, or a name"
+        problem = say(
+            "{part!r} picks no single item; give a number from 1 to {count}, or a name",
+            part=part,
+            count=len(items),
+        )
         raise InputError(Fault(problem, key))
     return named[0]
 
@@ -115,7 +128,7 @@ def _plain(value: Any) -> Any:
 
 def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
     if not parts:
-        raise InputError(Fault("name a key, such as battery.power_mw", repr(key)))
+        raise InputError(Fault(say("name a key, such as battery.power_mw"), repr(key)))
     if isinstance(node, dict) and spelling(node, ".".join(parts)) in node:
         parts = [".".join(parts)]  # A quoted key, as in [risk], typed without its quotes.
     part, *rest = parts
@@ -137,5 +150,5 @@ def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
         if isinstance(node[slot], dict) and "file" not in node[slot]:
             value = rescale(value, canonical(part)[1] - canonical(str(slot))[1])
     elif not isinstance(node[slot], dict | list):
-        raise InputError(Fault(f"item {part} has no keys; set the item itself", key))
+        raise InputError(Fault(say("item {part} has no keys; set the item itself", part=part), key))
     _set(node[slot], rest, value, key)

@@ -10,7 +10,7 @@ from planner.case.costs import Cost
 from planner.case.fields import Amount, Growth, Rate, YearlyFactors, Years
 from planner.case.lines import LINES, Line
 from planner.errors import Fault
-from planner.text import printable
+from planner.text import joined, printable, say
 
 AMOUNTS = ("fixed", "per_mw", "per_mwh", "per_mwh_discharged", "share")
 _OTHER_COLUMNS = ("year", "stage", "net", "Net cash flow")  # Beside the lines in a cash flow.
@@ -37,14 +37,20 @@ class OwnTerms(Cost):
 
     def faults(self) -> Iterator[Fault]:
         if not self.name.strip() or printable(self.name) != self.name or "\n" in self.name:
-            yield Fault("is blank or holds a control character; give one line of text", "name")
+            yield Fault(say("is blank or holds a control character; give one line of text"), "name")
         if not any(map(self.given, AMOUNTS)):
-            yield Fault(f"has no amount; give any of {', '.join(AMOUNTS)}")
+            yield Fault(say("has no amount; give any of {keys}", keys=joined(", ", AMOUNTS)))
         if self.last_year is not None and self.last_year < self.first_year:
-            problem = f"{self.last_year} is before first_year, {self.first_year}; correct either"
+            problem = say(
+                "{last} is before first_year, {first}; correct either",
+                last=self.last_year,
+                first=self.first_year,
+            )
             yield Fault(problem, "last_year")
         if self.by_year and (self.first_year > 1 or self.last_year or self.growth):
-            yield Fault("replaces first_year, last_year and growth; give it or them", "by_year")
+            yield Fault(
+                say("replaces first_year, last_year and growth; give it or them"), "by_year"
+            )
 
 
 OwnList = Annotated[tuple[OwnTerms, ...], Field(max_length=50)]
@@ -87,11 +93,14 @@ def rows_by_symbol(lines: Iterable[OwnLine]) -> dict[str, Line]:
 def name_faults(lines: Iterable[OwnLine]) -> Iterator[Fault]:
     """Names that a reader could not tell from another line's."""
     own = (*LINES, *(row.label for row in LINES.values()), *_OTHER_COLUMNS)
-    taken = dict.fromkeys(map(_folded, own), "a line or column of the ledger")
+    taken: dict[str, str] = dict.fromkeys(map(_folded, own), say("a line or column of the ledger"))
     for line in lines:
         name = line.terms.name
         if holder := taken.get(_folded(name)):
-            yield Fault(f'"{name}" is the name of {holder}; choose another', f"{line.key}.name")
+            problem = say(
+                '"{name}" is the name of {holder}; choose another', name=name, holder=holder
+            )
+            yield Fault(problem, f"{line.key}.name")
         taken.setdefault(_folded(name), line.key)
 
 

@@ -17,6 +17,7 @@ from planner.case.fields import (
 )
 from planner.days import DAY_MINUTES
 from planner.errors import Fault
+from planner.text import say
 
 _Price = Annotated[ReservePrice | None, reads_series("reserve_price")]
 _TWO_PRODUCTS = ("up_price_per_mw_hour", "down_price_per_mw_hour")
@@ -76,24 +77,31 @@ class Regulation(Section):
         two = [key for key in _TWO_PRODUCTS if getattr(self, key) is not None]
         if two and self.is_one_product:
             yield Fault(
-                "price_per_mw_hour and mileage_price_per_mw are for one product, with equal offers "
-                "up and down; give those, or prices up and down, but not both",
+                say(
+                    "price_per_mw_hour and mileage_price_per_mw are for one product, with equal "
+                    "offers up and down; give those, or prices up and down, but not both"
+                ),
                 two[0],
             )
         elif not two and not self.is_one_product:
             yield Fault(
-                "it has no price; give price_per_mw_hour or mileage_price_per_mw for one product, "
-                "or up_price_per_mw_hour and down_price_per_mw_hour for two"
+                say(
+                    "it has no price; give price_per_mw_hour or mileage_price_per_mw for one "
+                    "product, or up_price_per_mw_hour and down_price_per_mw_hour for two"
+                )
             )
         if self.mileage_price_per_mw is not None and self.mileage_per_hour is None:
             yield Fault(
-                "mileage_price_per_mw needs it; give the MW of mileage an hour for each MW offered",
+                say(
+                    "mileage_price_per_mw needs it; give the MW of mileage an hour for each MW "
+                    "offered"
+                ),
                 "mileage_per_hour",
             )
         if self.block_hours is not None:
             minutes = self.block_minutes or DAY_MINUTES + 1
             if DAY_MINUTES % minutes or abs(60 * self.block_hours - minutes) > 0.01:
-                problem = (
+                problem = say(
                     "does not divide a day into whole minutes; give a length such as 0.5, 1 or 4"
                 )
                 yield Fault(f"{self.block_hours:g} {problem}", "block_hours")

@@ -16,6 +16,7 @@ from pydantic import (
 
 from planner.case.fields import Amount, Number, Section, Share
 from planner.errors import Fault
+from planner.text import joined, say
 
 SPREAD_BY_YEAR = "tariff.spread_by_year"
 _CHANGE = re.compile(r"([+\-−±])\s*(\d+(?:\.\d+)?)\s*%")
@@ -36,7 +37,10 @@ def change_of(text: str) -> float:
     found = _CHANGE.fullmatch(text.strip())
     if found is None:  # With no sign, "8%" could as well be a rate of 0.08.
         raise ValueError(
-            'give a number, such as 0.08 for 8%, or a signed change of the case\'s value: "+20%"'
+            say(
+                "give a number, such as 0.08 for 8%, or a signed change of the case's value: "
+                '"+20%"'
+            )
         )
     return float(found[2]) / (-100 if found[1] in "-−" else 100)
 
@@ -102,17 +106,23 @@ class Distribution(Section):
         needed, optional = _KEYS[name]
         for key in type(self).model_fields:
             if key in needed and getattr(self, key) is None:
-                yield Fault(f"is missing; a {name} distribution needs it", key)
+                yield Fault(say("is missing; a {name} distribution needs it", name=name), key)
             elif self.given(key) and key not in ("distribution", *needed, *optional):
-                takes = ", ".join(needed + optional)
-                yield Fault(f"a {name} distribution takes only {takes}; remove it", key)
+                takes = joined(", ", needed + optional)
+                problem = say(
+                    "a {name} distribution takes only {keys}; remove it", name=name, keys=takes
+                )
+                yield Fault(problem, key)
         if isinstance(self.min, float) and isinstance(self.max, float) and self.min > self.max:
-            yield Fault("min is above max; swap them")
+            yield Fault(say("min is above max; swap them"))
         if isinstance(self.sd, float) and self.sd < 0:
-            yield Fault("is below zero; give a standard deviation of 0 or more", "sd")
+            yield Fault(say("is below zero; give a standard deviation of 0 or more"), "sd")
         weights, values = self.weights, self.values
         if weights is not None and values and (len(weights) != len(values) or not any(weights)):
-            yield Fault(f"give {len(values)} weights, one for each value, not all zero", "weights")
+            problem = say(
+                "give {count} weights, one for each value, not all zero", count=len(values)
+            )
+            yield Fault(problem, "weights")
 
 
 class Correlation(Section):

@@ -8,13 +8,19 @@ from pydantic import AfterValidator, Field
 from algorithms.optimisers import DEFAULT, TITLES
 from planner.case.fields import Amount, Flag, Section, Share
 from planner.errors import InputError
+from planner.text import joined, say
 
 
 def known_algorithm(name: str) -> str:
     if name not in TITLES:
         near = difflib.get_close_matches(str(name).lower(), TITLES, 1)
-        hint = f"did you mean {near[0]}? The" if near else "the"
-        raise InputError(f"{name!r} is not an algorithm; {hint} choices are {', '.join(TITLES)}")
+        names = joined(", ", TITLES)
+        hint = (
+            say("did you mean {near}? The choices are {names}", near=near[0], names=names)
+            if near
+            else say("the choices are {names}", names=names)
+        )
+        raise InputError(say("{name!r} is not an algorithm; {hint}", name=name, hint=hint))
     return name
 
 

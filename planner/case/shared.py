@@ -20,13 +20,20 @@ from planner.case.fields import (
 from planner.errors import Fault
 from planner.readers.folder import DataFolder
 from planner.readers.reference import Data, SeriesRef
+from planner.text import say
 
 HOURS = 24
 
 
 def _one_for_each_hour(values: tuple[float, ...]) -> tuple[float, ...]:
     if len(values) != HOURS:
-        raise ValueError(f"it has {len(values)} values; give {HOURS}, one for each hour from 00:00")
+        raise ValueError(
+            say(
+                "it has {count} values; give {hours}, one for each hour from 00:00",
+                count=len(values),
+                hours=HOURS,
+            )
+        )
     return values
 
 
@@ -38,7 +45,7 @@ def _as_date(value: Any) -> datetime.date:
     try:
         return datetime.date.fromisoformat(str(value))
     except ValueError:
-        raise ValueError("give a date, such as 2025-03-21") from None
+        raise ValueError(say("give a date, such as 2025-03-21")) from None
 
 
 def _read_stations(reference: SeriesRef, folder: DataFolder) -> Data:
@@ -94,7 +101,9 @@ class Stations(Section):
 
     def faults(self) -> Iterator[Fault]:
         if not any(pool.choose for pool in self.pools().values()):
-            yield Fault('no tenant is chosen; give wind = { columns = "wind_*", choose = 4 }')
+            yield Fault(
+                say('no tenant is chosen; give wind = {{ columns = "wind_*", choose = 4 }}')
+            )
 
 
 class Store(Section):
@@ -120,25 +129,30 @@ class Store(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.max_state - self.min_state < 0.001:
-            yield Fault(f"is {self.min_state:g}; give less than max_state", "min_state")
+            problem = say("is {state:g}; give less than max_state", state=self.min_state)
+            yield Fault(problem, "min_state")
         elif not self.min_state <= self.start_state <= self.max_state:
-            yield Fault(
-                f"is {self.start_state:g}; give a state from {self.min_state:g} to "
-                f"{self.max_state:g}",
-                "start_state",
+            problem = say(
+                "is {state:g}; give a state from {low:g} to {high:g}",
+                state=self.start_state,
+                low=self.min_state,
+                high=self.max_state,
             )
+            yield Fault(problem, "start_state")
         if not 0.01 <= self.energy_mwh / self.power_mw <= 500:
-            yield Fault(
-                f"it lasts {self.energy_mwh / self.power_mw:.3g} hours at full power; check the "
-                "units of both",
-                "energy_mwh",
+            problem = say(
+                "it lasts {hours:.3g} hours at full power; check the units of both",
+                hours=self.energy_mwh / self.power_mw,
             )
+            yield Fault(problem, "energy_mwh")
         if self.typical_curve_mw is None and self.operation is None:
-            yield Fault("is missing; add it, or name a file in store.operation", "typical_curve_mw")
+            problem = say("is missing; add it, or name a file in store.operation")
+            yield Fault(problem, "typical_curve_mw")
         elif self.typical_curve_mw and self.operation:
-            yield Fault("typical_curve_mw is given too; keep one of them", "operation")
+            yield Fault(say("typical_curve_mw is given too; keep one of them"), "operation")
         elif self.typical_curve_mw and len(set(self.typical_curve_mw)) == 1:
-            yield Fault("is flat, so has no shape to match; give a real day", "typical_curve_mw")
+            problem = say("is flat, so has no shape to match; give a real day")
+            yield Fault(problem, "typical_curve_mw")
 
 
 class Market(Section):
@@ -171,7 +185,7 @@ class Band(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.from_mw >= self.to_mw:
-            yield Fault("from_mw is not below to_mw; swap them")
+            yield Fault(say("from_mw is not below to_mw; swap them"))
 
 
 class Selection(Section):
@@ -199,10 +213,11 @@ class Selection(Section):
         for need in ("power_need_mw", "energy_need_mwh"):
             least, most = self.limits(need)
             if least > most:
-                yield Fault(f"is above max_{need}; swap them", f"min_{need}")
+                yield Fault(say("is above max_{need}; swap them", need=need), f"min_{need}")
         bands = sorted(self.weights, key=lambda band: band.from_mw)
         if any(lower.to_mw > upper.from_mw for lower, upper in pairwise(bands)):
-            yield Fault("two bands overlap; start each where another stops, or beyond", "weights")
+            problem = say("two bands overlap; start each where another stops, or beyond")
+            yield Fault(problem, "weights")
 
 
 class Scenarios(Section):
@@ -225,7 +240,12 @@ class Scenarios(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.kept > self.samples:
-            yield Fault(f"is {self.samples}; give at least the {self.kept} scenarios", "samples")
+            problem = say(
+                "is {samples}; give at least the {kept} scenarios",
+                samples=self.samples,
+                kept=self.kept,
+            )
+            yield Fault(problem, "samples")
 
 
 class SharedSpec(CaseSpec):

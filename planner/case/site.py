@@ -35,11 +35,11 @@ def parse_run(text: str) -> tuple[date, date]:
     """The first and the last day of "2025-10-01" or "2025-10-01..2025-10-08"."""
     found = _RUN.fullmatch(text.strip())
     if not found:
-        raise ValueError('write a date or a run of dates, such as "2025-10-01..2025-10-08"')
+        raise ValueError(say('write a date or a run of dates, such as "2025-10-01..2025-10-08"'))
     parts = [int(part) for part in found.groups() if part]
     first, last = date(*parts[:3]), date(*parts[-3:])
     if not 0 <= (last - first).days <= 366:
-        raise ValueError("a run of dates must end after it starts, and within a year")
+        raise ValueError(say("a run of dates must end after it starts, and within a year"))
     return first, last
 
 
@@ -62,7 +62,7 @@ def _known_country(code: str) -> str:
         holidays.country_holidays(country, subdiv=region or None)
     except (NotImplementedError, TypeError):
         raise ValueError(
-            'give a country\'s code, such as "CN", "US" or "DE-BY", or a list of dates'
+            say('give a country\'s code, such as "CN", "US" or "DE-BY", or a list of dates')
         ) from None
     return code.upper()
 
@@ -131,8 +131,7 @@ class Plant(Section):
 
     def faults(self) -> Iterator[Fault]:
         if not (self.given("existing_mw") or self.given("new_mw")):
-            yield Fault("the plant has no size; give existing_mw, new_mw or both")
+            yield Fault(say("the plant has no size; give existing_mw, new_mw or both"))
         elif self.most_mw and not (self.measured_mw or self.existing_mw):
-            yield Fault(
-                "is missing; give the size of the plant whose output the file holds", "measured_mw"
-            )
+            problem = say("is missing; give the size of the plant whose output the file holds")
+            yield Fault(problem, "measured_mw")

@@ -21,6 +21,7 @@ from planner.case.search import Search
 from planner.case.site import PLANTS, Plant, Site
 from planner.case.tariff import Tariff
 from planner.errors import Fault
+from planner.text import joined, say
 
 # What a design is made of, beside its windows: the name in results, and the key in a case.
 DESIGN_KEYS = {
@@ -156,53 +157,68 @@ class StationSpec(CaseSpec):
         yield from name_faults(self.own_lines)
         life, ageing = self.finance.life_years, self.ageing
         if self.stages and (total := sum(stage.years for stage in self.stages)) != life:
-            yield Fault(
-                f"they last {total} years but finance.life_years is {life}; make them agree, and "
-                "put construction in finance.construction_years",
-                "stages",
+            problem = say(
+                "they last {total} years but finance.life_years is {life}; make them agree, "
+                "and put construction in finance.construction_years",
+                total=total,
+                life=life,
             )
+            yield Fault(problem, "stages")
         if ageing.efficiency_fade_per_year * (life - 1) > self.battery.round_trip_efficiency - 0.05:
-            yield Fault(
-                f"{ageing.efficiency_fade_per_year:g} a year leaves no efficiency within {life} "
-                "years; give a fraction, such as 0.003",
-                "ageing.efficiency_fade_per_year",
+            problem = say(
+                "{fade:g} a year leaves no efficiency within {life} years; give a fraction, "
+                "such as 0.003",
+                fade=ageing.efficiency_fade_per_year,
+                life=life,
             )
+            yield Fault(problem, "ageing.efficiency_fade_per_year")
         table = ageing.retention_by_year
         if table and len(table) < life - 1:
-            short, key = f"it ends after {len(table)} of {life} years", "ageing.retention_by_year"
+            short, key = (
+                say("it ends after {count} of {life} years", count=len(table), life=life),
+                "ageing.retention_by_year",
+            )
             if ageing.renewal == "augment":
-                yield Fault(f"{short}; extend it, as augmentation keeps the first cells", key)
+                problem = say(
+                    "{short}; extend it, as augmentation keeps the first cells", short=short
+                )
+                yield Fault(problem, key)
             elif table[-1] >= lowest(ageing.replace_at_capacity or 0):
-                remedy = f"extend it, or set replace_at_capacity above {table[-1]:g}"
-                yield Fault(f"{short}; {remedy}", key)
+                remedy = say("extend it, or set replace_at_capacity above {last:g}", last=table[-1])
+                yield Fault(joined("; ", (short, remedy)), key)
         if self.regulation and self.reserve.disturbance is not None:
-            yield Fault(
+            problem = say(
                 "following it would use the energy that [regulation] keeps free; give "
-                "reserve.activation_share instead, or remove [regulation]",
-                "reserve.disturbance",
+                "reserve.activation_share instead, or remove [regulation]"
             )
+            yield Fault(problem, "reserve.disturbance")
         if self.limits.min_dscr is not None and self.loan is None:
-            yield Fault("there is no loan to cover; add [loan], or remove it", "limits.min_dscr")
+            problem = say("there is no loan to cover; add [loan], or remove it")
+            yield Fault(problem, "limits.min_dscr")
         if self.deferral and self.deferral.years > life:
-            yield Fault(f"{self.deferral.years} outlasts the life of {life}", "deferral.years")
-        if self.finance.start_year and self.given("learning") and not self.learning.base_year:
-            yield Fault(
-                "finance.start_year needs it; give the year for which costs are quoted",
-                "learning.base_year",
+            problem = say(
+                "{years} outlasts the life of {life}", years=self.deferral.years, life=life
             )
+            yield Fault(problem, "deferral.years")
+        if self.finance.start_year and self.given("learning") and not self.learning.base_year:
+            problem = say("finance.start_year needs it; give the year for which costs are quoted")
+            yield Fault(problem, "learning.base_year")
 
     def _needs_load(self) -> Iterator[Fault]:
         by_lines = 'dispatch.strategy = "equal_capacity"'
-        or_plant = (by_lines, "the demand charge")
+        or_plant = (by_lines, say("the demand charge"))
         needs = {
             by_lines: "equal_capacity" in self.dispatch.strategies,
             "site.behind_meter": self.site.behind_meter,
             "limits.min_peak_reduction_mw": self.limits.min_peak_reduction_mw is not None,
             "site.load_growth": bool(self.site.load_growth),
             "deferral": self.deferral is not None,
-            "the demand charge": self.tariff.has_demand_charge,
+            say("the demand charge"): self.tariff.has_demand_charge,
         }
         for what, needed in needs.items():
             if needed and self.site.load is None and not (self.plants and what in or_plant):
-                other = ', or use the strategy "fixed" or "optimal"' if "strategy" in what else ""
-                yield Fault(f"{what} needs a load; name its file{other}", "site.load")
+                other = (
+                    say(', or use the strategy "fixed" or "optimal"') if "strategy" in what else ""
+                )
+                problem = say("{what} needs a load; name its file{other}", what=what, other=other)
+                yield Fault(problem, "site.load")

@@ -27,6 +27,7 @@ from planner.days import DAY_CLASSES, DAY_MINUTES, DEMAND_WINDOWS_MINUTES
 from planner.errors import Fault
 from planner.readers.folder import DataFolder
 from planner.readers.reference import Data, RateRef, SeriesRef
+from planner.text import say
 
 Anchor = Literal["lowest", "flat", "mean", "all_but_peak"]
 # What a period's name says of its price. The first that matches counts.
@@ -117,27 +118,37 @@ def covering(periods: Periods) -> Periods:
 def _coverage_faults(periods: Sequence[Period], layer: int) -> Iterator[Fault]:
     on_top = layer > 0
     labelled = [
-        (period.classes, [(*piece, period.name or f"number {n}") for piece in period.pieces()])
+        (
+            period.classes,
+            [(*piece, period.name or say("number {n}", n=n)) for piece in period.pieces()],
+        )
         for n, period in enumerate(periods, 1)
         if period.overrides + 2 * (period.days == "holiday") == layer
     ]
-    beneath = " that does not override" if any(period.overrides for period in periods) else ""
-    way_out = "" if layer % 2 else ", or give the one that prevails overrides = true"
+    beneath = say(" that does not override") if any(period.overrides for period in periods) else ""
+    way_out = "" if layer % 2 else say(", or give the one that prevails overrides = true")
     found: dict[tuple[str, str], set[int]] = defaultdict(set)
     for day_class in range(DAY_CLASSES):
         pieces = sorted(p for classes, pieces in labelled if day_class in classes for p in pieces)
         reached, holder = 0, ""
         for start, stop, name in [*pieces, (DAY_MINUTES, DAY_MINUTES, "")]:
             if start > reached and not on_top:
-                problem = f"no period covers {format_span(reached, start)}"
-                found[problem, f"add it to the hours of a period{beneath}"].add(day_class)
+                problem: str = say("no period covers {span}", span=format_span(reached, start))
+                remedy: str = say("add it to the hours of a period{beneath}", beneath=beneath)
+                found[problem, remedy].add(day_class)
             elif start < reached:
-                problem = f"{holder} and {name} both cover {format_span(start, min(stop, reached))}"
-                found[problem, f"keep it in only one{way_out}"].add(day_class)
+                problem = say(
+                    "{first} and {second} both cover {span}",
+                    first=holder,
+                    second=name,
+                    span=format_span(start, min(stop, reached)),
+                )
+                found[problem, say("keep it in only one{way_out}", way_out=way_out)].add(day_class)
             if stop > reached:
                 reached, holder = stop, name
     for (problem, remedy), classes in found.items():
-        yield Fault(f"{problem} {describe_classes(frozenset(classes))}; {remedy}")
+        when = describe_classes(frozenset(classes))
+        yield Fault(say("{problem} {when}; {remedy}", problem=problem, when=when, remedy=remedy))
 
 
 EnergyPeriods = Annotated[tuple[EnergyPeriod, ...], AfterValidator(covering)]
@@ -193,12 +204,14 @@ class TariffChange(Section):
 
     def faults(self) -> Iterator[Fault]:
         if not self.changed:
-            yield Fault("nothing changes; give periods, a demand charge, or another of its keys")
+            yield Fault(
+                say("nothing changes; give periods, a demand charge, or another of its keys")
+            )
 
 
 def _divides_an_hour(minutes: int) -> int:
     if minutes not in DEMAND_WINDOWS_MINUTES:
-        raise ValueError("give minutes that divide an hour, such as 15, 30 or 60")
+        raise ValueError(say("give minutes that divide an hour, such as 15, 30 or 60"))
     return minutes
 
 
@@ -282,7 +295,8 @@ class Tariff(Section):
 
     def faults(self) -> Iterator[Fault]:
         if [self.periods, self.prices, self.urdb].count(None) != 2:
-            yield Fault("give exactly one of periods, prices and urdb")
+            yield Fault(say("give exactly one of periods, prices and urdb"))
         years = [1, *(change.from_year for change in self.changes)]
         if years != sorted(set(years)):
-            yield Fault(f"from_year is {years[1:]}; it must rise, from 2 or later", "changes")
+            problem = say("from_year is {years}; it must rise, from 2 or later", years=years[1:])
+            yield Fault(problem, "changes")

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from planner.errors import Fault
+from planner.text import say
 
 # Each unit's twin, and its size against that as a power of ten.
 _TWINS = {"kw": ("mw", -3), "kwh": ("mwh", -3)}
@@ -61,7 +62,8 @@ def in_megawatts(value: Any, faults: list[Fault], path: str = "") -> Any:
         twin, exponent = canonical(str(key))
         place = f"{path}.{key}" if path else key
         if twin in spelled:
-            faults.append(Fault(f"{spelled[twin]} is given too; keep one of them", place))
+            problem = say("{other} is given too; keep one of them", other=spelled[twin])
+            faults.append(Fault(problem, place))
             continue
         spelled[twin] = key
         inner = each if key in _USERS_OWN_KEYS else in_megawatts(each, faults, place)

@@ -10,6 +10,7 @@ from planner.case.overrides import position, split_key
 from planner.case.schema import dotted_keys, known_part
 from planner.case.units import canonical, rescale
 from planner.errors import Fault
+from planner.text import joined, say
 
 
 def value_in_force(case: Case, key: str) -> Any:
@@ -27,6 +28,6 @@ def value_in_force(case: Case, key: str) -> Any:
             keys = list(dotted_keys(type(case.spec)))
             near = [each for each in keys if each.startswith(key)]
             near = near or difflib.get_close_matches(key, keys, 1, 0.5)
-            hint = f"; did you mean {near[0]}?" if near else ""
-            raise case.error(Fault(f"is not a key of this case{hint}", key))
+            hint = [say("did you mean {near}?", near=near[0])] if near else []
+            raise case.error(Fault(joined("; ", [say("is not a key of this case"), *hint]), key))
     return rescale(node, -exponent)

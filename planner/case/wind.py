@@ -19,6 +19,7 @@ from planner.case.fields import (
 from planner.case.finance import Finance
 from planner.errors import Fault
 from planner.readers.reference import SeriesRef
+from planner.text import joined, say
 
 # A station's sections, which give the daily cost of owning when the case does not state it.
 LIFE_CYCLE_SECTIONS = ("costs", "finance", "ageing", "failures", "scrap", "learning")
@@ -59,7 +60,7 @@ class Farm(Section):
     def faults(self) -> Iterator[Fault]:
         for key in WIND_KEYS:
             if getattr(self, key) is None and self.output is None:
-                yield Fault("is missing; add it, or name a series in farm.output", key)
+                yield Fault(say("is missing; add it, or name a series in farm.output"), key)
 
 
 class Demand(Section):
@@ -85,17 +86,21 @@ class Demand(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.noise == "normal" and self.noise_sd_mwh is None:
-            yield Fault("normal noise needs it; give the standard deviation", "noise_sd_mwh")
+            yield Fault(say("normal noise needs it; give the standard deviation"), "noise_sd_mwh")
         if self.noise == "empirical" and sum(map(self.given, NOISE_KEYS["empirical"])) != 1:
-            yield Fault("empirical noise needs exactly one of noise_samples_mwh and noise_series")
+            yield Fault(
+                say("empirical noise needs exactly one of noise_samples_mwh and noise_series")
+            )
         for kind in ("normal", "empirical"):
             for key in filter(self.given, NOISE_KEYS[kind]):
                 if not self.given("noise"):
-                    yield Fault(f'is for {kind} noise; set demand.noise = "{kind}"', key)
+                    problem = say('is for {kind} noise; set demand.noise = "{kind}"', kind=kind)
+                    yield Fault(problem, key)
         if self.noise == "uniform" and self.noise_down_mwh > self.day_mwh:
-            yield Fault("is above day_mwh, so demand could be negative; lower it", "noise_down_mwh")
+            problem = say("is above day_mwh, so demand could be negative; lower it")
+            yield Fault(problem, "noise_down_mwh")
         if self.noise_samples_mwh and min(self.noise_samples_mwh) < -self.day_mwh:
-            yield Fault("one takes demand below zero; check their unit", "noise_samples_mwh")
+            yield Fault(say("one takes demand below zero; check their unit"), "noise_samples_mwh")
 
 
 class Prices(Section):
@@ -111,7 +116,7 @@ class Prices(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.flat_per_mwh is None and self.peak_per_mwh is None:
-            yield Fault("give flat_per_mwh, or peak_per_mwh with offpeak_ratio, or all three")
+            yield Fault(say("give flat_per_mwh, or peak_per_mwh with offpeak_ratio, or all three"))
         yield from _together(self, "peak_per_mwh", "offpeak_ratio")
 
 
@@ -148,7 +153,7 @@ class Lease(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.rent_per_mwh_day is None and self.two_part_rent_per_mwh_day is None:
-            yield Fault("give rent_per_mwh_day, two_part_rent_per_mwh_day, or both")
+            yield Fault(say("give rent_per_mwh_day, two_part_rent_per_mwh_day, or both"))
         yield from _together(self, "two_part_rent_per_mwh_day", "energy_fee_per_mwh")
 
 
@@ -170,7 +175,7 @@ class Policy(Section):
 def _together(section: Section, *keys: str) -> Iterator[Fault]:
     for key, partner in (keys, keys[::-1]):
         if getattr(section, key) is None and getattr(section, partner) is not None:
-            yield Fault(f"{partner} needs it; give both or neither", key)
+            yield Fault(say("{partner} needs it; give both or neither", partner=partner), key)
 
 
 class WindSpec(CaseSpec):
@@ -198,30 +203,32 @@ class WindSpec(CaseSpec):
     def faults(self) -> Iterator[Fault]:
         yield from self._owning_faults()
         if self.lease and self.prices.peak_per_mwh is None:
-            yield Fault(
-                "leases use the time-of-use tariff; give it (offpeak_ratio = 1 makes it flat)",
-                "prices.peak_per_mwh",
+            problem = say(
+                "leases use the time-of-use tariff; give it (offpeak_ratio = 1 makes it flat)"
             )
+            yield Fault(problem, "prices.peak_per_mwh")
         if self.policy.mandate_mwh_per_mw and not (self.can_own or self.lease):
-            yield Fault("nothing can meet it; add [own] or [lease]", "policy.mandate_mwh_per_mw")
+            problem = say("nothing can meet it; add [own] or [lease]")
+            yield Fault(problem, "policy.mandate_mwh_per_mw")
         if self.reading == "published" and self.demand.noise != "uniform":
-            yield Fault('the papers\' algebra needs uniform noise; use "exact"', "reading")
+            yield Fault(say('the papers\' algebra needs uniform noise; use "exact"'), "reading")
         if (self.farm.output or self.demand.noise_series) and self.farm.period_hours > 12:
-            yield Fault(
-                "a series' night and daytime would overlap; give 12 or less", "farm.period_hours"
-            )
+            problem = say("a series' night and daytime would overlap; give 12 or less")
+            yield Fault(problem, "farm.period_hours")
 
     def _owning_faults(self) -> Iterator[Fault]:
         sections = [name for name in LIFE_CYCLE_SECTIONS if getattr(self, name) is not None]
         if self.own.cost_per_mwh_day is not None:
             if sections:
-                listed = ", ".join(f"[{name}]" for name in sections)
-                yield Fault(f"{listed} would derive it; give it or them", "own.cost_per_mwh_day")
+                listed = joined(", ", [f"[{name}]" for name in sections])
+                problem = say("{sections} would derive it; give it or them", sections=listed)
+                yield Fault(problem, "own.cost_per_mwh_day")
         elif sections:
             for name in ("costs", "finance"):
                 if name not in sections:
-                    yield Fault("is missing; deriving the cost of owning needs it", name)
+                    yield Fault(say("is missing; deriving the cost of owning needs it"), name)
         elif self.given("own"):
-            yield Fault("is missing; add it, or [costs] and [finance]", "own.cost_per_mwh_day")
+            yield Fault(say("is missing; add it, or [costs] and [finance]"), "own.cost_per_mwh_day")
         if self.ageing and isinstance(self.ageing.replace_at_capacity, Range):
-            yield Fault("is a range; give one value, such as 0.8", "ageing.replace_at_capacity")
+            problem = say("is a range; give one value, such as 0.8")
+            yield Fault(problem, "ageing.replace_at_capacity")

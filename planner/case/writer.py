@@ -11,6 +11,7 @@ from planner.case.loader import Case
 from planner.case.overrides import overridden
 from planner.errors import Fault, InputError
 from planner.readers.folder import Source, read_bytes
+from planner.text import say
 
 
 def _copy_names(key: str, sources: Sequence[Source]) -> tuple[str, list[str]]:
@@ -34,7 +35,8 @@ def case_files(case: Case) -> dict[str, bytes]:
         for name, source in zip(names, data.sources, strict=True):
             files[name], now = read_bytes(source.path)
             if now.sha256 != source.sha256:
-                raise InputError(Fault("changed after it was read; run again", file=str(now.path)))
+                problem = say("changed after it was read; run again")
+                raise InputError(Fault(problem, file=str(now.path)))
     return {"case.toml": toml_text(overridden(case.document, moved)).encode(), **files}
 
 

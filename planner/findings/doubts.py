@@ -13,7 +13,7 @@ from planner.findings.checks import field_of
 from planner.findings.regulation_notes import regulation_notes
 from planner.findings.site_doubts import site_doubts
 from planner.findings.unused import unused_keys
-from planner.text import say, warn
+from planner.text import KeyValue, say, warn
 
 
 def doubts(station: Station) -> Iterator[str]:
@@ -66,7 +66,7 @@ def _magnitudes(station: Station) -> Iterator[str]:
                 "{key} is {value:,.6g}, beside energy at {price:,.6g} per MWh. One of them may be "
                 "out by a factor of 1,000; check kW against MW.",
                 key=key,
-                value=value,
+                value=KeyValue(key, value),
                 price=dear,
             )
 

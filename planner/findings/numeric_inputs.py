@@ -13,6 +13,7 @@ from planner.case.units import canonical, rescale
 from planner.case.values import value_in_force
 from planner.errors import Fault, InputError
 from planner.findings.break_even import SPREAD
+from planner.text import say
 
 
 def in_megawatt_keys(key: str) -> str:
@@ -29,7 +30,8 @@ def own_value(case: Case, key: str) -> float | None:
         return None
     if isinstance(value, bool) or not isinstance(value, int | float):
         example = "costs.equipment.per_mwh"
-        raise case.error(Fault(f"is not one number; name a key that is, such as {example}", key))
+        problem = say("is not one number; name a key that is, such as {example}", example=example)
+        raise case.error(Fault(problem, key))
     return value
 
 

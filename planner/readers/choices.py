@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from planner.errors import Fault, InputError
+from planner.text import joined, say
 
 
 class ChoiceError(InputError):
@@ -31,5 +32,13 @@ def quoted(text: object) -> str:
 
 
 def listed(names: Sequence[object], most: int = 24) -> str:
-    shown = ", ".join(map(quoted, names[:most]))
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+    shown = joined(", ", map(quoted, names[:most]))
+    return (
+        shown
+        if len(names) <= most
+        else say("{shown} and {count:,} more", shown=shown, count=len(names) - most)
+    )
+
+
+def either(names: Iterable[object]) -> str:
+    return joined(" or ", map(quoted, names))

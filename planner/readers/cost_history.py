@@ -24,6 +24,12 @@ _WORDS = {
     r"|experience|[kmgt]wh?\b|产量|装机|容量|出货|产出|销量|规模",
     "year": r"year|\b(?:yr|fy|date|time|jahr|ann[ée]e|año)\b|年|日期|时间",
 }
+_ROLE_NAMES = {
+    "year": say("the year"),
+    "cost": say("the cost"),
+    "output": say("the output"),
+    "research": say("the research"),
+}
 _CUMULATIVE = re.compile(r"\bcum|kumul|acc?umul|stock|累计|累积|存量")
 _YEARLY = re.compile(
     r"annual|yearly|(?:per |/ ?)(?:year|yr)|\bnew\b|added|addition|jähr"
@@ -53,9 +59,17 @@ def read_history(
 ) -> History:
     """`columns` names the heading for any of `ROLES`; the rest are known by their words."""
     if unknown := [role for role in columns or () if role not in ROLES]:
-        raise InputError(f"{quoted(unknown[0])} is no role of a column; give {listed(ROLES)}")
+        raise InputError(
+            say(
+                "{role} is no role of a column; give {roles}",
+                role=quoted(unknown[0]),
+                roles=listed(ROLES),
+            )
+        )
     if decimal not in (None, ".", ","):
-        raise InputError(f'the decimal mark is {quoted(decimal)}; give "." or ","')
+        raise InputError(
+            say('the decimal mark is {decimal}; give "." or ","', decimal=quoted(decimal))
+        )
     table = read_table(path, sheet)
     notes = list(table.notes)
     places = _places(table, columns or {}, notes)
@@ -80,7 +94,11 @@ def read_history(
     known = ~np.isnan(values["cost"]) & ~np.isnan(values["output"])
     if known.sum() < FEWEST_YEARS:
         raise table.error(
-            f"only {known.sum()} rows have both a cost and an output; a curve needs {FEWEST_YEARS}"
+            say(
+                "only {count} rows have both a cost and an output; a curve needs {least}",
+                count=known.sum(),
+                least=FEWEST_YEARS,
+            )
         )
     if not known.all():
         years = ", ".join(map(str, values["year"][~known]))
@@ -100,7 +118,7 @@ def _places(table: RawTable, named: Mapping[str, str], notes: list[str]) -> dict
     """The column of each role."""
     places = {role: table.find(name, f"--column {role}") for role, name in named.items()}
     if len(set(places.values())) < len(places):
-        raise table.error("one column is named for two roles; give each its own")
+        raise table.error(say("one column is named for two roles; give each its own"))
     if not table.has_header and not named and 3 <= len(table.header) <= 4:
         notes.append(
             warn("The file has no header: its columns are taken as year, cost, output, research.")
@@ -122,8 +140,20 @@ def _places(table: RawTable, named: Mapping[str, str], notes: list[str]) -> dict
             places[role] = found[0]
             continue
         options = listed([table.header[n] for n in found] or table.header)
-        trouble = "several columns could be" if found else "no column is known to be"
-        problems.append(f"{trouble} the {role}; add --column {role}=NAME, with one of {options}")
+        what = _ROLE_NAMES[role]
+        trouble = (
+            say("several columns could be {what}", what=what)
+            if found
+            else say("no column is known to be {what}", what=what)
+        )
+        problems.append(
+            say(
+                "{trouble}; add --column {role}=NAME, with one of {options}",
+                trouble=trouble,
+                role=role,
+                options=options,
+            )
+        )
     if problems:
         raise InputError(Fault(problem, file=table.file) for problem in problems)
     return {role: places[role] for role in ROLES if role in places}
@@ -136,8 +166,12 @@ def _years(table: RawTable, place: int) -> np.ndarray:
     if wrong := [row for row, match in enumerate(found) if match is None]:
         raise InputError(
             Fault(
-                f"{table.place(row)}, column {quoted(table.header[place])}: {quoted(texts[row])} "
-                "is not a year; give four digits, such as 2020",
+                say(
+                    "{row}, column {column}: {cell} is not a year; give four digits, such as 2020",
+                    row=table.place(row),
+                    column=quoted(table.header[place]),
+                    cell=quoted(texts[row]),
+                ),
                 file=table.file,
             )
             for row in wrong[:5]
@@ -148,8 +182,12 @@ def _years(table: RawTable, place: int) -> np.ndarray:
 def _repeats(table: RawTable, years: np.ndarray) -> Iterator[str]:
     for row in np.flatnonzero(np.diff(years) == 0).tolist():
         yield (
-            f"{table.place(row)} and {table.place(row + 1)} are both for {years[row]}; "
-            "keep one row for each year"
+            say(
+                "{row} and {other} are both for {year}; keep one row for each year",
+                row=table.place(row),
+                other=table.place(row + 1),
+                year=years[row],
+            )
         )
 
 
@@ -159,8 +197,13 @@ def _not_positive(
     for role, place in places.items():
         for row in np.flatnonzero(values[role] <= 0).tolist():
             yield (
-                f"{table.place(row)}, column {quoted(table.header[place])}: {values[role][row]:g} "
-                "has no logarithm; give a value above zero, or leave it blank"
+                say(
+                    "{row}, column {column}: {value:g} has no logarithm; give a value above zero, "
+                    "or leave it blank",
+                    row=table.place(row),
+                    column=quoted(table.header[place]),
+                    value=values[role][row],
+                )
             )
 
 
@@ -171,7 +214,10 @@ def _accumulate(
     heading, name = quoted(table.header[place]), folded(table.header[place])
     if _YEARLY.search(name) and not _CUMULATIVE.search(name):
         if not (values >= 0).all() or (np.diff(years) != 1).any():
-            yield f"{heading} is yearly, and cannot be summed; give 0 or more for every year"
+            yield say(
+                "{heading} is yearly, and cannot be summed; give 0 or more for every year",
+                heading=heading,
+            )
         np.cumsum(values, out=values)
         notes.append(
             warn(
@@ -186,6 +232,11 @@ def _accumulate(
     rows = np.flatnonzero(~np.isnan(values))
     for row in rows[1:][np.diff(values[rows]) < 0][:3]:
         yield (
-            f"{table.place(row)}, column {heading}: a cumulative total cannot fall to "
-            f'{values[row]:g}; correct it, or put "annual" in the heading if it is yearly'
+            say(
+                "{row}, column {heading}: a cumulative total cannot fall to {value:g}; correct "
+                'it, or put "annual" in the heading if it is yearly',
+                row=table.place(row),
+                heading=heading,
+                value=values[row],
+            )
         )

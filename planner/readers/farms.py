@@ -47,13 +47,17 @@ def _station(header: str) -> str:
 
 def read_stations(reference: SeriesRef, folder: DataFolder) -> HourlyTable:
     if reference.column is not None:
-        raise InputError("column has no use here; name stations in the columns of wind and solar")
+        raise InputError(
+            say("column has no use here; name stations in the columns of wind and solar")
+        )
     try:
         series = read_columns(reference, folder, "load", ["*"], default_unit="MW")
     except InputError as error:
         if not any(quoted(name) in str(error) for name in gather(reference, folder)[0].header):
             raise
-        remedy = "every column of numbers is read, named or not; remove any that is no candidate"
+        remedy = say(
+            "every column of numbers is read, named or not; remove any that is no candidate"
+        )
         raise InputError([*error.faults, Fault(remedy, file=error.faults[0].file)]) from None
     table = _hourly(series, reference)
     if reference.unit or all(map(unit_in, table.columns)):
@@ -73,7 +77,10 @@ def _hourly(series: Mapping[str, Series], reference: SeriesRef) -> HourlyTable:
     first = next(iter(series.values()))
     step, start = first.step_minutes, first.start
     if 60 % step:
-        problem = f"its step is {step} minutes; give hourly values, or a step that divides an hour"
+        problem = say(
+            "its step is {step} minutes; give hourly values, or a step that divides an hour",
+            step=step,
+        )
         raise InputError(Fault(problem, file=reference.file))
     stop = start + timedelta(minutes=step * len(first.values))
     skipped = -(60 * start.hour + start.minute) % 1440 // step
@@ -94,7 +101,7 @@ def _hourly(series: Mapping[str, Series], reference: SeriesRef) -> HourlyTable:
         np.datetime64(start, "D") + (skipped > 0) + np.arange(days),
         first.dated,
         days if first.typical_days is None else len(np.unique(first.typical_days, axis=0)),
-        f"from {start:%Y-%m-%d %H:%M} to {stop:%Y-%m-%d %H:%M}",
+        say("from {start:%Y-%m-%d %H:%M} to {stop:%Y-%m-%d %H:%M}", start=start, stop=stop),
         first.stamped_at_end,
         first.sources,
         tuple(dict.fromkeys(notes)),

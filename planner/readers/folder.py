@@ -5,7 +5,8 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from planner.errors import Fault, InputError
+from planner.errors import Fault, InputError, system_reason
+from planner.text import say
 
 MAX_FILE_BYTES = 200 * 1024 * 1024
 
@@ -30,9 +31,13 @@ class DataFolder:
             path = self.path / Path(name.replace("\\", "/")).expanduser()
             outside = self.confined and not self.holds(path)
         except (OSError, ValueError, RuntimeError):
-            raise InputError(f"{name!r} cannot be a file name; correct it") from None
+            raise InputError(say("{name!r} cannot be a file name; correct it", name=name)) from None
         if outside:
-            raise InputError(f"{name!r} is not among the case's own files; upload it with the case")
+            raise InputError(
+                say(
+                    "{name!r} is not among the case's own files; upload it with the case", name=name
+                )
+            )
         return path
 
     def holds(self, path: Path) -> bool:
@@ -43,19 +48,26 @@ class DataFolder:
 def read_bytes(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> tuple[bytes, Source]:
     try:
         if path.exists() and not path.is_file():
-            problem = "this is not an ordinary file; name the file itself"
+            problem = say("this is not an ordinary file; name the file itself")
         elif (size := path.stat().st_size) > limit_bytes:
-            problem = (
-                f"the file has {size / 2**20:,.0f} MB, over the limit of "
-                f"{limit_bytes / 2**20:,.0f} MB; keep only what is needed"
+            problem = say(
+                "the file has {size:,.0f} MB, over the limit of {limit:,.0f} MB; keep only what "
+                "is needed",
+                size=size / 2**20,
+                limit=limit_bytes / 2**20,
             )
         else:
             content = path.read_bytes()
             return content, Source(path.resolve(), hashlib.sha256(content).hexdigest())
     except FileNotFoundError:
-        problem = "there is no such file; check the name (a case's paths start at its own folder)"
+        problem = say(
+            "there is no such file; check the name (a case's paths start at its own folder)"
+        )
     except OSError as error:
-        problem = f"cannot be read ({error.strerror}); check its permissions, or close it in Excel"
+        problem = say(
+            "cannot be read ({reason}); check its permissions, or close it in Excel",
+            reason=system_reason(error),
+        )
     except ValueError:
-        problem = "this cannot be a file name; correct it"
+        problem = say("this cannot be a file name; correct it")
     raise InputError(Fault(problem, file=str(path)))

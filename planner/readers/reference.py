@@ -6,6 +6,7 @@ from typing import Any, Literal, Protocol
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from planner.readers.folder import Source
+from planner.text import say
 
 Wanted = str | int | float | list[str | int | float]
 
@@ -66,7 +67,7 @@ class SeriesRef(FileRef):
                 float(value).is_integer() and 1900 <= int(value) <= 2200
             ):
                 return value
-        raise ValueError('give a year from 1900 to 2200, or "each"')
+        raise ValueError(say('give a year from 1900 to 2200, or "each"'))
 
     @field_validator("multiplier", mode="before")
     @classmethod
@@ -75,7 +76,7 @@ class SeriesRef(FileRef):
             value = float(value) if isinstance(value, str) else value
         is_ratio = type(value) in (int, float) and 0 < value < 1e12
         if not (is_ratio or isinstance(value, str | None)):
-            raise ValueError("give a number above 0, or the name of a column")
+            raise ValueError(say("give a number above 0, or the name of a column"))
         return value
 
 

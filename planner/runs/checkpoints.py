@@ -16,8 +16,9 @@ from pydantic import BaseModel
 
 import planner
 from planner.case.loader import Case
-from planner.errors import Fault, InputError
+from planner.errors import Fault, InputError, system_reason
 from planner.packages import CODE, location
+from planner.text import say
 
 _log = logging.getLogger("planner")
 
@@ -94,9 +95,21 @@ class Checkpoints:
                 continue
         root, alike = self.folder.parent, self.folder.name.rpartition("-")[0] + "-*"
         if found:
-            _log.warning("Resuming: %d of %d runs are in %s.", len(found), len(self.names), root)
+            _log.warning(
+                say(
+                    "Resuming: {count} of {total} runs are in {folder}.",
+                    count=len(found),
+                    total=len(self.names),
+                    folder=root,
+                )
+            )
         elif not self.folder.is_dir() and any(root.glob(alike)):
-            _log.warning("Starting afresh: the runs in %s are of other inputs or code.", root)
+            _log.warning(
+                say(
+                    "Starting afresh: the runs in {folder} are of other inputs or code.",
+                    folder=root,
+                )
+            )
         return found
 
     def save(self, number: int, text: str) -> None:
@@ -109,5 +122,8 @@ class Checkpoints:
             finally:
                 part.unlink(missing_ok=True)
         except OSError as error:
-            problem = f"runs cannot be saved here ({error.strerror}); choose another folder"
+            problem = say(
+                "runs cannot be saved here ({reason}); choose another folder",
+                reason=system_reason(error),
+            )
             raise InputError(Fault(problem, file=str(self.folder.parent))) from None

@@ -22,6 +22,8 @@ from planner.errors import Fault, InputError
 from planner.result import Progress, no_progress
 from planner.runs import pools
 from planner.runs.checkpoints import Checkpoints
+from planner.runs.sentences import unpacked
+from planner.text import say
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -49,7 +51,7 @@ class Executor:
             check_count("workers", self.workers, 1, MAX_WORKERS)
         if self.scheduler is not None:
             if self.workers is not None:
-                raise InputError("workers and a scheduler are both given; keep one of them")
+                raise InputError(say("workers and a scheduler are both given; keep one of them"))
             pools.check_address(self.scheduler)
 
     def map(
@@ -59,6 +61,7 @@ class Executor:
 
         A result is made of dicts, lists, text, numbers (NaN too) and arrays. It always comes back
         as JSON reads it, arrays and tuples as lists, so a saved run cannot differ from a fresh one.
+        Sentences made by `say` keep their templates.
         `shared` and the tasks may also hold cases and dataclasses. They are the key of a saved run.
         """
         saved = None
@@ -92,7 +95,7 @@ class Executor:
                 pools.run_locally(workers, parcel, jobs, finish, show)
             else:
                 pools.run_on_cluster(self.scheduler, parcel, jobs, finish, show)
-        return [results[number] for number in range(len(tasks))]
+        return [unpacked(results[number]) for number in range(len(tasks))]
 
 
 def _worth_processes(seconds: list[float], left: int) -> bool:
@@ -108,7 +111,15 @@ def runs_folder(out: Path | None) -> Path | None:
 
 def check_count(name: str, value: Any, least: int, most: int) -> None:
     if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
-        raise InputError(f"{name} is {value!r}; give a whole number from {least} to {most:,}")
+        raise InputError(
+            say(
+                "{name} is {value!r}; give a whole number from {least} to {most:,}",
+                name=name,
+                value=value,
+                least=least,
+                most=most,
+            )
+        )
 
 
 def all_checked(*checks: Callable[[], Any]) -> list[Any]:

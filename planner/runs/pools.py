@@ -21,6 +21,8 @@ from typing import Any
 
 from planner.errors import InputError
 from planner.runs.checkpoints import installed_code, running_code
+from planner.runs.sentences import packed
+from planner.text import say
 
 Finish = Callable[[int, str], None]
 
@@ -29,7 +31,7 @@ _CONNECT_SECONDS = 5
 _NO_WORKER_SECONDS = 30
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})/?")
-_DYING = "workers keep dying, perhaps for want of memory; use fewer, or give them more"
+_DYING = say("workers keep dying, perhaps for want of memory; use fewer, or give them more")
 
 
 def cores() -> int:
@@ -40,7 +42,7 @@ def cores() -> int:
 
 
 def as_json(result: Any) -> str:
-    return json.dumps(result, default=lambda array: array.tolist())
+    return json.dumps(packed(result), default=lambda array: array.tolist())
 
 
 @lru_cache(maxsize=1)
@@ -48,8 +50,13 @@ def _check_code(wanted: str, second: int) -> None:
     """Also against the disk, once a second at most: modules are loaded as they are first needed."""
     if other := {running_code(), installed_code()} - {wanted}:
         raise InputError(
-            f"a worker on {socket.gethostname()} has storage-planner {other.pop()}, and this "
-            f"program has {wanted}; install the same code for both, and restart them"
+            say(
+                "a worker on {host} has storage-planner {other}, and this program has {wanted}; "
+                "install the same code for both, and restart them",
+                host=socket.gethostname(),
+                other=other.pop(),
+                wanted=wanted,
+            )
         )
 
 
@@ -141,7 +148,11 @@ def _follow(parent_id: int) -> None:
 def check_address(address: str) -> None:
     parts = _ADDRESS.fullmatch(address) if isinstance(address, str) else None
     if not parts or not 0 < int(parts[1]) < 2**16:
-        raise InputError(f"the scheduler is {address!r}; give its address as tcp://HOST:PORT")
+        raise InputError(
+            say(
+                "the scheduler is {address!r}; give its address as tcp://HOST:PORT", address=address
+            )
+        )
 
 
 def _connect(address: str) -> Any:
@@ -149,14 +160,18 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            'a scheduler needs Dask; in the checkout, run pip install ".[cluster]"'
+            say('a scheduler needs Dask; in the checkout, run pip install ".[cluster]"')
         ) from None
     try:
         return Client(address.rstrip("/"), timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception:  # Whatever else listens there may answer with anything.
         raise InputError(
-            f"no Dask scheduler answered at {address} within {_CONNECT_SECONDS} seconds; check "
-            "the address that `dask scheduler` printed, or leave the scheduler out"
+            say(
+                "no Dask scheduler answered at {address} within {seconds} seconds; check the "
+                "address that `dask scheduler` printed, or leave the scheduler out",
+                address=address,
+                seconds=_CONNECT_SECONDS,
+            )
         ) from None
 
 
@@ -185,7 +200,12 @@ def run_on_cluster(
             if client.nthreads():
                 staffed = time.monotonic()
             elif time.monotonic() - staffed > _NO_WORKER_SECONDS:
-                raise InputError(f"the scheduler has no workers; start one: dask worker {address}")
+                raise InputError(
+                    say(
+                        "the scheduler has no workers; start one: dask worker {address}",
+                        address=address,
+                    )
+                )
 
         try:
             # As a task, not scattered, so that the data outlive the worker that first held them.
@@ -196,11 +216,15 @@ def run_on_cluster(
         except KilledWorker:
             raise InputError(_DYING) from None
         except (CancelledError, OSError):
-            raise InputError(f"the scheduler at {address} was lost; run this again") from None
+            raise InputError(
+                say("the scheduler at {address} was lost; run this again", address=address)
+            ) from None
         except (ImportError, RuntimeError) as error:
             if isinstance(error, RuntimeError) and "deserializ" not in str(error):
                 raise
             raise InputError(
-                "the cluster cannot load the planner; install the same version of "
-                "storage-planner on every worker"
+                say(
+                    "the cluster cannot load the planner; install the same version of "
+                    "storage-planner on every worker"
+                )
             ) from None

@@ -12,6 +12,7 @@ from planner.appraisal.windows import season_groups
 from planner.case.fields import Range, ShareRange
 from planner.case.loader import Case
 from planner.errors import Fault
+from planner.text import say
 
 SCALES = ("power_mw", "energy_mwh", "cabinets")  # The values that grow with the station.
 DIGITS = 4  # Of a searched amount. Shares are in steps of 0.1%.
@@ -134,8 +135,15 @@ class Genome:
         """Refuses a case that leaves nothing to choose."""
         genome = cls.of(Station.of(case))
         if not genome.size:
-            remedy = "give a range, such as --set 'battery.power_mw={ min = 5, max = 60 }'"
-            raise case.error(Fault(f"the design is fixed, so there is nothing to search; {remedy}"))
+            remedy = say("give a range, such as --set 'battery.power_mw={{ min = 5, max = 60 }}'")
+            raise case.error(
+                Fault(
+                    say(
+                        "the design is fixed, so there is nothing to search; {remedy}",
+                        remedy=remedy,
+                    )
+                )
+            )
         return genome
 
     def on(self, station: Station) -> "Genome":

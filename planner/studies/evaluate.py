@@ -30,7 +30,7 @@ from planner.findings.sensitivity import sensitivity_table
 from planner.findings.statements import Statements
 from planner.findings.tornado import tornado
 from planner.result import Result
-from planner.text import say
+from planner.text import joined, say
 
 _SURFACE_POINTS = 13
 
@@ -69,7 +69,8 @@ class Evaluation(Result):
             return critical_spread(self.case)
         except (InputError, ArithmeticError, ValueError, RuntimeError) as error:
             # An aside must not cost the main answer.
-            note = say("The critical spread could not be found: {reason}", reason=str(error))
+            reason = joined("\n", error.faults) if isinstance(error, InputError) else str(error)
+            note = say("The critical spread could not be found: {reason}", reason=reason)
             return CriticalSpread(self.station.timeline.spread_per_mwh, None, note)
 
     @property
@@ -209,7 +210,7 @@ def evaluation_fields(
         "operation": tables.operation_table(appraisal),
         "stages": tables.stage_table(cashflow, station.spec.finance.discount_rate),
         "strategies": strategies,
-        "notes": (*notes, *strategy_notes(strategies)),
+        "notes": asked.case.as_written((*notes, *strategy_notes(strategies))),
         "appraisal": appraisal,
         "asked": asked,
         "foresight": foresight,

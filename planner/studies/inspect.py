@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from planner.case.faults import choices
 from planner.errors import InputError
 from planner.readers.folder import DataFolder, Source
 from planner.readers.model import POWERS
 from planner.readers.reference import SeriesRef, Wanted
 from planner.readers.series.read import Survey, survey
 from planner.result import Result
+from planner.text import say
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -83,7 +85,9 @@ def inspect(
     which maps that option to its candidates.
     """
     if quantity not in (None, *POWERS, "price"):
-        raise InputError(f"the quantity is {quantity!r}; give load, output or price")
+        raise InputError(
+            say("the quantity is {quantity!r}; give load, output or price", quantity=quantity)
+        )
     settings = {
         "file": os.fspath(path),
         "column": column,
@@ -101,11 +105,7 @@ def inspect(
     try:
         reference = SeriesRef.model_validate(settings)
     except ValidationError as error:
-        raise InputError(
-            f"{each['loc'][0]} is {each['input']!r}; "
-            + each["msg"].replace("Input", "it").removeprefix("Value error, ")
-            for each in error.errors()
-        ) from None
+        raise InputError(map(_refusal, error.errors())) from None
     found = survey(reference, DataFolder(Path()), quantity)  # type: ignore[arg-type]
     series = found.series
     times = pd.date_range(
@@ -118,4 +118,17 @@ def inspect(
         choices=found.choices,
         reference=reference,
         reading=found,
+    )
+
+
+def _refusal(detail: Any) -> str:
+    context = detail.get("ctx", {})
+    if "expected" in context:
+        remedy: str = say("it should be {options}", options=choices(context["expected"]))
+    else:
+        remedy = (
+            context["error"].args[0] if "error" in context else detail["msg"].replace("Input", "it")
+        )
+    return say(
+        "{name} is {value!r}; {remedy}", name=detail["loc"][0], value=detail["input"], remedy=remedy
     )

@@ -65,14 +65,28 @@ def learn(
     yearly growth of cumulative output, by default that of the last five years.
     """
     if growth is not None and not (isinstance(growth, int | float) and 0 <= growth <= _MOST_GROWTH):
-        raise InputError(f"growth is {growth!r}; give a fraction from 0 to 3, such as 0.2 for 20%")
+        raise InputError(
+            say(
+                "growth is {growth!r}; give a fraction from 0 to 3, such as 0.2 for 20%",
+                growth=growth,
+            )
+        )
     read = read_history(Path(path), columns, sheet, decimal)
     last = int(read.years[-1])
     until = int(np.clip(2035, last + 5, last + 20)) if until is None else until
     if not hasattr(until, "__index__") or not last < until <= last + 60:
-        raise InputError(f"until is {until!r}; give a year from {last + 1} to {last + 60}")
+        raise InputError(
+            say(
+                "until is {until!r}; give a year from {first} to {last}",
+                until=until,
+                first=last + 1,
+                last=last + 60,
+            )
+        )
     if not np.ptp(read.output):
-        problem = "the cumulative output never grows, so no curve can be fitted; check the column"
+        problem = say(
+            "the cumulative output never grows, so no curve can be fitted; check the column"
+        )
         raise InputError(Fault(problem, file=os.fspath(path)))
 
     notes = list(read.notes)

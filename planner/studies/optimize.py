@@ -20,7 +20,7 @@ from planner.result import DEFAULT_SEED, Progress, check_seed, no_progress, plai
 from planner.search.aims import INFEASIBLE
 from planner.search.choice import Found, best_first, choice_notes, rivals
 from planner.studies.evaluate import Evaluation, evaluation_fields
-from planner.text import say, warn
+from planner.text import KeyValue, joined, say, warn
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -91,7 +91,7 @@ def optimize(
         notes.append(say("Nothing was searched: give a range, such as {{ min = 5, max = 60 }}."))
     broken = broken_limits(found.appraisal)
     if broken:
-        notes.append(warn("No design was found that keeps to {keys}.", keys=", ".join(broken)))
+        notes.append(warn("No design was found that keeps to {keys}.", keys=joined(", ", broken)))
     fields = evaluation_fields(station, fixed_case(station, found.designs), notes)
     convergence = pd.DataFrame(found.history, columns=["evaluations", "best_npv"])
     convergence["best_npv"] = -convergence["best_npv"].where(convergence["best_npv"] < INFEASIBLE)
@@ -142,5 +142,5 @@ def _bound_notes(found: Found) -> Iterator[str]:
                 yield warn(
                     "{key} is on a bound of its range, {value:g}; a wider range may do better.",
                     key=DESIGN_KEYS[name],
-                    value=value,
+                    value=KeyValue(DESIGN_KEYS[name], value),
                 )

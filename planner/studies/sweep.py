@@ -111,14 +111,16 @@ def sweep(
         table = table.astype({name: float for name in table if table[name].isna().all()})
         notes = [*_table_notes(table, searches), *notes]
     table = pd.concat([pd.DataFrame(grid), table], axis="columns")
-    return Sweep(notes=tuple(notes), case=case, axes=axes, seed=seed, design=design, points=table)
+    return Sweep(
+        notes=case.as_written(notes), case=case, axes=axes, seed=seed, design=design, points=table
+    )
 
 
 def _held(
     case: Case, axes: Sequence[Axis], seed: int, progress: Progress, notes: list[str]
 ) -> Case:
     station = Station.of(each_strategy(case)[0])
-    problem = "matters only to a search; add --optimize to search at every point"
+    problem = say("matters only to a search; add --optimize to search at every point")
     steering = ("search.", *(f"{key}." for key in DESIGN_KEYS.values()))
     if faults := [Fault(problem, axis.key) for axis in axes if axis.key.startswith(steering)]:
         raise case.error(*faults)
@@ -172,8 +174,14 @@ def _optimised(shared: tuple[Case, int], point: Point) -> Row:
 
         best = optimize(case, seed=seed)
     except InputError as error:
-        place = f"at {_described(point)}, "
-        raise InputError(Fault(place + f.message, f.key, f.file) for f in error.faults) from None
+        raise InputError(
+            Fault(
+                say("at {point}, {problem}", point=_described(point), problem=f.message),
+                f.key,
+                f.file,
+            )
+            for f in error.faults
+        ) from None
     row = _row({**best.metrics, "invest": best.invest, **best.design}, best.notes)
     return {**row, "windows": best.design["windows"]}
 

@@ -6,6 +6,7 @@ import typer
 from algorithms.optimisers import TITLES
 from planner.cli import common
 from planner.errors import InputError
+from planner.text import say
 
 
 def compare(
@@ -73,5 +74,7 @@ def _named(name: str, settings: list[str] | None) -> object:
     if not settings:
         return name
     if not (cases := [each for each in members(name) if isinstance(each, Case)]):
-        raise InputError(f"{name} is a standard function, and has no keys; leave --set out")
+        raise InputError(
+            say("{name} is a standard function, and has no keys; leave --set out", name=name)
+        )
     return [each.with_values(parse_settings(settings)) for each in cases]

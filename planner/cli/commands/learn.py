@@ -5,6 +5,7 @@ import typer
 
 from planner.cli import common
 from planner.errors import InputError
+from planner.text import say
 
 
 def learn(
@@ -38,7 +39,9 @@ def learn(
     """Which learning curve fits this cost history?"""
     pairs = [each.partition("=") for each in column or ()]
     if wrong := [role for role, _, name in pairs if not name]:
-        raise InputError(f"--column {text}: write ROLE=NAME, such as cost=Price" for text in wrong)
+        raise InputError(
+            say("--column {text}: write ROLE=NAME, such as cost=Price", text=text) for text in wrong
+        )
     columns = {role.strip(): name for role, _, name in pairs}
     common.answer(
         "learn",

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from planner.cli import common
+from planner.text import say
 
 
 def pareto(
@@ -43,5 +44,8 @@ def pareto(
     )
     if out is not None and (stale := out / f"point-{len(result.points) + 1}.toml").exists():
         logging.getLogger("planner").warning(
-            "%s and any later points there are of an earlier front, not this one.", stale
+            say(
+                "{file} and any later points there are of an earlier front, not this one.",
+                file=stale,
+            )
         )

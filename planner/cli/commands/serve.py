@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from planner.errors import InputError
+from planner.text import say
 
 
 def serve(
@@ -16,9 +17,13 @@ def serve(
 ) -> None:
     """Open the web page."""
     if not 0 <= port <= 65535:
-        raise InputError(f"--port is {port}; give a number up to 65535, such as 8501")
+        raise InputError(
+            say("--port is {port}; give a number up to 65535, such as 8501", port=port)
+        )
     if not (find_spec("streamlit") and find_spec("uvicorn")):
-        raise InputError('the web page needs Streamlit; in the checkout, run pip install ".[web]"')
+        raise InputError(
+            say('the web page needs Streamlit; in the checkout, run pip install ".[web]"')
+        )
 
     from planner.web.server import run_server
 

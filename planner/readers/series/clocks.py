@@ -40,8 +40,10 @@ def standard_time(
         standard, shift = utc + offset.min(), offset - offset.min()
         if shift.max() > 60:
             raise InputError(
-                "the times' offsets from UTC differ by more than an hour; correct them, or set "
-                "timezone to the local clock"
+                say(
+                    "the times' offsets from UTC differ by more than an hour; correct them, or "
+                    "set timezone to the local clock"
+                )
             )
         if times.is_utc and not times.paired:
             notes.append(

@@ -19,7 +19,7 @@ from planner.readers.tables.table import RawTable
 from planner.readers.times.publishers import publisher_of
 from planner.readers.times.timecolumns import counts_in
 from planner.readers.units import Unit, unit_in, words_of
-from planner.text import warn
+from planner.text import joined, recognised, say, warn
 
 _OTHER_THINGS = re.compile(
     r"reactive|[kmg]va|factor|temp|volt|current|humid|freq|co2|cost|amount|multiplier|%|°|m/s"
@@ -114,7 +114,10 @@ def choose_column(table: RawTable, columns: Sequence[int], quantity: Quantity | 
     """The one column that can be meant, or else a question."""
     if not columns:
         raise table.error(
-            f"no column holds numbers beside the times; the columns are {listed(table.header)}"
+            say(
+                "no column holds numbers beside the times; the columns are {columns}",
+                columns=listed(table.header),
+            )
         )
     if quantity == "output" and (usual := publisher_of(table).output):
         delivered = [n for n in columns if table.header[n].startswith(usual)]
@@ -140,8 +143,13 @@ def choose_column(table: RawTable, columns: Sequence[int], quantity: Quantity | 
     # Where no heading names it, one may misname it, as a market's "MW" over prices does.
     offered = fitting if named else columns
     names = [table.header[n] for n in offered]
-    problem = f"several columns could be the {(quantity or 'series').replace('_', ' ')}"
-    raise ask(f"{problem}; set column to one of {listed(names)}", table.file, "column", names)
+    problem = say("several columns could be the {what}", what=_named(quantity))
+    raise ask(
+        say("{problem}; set column to one of {names}", problem=problem, names=listed(names)),
+        table.file,
+        "column",
+        names,
+    )
 
 
 def stated_unit(table: RawTable, column: int, others: Sequence[int], priced: bool) -> Unit | None:
@@ -156,12 +164,12 @@ def stated_unit(table: RawTable, column: int, others: Sequence[int], priced: boo
                 labels[heading] = sorted(set(table.texts(n)) - {""})
     for heading, found in labels.items():
         if len({unit_in(text) for text in found}) > 1:
-            raise ask(
-                f"{quoted(heading)} holds several units, {listed(found)}; choose one with where",
-                table.file,
-                "where",
-                [f"{heading}={text}" for text in found],
+            problem = say(
+                "{heading} holds several units, {found}; choose one with where",
+                heading=quoted(heading),
+                found=listed(found),
             )
+            raise ask(problem, table.file, "where", [f"{heading}={text}" for text in found])
     beside = " ".join(found[0] for found in labels.values() if found)
     corner = [heading for n, heading in enumerate(table.header[:1]) if n not in (column, *others)]
     notes = [note for note in table.footnotes if _UNIT_COLUMN.search(words_of(note))]
@@ -193,22 +201,35 @@ def settle_unit(
         if not stated and re.search(r"\bper mw", words := words_of(table.header[column])):
             stated = unit_in(f"price {words}")
     unit = stated if given is None else unit_in(given, priced=quantity not in POWERS)
-    name, what = quoted(table.header[column]), quantity.replace("_", " ")
+    name, what = quoted(table.header[column]), _named(quantity)
     if unit is None or unit.kind not in kinds:
         if given is None and _SUNSHINE.search(words_of(_meaning(table, column))):
             raise table.error(
-                f"{name} is sunshine on a square metre, not {what}; export the plant's power (in "
-                "PVGIS, hourly data with PV power), or set unit and multiplier to scale it"
+                say(
+                    "{name} is sunshine on a square metre, not {what}; export the plant's power "
+                    "(in PVGIS, hourly data with PV power), or set unit and multiplier to scale it",
+                    name=name,
+                    what=what,
+                )
             )
         if given is not None:
-            problem = f"unit is {quoted(given)}, which is not a unit of {what}"
+            problem = say(
+                "unit is {given}, which is not a unit of {what}", given=quoted(given), what=what
+            )
         elif unit is None:
-            problem = f"the unit of {name} is not stated, or not known"
+            problem = say("the unit of {name} is not stated, or not known", name=name)
         else:
-            problem = f"{name} is in {unit.label}, which is not a unit of {what}"
-        energy = " (kWh and MWh mean energy per interval)" if quantity in POWERS else ""
-        remedy = f"set unit, such as {', '.join(options)}{energy}"
-        raise ask(f"{problem}; {remedy}", table.file, "unit", options)
+            problem = say(
+                "{name} is in {unit}, which is not a unit of {what}",
+                name=name,
+                unit=unit.label,
+                what=what,
+            )
+        energy = say(" (kWh and MWh mean energy per interval)") if quantity in POWERS else ""
+        remedy = say(
+            "set unit, such as {options}{energy}", options=joined(", ", options), energy=energy
+        )
+        raise ask(joined("; ", (problem, remedy)), table.file, "unit", options)
     notes: list[str] = []
     if stated and (stated.kind, stated.exponent) != (unit.kind, unit.exponent):
         notes.append(
@@ -220,3 +241,8 @@ def settle_unit(
             )
         )
     return replace(unit, currency=unit.currency or (stated.currency if stated else None)), notes
+
+
+def _named(quantity: Quantity | None) -> str:
+    words = (quantity or "series").replace("_", " ")
+    return recognised(words, "series", "load", "output", "price", "reserve price", "mileage price")

@@ -9,7 +9,7 @@ from planner.errors import InputError
 from planner.readers.choices import ChoiceError
 from planner.readers.model import SHORT_GAP_MINUTES, holes, moment
 from planner.readers.series.regular import TimeGrid
-from planner.text import say, warn
+from planner.text import joined, say, warn
 
 MOST_FILLED_SHARE = 0.05
 
@@ -18,11 +18,19 @@ def long_gaps(grid: TimeGrid, missing: np.ndarray) -> list[str]:
     runs = holes(missing)
     runs = runs[(runs[:, 1] - runs[:, 0]) * grid.step > SHORT_GAP_MINUTES]
     local = grid.local
-    return [f"{moment(local[a])} to {moment(local[b - 1] + grid.step)}" for a, b in runs]
+    return [
+        say("{first} to {last}", first=moment(local[a]), last=moment(local[b - 1] + grid.step))
+        for a, b in runs
+    ]
 
 
 def some(gaps: list[str]) -> str:
-    return ", ".join(gaps[:6]) + (f" and {len(gaps) - 6:,} more" if len(gaps) > 6 else "")
+    shown = joined(", ", gaps[:6])
+    return (
+        say("{shown} and {count:,} more", shown=shown, count=len(gaps) - 6)
+        if len(gaps) > 6
+        else shown
+    )
 
 
 def trimmed(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
@@ -99,7 +107,11 @@ def given_year(grid: TimeGrid, year: int) -> TimeGrid:
     years = by_year(grid)
     if year not in years:
         options = [str(each) for each in years]
-        problem = f"there are no data for {year}; set year to one of {', '.join(options)}"
+        problem = say(
+            "there are no data for {year}; set year to one of {options}",
+            year=year,
+            options=joined(", ", options),
+        )
         raise ChoiceError(problem, {"year": options})
     return years[year]
 
@@ -111,9 +123,13 @@ def whole_years(grid: TimeGrid, file: str, notes: list[str]) -> list[TimeGrid]:
     whole = [year for year in years if days[year] >= 365 * (1 - MOST_FILLED_SHARE)]
     whole = [year for year in whole if len(years[year].values) * grid.step >= 364.5 * DAY_MINUTES]
     if not whole:
-        raise InputError('year = "each" needs whole calendar years, and there is none; remove it')
+        raise InputError(
+            say('year = "each" needs whole calendar years, and there is none; remove it')
+        )
     if lacking := sorted(set(range(whole[0], whole[-1])) - set(whole)):
-        raise InputError(f"{lacking[0]} is missing or incomplete; give every year, in full")
+        raise InputError(
+            say("{year} is missing or incomplete; give every year, in full", year=lacking[0])
+        )
     if parts := [str(year) for year in years if year not in whole and days[year] > 1]:
         notes.append(
             warn("{file}: incomplete years were left out: {years}.", file=file, years=some(parts))
@@ -166,12 +182,14 @@ def latest_year(grid: TimeGrid, file: str, notes: list[str]) -> TimeGrid:
         )
         return part
     options = [str(year) for year in years]
-    gaps = some(long_gaps(grid, np.isnan(grid.values).any(axis=1))) or "many short stretches"
-    raise ChoiceError(
-        f"no year is complete: there are no values for {gaps}; fill them in, or set year to one "
-        f"of {', '.join(options)} to use part of a year",
-        {"year": options},
+    gaps = some(long_gaps(grid, np.isnan(grid.values).any(axis=1))) or say("many short stretches")
+    problem = say(
+        "no year is complete: there are no values for {gaps}; fill them in, or set year to "
+        "one of {options} to use part of a year",
+        gaps=gaps,
+        options=joined(", ", options),
     )
+    raise ChoiceError(problem, {"year": options})
 
 
 def filled(
@@ -184,8 +202,12 @@ def filled(
     if gaps := long_gaps(grid, missing):
         if not keep_long:
             raise InputError(
-                f"there are no values for {some(gaps)}; gaps of over {SHORT_GAP_MINUTES // 60} "
-                "hours are not filled, so fill them in, or use other dates"
+                say(
+                    "there are no values for {gaps}; gaps of over {hours} hours are not filled, "
+                    "so fill them in, or use other dates",
+                    gaps=some(gaps),
+                    hours=SHORT_GAP_MINUTES // 60,
+                )
             )
         notes.append(
             warn(
@@ -203,9 +225,14 @@ def filled(
     )
     if missing.all() or (count > allowed and not keep_long):
         raise InputError(
-            f"{missing.sum():,} of {len(values):,} values are missing, from "
-            f"{moment(grid.local[np.argmax(missing)])} on; at most {MOST_FILLED_SHARE:.0%} are "
-            "filled, so fill them in (a blank is never taken for zero)"
+            say(
+                "{count:,} of {total:,} values are missing, from {first} on; at most {share:.0%} "
+                "are filled, so fill them in (a blank is never taken for zero)",
+                count=missing.sum(),
+                total=len(values),
+                first=moment(grid.local[np.argmax(missing)]),
+                share=MOST_FILLED_SHARE,
+            )
         )
     if count:
         values = values.copy()

@@ -44,7 +44,9 @@ def gather(reference: SeriesRef, folder: DataFolder) -> tuple[RawTable, tuple[So
         _refuse_seconds(path)
         tables += (found := read_tables(path, reference.sheet))
         if (cells := cells + sum(table.cells.size for table in found)) > MAX_CELLS:
-            problem = f"the files hold more than the limit of {MAX_CELLS:,} cells; keep fewer"
+            problem = say(
+                "the files hold more than the limit of {most:,} cells; keep fewer", most=MAX_CELLS
+            )
             raise InputError(Fault(problem, file=label))
     sources = tuple(dict.fromkeys(table.source for table in tables))
     tables = dated_by_titles(tables)
@@ -67,18 +69,27 @@ def find_files(name: str, folder: DataFolder) -> list[Path]:
     paths = [Path(match) for match in matches if not _NOT_DATA.search(os.path.basename(match))]
     paths = [path for path in paths if path.suffix.lower() != ".xml"] or paths
     if folder.confined and not all(map(folder.holds, paths)):
-        raise InputError(f"{name!r} reaches beyond the case's own files; upload them with the case")
+        raise InputError(
+            say(
+                "{name!r} reaches beyond the case's own files; upload them with the case", name=name
+            )
+        )
     paths = list({path.resolve(): path for path in paths if os.path.isfile(path)}.values())
     if len(matches) > MAX_FILES:
-        problem = f"this names more than the limit of {MAX_FILES:,} files; use a narrower pattern"
+        problem = say(
+            "this names more than the limit of {most:,} files; use a narrower pattern",
+            most=MAX_FILES,
+        )
     elif not paths:
-        problem = (
+        problem = say(
             "no data files are found here; check the name (a case's paths start at its folder)"
         )
     elif (size := sum(path.stat().st_size for path in paths)) > MAX_FILE_BYTES:
-        problem = (
-            f"the files have {size / 2**20:,.0f} MB together, over the limit of "
-            f"{MAX_FILE_BYTES / 2**20:,.0f} MB; use a narrower pattern"
+        problem = say(
+            "the files have {size:,.0f} MB together, over the limit of {limit:,.0f} MB; use a "
+            "narrower pattern",
+            size=size / 2**20,
+            limit=MAX_FILE_BYTES / 2**20,
         )
     else:
         return paths
@@ -100,7 +111,9 @@ def _refuse_seconds(path: Path) -> None:
 
 def _origin(table: RawTable) -> str:
     name = Path(table.file).name
-    return name if table.sheet is None else f"{name}, sheet {table.sheet}"
+    return (
+        name if table.sheet is None else say("{name}, sheet {sheet}", name=name, sheet=table.sheet)
+    )
 
 
 def _joined(tables: Sequence[RawTable], label: str) -> RawTable:
@@ -110,16 +123,19 @@ def _joined(tables: Sequence[RawTable], label: str) -> RawTable:
         names = [folded(name) for name in table.header]
         if sorted(names) != sorted(wanted):
             odd = [n for n in (*first.header, *table.header) if folded(n) in {*names} ^ {*wanted}]
-            difference = f"different columns ({listed(odd, 6)})"
+            difference = say("different columns ({odd})", odd=listed(odd, 6))
         elif unit_in(" ".join(table.titles)) != unit_in(" ".join(first.titles)):
-            difference = "different units in their titles"
+            difference = say("different units in their titles")
         else:
             order = slice(None) if names == wanted else [names.index(name) for name in wanted]
             blocks.append(table.cells[:, order])
             continue
-        problem = (
-            f"{_origin(first)} and {_origin(table)} have {difference}; name only files of one "
-            'layout, with a pattern such as "load-*.csv"'
+        problem = say(
+            "{first} and {other} have {difference}; name only files of one layout, with a pattern "
+            'such as "load-*.csv"',
+            first=_origin(first),
+            other=_origin(table),
+            difference=difference,
         )
         raise InputError(Fault(problem, file=label))
     name = Path(label).name
@@ -146,10 +162,16 @@ def _filtered(table: RawTable, where: Mapping[str, Wanted]) -> RawTable:
             wanted = value if isinstance(value, str) else str(value).removesuffix(".0")
             if not (hits := _hits(texts, wanted)).any():
                 near = difflib.get_close_matches(wanted, texts[:5000], 1)
-                hint = f"did you mean {quoted(near[0])}? " if near else ""
-                problem = f"no row has {quoted(wanted)} under {quoted(name)}; {hint}it holds"
+                hint = say("did you mean {near}? ", near=quoted(near[0])) if near else ""
+                problem = say(
+                    "no row has {wanted} under {name}; {hint}it holds {texts}",
+                    wanted=quoted(wanted),
+                    name=quoted(name),
+                    hint=hint,
+                    texts=listed(texts),
+                )
                 options = [f"{table.header[column]}={text}" for text in texts[:5000]]
-                raise ask(f"{problem} {listed(texts)}", table.file, "where", options)
+                raise ask(problem, table.file, "where", options)
             kept |= hits
         notes = _near_misses(table, texts, np.bincount(codes), kept)
         table = replace(table.keeping(kept[codes]), notes=(*table.notes, *notes))

@@ -23,7 +23,7 @@ from planner.readers.times.datetext import read_moments
 from planner.readers.times.read import Times, in_year, is_typical_year, read_times
 from planner.readers.times.timecolumns import beside
 from planner.readers.units import RESERVE_UNITS, Unit, magnitude_warnings, words_of
-from planner.text import say, warn
+from planner.text import recognised, say, warn
 
 _UNITS = {"load": "MW", "output": "MW", "price": "per MWh", "reserve_price": "per MW-hour"}
 _UNITS["mileage_price"] = "per MW"
@@ -96,7 +96,7 @@ class _Reader(Selection):
     @property
     def year(self) -> int | None:
         if self.reference.year == "each":
-            raise InputError('year = "each" is only for a station\'s tariff; give one year')
+            raise InputError(say('year = "each" is only for a station\'s tariff; give one year'))
         return self.reference.year
 
     def read(self, patterns: Sequence[str] | None = None) -> dict[str, Series]:
@@ -121,7 +121,9 @@ class _Reader(Selection):
             return self._from_dates(grid, has_year)
         self.ask_for_rows()
         if self.reference.cumulative:
-            raise InputError("a meter's readings need their dates and times; add a column of them")
+            raise InputError(
+                say("a meter's readings need their dates and times; add a column of them")
+            )
         year = self.year
         if not self.is_seasonal and (
             bare := undated.bare_year(table, self.found, chosen, values, year)
@@ -148,7 +150,8 @@ class _Reader(Selection):
         times = self._times(column, ~np.isnan(values).all(axis=1))
         self.time_columns, self.in_blocks = times.columns, times.length is not None
         if times.order:
-            self.layout = say("{layout}; dates {order}", layout=self.layout, order=times.order)
+            order = recognised(times.order, "day-first", "month-first", "year-first")
+            self.layout = say("{layout}; dates {order}", layout=self.layout, order=order)
         return self._checked(self._laid_out(times, values, ratios)), times.has_year
 
     def _times(self, column: int, present: np.ndarray) -> Times:
@@ -212,12 +215,13 @@ class _Reader(Selection):
             named = unit.kind == "power" and registers.NAMES_A_TOTAL.search(words_of(name))
             open_to_it = self.reference.cumulative is None and (unit.kind == "energy" or named)
             if open_to_it and registers.is_running_total(grid.values[:, place], name):
-                raise ChoiceError(
-                    f"{quoted(name)} hardly ever falls, like a meter's running total; set "
-                    "cumulative to true if it is one, with multiplier if the meter has a ratio, "
-                    "or else to false",
-                    {"cumulative": ("true", "false")},
+                problem = say(
+                    "{name} hardly ever falls, like a meter's running total; set cumulative "
+                    "to true if it is one, with multiplier if the meter has a ratio, or else "
+                    "to false",
+                    name=quoted(name),
                 )
+                raise ChoiceError(problem, {"cumulative": ("true", "false")})
         if self.quantity != "output":
             return grid
         return daylight.with_nights(grid, unit.kind == "energy", self.file, self.notes)
@@ -260,18 +264,23 @@ class _Reader(Selection):
                 )
             )
         elif for_a_time and grid.step != 60:
-            raise ChoiceError(
-                f"{unit.label} could be for an hour or for each {grid.step} minutes; give prices "
-                'for an hour, and set unit to "per MW-hour" or "per kW-hour"',
-                {"unit": RESERVE_UNITS},
+            problem = say(
+                "{unit} could be for an hour or for each {step} minutes; give prices for an "
+                'hour, and set unit to "per MW-hour" or "per kW-hour"',
+                unit=unit.label,
+                step=grid.step,
             )
+            raise ChoiceError(problem, {"unit": RESERVE_UNITS})
         file = self.file if len(self.units) == 1 else f"{self.file}, {name}"
         try:
             whole = gaps.filled(
                 grid, values, file, notes, self.every_year and gaps.spans_years(grid)
             )
         except InputError as error:
-            raise InputError(f"column {quoted(name)}: {fault}" for fault in error.faults) from None
+            raise InputError(
+                say("column {name}: {fault}", name=quoted(name), fault=fault)
+                for fault in error.faults
+            ) from None
         self.filled += int(np.isnan(values).sum() - np.isnan(whole).sum())
         return whole
 

@@ -85,7 +85,13 @@ def ratios_of(table: RawTable, reference: SeriesRef, notes: list[str]) -> np.nda
         ratios = pd.Series(_ratio_column(table, column, reference, notes)).ffill().bfill()
         if not (ratios > 0).all():
             place = table.place(int(np.argmin(ratios > 0)))
-            raise InputError(f"{place}, column {quoted(given)}: give a multiplier above 0")
+            raise InputError(
+                say(
+                    "{place}, column {column}: give a multiplier above 0",
+                    place=place,
+                    column=quoted(given),
+                )
+            )
     else:
         ratios = pd.Series(given, range(len(table.rows)))
     shown = ", ".join(f"{ratio:.10g}" for ratio in ratios.unique()[:5])
@@ -120,14 +126,17 @@ def energy_between(
     """
     known = _without_dead_ends(minutes, readings)
     if len(known) < 2:
-        raise InputError("there are fewer than two readings; give at least a day of them")
+        raise InputError(say("there are fewer than two readings; give at least a day of them"))
     kept = known[~_false_readings(minutes[known], readings[known])]
     at, totals, spans = minutes[kept], readings[kept], np.diff(minutes[kept])
     rises = np.round(np.diff(totals), 9)
     if (rises < 0).sum() > max(len(rises) / 10, 2):
         raise InputError(
-            f"the values fall {(rises < 0).sum():,} times, so they are not a running total; leave "
-            "cumulative out, or choose the column of readings"
+            say(
+                "the values fall {count:,} times, so they are not a running total; leave "
+                "cumulative out, or choose the column of readings",
+                count=(rises < 0).sum(),
+            )
         )
     most = _usual_high(rises / spans) * spans
     falls = rises < 0

@@ -66,14 +66,17 @@ def timed_rows(table: RawTable, times: Times, present: np.ndarray, notes: list[s
 
     if wrong := [row for row in lost.tolist() if not is_footer(row)]:
         raise InputError(
-            f"{table.place(row)}: {quoted(written(row))} is not a date and time like the others; "
-            "correct or remove the row"
+            say(
+                "{row}: {cell} is not a date and time like the others; correct or remove the row",
+                row=table.place(row),
+                cell=quoted(written(row)),
+            )
             for row in wrong[:5]
         )
     if len(lost):
         notes.append(table.left_out(lost))
     if len(rows) < 2:
-        raise InputError("fewer than two rows have a time; give at least a day of data")
+        raise InputError(say("fewer than two rows have a time; give at least a day of data"))
     origins = np.zeros(len(rows)) if table.origins is None else table.origins[rows]
     blocks = np.split(rows, np.flatnonzero(origins[1:] != origins[:-1]) + 1)
     return np.concatenate([b[::-1] if np.sign(np.diff(wall[b])).sum() < 0 else b for b in blocks])
@@ -103,8 +106,13 @@ def lay_out(
         rows, wall, spare = rows[:-1], wall[:-1], spare[:-1]
     if np.ptp(wall) > MAX_SPAN_YEARS * 366 * DAY_MINUTES:
         raise InputError(
-            f"the times run from {moment(wall.min())} to {moment(wall.max())}, over the limit of "
-            f"{MAX_SPAN_YEARS} years; look for a mistyped year"
+            say(
+                "the times run from {first} to {last}, over the limit of {most} years; look for a "
+                "mistyped year",
+                first=moment(wall.min()),
+                last=moment(wall.max()),
+                most=MAX_SPAN_YEARS,
+            )
         )
     step = step_of(wall)
     if coarser := _step_of_values(wall[present[rows]], step):
@@ -126,8 +134,14 @@ def lay_out(
             kept = np.append(True, (np.diff(snapped) != 0) | (np.diff(wall) == 0))
         else:
             raise InputError(
-                f"{table.place(rows[off][0])}: {moment(wall[off][0])} is off the {step}-minute "
-                f"step of the rest (rows like it: {off.sum():,}); give evenly spaced times"
+                say(
+                    "{row}: {time} is off the {step}-minute step of the rest (rows like it: "
+                    "{count:,}); give evenly spaced times",
+                    row=table.place(rows[off][0]),
+                    time=moment(wall[off][0]),
+                    step=step,
+                    count=off.sum(),
+                )
             )
         rows, snapped, spare = rows[kept], snapped[kept], spare[kept]
     wall = snapped
@@ -142,7 +156,7 @@ def lay_out(
 
     filled = present[rows]
     if not filled.any():
-        raise InputError("the column is blank; choose another")
+        raise InputError(say("the column is blank; choose another"))
     edges = np.array([wall.min(), wall.max()])
     if spare.any():
         filled &= ~spare | ~np.isin(wall, wall[filled & ~spare])
@@ -218,8 +232,13 @@ def _spread(
     count = int((max(edges[1], standard[-1]) + minutes[-1] - first) // step)
     if count > MAX_INTERVALS or count * values.shape[1] > 10 * MAX_INTERVALS:
         raise InputError(
-            f"the times run from {moment(first)} to {moment(standard[-1])}, over the limit of "
-            f"{MAX_INTERVALS:,} intervals; keep only the years needed"
+            say(
+                "the times run from {first} to {last}, over the limit of {most:,} intervals; keep "
+                "only the years needed",
+                first=moment(first),
+                last=moment(standard[-1]),
+                most=MAX_INTERVALS,
+            )
         )
     places = ((standard - first) // step).astype(int)
     source: np.ndarray | slice = slice(None)
@@ -247,8 +266,11 @@ def checked_steps(wall: np.ndarray) -> np.ndarray:
     steps = np.diff(np.unique(np.round(wall[~np.isnan(wall)] * 60))) / 60
     if len(steps) and np.median(steps) < 0.9:
         raise InputError(
-            f"the times are {np.median(steps) * 60:.0f} s apart, under the limit of 1 minute; "
-            "average them to a minute or more"
+            say(
+                "the times are {seconds:.0f} s apart, under the limit of 1 minute; average them "
+                "to a minute or more",
+                seconds=np.median(steps) * 60,
+            )
         )
     return steps
 
@@ -257,7 +279,7 @@ def step_of(wall: np.ndarray) -> int:
     """The usual step, or the finest of several that last."""
     steps = checked_steps(wall)
     if not len(steps):
-        raise InputError("every row has the same time; give each interval its own")
+        raise InputError(say("every row has the same time; give each interval its own"))
     steps = np.maximum(steps.round(), 1)
     sizes, counts = np.unique(steps, return_counts=True)
     starts, lasting = _runs(steps)
@@ -265,8 +287,12 @@ def step_of(wall: np.ndarray) -> int:
     step = int(_STEPS[np.argmin(np.abs(_STEPS - usual))])
     if abs(usual - step) > step / 12:
         raise InputError(
-            f"the times are mostly {usual:,.0f} minutes apart; give data at a step that divides a "
-            f"day, from 1 to {MAX_STEP_MINUTES} minutes"
+            say(
+                "the times are mostly {usual:,.0f} minutes apart; give data at a step that "
+                "divides a day, from 1 to {most} minutes",
+                usual=usual,
+                most=MAX_STEP_MINUTES,
+            )
         )
     return step
 

@@ -16,7 +16,7 @@ from planner.readers.tables.table import RawTable
 from planner.readers.times.datetext import split
 from planner.readers.times.read import Times
 from planner.readers.times.timecolumns import TimeColumns, counts_in
-from planner.text import say
+from planner.text import joined, say
 
 
 def one_row_a_time(
@@ -47,8 +47,14 @@ def one_row_a_time(
     if differ.any():
         n = int(np.argmax(differ))
         raise InputError(
-            f"{table.place(one[n])} and {table.place(other[n])} give different values for "
-            f"{moment(times.wall[one[n]])} (such pairs: {differ.sum():,}); keep one of each"
+            say(
+                "{one} and {other} give different values for {time} (such pairs: {count:,}); keep "
+                "one of each",
+                one=table.place(one[n]),
+                other=table.place(other[n]),
+                time=moment(times.wall[one[n]]),
+                count=differ.sum(),
+            )
         )
     notes.append(
         say(
@@ -126,10 +132,21 @@ def _refuse_stacked(
                 labels[name] = [*_patterns(distinct), *distinct]
     names = sorted(filter(labels.get, labels), key=lambda n: (table.is_numeric(n), n == "unit"))[:4]
     if names:
-        ways = "; ".join(f"{quoted(name)} holds {listed(labels[name], 12)}" for name in names)
+        ways = joined(
+            "; ",
+            (
+                say("{name} holds {labels}", name=quoted(name), labels=listed(labels[name], 12))
+                for name in names
+            ),
+        )
         example = f"where = {{ {quoted(names[0])} = {quoted(labels[names[0]][0])} }}"
+        problem = say(
+            "several series are stacked: {ways}. Choose one, as in {example}",
+            ways=ways,
+            example=example,
+        )
         raise ask(
-            f"several series are stacked: {ways}. Choose one, as in {example}",
+            problem,
             table.file,
             "where",
             [f"{name}={value}" for name in names for value in labels[name][:5000]],

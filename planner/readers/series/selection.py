@@ -53,7 +53,9 @@ class Selection:
             self.table, self.layout = wide
             self.notes = list(self.table.notes)
             if self.reference.column not in (None, self.table.header[-1]):
-                raise InputError("each row is a whole day, so leave column out; where picks rows")
+                raise InputError(
+                    say("each row is a whole day, so leave column out; where picks rows")
+                )
         table, last = self.table, len(self.table.header) - 1
         self.found = find_time_columns(table, range(last) if wide else None)
         self.time_columns = sorted(self.found.all())
@@ -90,7 +92,11 @@ class Selection:
         ]
         if not chosen:
             options = self.choices["column"]
-            problem = f"no column matches {listed(patterns)}; the columns are {listed(options)}"
+            problem = say(
+                "no column matches {patterns}; the columns are {options}",
+                patterns=listed(patterns),
+                options=listed(options),
+            )
             raise ask(problem, self.table.file, "column", options)
         return chosen
 
@@ -107,7 +113,11 @@ class Selection:
             column = table.find(wanted)
             if column in self.found.all():
                 options = self.choices["column"]
-                problem = f"{quoted(wanted)} holds times; set column to one of {listed(options)}"
+                problem = say(
+                    "{wanted} holds times; set column to one of {options}",
+                    wanted=quoted(wanted),
+                    options=listed(options),
+                )
                 raise ask(problem, table.file, "column", options)
         else:
             offered = self.candidates
@@ -144,8 +154,9 @@ class Selection:
                 error.choices["unit"] += columns.units.PRICE_UNITS
             raise
         if self.reference.cumulative and unit.kind != "energy":
-            problem = (
-                f"a running total is energy, not {unit.label}; set unit, or leave cumulative out"
+            problem = say(
+                "a running total is energy, not {unit}; set unit, or leave cumulative out",
+                unit=unit.label,
             )
             raise ask(problem, table.file, "unit", ("kWh", "MWh", "Wh"))
         if unit.kind == "energy":

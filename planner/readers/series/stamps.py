@@ -9,7 +9,7 @@ from planner.readers.choices import ChoiceError
 from planner.readers.model import moment
 from planner.readers.times.read import Times
 from planner.readers.units import words_of
-from planner.text import warn
+from planner.text import say, warn
 
 _OPENING_READING = re.compile(r"previous|opening|start|上次|上期|期初|起始|开始|起[码度数]")
 
@@ -64,25 +64,31 @@ def are_ends(
         return times.ending
     first, last = edges % DAY_MINUTES
     opens_late = first == step or (last == 0 and first in (15, 30, 60) and first % step == 0)
-    span = f"they run from {moment(edges[0])[11:]} to {moment(edges[1])[11:]}"
-    evidence = {} if times.ending is None else {times.ending: f"of {times.said_by}"}
+    span = say(
+        "they run from {first} to {last}", first=moment(edges[0])[11:], last=moment(edges[1])[11:]
+    )
+    evidence = (
+        {} if times.ending is None else {times.ending: say("of {source}", source=times.said_by)}
+    )
     if closing:
-        evidence.setdefault(True, "days close at 24:00")
+        evidence.setdefault(True, say("days close at 24:00"))
     elif not utc_day and opens_late and last == 0:
         evidence.setdefault(True, span)
     elif not utc_day and first == 0 and last == DAY_MINUTES - step:
         evidence.setdefault(False, span)
     elif not (utc_day or evidence) and opens_late and last == DAY_MINUTES - step:
         evidence = {
-            True: f"the first is {moment(edges[0])}",
-            False: f"the last is {moment(edges[1])}",
+            True: say("the first is {time}", time=moment(edges[0])),
+            False: say("the last is {time}", time=moment(edges[1])),
         }
     if len(evidence) > 1:
-        raise ChoiceError(
-            f"the times seem to be the ends of their intervals because {evidence[True]}, but the "
-            f'starts because {evidence[False]}; set stamps to "start" or "end"',
-            {"stamps": ("start", "end")},
+        problem = say(
+            "the times seem to be the ends of their intervals because {for_end}, but the "
+            'starts because {for_start}; set stamps to "start" or "end"',
+            for_end=evidence[True],
+            for_start=evidence[False],
         )
+        raise ChoiceError(problem, {"stamps": ("start", "end")})
     if evidence:
         return next(iter(evidence))
     if not utc_day and (opens_late or (last == 0 and first == 2 * step < 120)):

@@ -1,7 +1,7 @@
 """Data with no dates: a bare year of values, a single day, or typical days."""
 
 import re
-from calendar import isleap, month_abbr
+from calendar import isleap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from planner.days import DAY_CLASSES, DAY_MINUTES, class_of, month_and_kind
+from planner.days import DAY_CLASSES, DAY_MINUTES, class_of, month_and_kind, month_name
 from planner.errors import InputError
 from planner.readers.choices import ask, listed, quoted
 from planner.readers.model import NOMINAL_LEAP_YEAR, NOMINAL_START
@@ -79,20 +79,30 @@ def row_labels(table: RawTable, found: TimeColumns) -> np.ndarray | None:
 def by_class(days: Mapping[str, np.ndarray]) -> np.ndarray:
     """[day class, interval] from labelled days, which must cover the year exactly once."""
     if len({len(values) for values in days.values()}) > 1:
-        raise InputError("the typical days have different steps; give them all the same times")
+        raise InputError(say("the typical days have different steps; give them all the same times"))
     classes = {label: classes_named(label) or ALL_CLASSES for label in days}
     rows = []
     for day_class in sorted(ALL_CLASSES):
         labels = [label for label in days if day_class in classes[label]]
         month, is_weekend = month_and_kind(day_class)
-        when = f"{'weekends' if is_weekend else 'weekdays'} in {month_abbr[month]}"
+        name = month_name(month)
+        when = (
+            say("weekends in {month}", month=name)
+            if is_weekend
+            else say("weekdays in {month}", month=name)
+        )
         if len(labels) != 1:
             problem = (
-                f"{listed(labels)} all cover" if labels else f"none of {listed([*days])} covers"
+                say("{labels} all cover {when}", labels=listed(labels), when=when)
+                if labels
+                else say("none of {labels} covers {when}", labels=listed([*days]), when=when)
             )
             raise InputError(
-                f"of the typical days, {problem} {when}; give one day for each part of the year, "
-                "or choose a single day with column or where"
+                say(
+                    "of the typical days, {problem}; give one day for each part of the year, or "
+                    "choose a single day with column or where",
+                    problem=problem,
+                )
             )
         rows.append(days[labels[0]])
     return np.array(rows)
@@ -109,8 +119,12 @@ def _refuse_unread_times(table: RawTable, found: TimeColumns, values: Sequence[i
         named = TIME_WORDS.search(words_of(name)) and len(digits) == len(sample)
         if len(set(digits)) > 12 and (named or TIME in kinds or NUMBER not in kinds):
             raise InputError(
-                f"{quoted(digits[0])} under {quoted(name)} cannot be read as a date and time; "
-                "write times as 2024-01-31 13:00"
+                say(
+                    "{cell} under {name} cannot be read as a date and time; write times as "
+                    "2024-01-31 13:00",
+                    cell=quoted(digits[0]),
+                    name=quoted(name),
+                )
             )
 
 
@@ -129,7 +143,9 @@ def bare_year(
     """The values in the order given, if they are as many as a year's intervals."""
     _refuse_unread_times(table, found, columns)
     if table.origins is not None:
-        raise InputError("these files have no dates to put them in order; add a column of times")
+        raise InputError(
+            say("these files have no dates to put them in order; add a column of times")
+        )
     places = table.rows - table.rows[0]
     if len(values) not in _YEARS and places[-1] + 1 in _YEARS and (np.diff(places) > 0).all():
         spread = np.full((places[-1] + 1, values.shape[1]), np.nan)  # An empty line is a blank.
@@ -140,7 +156,13 @@ def bare_year(
     days, count = _YEARS[len(values)]
     _refuse_other_orders(table, found, {*columns, *found.all()}, count)
     if year is not None and days != 365 + isleap(year):
-        raise InputError(f"the values fill {days} days, unlike {year}; correct or remove year")
+        raise InputError(
+            say(
+                "the values fill {days} days, unlike {year}; correct or remove year",
+                days=days,
+                year=year,
+            )
+        )
     year = year or (NOMINAL_START.year if days == 365 else NOMINAL_LEAP_YEAR)
     step = DAY_MINUTES // count
     return TimeGrid(int(day_number(year, 1, 1)), step, values, np.full(len(values), float(step)))
@@ -154,16 +176,27 @@ def _refuse_other_orders(
         counts = pd.Series(table.cells[:, column]).value_counts()
         if column not in known and len(counts) > 1 and counts.isin(list(_YEARS)).all():
             labels = [as_text(label) for label in counts.index]
-            problem = f"several series are stacked: {quoted(name)} holds {listed(labels)}"
+            problem = say(
+                "several series are stacked: {name} holds {labels}",
+                name=quoted(name),
+                labels=listed(labels),
+            )
             options = [f"{name}={label}" for label in labels]
-            raise ask(f"{problem}; choose one with where", table.file, "where", options)
+            raise ask(
+                say("{problem}; choose one with where", problem=problem),
+                table.file,
+                "where",
+                options,
+            )
     if found.within_day:
         clock = read_times(table, found, np.ones(len(table.rows), bool), None).clock
         steps = np.diff(clock) % DAY_MINUTES
         if clock[0] > DAY_MINUTES / per_day or np.mean(steps == DAY_MINUTES / per_day) < 0.99:
             raise InputError(
-                "there are no dates, and the times do not run through a year from midnight; add "
-                "the dates"
+                say(
+                    "there are no dates, and the times do not run through a year from midnight; "
+                    "add the dates"
+                )
             )
 
 
@@ -174,13 +207,17 @@ def one_day(
     if not found.within_day:
         for role in sorted(found.parts.keys() & {"year", "day"}):
             if len(set(table.texts(found.parts[role]))) > 1:
+                each = say("each year") if role == "year" else say("each day")
                 raise InputError(
-                    f"there is a row for each {role}; give a value for every hour or less"
+                    say("there is a row for {each}; give a value for every hour or less", each=each)
                 )
         if count not in PER_DAY:
             raise InputError(
-                f"there are {count:,} values and no times; add a column of dates and times, or "
-                "give a whole year (8,760 or 35,040 values) or a day (24, 48 or 96)"
+                say(
+                    "there are {count:,} values and no times; add a column of dates and times, or "
+                    "give a whole year (8,760 or 35,040 values) or a day (24, 48 or 96)",
+                    count=count,
+                )
             )
         return TimeGrid(0, DAY_MINUTES // count, values, np.full(count, DAY_MINUTES / count))
     times = read_times(table, found, ~np.isnan(values).all(axis=1), None)
@@ -191,8 +228,10 @@ def one_day(
     per_day = DAY_MINUTES // grid.step
     if grid.start != 0 or len(grid.values) not in (per_day, per_day + 1):
         raise InputError(
-            "there are no dates, and the times do not cover one day from midnight to midnight; "
-            "add the dates, or the rest of the day"
+            say(
+                "there are no dates, and the times do not cover one day from midnight to "
+                "midnight; add the dates, or the rest of the day"
+            )
         )
     return grid.cut(0, per_day)
 

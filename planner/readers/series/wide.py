@@ -99,7 +99,7 @@ def _slots(table: RawTable) -> tuple[list[int], str, list[str]] | None:
             for sets in (timed, counted)
         )
     if len(timed) + len(counted) > 1:
-        raise table.error("each row holds several sets of a day's values; keep only one set")
+        raise table.error(say("each row holds several sets of a day's values; keep only one set"))
     for rest, group in timed:
         return (
             list(group),
@@ -140,7 +140,7 @@ def _melted(table: RawTable, columns: list[int], role: str, labels: list[str]) -
     others = [n for n in range(len(table.header)) if n not in columns]
     units = {unit_in(table.header[n]) for n in columns} - {None}
     if len(units) > 1:
-        raise table.error("the columns are in different units; use one")
+        raise table.error(say("the columns are in different units; use one"))
     name = next((table.header[n] for n in columns if unit_in(table.header[n])), "values")
     row, column = np.indices((len(table.rows), len(columns)))
     if role in ("date", "day"):  # Keep each day's values together.

@@ -10,6 +10,7 @@ import pandas as pd
 
 from planner.errors import InputError
 from planner.readers.tables.numbers import form_of, tidy
+from planner.text import say
 
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 5_000
@@ -23,8 +24,14 @@ _GAPS = (r" {2,}", r" +", r" +(?!\d{1,2}:\d\d|[AP]M\b|[(\[])")
 def check_size(rows: int, columns: int) -> None:
     if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise InputError(
-            f"the table has {rows:,} rows of {columns:,} columns, over the limit of {MAX_CELLS:,} "
-            f"cells or {MAX_COLUMNS:,} columns; keep only what is needed"
+            say(
+                "the table has {rows:,} rows of {columns:,} columns, over the limit of "
+                "{most_cells:,} cells or {most_columns:,} columns; keep only what is needed",
+                rows=rows,
+                columns=columns,
+                most_cells=MAX_CELLS,
+                most_columns=MAX_COLUMNS,
+            )
         )
 
 
@@ -66,7 +73,9 @@ def split_text(text: str) -> tuple[np.ndarray, str]:
             filled += len(frame)
     except (ValueError, csv.Error):
         odd = next((n for n, line in enumerate(text.split("\n"), 1) if line.count('"') % 2), 1)
-        raise InputError(f'row {odd} has a quotation mark (") with no partner; remove it') from None
+        raise InputError(
+            say('row {row} has a quotation mark (") with no partner; remove it', row=odd)
+        ) from None
     return cells[1:filled], separator
 
 

@@ -13,6 +13,7 @@ from planner.days import DAY_MINUTES
 from planner.errors import InputError
 from planner.readers.choices import quoted
 from planner.readers.tables.outline import as_text
+from planner.text import say
 
 _COLUMNS = ("channel", "unit", "interval start", "interval end", "value")
 HEADERS = {"NEM12": ("NMI", *_COLUMNS), "Green Button XML": ("meter ID", *_COLUMNS)}
@@ -59,8 +60,12 @@ def nem12_readings(cells: np.ndarray) -> list[Reading]:
                     readings[n] = (*readings[n][:-1], "")
         except (ValueError, IndexError, ZeroDivisionError):
             raise InputError(
-                f"row {number} is not a whole NEM12 {kind} record, with the date, interval length "
-                "and number of values that it needs; export the file again"
+                say(
+                    "row {number} is not a whole NEM12 {kind} record, with the date, interval "
+                    "length and number of values that it needs; export the file again",
+                    number=number,
+                    kind=kind,
+                )
             ) from None
     return readings
 
@@ -72,7 +77,7 @@ def is_green_button(text: str) -> bool:
 def green_button_readings(text: str) -> list[Reading]:
     """Electricity in an ESPI feed. A reading's number counts the readings of the file."""
     if "<!DOCTYPE" in text:  # Only there can entities be declared.
-        raise InputError("XML with a DOCTYPE or entities is not read; download the file again")
+        raise InputError(say("XML with a DOCTYPE or entities is not read; download the file again"))
     try:
         feed = ElementTree.fromstring(text.lstrip())
         readings = [(n, *each) for n, each in enumerate(_espi_readings(feed), 1)]
@@ -80,12 +85,17 @@ def green_button_readings(text: str) -> list[Reading]:
         raise
     except (ElementTree.ParseError, ValueError, OverflowError, OSError) as error:
         raise InputError(
-            f"this Green Button file is damaged ({quoted(error)}); download it again"
+            say(
+                "this Green Button file is damaged ({error}); download it again",
+                error=quoted(error),
+            )
         ) from None
     if not readings:
         raise InputError(
-            "this Green Button file has no interval readings of electricity in Wh or W; download "
-            "the hourly or 15-minute usage"
+            say(
+                "this Green Button file has no interval readings of electricity in Wh or W; "
+                "download the hourly or 15-minute usage"
+            )
         )
     return readings
 
@@ -126,8 +136,10 @@ def _espi_readings(
         linked = [k for k in kinds for m in owners if _links(k, "self") & _links(m, "related")]
         if len(linked := linked or kinds) != 1:
             raise InputError(
-                "this Green Button file does not say which unit its readings are in; download it "
-                "again, or as CSV"
+                say(
+                    "this Green Button file does not say which unit its readings are in; download "
+                    "it again, or as CSV"
+                )
             )
         if not (unit := _ESPI_UNITS.get(_field(linked[0], "uom"))):
             continue  # Gas, water or reactive power.

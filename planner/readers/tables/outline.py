@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.readers.tables.numbers import form_of, is_missing, tidy
+from planner.text import say
 
 BLANK, NUMBER, TIME, TEXT = "blank", "number", "time", "text"
 _TIME = re.compile(
@@ -57,7 +58,9 @@ def outline(cells: np.ndarray) -> Outline:
     kinds = [[kind_of(cell) for cell in cells[row]] for row in used[:_SAMPLE_ROWS]]
     usual = _usual_kinds(kinds)
     if not usual:
-        raise InputError("there is no table of numbers here; check that this is the right file")
+        raise InputError(
+            say("there is no table of numbers here; check that this is the right file")
+        )
     first = _first_data_row(cells[used[:_SAMPLE_ROWS]], kinds, usual)
     above = [[as_text(cell) for cell in cells[row]] for row in used[:first]]
     header, titles = _header(above, list(usual))

@@ -65,8 +65,9 @@ class RawTable:
 
     def place(self, index: int) -> str:
         """Where a row stands in the user's file."""
-        origin = "" if self.origins is None else f" of {self.origins[index]}"
-        return f"row {self.rows[index]}{origin}"
+        if self.origins is None:
+            return say("row {row}", row=self.rows[index])
+        return say("row {row} of {origin}", row=self.rows[index], origin=self.origins[index])
 
     def left_out(self, indices: np.ndarray) -> str:
         """The note for rows that turned out not to be data."""
@@ -96,12 +97,24 @@ class RawTable:
                 return found[0]
             if found:
                 options = [self.header[n] for n in found]
-                problem = f"{quoted(column)} fits several columns; set {setting} to one of"
-                raise ask(f"{problem} {listed(options)}", self.file, setting, options)
+                problem = say(
+                    "{column} fits several columns; set {setting} to one of {options}",
+                    column=quoted(column),
+                    setting=setting,
+                    options=listed(options),
+                )
+                raise ask(problem, self.file, setting, options)
         near = difflib.get_close_matches(wanted, stems, 1)
-        hint = f"did you mean {quoted(self.header[stems.index(near[0])])}? " if near else ""
-        problem = (
-            f"there is no column {quoted(column)}; {hint}the columns are {listed(self.header)}"
+        hint = (
+            say("did you mean {near}? ", near=quoted(self.header[stems.index(near[0])]))
+            if near
+            else ""
+        )
+        problem = say(
+            "there is no column {column}; {hint}the columns are {columns}",
+            column=quoted(column),
+            hint=hint,
+            columns=listed(self.header),
         )
         raise ask(problem, self.file, setting, self.header if setting == "column" else ())
 
@@ -152,27 +165,46 @@ class RawTable:
         """
         at = self.find(column)
         numerals = Numerals(self.cells[:, at])
-        self._refuse(at, numerals.unreadable(), "is not a number; correct it, or leave it blank")
+        self._refuse(
+            at, numerals.unreadable(), say("is not a number; correct it, or leave it blank")
+        )
         if len(affixes := numerals.affixes()) > 1:
-            raise self.error(f"{quoted(self.header[at])} mixes {listed(affixes)}; use one unit")
+            raise self.error(
+                say(
+                    "{column} mixes {units}; use one unit",
+                    column=quoted(self.header[at]),
+                    units=listed(affixes),
+                )
+            )
         point = decimal or self._decimal_mark(at, numerals, [] if notes is None else notes)
         self._refuse(
             at,
             numerals.needing("," if point == "." else "."),
-            f'does not fit the decimal mark "{point}" of the rest; write all numbers one way',
+            say(
+                'does not fit the decimal mark "{point}" of the rest; write all numbers one way',
+                point=point,
+            ),
         )
         values = numerals.values(point)
-        self._refuse(at, np.flatnonzero(np.abs(values) > _LARGEST), "is too large; correct it")
+        self._refuse(at, np.flatnonzero(np.abs(values) > _LARGEST), say("is too large; correct it"))
         return values
 
     def _refuse(self, column: int, rows: np.ndarray, problem: str) -> None:
         name = quoted(self.header[column])
         faults = [
-            f"{self.place(row)}, column {name}: {quoted(self.cells[row, column])} {problem}"
+            say(
+                "{row}, column {name}: {cell} {problem}",
+                row=self.place(row),
+                name=name,
+                cell=quoted(self.cells[row, column]),
+                problem=problem,
+            )
             for row in rows[:5]
         ]
         if len(rows) > 5:
-            faults.append(f"column {name} has {len(rows) - 5:,} more such cells")
+            faults.append(
+                say("column {name} has {count:,} more such cells", name=name, count=len(rows) - 5)
+            )
         if faults:
             raise InputError(Fault(fault, file=self.file) for fault in faults)
 
@@ -199,14 +231,14 @@ class RawTable:
                 )
             )
             return point
-        raise ask(
-            f"{self.place(doubtful[0])}, column {quoted(self.header[column])}: the mark in "
-            f'{quoted(cell)} could set off decimals or thousands; set decimal to "." or ",", '
-            "whichever is the file's decimal mark",
-            self.file,
-            "decimal",
-            ".,",
+        problem = say(
+            "{row}, column {column}: the mark in {cell} could set off decimals or thousands; "
+            'set decimal to "." or ",", whichever is the file\'s decimal mark',
+            row=self.place(doubtful[0]),
+            column=quoted(self.header[column]),
+            cell=quoted(cell),
         )
+        raise ask(problem, self.file, "decimal", ".,")
 
     def _customary_mark(self, cell: str, has_hundreds: bool) -> str | None:
         """The decimal mark that goes with the file's separator and dates, if they agree on one."""
@@ -237,12 +269,14 @@ def read_tables(path: Path, sheet: str | None = None) -> list[RawTable]:
         if is_workbook(content):
             return _sheets(Workbook(content), sheet, source, str(path))
         if sheet is not None:
-            raise InputError(f"this is text, and has no sheet {quoted(sheet)}; leave sheet out")
+            raise InputError(
+                say("this is text, and has no sheet {sheet}; leave sheet out", sheet=quoted(sheet))
+            )
         try:
             text, encoding = decode(content)
         except UnicodeError:
             raise InputError(
-                "this is neither a workbook nor text in one encoding; save it as CSV or xlsx"
+                say("this is neither a workbook nor text in one encoding; save it as CSV or xlsx")
             ) from None
         del content  # It may be 200 MB.
         if meter_formats.is_green_button(text):
@@ -250,8 +284,10 @@ def read_tables(path: Path, sheet: str | None = None) -> list[RawTable]:
             return [_of_readings(readings, "Green Button XML", source, str(path))]
         if re.match(r'\s*(?:<[a-zA-Z!?]|"?\{\s*\\?"|\[\s*[{\[]|%PDF)', text):
             raise InputError(
-                "this is a web page, XML, JSON or PDF, not a table; open it in Excel and save it "
-                "as CSV or xlsx (a URDB rate goes under tariff.urdb)"
+                say(
+                    "this is a web page, XML, JSON or PDF, not a table; open it in Excel and save "
+                    "it as CSV or xlsx (a URDB rate goes under tariff.urdb)"
+                )
             )
         cells, separator = split_text(text)
         form = say("{encoding} text", encoding=encoding)
@@ -283,7 +319,11 @@ def naming(file: str) -> Iterator[None]:
 
 
 def _which_sheet(names: Sequence[str], file: str, more: str) -> ChoiceError:
-    problem = f"several sheets hold data; set sheet to one of {listed(names)}{more}"
+    problem = say(
+        "several sheets hold data; set sheet to one of {names}{more}",
+        names=listed(names),
+        more=more,
+    )
     return ask(problem, file, "sheet", names)
 
 
@@ -294,7 +334,11 @@ def _sheets(book: Workbook, wanted: str | None, source: Source, file: str) -> li
             name for name in names if fnmatch.fnmatchcase(folded(name), folded(wanted))
         ]
         if not names:
-            problem = f"there is no sheet {quoted(wanted)}; the sheets are {listed(book.names)}"
+            problem = say(
+                "there is no sheet {wanted}; the sheets are {names}",
+                wanted=quoted(wanted),
+                names=listed(book.names),
+            )
             raise ask(problem, file, "sheet", book.names)
     tables, failures = [], []
     for name in names:
@@ -312,24 +356,28 @@ def _sheets(book: Workbook, wanted: str | None, source: Source, file: str) -> li
         except InputError as error:
             failures.append(error)
     if not tables:
-        raise failures[0] if failures else InputError("the workbook has no sheets; choose another")
+        raise (
+            failures[0]
+            if failures
+            else InputError(say("the workbook has no sheets; choose another"))
+        )
     # A cover sheet's few figures are no rival to a table of data.
     tables = [table for table in tables if table.cells.size >= 24] or tables
     if wanted is None and len(tables) > 1:
-        more = ', or to "*" to join them'
+        more = say(', or to "*" to join them')
         raise _which_sheet([table.sheet or "" for table in tables], file, more)
     return tables
 
 
 def _table(cells: np.ndarray, source: Source, file: str) -> RawTable:
     if not (cells != "").any():
-        raise InputError("the file is empty; check that this is the right one")
+        raise InputError(say("the file is empty; check that this is the right one"))
     if meter_formats.is_nem12(cells):
         return _of_readings(meter_formats.nem12_readings(cells), "NEM12", source, file)
     found = outline(cells)
     body = cells[found.body]
     if not len(body):
-        raise InputError("there are no rows of data; check that this is the right file")
+        raise InputError(say("there are no rows of data; check that this is the right file"))
     filled = (body != "").any(axis=0)
     if found.header and filled.sum() >= 20 + sum(map(bool, found.header)):  # A short preamble.
         found = replace(found, header=None, titles=(*found.titles, " ".join(found.header)))
@@ -381,6 +429,9 @@ def _refuse_overflow(body: np.ndarray, rows: np.ndarray, header: Sequence[str]) 
         last, extra = body[row, beyond - 1 : beyond + 1]
         if isinstance(extra, str) and kind_of(extra) == kind_of(last) == NUMBER:
             raise InputError(
-                f"row {rows[row]} has more cells than the header, as when a comma inside a number "
-                "is also the separator; name every column, or save with semicolons or as xlsx"
+                say(
+                    "row {row} has more cells than the header, as when a comma inside a number is "
+                    "also the separator; name every column, or save with semicolons or as xlsx",
+                    row=rows[row],
+                )
             )

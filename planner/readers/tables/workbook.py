@@ -13,6 +13,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from planner.errors import InputError
 from planner.readers.tables.delimited import MAX_CELLS, check_size, trimmed
+from planner.text import say
 
 MAX_UNPACKED_BYTES = 400 * 1024 * 1024
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -31,7 +32,10 @@ def _damage_explained() -> Iterator[None]:
         raise
     except BaseException:  # A panic in the Rust reader is not an Exception.
         raise InputError(
-            "this workbook is damaged or has a password; open it and save it again as xlsx or CSV"
+            say(
+                "this workbook is damaged or has a password; open it and save it again as xlsx or "
+                "CSV"
+            )
         ) from None
 
 
@@ -80,11 +84,17 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
     """Refuse what would fill the memory, before it is unpacked."""
     names = archive.namelist()
     if not any(name.lower().startswith("xl/") or name == "content.xml" for name in names):
-        raise InputError("this is an archive, not a workbook; unpack it and name the files inside")
+        raise InputError(
+            say("this is an archive, not a workbook; unpack it and name the files inside")
+        )
     if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"the workbook unpacks to {size / 2**20:,.0f} MB, over the limit of "
-            f"{MAX_UNPACKED_BYTES / 2**20:,.0f} MB; keep only what is needed"
+            say(
+                "the workbook unpacks to {size:,.0f} MB, over the limit of {limit:,.0f} MB; keep "
+                "only what is needed",
+                size=size / 2**20,
+                limit=MAX_UNPACKED_BYTES / 2**20,
+            )
         )
     # One stray cell far from the rest makes the reader lay out every cell in between.
     for name in names:

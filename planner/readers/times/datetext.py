@@ -10,9 +10,10 @@ import pandas as pd
 
 from planner.days import DAY_MINUTES
 from planner.errors import InputError
-from planner.readers.choices import ChoiceError, quoted
+from planner.readers.choices import ChoiceError, either, quoted
 from planner.readers.model import NOMINAL_LEAP_YEAR, NOMINAL_START
 from planner.readers.tables.numbers import tidy
+from planner.text import say
 
 MONTHS = (
     "jan(?:uary?|vier|v)?|jän(?:ner)?|ene(?:ro)?",
@@ -253,8 +254,10 @@ def _refuse_half_converted(known: list[tuple[tuple[int, int, int], bool]]) -> No
     left = [numbers for numbers, sure in known if not sure]
     if converted and all(n[2] <= 12 for n in converted) and all(max(n[:2]) > 12 for n in left):
         raise InputError(
-            "only the dates up to the 12th are stored as dates, so Excel has probably swapped "
-            "their day and month; use the original export"
+            say(
+                "only the dates up to the 12th are stored as dates, so Excel has probably swapped "
+                "their day and month; use the original export"
+            )
         )
 
 
@@ -272,9 +275,10 @@ def _best_order(readings: dict[str, np.ndarray], example: str) -> str:
         return close[0]
     if "." in example and "day-first" in close:  # Nobody writes the month first with dots.
         return "day-first"
-    options = " or ".join(map(quoted, close))
-    raise ChoiceError(
-        f"dates such as {quoted(example)} can be read in more than one order; set dates to "
-        f"{options}",
-        {"dates": close},
+    options = either(close)
+    problem = say(
+        "dates such as {example} can be read in more than one order; set dates to {options}",
+        example=quoted(example),
+        options=options,
     )
+    raise ChoiceError(problem, {"dates": close})

@@ -24,6 +24,7 @@ from planner.readers.times.timecolumns import (
 )
 from planner.readers.times.wallclock import is_spring_change
 from planner.readers.units import words_of
+from planner.text import say
 
 _ENDS = re.compile(
     r"(?<![a-z])(?:(?:hour|interval|period|time)?ei?nd(?:e|ing|time|date|zeit|tijd)?|he|bis|to|until"
@@ -139,11 +140,15 @@ def _says_ending(table: RawTable, column: int) -> tuple[bool | None, str]:
     name = words_of(table.header[column])
     ends, starts = bool(_ENDS.search(name)), bool(_STARTS.search(name))
     if ends or starts:
-        return ends and not starts, f"the heading {quoted(table.header[column])}"
+        return ends and not starts, say(
+            "the heading {heading}", heading=quoted(table.header[column])
+        )
     if titled := _TITLED_STAMPS.search(_remarks(table)):
-        return not _STARTS.search(titled[0]), f"the words {quoted(titled[0])}"
+        return not _STARTS.search(titled[0]), say("the words {words}", words=quoted(titled[0]))
     publisher = publisher_of(table)
-    return publisher.ending, f"the custom of {publisher.name}" if publisher.name else ""
+    return publisher.ending, say(
+        "the custom of {name}", name=publisher.name
+    ) if publisher.name else ""
 
 
 def _remarks(table: RawTable) -> str:
@@ -322,10 +327,13 @@ def _in_row_order(table: RawTable, dates: Times) -> Times:
         or counts.iloc[0] not in PER_DAY
         or (day.diff() < 0).any()
     ):
-        name = quoted(table.header[dates.columns[0]]) if dates.columns else "the table"
+        name = quoted(table.header[dates.columns[0]]) if dates.columns else say("the table")
         raise table.error(
-            f"{name} gives no time of day; storage needs a value for every hour or less, so "
-            "export interval data, with their times"
+            say(
+                "{name} gives no time of day; storage needs a value for every hour or less, so "
+                "export interval data, with their times",
+                name=name,
+            )
         )
     places = _labelled_places(table, dates, counts.iloc[0])
     if places is None:
@@ -374,6 +382,6 @@ def _best(table: RawTable, options: list[Times]) -> Times:
             # The same moment on another clock is whole half hours away; its other end may not be.
             same = np.nanmedian(ahead % 30) == 0
             best = replace(
-                best, ending=other.ending == same, said_by=other.said_by or "the other times"
+                best, ending=other.ending == same, said_by=other.said_by or say("the other times")
             )
     return best

@@ -14,6 +14,7 @@ from planner.days import DAY_MINUTES
 from planner.errors import InputError
 from planner.readers.choices import quoted
 from planner.readers.model import moment
+from planner.text import say
 
 # One place for each set of dates and hours at which clocks change.
 _RULES = (
@@ -39,8 +40,12 @@ def zone_named(name: str) -> tzinfo:
     if name.lower() in known:
         return ZoneInfo(known[name.lower()])
     near = difflib.get_close_matches(name.lower(), known, 1)
-    hint = f"did you mean {known[near[0]]}?" if near else "give one such as Asia/Shanghai or UTC+8"
-    raise InputError(f"timezone {quoted(name)} is not known; {hint}")
+    hint = (
+        say("did you mean {near}?", near=known[near[0]])
+        if near
+        else say("give one such as Asia/Shanghai or UTC+8")
+    )
+    raise InputError(say("timezone {name} is not known; {hint}", name=quoted(name), hint=hint))
 
 
 def offsets_at(utc: np.ndarray, zone: tzinfo) -> np.ndarray:

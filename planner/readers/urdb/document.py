@@ -11,6 +11,7 @@ import numpy as np
 from planner.errors import InputError
 from planner.readers.choices import quoted
 from planner.readers.tables.decoding import decode
+from planner.text import say
 
 Fields = dict[str, Any]
 
@@ -36,11 +37,15 @@ def find_rate(content: bytes, label: str | None) -> Fields:
     try:
         rates = list(_rates_in(json.loads(decode(content)[0])))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid JSON ({error}); download the rate again") from None
+        raise InputError(
+            say("this is not valid JSON ({error}); download the rate again", error=error)
+        ) from None
     if not rates:
         raise InputError(
-            "there is no URDB rate with energy prices here (energyratestructure); download one "
-            "as JSON with detail=full"
+            say(
+                "there is no URDB rate with energy prices here (energyratestructure); download "
+                "one as JSON with detail=full"
+            )
         )
     found = [rate for rate in rates if label in (None, rate.get("label"), rate.get("name"))]
     if len(found) == 1:
@@ -48,7 +53,13 @@ def find_rate(content: bytes, label: str | None) -> Fields:
     options = ", ".join(
         f"{quoted(rate.get('label', rate.get('name')))} ({rate.get('name')})" for rate in rates[:24]
     )
-    raise InputError(f"{len(found)} of the file's rates fit; set label to one of {options}")
+    raise InputError(
+        say(
+            "{count} of the file's rates fit; set label to one of {options}",
+            count=len(found),
+            options=options,
+        )
+    )
 
 
 def _rates_in(node: Any) -> Iterator[Fields]:
@@ -83,8 +94,13 @@ def structure(rate: Fields, key: str) -> list[list[Fields]]:
         if lists and all(isinstance(tier, dict) for tiers in periods for tier in tiers):
             return periods
     raise InputError(
-        f"{key} is not a list of at most {_MOST_PERIODS} periods, each with at most {_MOST_TIERS} "
-        "tiers; download the rate again"
+        say(
+            "{key} is not a list of at most {most_periods} periods, each with at most "
+            "{most_tiers} tiers; download the rate again",
+            key=key,
+            most_periods=_MOST_PERIODS,
+            most_tiers=_MOST_TIERS,
+        )
     )
 
 
@@ -94,7 +110,13 @@ def number(fields: Fields, key: str, place: str = "", default: float = 0.0) -> f
     with suppress(TypeError, ValueError, OverflowError):
         if math.isfinite(value := float(_bare(fields[key]))) and (key == "max" or abs(value) < 1e9):
             return value
-    raise InputError(f"{key}{place} is not a usable number; correct it, or download the rate again")
+    raise InputError(
+        say(
+            "{key}{place} is not a usable number; correct it, or download the rate again",
+            key=key,
+            place=place,
+        )
+    )
 
 
 def numbers(rate: Fields, key: str, shape: tuple[int, ...]) -> np.ndarray:
@@ -103,8 +125,11 @@ def numbers(rate: Fields, key: str, shape: tuple[int, ...]) -> np.ndarray:
         if values.shape == shape and np.isfinite(values).all():
             return values
     raise InputError(
-        f"{key} must hold {' × '.join(map(str, shape))} numbers; correct it, or download the rate "
-        "again"
+        say(
+            "{key} must hold {shape} numbers; correct it, or download the rate again",
+            key=key,
+            shape=" × ".join(map(str, shape)),
+        )
     )
 
 
@@ -112,7 +137,12 @@ def schedule(rate: Fields, key: str, shape: tuple[int, ...], periods: int, of: s
     values = numbers(rate, key, shape)
     if not np.isin(values, np.arange(periods)).all():
         raise InputError(
-            f"{key} must hold period numbers of {of}, each below {periods}; correct it, or "
-            "download the rate again"
+            say(
+                "{key} must hold period numbers of {of}, each below {periods}; correct it, or "
+                "download the rate again",
+                key=key,
+                of=of,
+                periods=periods,
+            )
         )
     return values.astype(int)

@@ -75,7 +75,8 @@ def read_rate(reference: RateRef, folder: DataFolder) -> Rate:
     except InputError as error:
         raise InputError(Fault(fault.message, file=str(path)) for fault in error.faults) from None
     except RecursionError:
-        raise InputError(Fault("is nested too deeply; download it again", file=str(path))) from None
+        problem = say("is nested too deeply; download it again")
+        raise InputError(Fault(problem, file=str(path))) from None
 
 
 def _rate(rate: Fields, tier: int | None, file: str, source: Source) -> Rate:
@@ -115,7 +116,9 @@ def _per_month(rate: Fields, key: str, unit_key: str) -> tuple[float, float]:
     """An amount, and how many times a month it falls."""
     amount, unit = number(rate, key), str(rate.get(unit_key) or "month").rpartition("/")[2].lower()
     if amount and unit not in _TIMES_A_MONTH:
-        raise InputError(f'{unit_key} is not known; give "$/day", "$/month" or "$/year"')
+        raise InputError(
+            say('{key} is not known; give "$/day", "$/month" or "$/year"', key=unit_key)
+        )
     return amount, _TIMES_A_MONTH.get(unit, 1.0)
 
 
@@ -140,13 +143,24 @@ def _tiers(rate: Fields, key: str, used: np.ndarray, only: int | None) -> Tiers:
     unlimited, never = np.full((2, *shape), np.inf), np.zeros((2, *shape), bool)
     found = Tiers(np.zeros(shape), unlimited[0], unlimited[1], never[0], never[1])
     for p in np.unique(used):
-        place, tiers = f" in period {p} of {key}", periods[p]
+        place, tiers = say(" in period {period} of {key}", period=p, key=key), periods[p]
         if not tiers or (is_energy and all(not {"rate", "adj"} & each.keys() for each in tiers)):
-            raise InputError(f"period {p} of {key} has no rate that is a number; give it one")
+            raise InputError(
+                say(
+                    "period {period} of {key} has no rate that is a number; give it one",
+                    period=p,
+                    key=key,
+                )
+            )
         units = [str(each.get("unit") or "kWh").lower() if is_energy else "kwh" for each in tiers]
         limits = [number(each, "max", place, np.inf) for each in tiers]
         if len(tiers) > 1 and not set(units) <= set(_ENERGY_UNITS):
-            raise InputError(f"a unit{place} is not known; correct it, or set tier to use only one")
+            raise InputError(
+                say(
+                    "a unit{place} is not known; correct it, or set tier to use only one",
+                    place=place,
+                )
+            )
         for t, each in enumerate(tiers):
             price = number(each, "rate", place) + number(each, "adj", place)
             found.price[p, t:] = round(1000 * price, 9)
@@ -170,7 +184,9 @@ def _sell_prices(rate: Fields, tier: int | None) -> np.ndarray | None:
     firsts = [(_kept(tiers, tier) or [{}])[0] for tiers in structure(rate, "energyratestructure")]
     if all(each.get("sell") is None for each in firsts):
         return None
-    return np.array([1000 * number(each, "sell", " in energyratestructure") for each in firsts])
+    return np.array(
+        [1000 * number(each, "sell", say(" in energyratestructure")) for each in firsts]
+    )
 
 
 def _demand(

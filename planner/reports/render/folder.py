@@ -17,7 +17,7 @@ from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
-from planner.errors import Fault, InputError
+from planner.errors import Fault, InputError, system_reason
 from planner.readers.folder import Source
 from planner.text import say, warn
 
@@ -44,12 +44,15 @@ def check_folder(folder: Path, inputs: Iterable[Source], names: Iterable[str] = 
     try:  # Only trying tells which names and permissions a file system allows.
         (trial / whole.relative_to(existing)).mkdir(parents=True)
     except OSError as error:
-        problem = f"is not a folder that can be written ({error.strerror}); choose another"
+        problem = say(
+            "is not a folder that can be written ({reason}); choose another",
+            reason=system_reason(error),
+        )
         raise InputError(Fault(problem, file=str(folder))) from None
     finally:
         shutil.rmtree(trial, ignore_errors=True)
     if clashes := _inputs_among(folder, names, inputs):
-        problem = "is an input, and would be overwritten; choose another folder for --out"
+        problem = say("is an input, and would be overwritten; choose another folder for --out")
         raise InputError(Fault(problem, file=str(folder / name)) for name in clashes)
 
 
@@ -70,7 +73,11 @@ def write_run(folder: Path, files: Files, inputs: Sequence[Source] = ()) -> list
 def saved_elsewhere(folder: Path, files: Files, error: InputError) -> InputError:
     """Save a finished run that `error` keeps out of its folder, and add where to the error."""
     spare = _write_elsewhere(folder, files)
-    saved = f"nothing in {folder} was changed; this run's files are in {spare} instead"
+    saved = say(
+        "nothing in {folder} was changed; this run's files are in {spare} instead",
+        folder=folder,
+        spare=spare,
+    )
     return InputError([*error.faults, *([saved] if spare else [])])
 
 
@@ -223,10 +230,15 @@ def _check_free(folder: Path, names: Iterable[str]) -> None:
     """Windows refuses to move an open file. Elsewhere Excel and LibreOffice only leave a mark."""
     for path in (folder / name for name in names):
         if path.is_dir():
-            raise InputError(Fault("is a folder where a file must go; rename it", file=str(path)))
+            raise InputError(
+                Fault(say("is a folder where a file must go; rename it"), file=str(path))
+            )
         for mark in () if os.name == "nt" else (f"~${path.name}", f".~lock.{path.name}#"):
             if os.path.lexists(path.with_name(mark)):
-                problem = f"is open in another program; close it (or, if it is not, delete {mark})"
+                problem = say(
+                    "is open in another program; close it (or, if it is not, delete {mark})",
+                    mark=mark,
+                )
                 raise InputError(Fault(problem, file=str(path)))
 
 
@@ -286,7 +298,10 @@ def _tidy(folder: Path, scratch: Path, gone: Iterable[Path]) -> None:
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
-    problem = f"cannot be written ({error.strerror}); close it if open, or choose another folder"
+    problem = say(
+        "cannot be written ({reason}); close it if open, or choose another folder",
+        reason=system_reason(error),
+    )
     return InputError(Fault(problem, file=str(path)))
 
 

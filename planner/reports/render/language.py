@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from planner.errors import Fault, InputError
-from planner.text import DailyMoney, Joined, Money, Text, joined, say, warn
+from planner.text import DailyMoney, Joined, Money, Text, joined, reworded, say
 
 Language = Literal["en", "zh"]
 
@@ -54,7 +54,7 @@ def translate(text: str | Fault, lang: Language) -> str:
     if not isinstance(text, Text):
         return catalogue().get(text, text)
     values = {name: _in_chinese(value) for name, value in text.values.items()}
-    return (warn if text.warning else say)(catalogue().get(text.template, text.template), **values)
+    return reworded(text, catalogue().get(text.template, text.template), values)
 
 
 def currency_name(currency: str, lang: Language) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 from planner.case.loader import Case
 from planner.case.units import canonical, in_kilowatts, rescale
 from planner.reports.render.language import Language, currency_name
-from planner.text import Joined, Text, joined, say, warn
+from planner.text import Joined, KeyValue, Text, joined, reworded
 
 _ROW = re.compile(r"\[[^\]]*\]|\.\d+(?=\.|$)")
 _NUMBER = r"\{(?P<name>\w+)(?::(?P<spec>[^}]*))?\}"
@@ -75,13 +75,14 @@ class Units:
         if not isinstance(text, Text):
             return text
         template = text.template
+        given = {k: v.number if isinstance(v, KeyValue) else v for k, v in text.values.items()}
         values = {
             name: self.restate(value, lang) if isinstance(value, Text) else value
-            for name, value in text.values.items()
+            for name, value in given.items()
         }
 
         def shifted(match: re.Match[str], exponent: int) -> str:
-            name, value = match["name"], text.values[match["name"]]
+            name, value = match["name"], given[match["name"]]
             if not isinstance(value, Real):
                 return match[0]
             asked = re.search(r"(?:\.(\d+))?g", match["spec"] or "")
@@ -101,7 +102,7 @@ class Units:
             values["key"] = self.spelled(key)
         if type(currency := values.get("currency")) is str and "{currency}/" in template:
             values["currency"] = currency_name(currency, lang)
-        return (warn if text.warning else say)(template, **values)
+        return reworded(text, template, values)
 
 
 def in_digits(value: float, digits: int) -> str:

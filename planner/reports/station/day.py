@@ -17,6 +17,7 @@ from planner.reports.render.language import Language
 from planner.reports.render.wording import Wording, wording_of
 from planner.reports.station.facts import is_dated
 from planner.studies.evaluate import Evaluation
+from planner.text import say
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,7 +33,14 @@ def day_chart(result: Evaluation, date: datetime.date | str, lang: Language = "e
     try:
         day = days.tolist().index(pd.Timestamp(date).date())
     except (ValueError, TypeError):
-        raise InputError(f"the data have no day {date}; give {days[0]} to {days[-1]}") from None
+        raise InputError(
+            say(
+                "the data have no day {date}; give {first} to {last}",
+                date=date,
+                first=days[0],
+                last=days[-1],
+            )
+        ) from None
     has_load = result.station.spec.has_meter_flow
     rows = 3 + has_load + (result.station.timeline.disturbance_mw is not None)
     rows += len({"regulation_up_mw", "forecast_regulation_per_mw_hour"} & set(result.dispatch))

@@ -17,6 +17,7 @@ from algorithms.optimisers import TITLES
 from planner.case.search import known_algorithm
 from planner.errors import InputError
 from planner.runs.executor import all_checked
+from planner.text import joined, say
 
 Algorithms = str | Sequence[str] | Mapping[str, str | Algorithm | Callable[..., Any]] | None
 
@@ -40,10 +41,12 @@ def contenders_of(algorithms: Algorithms) -> list[Contender]:
     given = algorithms.split(",") if isinstance(algorithms, str) else algorithms
     if not isinstance(given, Mapping):
         if callable(given) or isinstance(given, Algorithm) or not _all_text(given := list(given)):
-            raise InputError('an algorithm has no name; give algorithms={"NAME": algorithm}')
+            raise InputError(say('an algorithm has no name; give algorithms={{"NAME": algorithm}}'))
         given = {name: name for name in filter(None, map(str.strip, given))}
     if not given:
-        raise InputError(f"no algorithm is named; choose from {', '.join(TITLES)}")
+        raise InputError(
+            say("no algorithm is named; choose from {names}", names=joined(", ", TITLES))
+        )
     return all_checked(*(partial(_contender, *each) for each in given.items()))
 
 
@@ -53,29 +56,54 @@ def _all_text(values: list[Any]) -> bool:
 
 def _contender(name: str, algorithm: Any) -> Contender:
     if not isinstance(name, str) or not name.strip():
-        raise InputError(f"an algorithm is named {name!r}; give each a name in text")
+        raise InputError(say("an algorithm is named {name!r}; give each a name in text", name=name))
     if isinstance(algorithm, str):
         optimiser = known_algorithm(algorithm.removesuffix(STATION))
         if optimiser != algorithm and optimiser not in ELITISMS:
-            raise InputError(f"{algorithm}: only {', '.join(ELITISMS)} can take {STATION}")
+            raise InputError(
+                say(
+                    "{algorithm}: only {names} can take {suffix}",
+                    algorithm=algorithm,
+                    names=joined(", ", ELITISMS),
+                    suffix=STATION,
+                )
+            )
         return Contender(name, optimiser, optimiser != algorithm)
     if isinstance(algorithm, type) and issubclass(algorithm, Algorithm):
-        raise InputError(f"{name} is a class; give an algorithm, such as {algorithm.__name__}()")
+        raise InputError(
+            say(
+                "{name} is a class; give an algorithm, such as {kind}()",
+                name=name,
+                kind=algorithm.__name__,
+            )
+        )
     if not isinstance(algorithm, Algorithm):
         try:
             signature(algorithm).bind("problem", "budget", "seed")
         except (TypeError, ValueError):
             raise InputError(
-                f"{name} cannot be run; give one of our algorithms by name, a pymoo algorithm, or "
-                "a function of (problem, budget, seed)"
+                say(
+                    "{name} cannot be run; give one of our algorithms by name, a pymoo algorithm, "
+                    "or a function of (problem, budget, seed)",
+                    name=name,
+                )
             ) from None
     elif algorithm.problem is not None:
-        raise InputError(f"{name} has been set up on a problem already; give a new algorithm")
+        raise InputError(
+            say("{name} has been set up on a problem already; give a new algorithm", name=name)
+        )
     try:
         return Contender(name, pickled=_pickled(algorithm))
     except Exception as error:  # Whatever it holds may refuse in its own way.
-        remedy = "let it open its files and connections when it is called"
-        raise InputError(f"{name} cannot be copied for each run ({error}); {remedy}") from None
+        remedy = say("let it open its files and connections when it is called")
+        raise InputError(
+            say(
+                "{name} cannot be copied for each run ({error}); {remedy}",
+                name=name,
+                error=error,
+                remedy=remedy,
+            )
+        ) from None
 
 
 def _pickled(algorithm: Any) -> bytes:

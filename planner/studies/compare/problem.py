@@ -13,6 +13,7 @@ from planner.errors import InputError
 from planner.findings.metrics import fixed_case
 from planner.search.aims import within_limits
 from planner.search.genome import Genome
+from planner.text import joined, say
 
 
 class StationProblem(Problem):
@@ -39,21 +40,32 @@ class StationProblem(Problem):
     def to_case(self, x: ArrayLike) -> Case:
         """The case with this design fixed. `evaluate` gives it the NPV that the problem did."""
         if x is None:
-            keys = ", ".join(self.limits) or "the limits"
+            keys = joined(", ", self.limits) or say("the limits")
             raise InputError(
-                f"there are no genes; pymoo gives None where it found no design that keeps to "
-                f"{keys}, so search for longer or ease the limits"
+                say(
+                    "there are no genes; pymoo gives None where it found no design that keeps to "
+                    "{keys}, so search for longer or ease the limits",
+                    keys=keys,
+                )
             )
         if len(genes := self._rows(x)) != 1:
-            raise InputError(f"these are the genes of {len(genes)} designs; give one row")
+            raise InputError(
+                say("these are the genes of {count} designs; give one row", count=len(genes))
+            )
         return fixed_case(self._genome.station, self._genome.decode(genes))
 
     def _rows(self, x: ArrayLike) -> np.ndarray:
         genes = np.atleast_2d(np.asarray(x, float))
         if genes.shape[1:] != (self.n_var,):
-            raise InputError(f"the genes have shape {np.shape(x)}; give rows of {self.n_var}")
+            raise InputError(
+                say(
+                    "the genes have shape {shape}; give rows of {count}",
+                    shape=np.shape(x),
+                    count=self.n_var,
+                )
+            )
         if np.isnan(genes).any():
-            raise InputError("a gene is NaN; give numbers from 0 to 1")
+            raise InputError(say("a gene is NaN; give numbers from 0 to 1"))
         return genes
 
     def _appraised(self, x: ArrayLike) -> np.ndarray:
@@ -75,5 +87,7 @@ class StationProblem(Problem):
 def problem(case: Case) -> StationProblem:
     """The case's ranged values and open windows as a pymoo problem, appraised in batches."""
     if not isinstance(case, Case):
-        raise InputError(f"{case!r} is not a loaded case; read it with planner.load_case first")
+        raise InputError(
+            say("{case!r} is not a loaded case; read it with planner.load_case first", case=case)
+        )
     return StationProblem(case)

@@ -185,10 +185,18 @@ def compare(
 
 def _check_together(subjects: list[Subject], contenders: list[Contender], scan: bool) -> None:
     if scan and len(subjects) > 1:
-        raise InputError("a scan is of one problem; name one of the suite, or leave the scan out")
+        raise InputError(
+            say("a scan is of one problem; name one of the suite, or leave the scan out")
+        )
     function = next((each for each in subjects if isinstance(each, Standard)), None)
     if function and any(each.station_operators for each in contenders):
-        raise InputError(f"{function.name} is not a station; leave {STATION} off the algorithms")
+        raise InputError(
+            say(
+                "{name} is not a station; leave {suffix} off the algorithms",
+                name=function.name,
+                suffix=STATION,
+            )
+        )
 
 
 def _run_all(executor: Executor, subjects: list[Subject], trials: list[Trial]) -> Runs:

@@ -19,7 +19,7 @@ from planner.search.best import Search, population_for
 from planner.search.genome import Genome
 from planner.search.starts import first_population
 from planner.studies.compare.stations import SUITE, station_case
-from planner.text import say
+from planner.text import joined, say
 
 FAMILIES = (*FUNCTIONS, "bbob", "stations")  # What a name may start with.
 MOST_PROBLEMS = 200
@@ -96,7 +96,13 @@ def subjects_of(given: Case | str | Sequence[Case | str]) -> list[Subject]:
     lists = all_checked(*(partial(members, each) for each in parts))
     listed = list(dict.fromkeys(each for part in lists for each in part))
     if not 1 <= len(listed) <= MOST_PROBLEMS:
-        raise InputError(f"there are {len(listed)} problems; give 1 to {MOST_PROBLEMS}")
+        raise InputError(
+            say(
+                "there are {count} problems; give 1 to {most}",
+                count=len(listed),
+                most=MOST_PROBLEMS,
+            )
+        )
     found: dict[str, Subject] = {}
     for subject in all_checked(*(partial(_subject, each) for each in listed)):
         while subject.name in found:
@@ -116,7 +122,13 @@ def members(given: object) -> Sequence[Case | Standard]:
     text = str(given)
     family, colon, rest = text.partition(":")
     if family not in FAMILIES:
-        raise InputError(f"{text!r} is not a loaded case, nor one of {', '.join(FAMILIES)}")
+        raise InputError(
+            say(
+                "{text!r} is not a loaded case, nor one of {families}",
+                text=text,
+                families=joined(", ", FAMILIES),
+            )
+        )
     if family == "stations":
         return [*map(station_case, _numbers(text, rest, _STATION_NUMBERS) if colon else SUITE)]
     if family != "bbob":
@@ -126,7 +138,9 @@ def members(given: object) -> Sequence[Case | Standard]:
     numbers = BBOB_FUNCTIONS if every else _numbers(text, functions, BBOB_FUNCTIONS)
     genes = _dimensions(text, count if last_colon else None, "bbob:8")
     if find_spec("ioh") is None:
-        raise InputError('BBOB needs the ioh package; in the checkout, run pip install ".[bbob]"')
+        raise InputError(
+            say('BBOB needs the ioh package; in the checkout, run pip install ".[bbob]"')
+        )
     return [Standard(family, genes, number) for number in numbers]
 
 
@@ -134,7 +148,14 @@ def _dimensions(text: str, count: str | None, example: str) -> int:
     if count is None:
         return _DIMENSIONS
     if not (count.isdecimal() and 2 <= float(count) <= _MOST_DIMENSIONS):
-        raise InputError(f"{text}: give 2 to {_MOST_DIMENSIONS} dimensions, such as {example}:20")
+        raise InputError(
+            say(
+                "{text}: give 2 to {most} dimensions, such as {example}:20",
+                text=text,
+                most=_MOST_DIMENSIONS,
+                example=example,
+            )
+        )
     return int(count)
 
 
@@ -144,9 +165,17 @@ def _numbers(text: str, listed: str, allowed: range) -> list[int]:
         ends = re.fullmatch(r"\s*f?(\d{1,9})(?:-f?(\d{1,9}))?\s*", part)
         span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
         if not span or span[0] not in allowed or span[-1] not in allowed:
-            example = "such as 8, 1-5 or 1,8,15"
-            raise InputError(f"{text}: give numbers from {allowed[0]} to {allowed[-1]}, {example}")
+            raise InputError(
+                say(
+                    "{text}: give numbers from {first} to {last}, such as 8, 1-5 or 1,8,15",
+                    text=text,
+                    first=allowed[0],
+                    last=allowed[-1],
+                )
+            )
         numbers |= dict.fromkeys(span[: MOST_PROBLEMS + 1])
         if len(numbers) > MOST_PROBLEMS:
-            raise InputError(f"{text}: give at most {MOST_PROBLEMS} problems")
+            raise InputError(
+                say("{text}: give at most {most} problems", text=text, most=MOST_PROBLEMS)
+            )
     return list(numbers)

@@ -14,7 +14,7 @@ from planner.findings.break_even import SPREAD, margin
 from planner.search.genome import SCALES, Genome
 from planner.studies.critical import variants, waiting
 from planner.studies.critical.finders import LEAST_SHARE, Threshold
-from planner.text import say, warn
+from planner.text import KeyValue, say, warn
 
 
 def spread_notes(
@@ -58,7 +58,7 @@ def spread_notes(
                     "The design of the critical spread has {key} on a bound of its range, "
                     "{value:g}, so the answer depends on that bound.",
                     key=DESIGN_KEYS[name],
-                    value=value,
+                    value=KeyValue(DESIGN_KEYS[name], value),
                 )
     if (by_clock := headline.get("clock_critical_spread_per_mwh", 0.0)) is None:
         yield warn("Settled by the clock, not by windows, this design has no critical spread.")

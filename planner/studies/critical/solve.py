@@ -49,7 +49,8 @@ class Solved:
 def check_solvable(case: Case, key: str) -> None:
     check_varied(case, [key])
     if own_value(case, key) is None and value_in_force(case, key) is None:
-        raise case.error(Fault(f"has no value to start from; add --set {key}=VALUE", key))
+        problem = say("has no value to start from; add --set {key}=VALUE", key=key)
+        raise case.error(Fault(problem, key))
 
 
 def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
@@ -127,7 +128,7 @@ def _values_to_try(case: Case, key: str, own: float) -> list[float]:
                 break
             values.append(good := value)
     if refused and len(set(values)) == 1:
-        problem = "cannot change by itself, so it has no break-even; solve for another key"
+        problem = say("cannot change by itself, so it has no break-even; solve for another key")
         raise case.error(Fault(problem, key), *refused.faults)
     return sorted(set(values))
 

@@ -194,7 +194,7 @@ def critical(
         by_start_year=by_start_year,
         base_year=waiting.base_year(spec),
         solved=solved,
-        notes=tuple(notes),
+        notes=case.as_written(notes),
         asked=case,
         seed=seed if searched else None,
         reason=found.note,

@@ -16,6 +16,7 @@ from planner.errors import InputError
 from planner.result import Progress
 from planner.studies.critical.finders import Changes, Finder
 from planner.studies.critical.variants import FIXED_COSTS, costs_evolve
+from planner.text import say
 
 _LAST_YEAR, _FEWEST_YEARS, _MOST_YEARS = 2035, 5, 60
 
@@ -45,7 +46,14 @@ def start_years(spec: StationSpec, until: int | None) -> list[int]:
     if until is None:
         until = min(max(_LAST_YEAR, earliest + _FEWEST_YEARS), most)
     if isinstance(until, bool) or not hasattr(until, "__index__") or not first <= until <= most:
-        raise InputError(f"until is {until!r}; give a year from {first} to {most}")
+        raise InputError(
+            say(
+                "until is {until!r}; give a year from {first} to {last}",
+                until=until,
+                first=first,
+                last=most,
+            )
+        )
     return list(range(first, until + 1))
 
 

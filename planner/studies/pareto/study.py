@@ -26,7 +26,7 @@ from planner.search.choice import each_strategy
 from planner.search.genome import SCALES, Genome
 from planner.studies.pareto import trade_off
 from planner.studies.pareto.trade_off import AIMS, TradeOff
-from planner.text import say, warn
+from planner.text import joined, say, warn
 
 SURVIVALS = ("modified", "plain")
 _GENERATIONS, _WITHOUT_WINDOWS = 20, 6  # Of the default budget.
@@ -150,10 +150,12 @@ def pareto(
         points=chosen,
         found=pd.DataFrame(found, columns=["survival", "seed", indicator, "npv"]),
         hypervolume=hypervolume,
-        notes=(
-            *_chosen(genomes, top["strategy"]),
-            *_notes(genome, best, chosen, seeds),
-            *case_notes(genome.station),
+        notes=case.as_written(
+            (
+                *_chosen(genomes, top["strategy"]),
+                *_notes(genome, best, chosen, seeds),
+                *case_notes(genome.station),
+            )
         ),
     )
 
@@ -168,9 +170,15 @@ def _chosen(strategies: Collection[str], best: str) -> Iterator[str]:
 def _trade_off(case: Case, against: str) -> TradeOff:
     aim = str(against).replace("-", "_")
     if aim not in AIMS:
-        raise InputError(f"against is {against!r}; give one of {', '.join(AIMS)}")
+        raise InputError(
+            say(
+                "against is {against!r}; give one of {aims}",
+                against=against,
+                aims=joined(", ", AIMS),
+            )
+        )
     if aim == "peak_reduction" and case.spec.kind == "station" and "site.load" not in case.data:
-        raise case.error(Fault("peak reduction needs a load; name its file", "site.load"))
+        raise case.error(Fault(say("peak reduction needs a load; name its file"), "site.load"))
     return TradeOff(case, aim)
 
 

@@ -10,6 +10,7 @@ from planner.case.conflicts import one_spelling
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.errors import Fault
+from planner.text import say
 
 Pair = tuple[int, int, float]  # Two inputs by position, and their rank correlation.
 _MOST_ROUNDS, _CLOSE = 30, 0.002
@@ -25,16 +26,18 @@ def asked_pairs(case: Case, keys: Sequence[str]) -> list[Pair]:
         a, b = (places.get(one_spelling(case, key)) for key in (each.first, each.second))
         if a is None or b is None:
             side = "first" if a is None else "second"
-            problem = f"{getattr(each, side)} is not in [risk]; give it a distribution there"
+            problem = say(
+                "{key} is not in [risk]; give it a distribution there", key=getattr(each, side)
+            )
             faults.append(Fault(problem, f"{here}.{side}"))
         elif a == b:
-            faults.append(Fault("names one input twice; name two different ones", here))
+            faults.append(Fault(say("names one input twice; name two different ones"), here))
         elif any({a, b} == {c, d} for c, d, _ in pairs):
-            faults.append(Fault("this pair is given twice; keep one", here))
+            faults.append(Fault(say("this pair is given twice; keep one"), here))
         else:
             pairs.append((a, b, each.rank))
     if not faults and pairs and np.linalg.eigvalsh(_matrix(pairs, len(keys)))[0] < -1e-9:
-        problem = (
+        problem = say(
             "they cannot all hold at once, as a pair that is not listed has a correlation of 0; "
             "weaken them, or list the other pairs"
         )

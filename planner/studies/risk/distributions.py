@@ -13,6 +13,7 @@ from planner.case.risk import SPREAD_BY_YEAR, Distribution, change_of
 from planner.case.station import StationSpec
 from planner.errors import Fault, InputError
 from planner.findings.numeric_inputs import last_accepted, own_value, refusal
+from planner.text import say
 
 Quantile = Callable[[np.ndarray], np.ndarray]
 _TAIL = 1e-9  # Of a normal, beyond which nothing is drawn: six standard deviations.
@@ -45,7 +46,7 @@ def uncertain_inputs(case: Case) -> list[Uncertain]:
         except InputError as error:
             for fault in error.faults:
                 same = split_key(fault.key) == split_key(key)
-                message = fault.message if same else str(Fault(fault.message, fault.key))
+                message = fault.message if same else Fault(fault.message, fault.key).text
                 faults.append(Fault(message, f'risk."{key}"'))
     if faults:
         raise case.error(*dict.fromkeys(faults))
@@ -57,12 +58,15 @@ def uncertain_inputs(case: Case) -> list[Uncertain]:
 def _uncertain(case: Case, key: str, given: Distribution) -> Uncertain:
     if (given.distribution == "walk") != (one_spelling(case, key) == SPREAD_BY_YEAR):
         raise InputError(
-            f'only "{SPREAD_BY_YEAR}" takes a walk, and it takes nothing else; write '
-            f'"{SPREAD_BY_YEAR}" = {{ distribution = "walk", sd = "±10%" }}'
+            say(
+                'only "{key}" takes a walk, and it takes nothing else; write "{key}" = {{ '
+                'distribution = "walk", sd = "±10%" }}',
+                key=SPREAD_BY_YEAR,
+            )
         )
     if given.distribution == "walk":  # Its paths are drawn whole, in `sampling`.
         if abs(given.sd if isinstance(given.sd, float) else change_of(given.sd or "")) > 1:
-            raise InputError('sd is over 100% a year; give a fraction, such as 0.1, or "±10%"')
+            raise InputError(say('sd is over 100% a year; give a fraction, such as 0.1, or "±10%"'))
         return Uncertain(key, "walk", 1.0, np.ones_like, False)
     own, name = own_value(case, key), given.distribution
 
@@ -71,7 +75,9 @@ def _uncertain(case: Case, key: str, given: Distribution) -> Uncertain:
         if isinstance(stated, float):
             return stated
         if own is None or (stated is not None and not own):
-            raise InputError("the case has no value of its own to start from; give numbers here")
+            raise InputError(
+                say("the case has no value of its own to start from; give numbers here")
+            )
         return own if stated is None else float(f"{own + abs(own) * change_of(stated):.15g}")
 
     low, high = (None if each is None else level(each) for each in (given.min, given.max))
@@ -95,11 +101,15 @@ def _uncertain(case: Case, key: str, given: Distribution) -> Uncertain:
     if stated != sorted(stated):
         shown = ", ".join(f"{value:g}" for value in stated)
         if name == "uniform":
-            raise InputError(f"min and max come to {shown}; swap them")
+            raise InputError(say("min and max come to {shown}; swap them", shown=shown))
         centre = "mean" if "normal" in name else "mode"
         raise InputError(
-            f"its values come to {shown}; give a {centre} from min to max (by default it is the "
-            "case's own value)"
+            say(
+                "its values come to {shown}; give a {centre} from min to max (by default it is "
+                "the case's own value)",
+                shown=shown,
+                centre=centre,
+            )
         )
     if name not in ("normal", "lognormal"):
         return Uncertain(key, name, own, _bounded(name, stated, whole), whole)
@@ -107,7 +117,7 @@ def _uncertain(case: Case, key: str, given: Distribution) -> Uncertain:
     mean = middle[0]
     sd = given.sd if isinstance(given.sd, float) else abs(change_of(given.sd or "") * mean)
     if name == "lognormal" and mean <= 0:
-        raise InputError(f"the mean is {mean:g}; a lognormal needs one above zero")
+        raise InputError(say("the mean is {mean:g}; a lognormal needs one above zero", mean=mean))
     if not sd:
         return Uncertain(key, name, own, _discrete([mean], None), whole)
     at, score = _bell(name, mean, sd)

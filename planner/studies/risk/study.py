@@ -161,7 +161,7 @@ def risk(
         example=example,
         example_ranges=ranges,
         seed=seed,
-        notes=(*notes, *case_notes(asked)),
+        notes=case.as_written((*notes, *case_notes(asked))),
         asked=case,
     )
 
@@ -212,7 +212,7 @@ def appraise_samples(case: Case, chunk: Sequence[Mapping[str, Any]]) -> list[dic
         try:
             results.append(_indicators(appraised(moved(case, values))))
         except InputError as error:
-            results.append({"refused": str(Fault(error.faults[0].message, error.faults[0].key))})
+            results.append({"refused": Fault(error.faults[0].message, error.faults[0].key).text})
     return results
 
 
@@ -228,17 +228,21 @@ def _sample(
     done = executor.map("Sampling", appraise_samples, bare, chunks)
     results = pd.DataFrame([result for chunk in done for result in chunk])
     refused = results.pop("refused") if "refused" in results else pd.Series(np.nan, results.index)
-    if len(reasons := refused.dropna()) > count / 2:
-        problem = f"most samples are invalid together ({reasons.iloc[0]}); narrow the distributions"
+    reasons = [result["refused"] for chunk in done for result in chunk if "refused" in result]
+    if len(reasons) > count / 2:
+        problem = say(
+            "most samples are invalid together ({reason}); narrow the distributions",
+            reason=reasons[0],
+        )
         raise case.error(Fault(problem, "risk"))
-    if len(reasons):
+    if reasons:
         notes.append(
             warn(
                 "{count:,} of {total:,} samples are left out, as their values are invalid "
                 "together. The first: {reason}.",
                 count=len(reasons),
                 total=count,
-                reason=reasons.iloc[0],
+                reason=reasons[0],
             )
         )
     return drawn.join(results.astype(float))[refused.isna()].reset_index(drop=True)

@@ -12,7 +12,7 @@ from planner.errors import Fault
 from planner.readers.farms import HourlyTable
 from planner.readers.tables.table import folded
 from planner.studies.share.doubts import NOTHING_MW, doubts, listed, totals
-from planner.text import say, warn
+from planner.text import joined, say, warn
 
 FEWEST_DAYS = 14
 
@@ -103,27 +103,32 @@ def _calendar_faults(
 ) -> Iterator[Fault]:
     for key, table in (("stations.forecast", forecast), ("stations.actual", actual)):
         if table.given_days < FEWEST_DAYS:
-            yield Fault(
-                f"too few days: it has {table.given_days}, and half are kept out for the "
-                f"backtest; give at least {FEWEST_DAYS} whole days, and a year if you can",
-                key,
+            problem = say(
+                "too few days: it has {days}, and half are kept out for the backtest; give at "
+                "least {least} whole days, and a year if you can",
+                days=table.given_days,
+                least=FEWEST_DAYS,
             )
+            yield Fault(problem, key)
     later = spec.stations.forecast if forecast.stamped_at_end else spec.stations.actual
     if forecast.span != actual.span:
-        yield Fault(
-            f"the files are not aligned: the forecast runs {forecast.span}, but the actual "
-            f"output {actual.span}; give both the same times",
-            "stations.actual",
+        problem = say(
+            "the files are not aligned: the forecast runs {forecast}, but the actual output "
+            "{actual}; give both the same times",
+            forecast=forecast.span,
+            actual=actual.span,
         )
+        yield Fault(problem, "stations.actual")
     elif forecast.stamped_at_end != actual.stamped_at_end and not later.stamps:
-        yield Fault(
+        problem = say(
             "the files are not aligned: the times in this one are a step later than in the "
-            'other; correct them, or set stamps = "end" if they mark the end of each interval',
-            "stations.forecast" if forecast.stamped_at_end else "stations.actual",
+            'other; correct them, or set stamps = "end" if they mark the end of each interval'
         )
+        yield Fault(problem, "stations.forecast" if forecast.stamped_at_end else "stations.actual")
     elif (date := spec.selection.date) and not (actual.dated and date in actual.dates.tolist()):
-        held = f"run {actual.span}" if actual.dated else "have no dates"
-        yield Fault(f"is {date}, but the data {held}; give a day of theirs", "selection.date")
+        held = say("run {span}", span=actual.span) if actual.dated else say("have no dates")
+        problem = say("is {date}, but the data {held}; give a day of theirs", date=date, held=held)
+        yield Fault(problem, "selection.date")
 
 
 def _column_faults(
@@ -135,27 +140,32 @@ def _column_faults(
     for kind, pool in pools.items():
         unmatched = [p for p in pool.columns if not any(_fits(name, p) for name in named[kind])]
         if unmatched and pool.choose:
-            yield Fault(
-                f"no column matches {listed(unmatched)}; there are {listed(actual.columns)}",
-                f"stations.{kind}.columns",
+            problem = say(
+                "no column matches {unmatched}; there are {columns}",
+                unmatched=listed(unmatched),
+                columns=listed(actual.columns),
             )
+            yield Fault(problem, f"stations.{kind}.columns")
         elif pool.choose > len(named[kind]):
-            yield Fault(
-                f"is {pool.choose}, but only {len(named[kind])} columns match; choose fewer",
-                f"stations.{kind}.choose",
+            problem = say(
+                "is {choose}, but only {count} columns match; choose fewer",
+                choose=pool.choose,
+                count=len(named[kind]),
             )
+            yield Fault(problem, f"stations.{kind}.choose")
     if both := [name for name in named.get("wind", ()) if name in named.get("solar", ())]:
-        yield Fault(
-            f"it also matches wind farms, {listed(both)}; make each farm one kind",
-            "stations.solar.columns",
+        problem = say(
+            "it also matches wind farms, {both}; make each farm one kind", both=listed(both)
         )
+        yield Fault(problem, "stations.solar.columns")
     for key, table in (("stations.forecast", forecast), ("stations.actual", actual)):
         if lacking := [n for each in named.values() for n in each if n not in table.columns]:
-            yield Fault(
-                f"it has no column {listed(lacking)}, which the other file has; give the "
-                "forecast and the actual output the same farms",
-                key,
+            problem = say(
+                "it has no column {lacking}, which the other file has; give the forecast and "
+                "the actual output the same farms",
+                lacking=listed(lacking),
             )
+            yield Fault(problem, key)
 
 
 def _request_faults(requests: HourlyTable | None, actual: HourlyTable) -> Iterator[Fault]:
@@ -163,11 +173,20 @@ def _request_faults(requests: HourlyTable | None, actual: HourlyTable) -> Iterat
         return
     key = "stations.requests"
     if unknown := [name for name in requests.columns if name not in actual.columns]:
-        yield Fault(f"{listed(unknown)} is no farm; use {listed(actual.columns)}", key)
+        problem = say(
+            "{unknown} is no farm; use {columns}",
+            unknown=listed(unknown),
+            columns=listed(actual.columns),
+        )
+        yield Fault(problem, key)
     if not requests.given_days or any((v != v[0]).any() for v in requests.columns.values()):
-        yield Fault(f"it is not one day; give {HOURS} rows, from 00:00 to 23:00", key)
+        problem = say("it is not one day; give {hours} rows, from 00:00 to 23:00", hours=HOURS)
+        yield Fault(problem, key)
     if negative := [name for name, values in requests.columns.items() if (values < 0).any()]:
-        yield Fault(f"{listed(negative)} is negative; a request is a size, used both ways", key)
+        problem = say(
+            "{negative} is negative; a request is a size, used both ways", negative=listed(negative)
+        )
+        yield Fault(problem, key)
 
 
 def _requests(
@@ -195,22 +214,27 @@ def _without_idle(case: Case, history: History) -> History:
     perfect = (np.abs(fitting.deviation_mw) < NOTHING_MW).all(axis=(0, 1)) & ~constant
     total = totals(fitting.actual_mw, history.kinds) & ~constant & ~perfect
     causes = {
-        "the output is constant": constant,
-        "the forecast equals the output": perfect,
-        "the output is the total of the others": total,
+        say("the output is constant"): constant,
+        say("the forecast equals the output"): perfect,
+        say("the output is the total of the others"): total,
     }
     usable, notes, faults = ~(constant | perfect | total), list(history.notes), []
     for kind, pool in case.spec_as(SharedSpec).stations.pools().items():
         own = history.kinds == kind
         if (left := int((own & usable).sum())) < pool.choose:
-            why = [f"{k} for {listed(names[v & own])}" for k, v in causes.items() if v[own].any()]
-            faults.append(
-                Fault(
-                    f"is {pool.choose}, but only {left} can be used, as {' and '.join(why)}; "
-                    "correct the data, or choose fewer",
-                    f"stations.{kind}.choose",
-                )
+            why = [
+                say("{cause} for {names}", cause=k, names=listed(names[v & own]))
+                for k, v in causes.items()
+                if v[own].any()
+            ]
+            problem = say(
+                "is {choose}, but only {left} can be used, as {why}; correct the data, or "
+                "choose fewer",
+                choose=pool.choose,
+                left=left,
+                why=joined(" and ", why),
             )
+            faults.append(Fault(problem, f"stations.{kind}.choose"))
     if faults:
         raise case.error(*faults)
     if constant.any():

@@ -140,16 +140,18 @@ def share(case: Case, *, seed: int = DEFAULT_SEED, progress: Progress = no_progr
         calls=calls,
         schemes=schemes,
         foreseen=foreseen,
-        headline_notes=headline,
-        notes=(
-            *case.notes,
-            *history.notes,
-            *tenants.notes,
-            *headline,
-            *notes.service_notes(foreseen),
-            *notes.scenario_notes(spec, foreseen),
-            *notes.market_notes(spec),
-            *notes.tenant_notes(spec, operator.requested_mw, bills, mixes),
+        headline_notes=case.as_written(headline),
+        notes=case.as_written(
+            (
+                *case.notes,
+                *history.notes,
+                *tenants.notes,
+                *headline,
+                *notes.service_notes(foreseen),
+                *notes.scenario_notes(spec, foreseen),
+                *notes.market_notes(spec),
+                *notes.tenant_notes(spec, operator.requested_mw, bills, mixes),
+            )
         ),
     )
 

@@ -118,12 +118,14 @@ def choose_tenants(case: Case, history: History, seed: int) -> Tenants:
 def _no_cluster(matching: Matching, groups: list[tuple[int, int]], seed: int, exact: bool) -> Fault:
     free = Matching(matching.typical_mw, matching.curves_mw, matching.requests_mw)
     best = select(free, groups, seed).clusters[0]
-    return Fault(
-        f"no cluster {'keeps' if exact else 'was found that keeps'} to the limits on its need; "
-        f"widen them (the closest match needs {free.power_need_mw(best):.4g} MW and "
-        f"{free.energy_need_mwh(best):.4g} MWh), or change the number of tenants",
-        "selection",
+    problem = say(
+        "{none} to the limits on its need; widen them (the closest match needs {power:.4g} MW "
+        "and {energy:.4g} MWh), or change the number of tenants",
+        none=say("no cluster keeps") if exact else say("no cluster was found that keeps"),
+        power=free.power_need_mw(best),
+        energy=free.energy_need_mwh(best),
     )
+    return Fault(problem, "selection")
 
 
 def _typical_curve(case: Case, history: History, seed: int) -> tuple[np.ndarray, list[str]]:
@@ -144,10 +146,8 @@ def _typical_curve(case: Case, history: History, seed: int) -> tuple[np.ndarray,
                 days=len(days_mw),
             )
             return curve_mw, [note]
-    raise case.error(
-        Fault(
-            "it has no daily shape to match, outside the days kept out; give a year of charge "
-            "and discharge, or store.typical_curve_mw",
-            "store.operation",
-        )
+    problem = say(
+        "it has no daily shape to match, outside the days kept out; give a year of charge "
+        "and discharge, or store.typical_curve_mw"
     )
+    raise case.error(Fault(problem, "store.operation"))

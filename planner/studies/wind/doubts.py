@@ -8,7 +8,7 @@ from planner.case.values import value_in_force
 from planner.studies.wind import ranges as keys
 from planner.studies.wind import series
 from planner.studies.wind.strategies import Inputs
-from planner.text import warn
+from planner.text import KeyValue, say, warn
 
 # In any currency these lie within some twenty times of each other; a kWh for a MWh is a thousand.
 _AMOUNTS = (
@@ -66,16 +66,16 @@ def _output_slips(inputs: Inputs) -> Iterator[str]:
 def _money_slips(inputs: Inputs) -> Iterator[str]:
     amounts = {key: value for key in _AMOUNTS if (value := value_in_force(inputs.case, key))}
     if inputs.spec.costs and (cost := np.asarray(inputs.owned.cost_per_mwh_day).item()) > 0:
-        amounts["[costs] per MWh a day"] = cost
+        amounts[say("[costs] per MWh a day")] = cost
     rising = sorted(amounts, key=lambda key: amounts[key])
     if rising and amounts[rising[-1]] > _WIDEST_AMOUNTS * amounts[rising[0]]:
         yield warn(
             "{low_key} is {low:,.6g}, but {high_key} is {high:,.8g}. Check kWh against MWh, and "
             "that storage costs are by the day.",
             low_key=rising[0],
-            low=amounts[rising[0]],
+            low=KeyValue(rising[0], amounts[rising[0]]),
             high_key=rising[-1],
-            high=amounts[rising[-1]],
+            high=KeyValue(rising[-1], amounts[rising[-1]]),
         )
 
 
@@ -88,7 +88,7 @@ def _size_slips(inputs: Inputs) -> Iterator[str]:
                 "demand.{key} is {load:,.8g}, but a windy period makes {windy:,.8g} MWh. Check kW "
                 "against MW, and that the demand is one day's.",
                 key=key,
-                load=load_mwh,
+                load=KeyValue(key, load_mwh),
                 windy=windy_mwh,
             )
     noise = inputs.noise

@@ -11,6 +11,7 @@ from planner.case.wind import LIFE_CYCLE_SECTIONS, WIND_KEYS, WindSpec
 from planner.errors import Fault, InputError
 from planner.studies.wind.owning import alike, as_written
 from planner.studies.wind.strategies import Inputs, Strategy, winners
+from planner.text import say
 
 MEASURES = ("capacity_mwh", "profit_per_day", "thermal_mwh_per_day")
 _CAP, _CAPACITY = "prices.cap_per_mwh", "farm.capacity_mw"
@@ -33,7 +34,7 @@ def sweep_points(case: Case, values: Mapping[str, np.ndarray]) -> pd.DataFrame:
     for key, each in given.items():
         twin, exponent = canonical(key)
         if twin in in_mw:
-            raise case.error(Fault("is varied twice; keep one", key))
+            raise case.error(Fault(say("is varied twice; keep one"), key))
         in_mw[twin] = each * 10.0**exponent if exponent >= 0 else each / 10.0**-exponent
     if faults := list(_misleading(case.spec_as(WindSpec), in_mw)):
         raise case.error(*faults)
@@ -43,20 +44,21 @@ def sweep_points(case: Case, values: Mapping[str, np.ndarray]) -> pd.DataFrame:
 def _misleading(spec: WindSpec, keys: Collection[str]) -> Iterator[Fault]:
     """Sweeps that would run, but not answer what was asked."""
     if _CAP in keys:
-        yield Fault(
+        problem = say(
             "a sweep holds the case's own prices, so the cap would change nothing; vary "
-            "prices.peak_per_mwh or prices.flat_per_mwh",
-            _CAP,
+            "prices.peak_per_mwh or prices.flat_per_mwh"
         )
+        yield Fault(problem, _CAP)
     farm = spec.farm
     estimated = any(getattr(farm, key) is None and f"farm.{key}" not in keys for key in WIND_KEYS)
     measured = farm.output_capacity_mw or "farm.output_capacity_mw" in keys
     if _CAPACITY in keys and estimated and not measured:
-        yield Fault(
-            "every size would be given the same measured output, so a larger farm would seem less "
-            "windy; set farm.output_capacity_mw to the size of the plant that was measured",
-            _CAPACITY,
+        problem = say(
+            "every size would be given the same measured output, so a larger farm would seem "
+            "less windy; set farm.output_capacity_mw to the size of the plant that was "
+            "measured"
         )
+        yield Fault(problem, _CAPACITY)
 
 
 def _checked(case: Case, values: Mapping[str, np.ndarray]) -> Case:
@@ -101,9 +103,10 @@ def _is_array_input(case: Case, key: str) -> bool:
 def check_demand(inputs: Inputs) -> None:
     shift_mwh, load_mwh = np.broadcast_arrays(inputs.day.shift_mwh, inputs.day.day_load_mwh)
     if (load_mwh < 0).any():
-        problem = (
-            f"the tariff would move {shift_mwh[load_mwh.argmin()]:g} MWh to the night, more than "
-            "the daytime demand; lower it, or narrow the spread"
+        problem = say(
+            "the tariff would move {shift_mwh:g} MWh to the night, more than the daytime demand; "
+            "lower it, or narrow the spread",
+            shift_mwh=shift_mwh[load_mwh.argmin()],
         )
         raise inputs.case.error(Fault(problem, "demand.price_sensitivity"))
 

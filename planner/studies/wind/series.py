@@ -7,6 +7,7 @@ import numpy as np
 from planner.case.loader import Case
 from planner.case.wind import WindSpec
 from planner.errors import Fault
+from planner.text import say
 
 OUTPUT, DEMAND = "farm.output", "demand.noise_series"
 
@@ -25,7 +26,10 @@ def _edges_and_dawns(case: Case, key: str) -> tuple[np.ndarray, np.ndarray]:
     farm, series = case.spec_as(WindSpec).farm, case.data[key]
     step_hours, hours = series.step_minutes / 60, farm.period_hours
     if step_hours > hours:
-        problem = f"its step of {step_hours:g} hours cannot tell night from day; give a finer one"
+        problem = say(
+            "its step of {step_hours:g} hours cannot tell night from day; give a finer one",
+            step_hours=step_hours,
+        )
         raise case.error(Fault(problem, key))
     first = series.start.hour + series.start.minute / 60
     edges = first + step_hours * np.arange(len(series.values) + 1)
@@ -35,7 +39,7 @@ def _edges_and_dawns(case: Case, key: str) -> tuple[np.ndarray, np.ndarray]:
         dawns = dawns - series.clock_shift_minutes[at] / 60
     dawns = dawns[(dawns - hours >= edges[0]) & (dawns + hours <= edges[-1])]
     if len(dawns) < 2:
-        raise case.error(Fault("it has fewer than two whole days; give a longer series", key))
+        raise case.error(Fault(say("it has fewer than two whole days; give a longer series"), key))
     return edges, dawns
 
 
@@ -63,13 +67,17 @@ def wind_probabilities(case: Case, capacity_mw: np.ndarray) -> list[np.ndarray]:
     periods = period_means_mw(case, OUTPUT)
     highest_mw = max(period.max() for period in periods)
     if highest_mw > 1.05 * capacity_mw.min():
-        problem = (
-            f"it averages {highest_mw:g} MW over one period, from a plant of "
-            f"{capacity_mw.min():g} MW; check its unit, or set farm.output_capacity_mw"
+        problem = say(
+            "it averages {highest_mw:g} MW over one period, from a plant of {capacity_mw:g} MW; "
+            "check its unit, or set farm.output_capacity_mw",
+            highest_mw=highest_mw,
+            capacity_mw=capacity_mw.min(),
         )
         raise case.error(Fault(problem, OUTPUT))
     if highest_mw > 0 > sum(period.mean() for period in periods) or highest_mw < 0:
-        raise case.error(Fault("its mean is negative; give output as positive numbers", OUTPUT))
+        raise case.error(
+            Fault(say("its mean is negative; give output as positive numbers"), OUTPUT)
+        )
     return [np.clip(period.mean() / capacity_mw, 0.0, 1.0) for period in periods]
 
 
@@ -77,5 +85,6 @@ def relative_demand(case: Case) -> np.ndarray:
     """Each daytime's departure from the mean daytime, as a share of it."""
     daytimes_mw, _ = period_means_mw(case, DEMAND)
     if daytimes_mw.min() < 0 or not daytimes_mw.any():
-        raise case.error(Fault("a daytime's load is negative, or all are zero; check it", DEMAND))
+        problem = say("a daytime's load is negative, or all are zero; check it")
+        raise case.error(Fault(problem, DEMAND))
     return daytimes_mw / daytimes_mw.mean() - 1

@@ -125,7 +125,7 @@ def wind(case: Case, *, vary: Vary | None = None, seed: int = DEFAULT_SEED) -> W
     if not replays and not best_varies and not (switches["measure"] == "best").any():
         notes.append(say("The recommendation does not change within any range that was searched."))
     return WindStudy(
-        notes=tuple(notes),
+        notes=case.as_written(notes),
         case=case,
         reading=spec.reading,
         strategies=ranking.strategies,

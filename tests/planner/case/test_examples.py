@@ -38,5 +38,6 @@ def test_the_notes_list_the_example_values(case):
     small = {"battery.power_kw": 100, "battery.energy_kwh": 215, "dispatch.strategy": "fixed"}
     result = planner.evaluate(case.with_values(small | {"finance.life_years": 1, RATE: 0.06}))
     assert [note for note in result.notes if "example values" in note] == [
-        f"These inputs still hold example values, not this project's own: {CELLS}, {PERIODS}."
+        "These inputs still hold example values, not this project's own: "
+        f"costs.equipment.per_kwh, {PERIODS}."
     ]
