@@ -184,7 +184,7 @@ def critical(
         by_anchor_per_mwh=terms.by_anchor(found),
         quote_today=terms.quote(found.case, {}),
         quote_at_break_even=(
-            None if found.per_mwh is None else terms.quote(found.case, {SPREAD: found.per_mwh})
+            None if found.per_mwh is None else terms.break_even_quote(found.case, found.per_mwh, found.limited)
         ),
         frontier=terms.frontier(found, progress),
         best_start_year_if_rebuilt=waiting.best_year_if_rebuilt(finder, by_start_year),

@@ -1,6 +1,7 @@
 """The break-even in a tariff's own terms: its periods' prices, and a frontier over two of them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from planner.appraisal.station import Station
 from planner.case.loader import Case
 from planner.case.station import StationSpec
-from planner.case.tariff import Anchor
+from planner.case.tariff import Anchor, EnergyPeriod
 from planner.findings.break_even import SPREAD, npv_margin, paying_spread, widest_spread
 from planner.findings.roots import Curve
 from planner.result import Progress
@@ -27,39 +28,102 @@ _FRONTIER_COLUMNS = [
 
 
 class Quote(NamedTuple):
-    """The first tariff as a province would quote it. Each price is a mean over its hours."""
+    """The first tariff as a province would quote it, with one price for each period."""
 
     by_name: dict[str, float]
     peak_per_mwh: float
     valley_per_mwh: float
+    # The keys that set those prices, if the stretch gave some period different ones by day.
+    levelled: Mapping[str, Any] | None = None
 
     @property
     def peak_less_valley_per_mwh(self) -> float:
         return self.peak_per_mwh - self.valley_per_mwh
 
 
+class _Periods:
+    """One tariff's periods, with the prices that their hours have once stretched and shifted."""
+
+    def __init__(self, station: Station, periods: Sequence[EnergyPeriod], year: int) -> None:
+        self._price, clock = station.timeline.prices_in(year).per_mwh, station.timeline.clock
+        numbered = [each.model_copy(update={"price_per_mwh": n}) for n, each in enumerate(periods, 1)]
+        self._number = clock.prices(numbered)[0].round()
+        self.in_use = {n: each for n, each in enumerate(periods, 1) if (self._number == n).any()}
+
+    def prices(self, **wanted: object) -> np.ndarray:
+        """In the hours of the periods that have these attributes."""
+        chosen = [
+            n
+            for n, each in self.in_use.items()
+            if all(getattr(each, name) == value for name, value in wanted.items())
+        ]
+        return self._price[np.isin(self._number, chosen)]
+
+    @cached_property
+    def by_number(self) -> dict[int, np.ndarray]:
+        """Periods of one name and one price count as one."""
+        return {n: self.prices(name=each.name, price=each.price) for n, each in self.in_use.items()}
+
+    def by_name(self) -> dict[str, float]:
+        """A name with several prices has their mean, and then each with its period's key."""
+        found: dict[str, float] = {}
+        for name in dict.fromkeys(each.name for each in self.in_use.values() if each.name):
+            found[name] = float(self.prices(name=name).mean())
+            firsts = {p.price: n for n, p in reversed(self.in_use.items()) if p.name == name}
+            for n in sorted(firsts.values()) if len(firsts) > 1 else ():
+                found[f"{name} (periods[{n}])"] = float(self.by_number[n].mean())
+        return found
+
+    def of_level(self, level: str, extreme: Any) -> float:
+        if any(each.level == level for each in self.in_use.values()):
+            return float(self.prices(level=level).mean())
+        usual = [each for each in self.in_use.values() if not each.overrides]
+        price = extreme(each.price for each in usual or self.in_use.values())
+        return float(self.prices(price=price).mean())
+
+
 def quote(case: Case, changes: Mapping[str, Any]) -> Quote:
     """Without periods, the peak and the valley are the mean day's highest and lowest prices."""
     station = Station.of(case.with_values({**changes, "tariff.spread_by_year": None}))
-    price, periods = station.timeline.prices[0].per_mwh, station.spec.tariff.periods
-    if not periods:
+    price, tariff = station.timeline.prices[0].per_mwh, station.spec.tariff
+    if not tariff.periods:
         return Quote({}, float(price.max(axis=1).mean()), float(price.min(axis=1).mean()))
-    numbered = [each.model_copy(update={"price_per_mwh": n}) for n, each in enumerate(periods)]
-    number = station.timeline.clock.prices(numbered)[0].round()
-    in_use = {n: each for n, each in enumerate(periods) if (number == n).any()}
+    first = _Periods(station, tariff.periods, 1)
+    later = {
+        f"tariff.changes.{n}": _Periods(station, change.periods, change.from_year)
+        for n, change in enumerate(tariff.changes, 1)
+        if change.periods
+    }
+    prices = {
+        f"{key}.periods.{n}.price_per_mwh": each
+        for key, periods in ({"tariff": first} | later).items()
+        for n, each in periods.by_number.items()
+    }
+    levelled = None
+    if any(np.ptp(each) > 1e-9 * np.abs(price).max() for each in prices.values()):
+        levelled = {key: float(each.mean()) for key, each in prices.items()}
+    return Quote(
+        first.by_name(), first.of_level("peak", max), first.of_level("valley", min), levelled
+    )
 
-    def mean_where(attribute: str, value: object) -> float:
-        chosen = [n for n, each in in_use.items() if getattr(each, attribute) == value]
-        return float(price[np.isin(number, chosen)].mean())
 
-    def mean_of(level: str, extreme: Any) -> float:
-        if any(each.level == level for each in in_use.values()):
-            return mean_where("level", level)
-        usual = [each for each in in_use.values() if not each.overrides] or in_use.values()
-        return mean_where("price", extreme(each.price for each in usual))
+def break_even_quote(case: Case, spread: float, within_limits: bool = False) -> Quote | None:
+    """Prices that break even when typed into the case, given the `spread` that does.
 
-    by_name = {each.name: mean_where("name", each.name) for each in in_use.values() if each.name}
-    return Quote(by_name, mean_of("peak", max), mean_of("valley", min))
+    Each day is stretched by itself, so where days differ, a period's price does too. Its mean is
+    not what the store trades at, and the tariff of those means breaks even at another spread.
+    """
+    there = quote(case, {SPREAD: spread})
+    if not (spread and there.levelled):
+        return there
+
+    def margin(at: float) -> float:
+        prices = quote(case, {SPREAD: at}).levelled
+        keys = {**prices, SPREAD: None, _SHIFT: None} if prices else {SPREAD: at}
+        return npv_margin(case.with_values(keys), within_limits)
+
+    found = paying_spread(Curve(margin), spread, widest_spread(case))
+    return None if found is None else quote(case, {SPREAD: found})
 
 
 def by_anchor(found: Threshold) -> dict[str, float | None]:
@@ -100,7 +164,8 @@ def _point(case: Case, shift: float, start: float, widest: float) -> list[dict[s
     spread = paying_spread(curve, start, widest)
     if spread is None or abs(curve(spread)) > 1e-6:
         return []
-    at = quote(case, {SPREAD: spread})
+    if (at := break_even_quote(case, spread)) is None:
+        return []
     values = at.valley_per_mwh, at.peak_per_mwh, at.peak_less_valley_per_mwh, spread, shift
     periods = {f"period_{name}_per_mwh": price for name, price in at.by_name.items()}
     return [dict(zip(_FRONTIER_COLUMNS, values, strict=True)) | periods]
