@@ -76,13 +76,17 @@ class PriceList:
         price, table = self._energy(tariff, year)
         factor = in_year(tariff.spread_by_year or [1.0], year)
         forecast = in_year(self.series.get("forecast.prices", [None]), year)
+        export = self._export(tariff, year)
         if stretch is not None or factor != 1:
             factor *= 1.0 if stretch is None else stretch
             flat = [each.price for each in tariff.periods or () if each.level == "flat"]
             stretched = stretcher(price, factor, tariff.spread_anchor, flat)
             price, table = stretched(price), None if table is None else stretched(table)
-            if forecast is not None and tariff.prices:
-                forecast = stretcher(forecast, factor, tariff.spread_anchor, flat)(forecast)
+            # An export price that kept its peak would hide a fall of the spread from a trader.
+            forecast, export = (
+                None if each is None else stretcher(each, factor, tariff.spread_anchor, flat)(each)
+                for each in (forecast, export)
+            )
         if shift := tariff.shift_per_mwh:
             forecast = forecast + shift if forecast is not None and tariff.prices else forecast
             price, table = price + shift, None if table is None else table + shift
@@ -95,7 +99,7 @@ class PriceList:
             per_mwh=price,
             by_class=table,
             forecast_per_mwh=forecast,
-            export_per_mwh=self._export(tariff, year, price),
+            export_per_mwh=price if export is None else export,
             demand_charges=charges,
             capacity_charge_per_month=tariff.capacity_charge_per_month,
             tiers=self._tiers(rate) if rate and not tariff.periods else None,
@@ -139,17 +143,18 @@ class PriceList:
             raise self.case.error(Fault(problem, "tariff.spread_per_mwh"))
         return tariff.spread_per_mwh / now if now else 0.0
 
-    def _export(self, tariff: Tariff, year: int, buying: np.ndarray) -> np.ndarray:
+    def _export(self, tariff: Tariff, year: int) -> np.ndarray | None:
+        """None where it is the buying price."""
         given, rate = tariff.export_price_per_mwh, self.rate
         if isinstance(given, tuple):
             return self.clock.prices(given)[0]
         if isinstance(given, float):
-            return np.full(buying.shape, given)
+            return np.full(self.clock.slot.shape, given)
         if given is not None:
             return in_year(self.series["tariff.export_price_per_mwh"], year)
         if rate and rate.sell_per_mwh is not None:
             return self.clock.by_hour(rate.sell_per_mwh[rate.period])[0]
-        return buying
+        return None
 
     def _tiers(self, rate: Rate) -> EnergyTiers | None:
         energy, days = rate.energy, self.months.length_days[:, None, None]

@@ -47,6 +47,12 @@ def undone_by_spread(case: "Case", keys: Iterable[str]) -> list[str]:
     return [key for key in keys if is_undone(one_spelling(case, key))]
 
 
+def sets_a_price(case: "Case", key: str) -> bool:
+    """Whether it is one of the first tariff's prices, from which the spread is measured."""
+    pattern = r"tariff\.(periods\.\d+\.price_per_mwh|prices\.multiplier)"
+    return bool(re.fullmatch(pattern, one_spelling(case, key)))
+
+
 def _holds_still(tariff: "Tariff", period: "EnergyPeriod") -> bool:
     same_days = [each for each in tariff.periods or () if each.classes & period.classes]
     is_lowest = period.price <= min(each.price for each in same_days)

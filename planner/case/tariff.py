@@ -33,8 +33,8 @@ Anchor = Literal["lowest", "flat", "mean", "all_but_peak"]
 # What a period's name says of its price. The first that matches counts.
 _LEVELS = {
     "deep": r"deep|super.?off|深",
-    "valley": r"valley|off.?peak|trough|谷",
-    "flat": r"flat|shoulder|mid.?peak|part(ial)?.?peak|normal|standard|平",
+    "valley": r"valley|(off|non).?peak|trough|谷|非高?峰",
+    "flat": r"flat|shoulder|mid.?peak|part(ial)?.?peak|normal|standard|平(?!日)",
     "sharp": r"sharp|critical|super|尖",
     "peak": r"peak|峰",
 }

@@ -40,6 +40,12 @@ class Foresight:
         return pd.DataFrame(columns).fillna(0.0).rename_axis("line").reset_index()
 
 
+def can_do_without_foresight(station: Station) -> bool:
+    """Whether the case assumes foresight, and has enough data to forecast from instead."""
+    long_enough = len(station.timeline.days) >= LEAST_DAYS
+    return bool(station.unknowns) and long_enough and not station.on_forecasts
+
+
 def foresight_of(appraisal: Appraisal) -> Foresight | None:
     """None where foresight does not matter, or the data are too short to do without it."""
     station, designs = appraisal.planned, appraisal.designs

@@ -84,9 +84,14 @@ def _cycles(base: Appraisal, by: float) -> Appraisal:
         "compensation": _scaled(spec.compensation, paid_days, by),
         "reserve": spec.reserve.model_copy(update={"days": station.reserve_days}),
     }
-    return appraise(
+    moved = appraise(
         replace(station, spec=spec.model_copy(update=sections), _sites={}), base.designs
     )
+    if not spec.regulation:
+        return moved
+    # Regulation is paid by the operating day but is no cycle, so its yearly amounts are held.
+    daily = {k: v / by if k.startswith("regulation_") else v for k, v in moved.life.daily.items()}
+    return replace(moved, life=replace(moved.life, daily=daily)).settled(spec.tariff.settlement)
 
 
 _MOVES = {

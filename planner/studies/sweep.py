@@ -109,7 +109,7 @@ def sweep(
         notes = [*_warnings(points, rows, notes), *notes]
         table = pd.DataFrame(rows).drop(columns="warnings")
         table = table.astype({name: float for name in table if table[name].isna().all()})
-        notes = [*_table_notes(table, searches), *notes]
+        notes = [*_idle_axes(table, axes), *_table_notes(table, searches), *notes]
     table = pd.concat([pd.DataFrame(grid), table], axis="columns")
     return Sweep(
         notes=case.as_written(notes), case=case, axes=axes, seed=seed, design=design, points=table
@@ -219,6 +219,16 @@ def _warnings(points: Sequence[Point], rows: Sequence[Row], said: Sequence[str])
             row=found[0][0],
             note=found[0][1],
         )
+
+
+def _idle_axes(table: pd.DataFrame, axes: Sequence[Axis]) -> Iterator[str]:
+    """One of two inputs may override the other."""
+    if "npv" not in table or table["npv"].nunique() == 1:
+        return
+    npv = table["npv"].to_numpy().reshape([len(axis.values) for axis in axes])
+    for number, axis in enumerate(axes):
+        if len(axis.values) > 1 and (npv == npv.take([0], number)).all():
+            yield warn("The NPV does not move with {key} here.", key=axis.key)
 
 
 def _table_notes(table: pd.DataFrame, searched: bool) -> Iterator[str]:

@@ -25,6 +25,7 @@ from planner.studies.critical.study import Critical
 from planner.text import is_warning, say
 
 _WITHIN_LIMITS = "critical_spread_within_limits_per_mwh"
+_ON_FORECASTS = "forecast_critical_spread_per_mwh"
 _ANCHORS = {
     "lowest": say("the lowest price"),
     "flat": say("the flat price"),
@@ -110,6 +111,8 @@ def _spread_verdict(result: Critical, w: Wording) -> Iterator[str]:
             today=w.price(result.quote_today.peak_less_valley_per_mwh),
         )
     yield from _margin_verdict(result, critical, w)
+    if _ON_FORECASTS in result.headline:
+        yield _forecast_verdict(result.headline[_ON_FORECASTS], w)
     others = [each for each in result.by_anchor_per_mwh.values() if each is not None]
     if max(others) > 1.001 * min(others):
         yield w.say(
@@ -131,6 +134,15 @@ def _spread_verdict(result: Critical, w: Wording) -> Iterator[str]:
             unaged=w.price(result.without_ageing_per_mwh),
             error=-error / critical,
         )
+
+
+def _forecast_verdict(needed: float | None, w: Wording) -> str:
+    if needed is None:
+        return w.say("That assumes foresight. On forecasts, the design has no critical spread.")
+    return w.say(
+        "That assumes foresight. On forecasts, the design needs a spread of {needed}.",
+        needed=w.price(needed),
+    )
 
 
 def _margin_verdict(result: Critical, critical: float, w: Wording) -> Iterator[str]:
@@ -245,7 +257,7 @@ def _terms(result: Critical, w: Wording) -> Iterator[Block]:
                 w.say("Today"): in_unit(pd.Series(today.by_name), w.price),
                 w.say("Break-even"): in_unit(pd.Series(there.by_name), w.price),
             },
-            caption=w.say("Each is the mean over the period's hours."),
+            caption=w.say("With these prices in the case, the design breaks even."),
             in_terminal=True,
         )
     spreads = result.by_anchor_per_mwh

@@ -73,6 +73,13 @@ def spread_notes(
         yield say("No windows given: they are derived at each spread, as evaluate derives them.")
     if spec.tariff.prices is not None:
         yield say("The price series keeps its shape: each day is stretched by one factor.")
+    if spec.tariff.spread_by_year or any(change.periods for change in spec.tariff.changes):
+        yield say(
+            "Spreads and prices here are the first tariff's. Later tariffs stretch and shift with "
+            "it, and tariff.spread_by_year applies on top."
+        )
+    if spec.tariff.export_price_per_mwh is not None:
+        yield say("The frontier shifts buying prices only; the export price keeps its level.")
     if there.ledger.system_benefits:
         yield say("Benefits to the system are shown apart, and are not in the NPV.")
 

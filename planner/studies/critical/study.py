@@ -13,6 +13,7 @@ from planner.appraisal.station import Station
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.findings.break_even import SPREAD, critical_spread, widest_spread
+from planner.findings.foresight import can_do_without_foresight
 from planner.findings.metrics import design_of, metrics_of
 from planner.findings.notes import case_notes
 from planner.result import DEFAULT_SEED, Progress, Result, check_seed, no_progress
@@ -167,6 +168,7 @@ def critical(
         else None
     )
     by_spread, headline = _by_spread(found, unaged, today), _figures(asked, found)
+    headline |= _on_forecasts(found)
     notes = [
         *([found.note] if found.note else []),
         *(solved.notes if solved else ()),
@@ -184,7 +186,9 @@ def critical(
         by_anchor_per_mwh=terms.by_anchor(found),
         quote_today=terms.quote(found.case, {}),
         quote_at_break_even=(
-            None if found.per_mwh is None else terms.break_even_quote(found.case, found.per_mwh, found.limited)
+            None
+            if found.per_mwh is None
+            else terms.break_even_quote(found.case, found.per_mwh, found.limited)
         ),
         frontier=terms.frontier(found, progress),
         best_start_year_if_rebuilt=waiting.best_year_if_rebuilt(finder, by_start_year),
@@ -231,6 +235,14 @@ def _figures(asked: Station, found: Threshold) -> dict[str, Any]:
         by_clock = critical_spread(found.case.with_values({"tariff.settlement": "clock"}))
         figures["clock_critical_spread_per_mwh"] = by_clock.critical_per_mwh
     return figures
+
+
+def _on_forecasts(found: Threshold) -> dict[str, float | None]:
+    """Where the case assumes foresight, the same design's critical spread without it."""
+    if found.per_mwh is None or not can_do_without_foresight(Station.of(found.case)):
+        return {}
+    planned = found.case.with_values({"forecast": {}})
+    return {"forecast_critical_spread_per_mwh": critical_spread(planned).critical_per_mwh}
 
 
 def _by_spread(found: Threshold, unaged: Threshold, today: float) -> pd.DataFrame:

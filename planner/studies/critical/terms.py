@@ -46,7 +46,9 @@ class _Periods:
 
     def __init__(self, station: Station, periods: Sequence[EnergyPeriod], year: int) -> None:
         self._price, clock = station.timeline.prices_in(year).per_mwh, station.timeline.clock
-        numbered = [each.model_copy(update={"price_per_mwh": n}) for n, each in enumerate(periods, 1)]
+        numbered = [
+            each.model_copy(update={"price_per_mwh": n}) for n, each in enumerate(periods, 1)
+        ]
         self._number = clock.prices(numbered)[0].round()
         self.in_use = {n: each for n, each in enumerate(periods, 1) if (self._number == n).any()}
 

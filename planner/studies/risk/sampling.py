@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from algorithms.optimisers.run import latin_hypercube
-from planner.appraisal.prices import in_year
-from planner.case.conflicts import SPREAD, one_spelling, undone_by_spread
+from planner.case.conflicts import SPREAD, one_spelling, sets_a_price
 from planner.case.fields import MOST_FACTOR
 from planner.case.loader import Case
 from planner.case.risk import SPREAD_BY_YEAR, Distribution, change_of
@@ -30,6 +29,16 @@ def walks(given: Distribution, count: int, years: int, random: np.random.Generat
         level[:, year] = kept * level[:, year - 1] + steps
         variance[year] = kept**2 * variance[year - 1] + step_variance
     return np.exp(level - variance / 2)
+
+
+def spread_goes_on_top(case: Case, keys: Sequence[str]) -> bool:
+    """Whether a change of the spread is a factor on sampled prices.
+
+    Set as a number, it would undo a sampled peak, and make the peak follow a sampled valley.
+    """
+    risks = case.spec_as(StationSpec).risk
+    changes = [risks[key].is_a_change for key in keys if one_spelling(case, key) == SPREAD]
+    return any(changes) and any(sets_a_price(case, key) for key in keys)
 
 
 def draw(
@@ -65,15 +74,21 @@ def draw(
         del columns[walk.key]
         factors = paths_at(chances[:, keys.index(walk.key)])
         drawn = drawn.join(pd.DataFrame(factors, columns=_by_year(years)))
-    # A spread that was set would undo the sampled prices, so its change goes on top as a factor.
-    if (spread := by_spelling.get(SPREAD)) and undone_by_spread(case, keys):
+    if spread_goes_on_top(case, keys):
+        spread = by_spelling[SPREAD]
         change = np.array(columns.pop(spread.key))[:, None] / (spread.own or 1.0)
         factors = change if factors is None else change * factors
     changes: dict[str, list[Any]] = dict(columns)
     if factors is not None:
         own = spec.tariff.spread_by_year or (1.0,)
-        path = [in_year(own, year) for year in range(1, max(len(own), factors.shape[1]) + 1)]
-        factors = np.pad(factors, [(0, 0), (0, len(path) - factors.shape[1])], "edge")
+        path = np.tile(own, (count, 1))
+        for year in range(len(own)):  # The whole list is set, so it takes in any sampled year.
+            if sampled := by_spelling.get(f"{SPREAD_BY_YEAR}.{year + 1}"):
+                path[:, year] = changes.pop(sampled.key)
+        length = max(path.shape[1], factors.shape[1])
+        path, factors = (
+            np.pad(each, [(0, 0), (0, length - each.shape[1])], "edge") for each in (path, factors)
+        )
         changes[SPREAD_BY_YEAR] = (factors * path).clip(max=MOST_FACTOR).tolist()
     rows = zip(*changes.values(), strict=True)
     return drawn, [dict(zip(changes, row, strict=True)) for row in rows]

@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 
 from planner.appraisal.appraise import Appraisal, appraised
-from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
-from planner.case.conflicts import SPREAD, one_spelling, undone_by_spread
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.errors import Fault, InputError
@@ -27,8 +25,9 @@ from planner.search.choice import best_first, choice_notes, each_strategy
 from planner.search.genome import Genome
 from planner.studies.risk.dependence import Pair, asked_pairs, rank_correlations
 from planner.studies.risk.distributions import Uncertain, uncertain_inputs
+from planner.studies.risk.notes import design_notes, sample_notes
 from planner.studies.risk.sampling import draw
-from planner.text import Money, say, warn
+from planner.text import say, warn
 
 DEFAULT_SAMPLES, _MOST_SAMPLES = 1000, 1_000_000
 _CHUNK, _EXAMPLE_INPUTS = 50, 5
@@ -121,7 +120,7 @@ def risk(
     own = _indicators(base)
     progress("Varying each input", 0, None)
     swings = tornado(held)
-    notes = [*choice_notes(chosen), *_design_notes(asked, base)]
+    notes = [*choice_notes(chosen), *design_notes(asked, base)]
     if undefined := ", ".join(name for name, value in own.items() if value is None):
         notes.append(
             say("Undefined for the case itself, as evaluate explains: {names}.", names=undefined)
@@ -130,9 +129,11 @@ def risk(
     def outcomes(of: Case, uncertain: list[Uncertain], paired: list[Pair]) -> Outcomes:
         drawn = pd.DataFrame(columns=list(own), dtype=float)
         if uncertain:
-            drawn = _sample(of, *draw(of, uncertain, paired, samples, seed), executor, notes)
+            values, rows = draw(of, uncertain, paired, samples, seed)
+            drawn = _sample(of, values, rows, executor, notes)
+            notes.extend(_idle_inputs(of, rows) if drawn["npv"].nunique() > 1 else ())
         found = _outcomes(uncertain, paired, drawn, list(own))
-        notes.extend(_sample_notes(of, uncertain, found) if uncertain else ())
+        notes.extend(sample_notes(of, uncertain, drawn, found.correlations) if uncertain else ())
         return found
 
     ranges, example = {} if inputs else _example_ranges(swings), None
@@ -248,6 +249,19 @@ def _sample(
     return drawn.join(results.astype(float))[refused.isna()].reset_index(drop=True)
 
 
+def _idle_inputs(case: Case, rows: list[dict[str, Any]]) -> Iterator[str]:
+    """Inputs that another overrides, or that the case never uses."""
+    for key in rows[0]:
+        ends = [extreme(row[key] for row in rows) for extreme in (min, max)]
+        pairs = (appraise_samples(case, [row | {key: end} for end in ends]) for row in rows[:5])
+        if ends[0] != ends[1] and all(a == b and "refused" not in a for a, b in pairs):
+            yield warn(
+                "{key} moved no result in the samples tried: another input overrides it, or the "
+                "case does not use it.",
+                key=key,
+            )
+
+
 def _ranked(drawn: pd.DataFrame, name: str) -> np.ndarray:
     """A sample with no IRR counts below all others if it loses money, and above if it gains."""
     values = drawn[name].to_numpy(float)
@@ -288,70 +302,3 @@ def _input_table(inputs: list[Uncertain], drawn: pd.DataFrame) -> pd.DataFrame:
     ]
     columns = ["key", "distribution", "value", *_PERCENTILES, "rank_correlation"]
     return pd.DataFrame(sorted(rows, key=lambda row: -abs(row[-1])), columns=columns)
-
-
-def _design_notes(asked: Station, base: Appraisal) -> Iterator[str]:
-    spec = asked.spec
-    if spec.ranges():
-        yield say("The design was optimised for the case's own values, and then held.")
-        if not base.designs.builds_anything[0]:
-            yield warn("The best design is to build nothing. Fix a size to see a station's risks.")
-        elif base.npv[0] < 0:
-            yield warn("No design pays, so the one held is the least bad.")
-    elif spec.windows_are_open:
-        yield say("No windows given: they are derived for each run, as evaluate derives them.")
-    for key in broken_limits(base):
-        yield warn("The design breaks {key}.", key=key)
-    if (clock_npv := indicators_of(base).get("clock_npv")) is not None:
-        yield warn(
-            "Every NPV here is settled by windows. By the clock, the case's own is {npv}.",
-            npv=Money(clock_npv, spec.currency),
-        )
-
-
-def _sample_notes(case: Case, inputs: list[Uncertain], found: Outcomes) -> Iterator[str]:
-    drawn, keys = found.samples, [each.key for each in inputs]
-    if len(found.correlations):
-        yield say("Inputs are drawn independently, but for the correlations that the case gives.")
-    elif len(inputs) > 1:
-        yield say("The inputs are drawn independently.")
-    if any(each.distribution == "walk" for each in inputs):
-        yield say(
-            "The spread wanders from the second year on; its figures here are for the mean factor "
-            "over the years. Every other input holds for the whole life."
-        )
-    else:
-        yield say("Each sampled value holds for the whole life.")
-    if SPREAD in {one_spelling(case, key) for key in keys} and undone_by_spread(case, keys):
-        yield say(
-            "The spread's change in per cent applies on top of the sampled prices. Its figures "
-            "here are that change applied to the case's own spread."
-        )
-    for row in found.correlations.itertuples():
-        if abs(row.sampled - row.asked) > 0.05:
-            yield warn(
-                "The rank correlation of {first} and {second} is {sampled:+.2f}, not {asked:+.2f}: "
-                "tied values, few samples or samples left out prevent more.",
-                first=row.first,
-                second=row.second,
-                sampled=row.sampled,
-                asked=row.asked,
-            )
-    for each in inputs:
-        if each.cut >= 0.001:
-            yield (warn if each.cut >= 0.05 else say)(
-                "{share:.1%} of the distribution of {key} lies outside its valid range, and is "
-                "cut off.",
-                share=each.cut,
-                key=each.key,
-            )
-    if missing := int(drawn.filter(["irr", "equity_irr"]).isna().any(axis=1).sum()):
-        yield say(
-            "{count:,} samples have no IRR. They rank lowest where they lose money and highest "
-            "where they gain; a percentile that falls among them is undefined.",
-            count=missing,
-        )
-    if drawn["npv"].nunique() == 1:
-        yield warn("No input in [risk] moves the NPV of this case.")
-    if len(drawn) < 200:
-        yield warn("{count} samples are too few to show the tails; use 1,000.", count=len(drawn))

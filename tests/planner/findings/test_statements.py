@@ -213,6 +213,15 @@ def test_fewer_cycles_are_fewer_days_with_their_ageing(simple):
     assert table.loc[("cycles", -0.2), "npv"] == pytest.approx(fewer.npv[0])
 
 
+def test_fewer_cycles_leave_the_income_from_regulation(simple):
+    def by_cycles(keys):
+        table = planner.evaluate(simple(keys)).sensitivity
+        return table["npv"][table["factor"] == "cycles"].to_numpy()
+
+    added = by_cycles({"regulation": {"price_per_mw_hour": 30}}) - by_cycles({})
+    assert added[0] > 1e6 and added == pytest.approx([added[0]] * 5)
+
+
 @pytest.mark.parametrize("lang", ["en", "zh"])
 def test_a_users_name_stays_text_and_displaces_no_row(simple, lang):
     names = ["=1+1", "<b>", "Revenue", "Cumulative", "{x}", "energy_sold"]

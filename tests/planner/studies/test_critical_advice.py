@@ -13,7 +13,7 @@ from planner.appraisal.station import Station
 from planner.case.loader import started_later
 from planner.findings.break_even import SPREAD
 from planner.reports.critical.report import critical_report
-from tests.planner.stations import THREE_LEVELS, three_levels
+from tests.planner.stations import THREE_LEVELS, series_file, three_levels
 
 ONE_WAY = 0.88**0.5
 SOLD, BOUGHT = 330 * 1.8 * ONE_WAY, 330 * 1.8 / ONE_WAY  # MWh a year, in each of the two cycles.
@@ -195,6 +195,55 @@ def test_every_point_of_the_frontier_has_an_npv_of_zero(case):
         by_keys = {SPREAD: row.spread_per_mwh, "tariff.shift_per_mwh": row.shift_per_mwh}
         for changes in ({"tariff.periods": periods}, by_keys):
             assert abs(appraised(case(ageing | changes)).npv[0]) < 1e-6 * INVESTMENT
+
+
+def test_a_seasonal_tariffs_quoted_prices_break_even_when_typed_in(simple):
+    def tariff(valley, peak, winter, deep):
+        day = {"name": "高峰", "hours": ["08:00-24:00"]}
+        return {
+            "tariff.periods": [
+                {"name": "低谷", "hours": ["00:00-08:00"], "price_per_mwh": valley},
+                day | {"months": "3-11", "price_per_mwh": peak},
+                day | {"months": [12, 1, 2], "price_per_mwh": winter},
+                SHARP
+                | {"name": "深谷", "hours": "02:00-03:00", "months": "3-5", "price_per_mwh": deep},
+            ]
+        }
+
+    result = planner.critical(simple(tariff(300, 1000, 1200, 50)))
+    names = "低谷", "高峰 (periods[2])", "高峰 (periods[3])", "深谷"
+    quoted = [[result.to_dict()["break_even_prices_per_mwh"][name] for name in names]]
+    quoted += result.frontier[[f"period_{name}_per_mwh" for name in names]].to_numpy().tolist()
+    assert len(quoted) >= 8
+    for prices in quoted:
+        assert abs(appraised(simple(tariff(*prices))).npv[0]) < 1e-6 * 20e6
+
+
+@pytest.fixture
+def trader(simple, tmp_path):
+    """Four weeks in which the dear hours move from day to day."""
+    day = np.array([300] * 16 + [1000] * 8)
+    prices = np.concatenate(
+        [np.roll(day, -n) for n in np.random.default_rng(0).integers(9, size=28)]
+    )
+    file = series_file(tmp_path, "price_per_mwh", prices)
+    keys = {"tariff": {"prices": file}, "dispatch": {"strategy": "optimal"}}
+    return lambda changes=None: simple(keys | (changes or {}))
+
+
+def test_an_export_price_stretches_with_the_buying_price(trader):
+    two = trader({"tariff.export_price_per_mwh": trader().spec.tariff.prices.file})
+    for changes in ({SPREAD: 350}, {"tariff.spread_by_year": [0.5]}):
+        npv = 365 * 18 * (650 - 300 / 0.81) * ANNUITY - 20e6
+        assert appraised(two.with_values(changes)).npv[0] == pytest.approx(npv, rel=1e-6)
+
+
+def test_a_case_that_assumes_foresight_is_told_what_it_needs_on_forecasts(trader):
+    result = planner.critical(trader())
+    needed = result.to_dict()["forecast_critical_spread_per_mwh"]
+    assert needed > result.critical_spread_per_mwh and "assumes foresight" in verdict(result)
+    assert abs(appraised(trader({"forecast": {}, SPREAD: needed})).npv[0]) < 1e-6 * 20e6
+    assert "assumes foresight" in " ".join(planner.risk(trader(), samples=2, workers=1).notes)
 
 
 @pytest.mark.parametrize(("cells", "life"), [(700_000, 4), (2_000_000, 14)])

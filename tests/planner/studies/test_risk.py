@@ -209,6 +209,34 @@ def test_a_change_of_the_spread_applies_on_top_of_a_sampled_price(simple):
     assert result.loss_probability == pytest.approx(0.5, abs=0.05)
 
 
+def test_a_change_of_the_spread_does_not_make_the_peak_follow_a_sampled_valley(simple):
+    valley = "tariff.periods.valley.price_per_mwh"
+    risks = {
+        valley: drawn("uniform", min=200, max=600),
+        SPREAD: drawn("uniform", min="-5%", max="+5%"),
+    }
+    rows = sampled(simple, risks, 10).samples
+    peak = rows[valley] + (1000 - rows[valley]) * rows[SPREAD] / 700
+    assert rows["npv"].tolist() == pytest.approx(list(SLOPE * (peak - rows[valley] / 0.81) - 20e6))
+
+
+def test_a_walk_multiplies_a_sampled_year_of_the_cases_own_path(simple):
+    risks = {f"{WALK}.2": drawn("uniform", min=0.5, max=1), WALK: MIXED[WALK]}
+    rows = sampled(simple, risks, 5, {WALK: [1, 0.8]}).samples
+    factors = rows.filter(like=f"{WALK}[").to_numpy().copy()
+    factors[:, 1:] *= rows[[f"{WALK}.2"]].to_numpy()
+    spread = 700 * np.average(factors, 1, 1.08 ** -np.arange(10))
+    assert rows["npv"].to_numpy() == pytest.approx(SLOPE * (spread - CRITICAL))
+
+
+def test_an_input_that_is_overridden_or_that_overrides_the_case_is_warned_of(simple):
+    risks = {"tax.depreciation_years": drawn("uniform", min=5, max=15)} | UNIFORM["risk"]
+    tax = {"income_rate": 0.25, "schedule": "macrs_5", "depreciation_years": 10}
+    notes = " ".join(sampled(simple, risks, 6, {"tax": tax, SPREAD: 1000}).notes)
+    assert "tax.depreciation_years moved no result" in notes and f"{SPREAD} moved" not in notes
+    assert f"{SPREAD} is 1,000 in the case, but [risk] draws it from 500 to 900" in notes
+
+
 @pytest.mark.parametrize(
     ("other", "words"),
     [(SPREAD, "only as changes"), ("tariff.periods.2.price_per_mwh", "is the same input")],

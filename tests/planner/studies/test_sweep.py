@@ -22,6 +22,14 @@ def test_each_point_of_a_sweep_equals_a_run_on_its_own(simple):
     assert "npv" in drawn(sweep_report(result))
 
 
+def test_an_axis_that_the_case_overrides_is_warned_of(simple):
+    case = simple({"tax": {"income_rate": 0.25, "schedule": "macrs_5"}})
+    notes = planner.sweep(case, vary={RATE: [0.05, 0.08], "tax.depreciation_years": [5, 9]}).notes
+    assert [n for n in notes if "does not move" in n] == [
+        "The NPV does not move with tax.depreciation_years here."
+    ]
+
+
 def test_a_sweep_holds_the_best_design_unless_it_is_to_search_again(simple):
     case, vary = simple(SIZES), {RATE: [0.08, 0.5]}
     held = planner.sweep(case, vary=vary)
