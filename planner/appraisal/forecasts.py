@@ -51,7 +51,7 @@ def unknowns(case: Case, spec: StationSpec, timeline: Timeline) -> dict[str, lis
     )
     unknown = ways(case, spec)
     if strategy != "optimal" and not (spec.regulation and spec.regulation.activation_share):
-        unknown = {key: way for key, way in unknown.items() if key not in (_BUYING, _EXPORT)}
+        unknown = {key: way for key, way in unknown.items() if not key.startswith("tariff.")}
     used = {"prices": True, "load": on_load, "output": on_load}
     found = {
         name: [key for key in keys if key in unknown] for name, keys in spec.forecast_keys.items()
@@ -104,8 +104,7 @@ class Forecasts:
         prices = self.prices
         if prices.export_per_mwh is prices.per_mwh:
             return self.import_price
-        given = self.spec.tariff.in_year(prices.from_year).export_price_per_mwh
-        key = "" if isinstance(given, float | tuple) else _EXPORT
+        _, key = self.spec.tariff.export_key(prices.from_year)
         return self._of(key, prices.export_per_mwh, prices.forecast_per_mwh)
 
     @property
@@ -149,7 +148,7 @@ class Forecasts:
             *(
                 each.step_minutes
                 for key, each in self.case.data.items()
-                if key in self.ways and key in (_BUYING, _EXPORT)
+                if key in self.ways and key.startswith("tariff.")
             ),
         ]
         steps = np.maximum(np.array(minutes) // timeline.step_minutes, 1)
@@ -195,7 +194,7 @@ class Forecasts:
             "output_mw": (profiles_mw[1:].sum(axis=0), self.keys[1:]),
         }
         if self.spec.regulation:
-            keys = self.spec.forecast_keys["prices"][2:]
+            keys = [k for k in self.spec.forecast_keys["prices"] if k.startswith("regulation.")]
             expected["regulation_per_mw_hour"] = self._with_regulation[:2].sum(axis=0), keys
         return {
             f"forecast_{name}": values[:, : self.timeline.per_day].ravel()

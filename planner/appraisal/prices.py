@@ -62,6 +62,8 @@ class PriceList:
         lists += (getattr(self.spec.regulation, "price_by_year", None),)
         last = min(max(len(each or ()) for each in lists), life)
         years = {1, *range(1, last + 1), *(change.from_year for change in tariff.changes)}
+        for first, key in tariff.export_keys.items():
+            years |= set(range(first, min(first + len(self.series.get(key, ())), life + 1)))
         stretch = self._stretch(tariff)
         return [self._in_year(year, stretch) for year in sorted(years)]
 
@@ -69,7 +71,12 @@ class PriceList:
         """The first tariff's, before any factor by year: what `tariff.spread_per_mwh` sets."""
         tariff = self.spec.tariff
         given = tariff.spread_per_mwh
-        return mean_spread(self._energy(tariff, 1)[0]) if given is None else given
+        return self._own_spread(tariff) if given is None else given
+
+    def _own_spread(self, tariff: Tariff) -> float:
+        """That of the buying price, or of the export price where only that varies in a day."""
+        buying, export = mean_spread(self._energy(tariff, 1)[0]), self._export(tariff, 1)
+        return buying if buying or export is None else mean_spread(export)
 
     def _in_year(self, year: int, stretch: float | None) -> Prices:
         tariff, rate = self.spec.tariff.in_year(year), self.rate
@@ -101,7 +108,7 @@ class PriceList:
             forecast_per_mwh=forecast,
             export_per_mwh=price if export is None else export,
             demand_charges=charges,
-            capacity_charge_per_month=tariff.capacity_charge_per_month,
+            capacity_charge_per_month=tariff.capacity_charge_per_month or None,
             tiers=self._tiers(rate) if rate and not tariff.periods else None,
             fixed_per_month=rate.fixed_per_month if rate else 0.0,
             minimum_per_month=rate.minimum_per_month if rate else 0.0,
@@ -135,7 +142,7 @@ class PriceList:
         """The factor that gives the first tariff its spread. Later ones stretch by the same."""
         if tariff.spread_per_mwh is None:
             return None
-        now = mean_spread(self._energy(tariff, 1)[0])
+        now = self._own_spread(tariff)
         if now == 0 and tariff.spread_per_mwh > 0:
             problem = say(
                 "flat prices have no peak to stretch; remove it, or give prices that vary"
@@ -144,14 +151,10 @@ class PriceList:
         return tariff.spread_per_mwh / now if now else 0.0
 
     def _export(self, tariff: Tariff, year: int) -> np.ndarray | None:
-        """None where it is the buying price."""
-        given, rate = tariff.export_price_per_mwh, self.rate
-        if isinstance(given, tuple):
-            return self.clock.prices(given)[0]
-        if isinstance(given, float):
-            return np.full(self.clock.slot.shape, given)
-        if given is not None:
-            return in_year(self.series["tariff.export_price_per_mwh"], year)
+        """None if exports earn the buying price."""
+        (first, key), rate = tariff.export_key(year), self.rate
+        if key in self.series:
+            return in_year(self.series[key], year - first + 1)
         if rate and rate.sell_per_mwh is not None:
             return self.clock.by_hour(rate.sell_per_mwh[rate.period])[0]
         return None

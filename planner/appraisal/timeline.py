@@ -14,7 +14,7 @@ from planner.appraisal.calendar import Clock, day_classes
 from planner.appraisal.forecast_files import forecast_faults
 from planner.appraisal.prices import PriceList, Prices
 from planner.case.loader import Case
-from planner.case.schema import file_fields
+from planner.case.schema import file_fields, reads_of
 from planner.case.station import StationSpec
 from planner.case.tariff import Hours
 from planner.days import DAY_MINUTES
@@ -132,7 +132,7 @@ def _aligned(case: Case) -> tuple[Aligned, dict[str, list[np.ndarray]]]:
     """The case's files on one calendar and step, and their values by key and operating year."""
     spec = case.spec_as(StationSpec)
     read = {key: case.data[key] for key in _series_fields(spec) if key in case.data}
-    repeating = [key for key in read if file_fields(StationSpec)[key].repeats]
+    repeating = [key for key in read if reads_of(StationSpec, key).repeats]
     later = {
         key: {f"{key} ({each.start.year})": each for each in series.later_years}
         for key, series in read.items()
@@ -189,11 +189,12 @@ def _series_fields(spec: StationSpec) -> dict[str, Any]:
     def inside(node: Any, name: str) -> Any:
         return getattr(node, name, None)
 
+    tariff = spec.tariff
     return {
         key: reduce(inside, key.split("."), spec)
         for key, reads in file_fields(StationSpec).items()
         if reads.reference is SeriesRef
-    }
+    } | {key: tariff.in_year(year).export_price_per_mwh for year, key in tariff.export_keys.items()}
 
 
 def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
@@ -232,7 +233,7 @@ def timed(spec: StationSpec) -> Iterator[Hours]:
     """Every period and demand charge that the case gives."""
     lists = list(_series_fields(spec).values())
     for tariff in spec.tariff.versions:
-        lists += [tariff.periods, tariff.export_price_per_mwh, tariff.demand_charges]
+        lists += [tariff.periods, tariff.demand_charges]
     return (hours for each in lists if isinstance(each, tuple) for hours in each)
 
 

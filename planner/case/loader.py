@@ -18,7 +18,7 @@ from planner.case.faults import explain, unknown_removals
 from planner.case.fields import FORMAT, CaseSpec
 from planner.case.forecast import names_file
 from planner.case.overrides import overridden
-from planner.case.schema import KINDS, file_fields, schema_of
+from planner.case.schema import KINDS, file_keys, reads_of, schema_of
 from planner.case.spelling import Spelling
 from planner.case.units import in_megawatts
 from planner.errors import Fault, InputError
@@ -175,14 +175,11 @@ def _schema_for(document: Mapping[str, Any], label: str) -> type[CaseSpec]:
 
 
 def _references(schema: type[CaseSpec], document: Any) -> Iterator[tuple[str, FileRef]]:
-    for key, reads in file_fields(schema).items():
-        node = document
-        for part in key.split("."):
-            node = node.get(part) if isinstance(node, dict) else None
+    for key, node in file_keys(schema, document):
         if key.startswith("forecast.") and not names_file(node):
             continue
         try:
-            yield key, reads.reference.model_validate(node)
+            yield key, reads_of(schema, key).reference.model_validate(node)
         except ValidationError:  # No file is named here, or the schema has reported the fault.
             continue
 
@@ -237,7 +234,7 @@ def _build(
             data[key] = before.data[key]
             continue
         try:
-            data[key] = file_fields(schema)[key].read(reference, folder)
+            data[key] = reads_of(schema, key).read(reference, folder)
         except InputError as error:
             faults += (Spelling(document).of_fault(Fault(f.text, key)) for f in error.faults)
     if faults:

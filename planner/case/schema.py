@@ -52,6 +52,27 @@ def file_fields(table: type[BaseModel]) -> dict[str, Reads]:
     return found
 
 
+def reads_of(table: type[BaseModel], key: str) -> Reads:
+    """How a key's file is read. The key may pass through an item of a list."""
+    return file_fields(table)[".".join(part for part in split_key(key) if not part.isdecimal())]
+
+
+def file_keys(table: type[BaseModel], document: Any) -> Iterator[tuple[str, Any]]:
+    """What a document gives for each field that may name a file. Items of a list count from 1."""
+
+    def walk(node: Any, key: str, parts: list[str]) -> Iterator[tuple[str, Any]]:
+        if not parts:
+            yield key[1:], node
+        elif isinstance(node, list):
+            for number, item in enumerate(node, 1):
+                yield from walk(item, f"{key}.{number}", parts)
+        elif isinstance(node, dict):
+            yield from walk(node.get(parts[0]), f"{key}.{parts[0]}", parts[1:])
+
+    for key in file_fields(table):
+        yield from walk(document, "", key.split("."))
+
+
 @dataclass(frozen=True)
 class Assumption:
     key: str

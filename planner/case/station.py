@@ -123,7 +123,7 @@ class StationSpec(CaseSpec):
         return {
             "prices": [
                 "tariff.prices",
-                "tariff.export_price_per_mwh",
+                *self.tariff.export_keys.values(),
                 *(f"regulation.{key}" for key in REGULATION_PRICES),
             ],
             "load": ["site.load"],

@@ -21,7 +21,6 @@ from planner.case.fields import (
     price_shape,
     reads_series,
     refuse,
-    shape,
 )
 from planner.days import DAY_CLASSES, DAY_MINUTES, DEMAND_WINDOWS_MINUTES
 from planner.errors import Fault
@@ -155,13 +154,11 @@ EnergyPeriods = Annotated[tuple[EnergyPeriod, ...], AfterValidator(covering)]
 ReservePeriods = Annotated[tuple[ReservePeriod, ...], AfterValidator(covering)]
 
 
-_NumberOrPeriods = Annotated[Number, Tag("<value>")] | Annotated[EnergyPeriods, Tag("<list>")]
 ExportPrice = Annotated[
-    _NumberOrPeriods | Annotated[SeriesRef, Tag("<table>")], Discriminator(price_shape)
-]
-LaterExportPrice = Annotated[
-    _NumberOrPeriods,
-    Discriminator(lambda value: "<list>" if shape(value) == "<list>" else "<value>"),
+    Annotated[Number, Tag("<value>")]
+    | Annotated[EnergyPeriods, Tag("<list>")]
+    | Annotated[SeriesRef, Tag("<table>")],
+    Discriminator(price_shape),
 ]
 
 
@@ -184,8 +181,8 @@ class TariffChange(Section):
 
     from_year: Years = Field(description="The first operating year of the new tariff.")
     periods: EnergyPeriods | None = Field(None, description="Its periods, in first-year money.")
-    export_price_per_mwh: LaterExportPrice | None = Field(
-        None, description="Its export price: a number or periods."
+    export_price_per_mwh: Annotated[ExportPrice | None, reads_series("price", by_year=True)] = (
+        Field(None, description="Its export price: a number, periods or a series.")
     )
     demand_charge_per_mw_month: Amount | None = Field(
         None, description="Its demand charge; by default the one before."
@@ -194,7 +191,9 @@ class TariffChange(Section):
         None, description="Its demand charges by time of use, in place of all the earlier ones."
     )
     ratchet: Ratchet | None = Field(None, description="Its ratchet; a share of 0 ends one.")
-    capacity_charge_per_month: Amount | None = Field(None, description="Its capacity charge.")
+    capacity_charge_per_month: Amount | None = Field(
+        None, description="Its capacity charge; 0 ends one."
+    )
     charging_fee_per_mwh: Amount | None = Field(None, description="Its fee on charging.")
     loss_fee_per_mwh: Amount | None = Field(None, description="Its fee on losses.")
 
@@ -280,6 +279,19 @@ class Tariff(Section):
         """With the changes made by this operating year."""
         made = [change.changed for change in self.changes if change.from_year <= year]
         return self.model_copy(update={key: value for each in made for key, value in each.items()})
+
+    @property
+    def export_keys(self) -> dict[int, str]:
+        """The key that gives the export price, by the operating year from which it holds."""
+        return {1: "tariff.export_price_per_mwh"} | {
+            change.from_year: f"tariff.changes.{number}.export_price_per_mwh"
+            for number, change in enumerate(self.changes, 1)
+            if change.export_price_per_mwh is not None
+        }
+
+    def export_key(self, year: int) -> tuple[int, str]:
+        """That in force in this operating year, after its first year."""
+        return max(each for each in self.export_keys.items() if each[0] <= year)
 
     @property
     def versions(self) -> list["Tariff"]:

@@ -61,7 +61,7 @@ def bill_notes(appraisal: Appraisal, metrics: Any) -> Iterator[str]:
             before=before,
             after=after,
         )
-    if spec.site.load and not spec.site.behind_meter and prices.export_per_mwh is prices.per_mwh:
+    if spec.has_meter_flow and not spec.site.behind_meter:
         yield from _export_notes(appraisal, metrics["first_year_discharge_mwh"])
 
 
@@ -69,7 +69,21 @@ def _export_notes(appraisal: Appraisal, discharged_mwh: float) -> Iterator[str]:
     station, flows = appraisal.station, appraisal.first_year_flows(0)
     more_mw = np.maximum(np.minimum(flows.between_mw, 0) - flows.after_mw, 0)
     exported_mwh = float(more_mw.mean()) * 24 * station.spec.site.operating_days
-    if exported_mwh > 1e-3 * discharged_mwh > 0:
+    if not exported_mwh > 1e-3 * discharged_mwh > 0:
+        return
+    spec, prices = station.spec, station.timeline.prices[0]
+    bought_mw = np.maximum(flows.after_mw - np.maximum(flows.between_mw, 0), 0)
+    bought_mwh = float(bought_mw.mean()) * 24 * spec.site.operating_days
+    feed_in = spec.plants and isinstance(spec.tariff.export_price_per_mwh, float | tuple)
+    if feed_in and spec.site.grid_charging and bought_mwh > 1e-3 * discharged_mwh:
+        yield warn(
+            "In the first year the store buys {bought:,.1f} MWh from the grid, and sells "
+            "{exported:,.1f} MWh at the export price. If that price is paid only for the plants' "
+            "own output, set site.behind_meter, or site.grid_charging = false.",
+            bought=bought_mwh,
+            exported=exported_mwh,
+        )
+    if spec.site.load and prices.export_per_mwh is prices.per_mwh:
         yield warn(
             "Of {discharged:,.1f} MWh discharged in the first year, {exported:,.1f} MWh leave the "
             "site and earn the buying price. Set site.behind_meter, or give "

@@ -18,6 +18,7 @@ from planner.findings.break_even import SPREAD
 from planner.text import say
 
 _COLUMNS = ["key", "label", "low", "high", "npv_low", "npv_high", "swing"]
+_LEVEL = "tariff.shift_per_mwh"
 
 
 class _Input(NamedTuple):
@@ -41,6 +42,9 @@ _INPUTS = {
     "tariff.escalation": _Input("Price escalation", step=0.01),
     "tariff.demand_charge_per_mw_month": _Input("Demand charge"),
     "tariff.export_price_per_mwh": _Input("Export price"),
+    "tariff.export_price_per_mwh.multiplier": _Input("Export price"),
+    _LEVEL: _Input("Level of buying prices"),
+    "site.load.multiplier": _Input("Size of the load", 0.1),
     "tariff.capacity_charge_per_month": _Input("Capacity charge"),
     "tariff.charging_fee_per_mwh": _Input("Fee on charging"),
     "tariff.loss_fee_per_mwh": _Input("Fee on losses"),
@@ -157,13 +161,21 @@ def tornado(case: Case) -> pd.DataFrame:
 def _ends(case: Case) -> Iterator[tuple[str, str, float, float, float]]:
     """Each input's key, its label, its own value, and the low and high values to try."""
     values = {each.key: each.value for each in assumptions(case.spec)}
-    values[SPREAD] = Station.of(case).timeline.spread_per_mwh
+    timeline = Station.of(case).timeline
+    values[SPREAD] = timeline.spread_per_mwh
     spec = case.spec_as(StationSpec)
-    of_own_lines = _own_inputs(spec)
+    own_inputs = _own_inputs(spec)
+    if spec.plants:  # What a plant earns hangs on these, more than on the spread.
+        step = 0.1 * float(abs(timeline.prices[0].per_mwh).mean())
+        own_inputs[_LEVEL] = _INPUTS[_LEVEL]._replace(step=float(f"{step:.2g}"))
+        for key in {"site.load", "tariff.export_price_per_mwh"} & case.references.keys():
+            values[f"{key}.multiplier"] = values[key].get("multiplier", 1.0)
+    else:
+        del values[_LEVEL]
     if not spec.site.given("load_growth"):
         del values["site.load_growth"]
     for key in _INPUTS | values:
-        own, moves = values.get(key), of_own_lines.get(key) or _input(key)
+        own, moves = values.get(key), own_inputs.get(key) or _input(key)
         if moves and isinstance(own, float) and (own or moves.step):
             by = moves.step or moves.share * abs(own)
             low, high = own - by, min(own + by, max(moves.most, own))

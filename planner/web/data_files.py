@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 import planner
 from planner.case.overrides import value_at
-from planner.case.schema import file_fields
+from planner.case.schema import reads_of
 from planner.errors import InputError
 from planner.readers import units
 from planner.readers.model import POWERS, Series
@@ -78,7 +78,7 @@ def _reading(form: Form, entry: Entry) -> Reading:
 
 
 def _read(form: Form, key: str, given: Any) -> Reading:
-    reads, folder = file_fields(form.draft.schema)[key], form.draft.folder
+    reads, folder = reads_of(form.draft.schema, key), form.draft.folder
     try:
         reference: FileRef = reads.reference.model_validate(given)
         # The case's own reader goes first: it, unlike `inspect`, keeps to the case's folder.

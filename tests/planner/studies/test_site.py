@@ -5,15 +5,22 @@ import pandas as pd
 import pytest
 
 import planner
-from planner.appraisal.appraise import measured
+from planner.appraisal.appraise import appraised, measured
 from planner.appraisal.station import Station
+from planner.case.writer import case_files
+from planner.findings.site_doubts import site_doubts
 from planner.reports.render.drawing import render
 from planner.reports.render.frame import Chart
 from planner.reports.station.report import station_report, terminal_report
 from tests.planner.findings.test_doubts import SUN, hourly, warnings_of
+from tests.planner.stations import TWO_PEAKS, line
 
 FLAT = [{"hours": "0-24", "price_per_mwh": 500}]
 NOON = 1.0 * ((np.arange(24) >= 10) & (np.arange(24) < 14))
+
+
+def prices(folder, day):
+    return {"file": hourly(folder, "prices.csv", [day] * 7), "unit": "CNY/MWh"}
 
 
 @pytest.fixture
@@ -63,9 +70,9 @@ def test_the_bills_and_shares_by_hand(site):
 def test_a_store_that_the_plant_carries_is_not_advised(site):
     result = planner.evaluate(site.with_values({"costs.equipment.per_kwh": 200}))
     assert result.metrics["npv"] > 0
-    headline, reason = terminal_report(result).verdict[:2]
+    headline, *reasons = terminal_report(result).verdict
     assert headline.startswith("Invest in the plant, but not the store")
-    assert "The store loses 35,000 CNY" in reason
+    assert "The store loses 35,000 CNY" in " ".join(reasons)
 
 
 def test_export_by_the_store_at_the_buying_price_warns(simple, tmp_path):
@@ -140,3 +147,84 @@ def test_the_studies_vary_the_sites_inputs(site):
     assert swings["tariff.demand_charges[1].per_mw_month"] == pytest.approx(0.4 * 120_000)
     points = planner.sweep(site, vary={"solar.investment.per_kw": [200, 300]}).points
     assert np.diff(points["npv"]) == pytest.approx([-300_000])
+
+
+def test_the_tornado_moves_what_a_plant_earns_by(site, tmp_path):
+    sold = prices(tmp_path, [100] * 24)
+    risks = planner.evaluate(site.with_values({"tariff.export_price_per_mwh": sold})).risks
+    swings = risks.set_index("key")["swing"]
+    assert swings["tariff.shift_per_mwh"] == pytest.approx(2 * 50 * 6 * 365)
+    assert swings["tariff.export_price_per_mwh.multiplier"] == pytest.approx(0.4 * 400 * 365)
+    assert swings["site.load.multiplier"] == pytest.approx(0.2 * 4 * 500 * 365)
+
+
+def test_a_feed_in_tariff_may_give_way_to_a_series(site, tmp_path):
+    changes = [
+        {"from_year": 2, "export_price_per_mwh": prices(tmp_path, 40 * NOON)},
+        {"from_year": 4, "export_price_per_mwh": 10},
+    ]
+    case = site.with_values({"tariff.changes": changes, "finance.life_years": 4})
+    earned = 365 * 4 * (500 + np.array([100, 40, 40, 10]))
+    for name, content in case_files(case).items():
+        (path := tmp_path / "saved" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    (tmp_path / "prices.csv").unlink()
+    assert line(appraised(planner.load_case(tmp_path / "saved")), "generation")[1:] == (
+        pytest.approx(earned)
+    )
+
+
+@pytest.mark.parametrize("buying", [FLAT, TWO_PEAKS])
+def test_the_spread_moves_an_export_price_that_varies(site, tmp_path, buying):
+    """A farm sells 2 MWh a day at night and not at noon, and so earns the spread on them."""
+    farm = {"site": {"grid_charging": False}, "solar.new_mw": 0, "solar.existing_mw": 3}
+    farm["tariff"] = {"periods": buying, "export_price_per_mwh": prices(tmp_path, 300 - 200 * NOON)}
+    found = planner.evaluate(site.with_values(farm)).critical_spread
+    assert found.critical_per_mwh / found.spread_per_mwh == pytest.approx(200_000 / (730 * 200))
+
+
+def test_a_capacity_charge_of_nothing_is_none(site):
+    case = site.with_values({"tariff.demand_charges": [{"hours": "17-19", "per_kw_month": 10}]})
+    free = appraised(case.with_values({"tariff.capacity_charge_per_month": 0}))
+    assert line(free, "demand_charge")[1] == pytest.approx(120_000)
+
+
+@pytest.mark.parametrize(
+    ("changes", "phrase"),
+    [
+        (
+            {"tariff.demand_charge_per_kw_month": 40, "tariff.capacity_charge_per_month": 26},
+            "multiply a price per kVA",
+        ),
+        (
+            {"site": {}, "tariff.export_price_per_mwh": 600},
+            "paid only for the plants' own output",
+        ),
+        ({"contracts.site_owner.share": 0.1}, "shares only the store's savings"),
+        ({"site.holidays": ["2025-03-04"]}, "changes no price and no load"),
+        ({"site.holidays": ["2025-03-04", "2024-03-05"]}, "such as 2024-03-05, lie outside"),
+    ],
+)
+def test_a_term_that_does_not_do_what_it_seems_to_warns(site, changes, phrase):
+    assert phrase in warnings_of(site.with_values(changes))
+    assert phrase not in warnings_of(site)
+
+
+def test_output_that_does_not_stand_for_its_year_warns(site, tmp_path):
+    longer = hourly(tmp_path, "longer.csv", [NOON] * 7 + [NOON / 2] * 7)
+    said = warnings_of(site.with_values({"solar.output": longer}))
+    assert "1,460 full-load hours a year, against 1,095" in said
+    rows = "".join(f"{hour:02}:00,{mw}\n" for hour, mw in enumerate(NOON))
+    (tmp_path / "day.csv").write_text(f"time,MW\n{rows}")
+    said = warnings_of(site.with_values({"solar.output": str(tmp_path / "day.csv")}))
+    assert "never varies, and a year has 1,460 full-load hours" in said
+
+
+@pytest.mark.parametrize("existing_mw", [0.5, 3])
+def test_a_load_that_is_already_less_the_plant_warns(site, tmp_path, existing_mw):
+    random = np.random.default_rng(0)
+    sun, load = random.uniform(0.2, 1, (60, 1)) * SUN, random.uniform(0.9, 1.1, (60, 24))
+    plant = {"solar.output": hourly(tmp_path, "days.csv", sun), "solar.existing_mw": existing_mw}
+    for name, mw, warns in (("gross", load, False), ("net", load - existing_mw * sun, True)):
+        case = site.with_values(plant | {"site.load": hourly(tmp_path, f"{name}.csv", mw.clip(0))})
+        assert any("counted twice" in note for note in site_doubts(Station.of(case))) == warns
