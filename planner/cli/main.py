@@ -3,16 +3,20 @@
 import os
 import pkgutil
 import sys
+from collections.abc import Iterable
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 import planner
 from planner.cli import commands
+from planner.cli.language import language_of, run_in_chinese, with_language_last
 from planner.cli.streams import Guarded
-from planner.errors import InputError
+from planner.errors import Fault, InputError, system_reason
 from planner.questions import STUDIES
+from planner.reports.render.language import Language, translate
+from planner.text import say
 
 
 def _version(asked: bool) -> None:
@@ -48,21 +52,31 @@ def main() -> None:
     sys.stdout, sys.stderr = output, _ = Guarded(sys.stdout), Guarded(sys.stderr)
     # The kernels have their own threads; idle BLAS threads would spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    lang = language_of(sys.argv[1:])
+    # Left to itself, Typer would expand "*" on Windows, even in quotes.
+    arguments = with_language_last([_with_home(each) for each in sys.argv[1:]])
     try:
-        # Left to itself, Typer would expand "*" on Windows, even in quotes.
-        build_app()([_with_home(each) for each in sys.argv[1:]], prog_name="planner")
+        if lang == "zh":
+            sys.exit(run_in_chinese(typer.main.get_command(build_app()), arguments))
+        build_app()(arguments, prog_name="planner")
     except InputError as error:
-        for fault in error.faults:
-            print(f"Error: {fault}", file=sys.stderr)
-        sys.exit(2)
+        _refuse(error.faults, lang)
     except KeyboardInterrupt:
         sys.exit(130)
     finally:
         output.flush()
         if output.failure:
-            problem = f"the answer could not be printed ({output.failure.strerror})"
-            print(f"Error: {problem}; send standard output elsewhere", file=sys.stderr)
-            sys.exit(2)
+            problem = say(
+                "the answer could not be printed ({reason}); send standard output elsewhere",
+                reason=system_reason(output.failure),
+            )
+            _refuse([Fault(problem)], lang)
+
+
+def _refuse(faults: Iterable[Fault], lang: Language) -> NoReturn:
+    for fault in faults:
+        print(translate(say("Error: {fault}", fault=fault), lang), file=sys.stderr)
+    sys.exit(2)
 
 
 def _with_home(argument: str) -> str:

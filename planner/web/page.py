@@ -10,7 +10,7 @@ from planner.web.results import show_results
 from planner.web.session import Session
 from planner.web.side_by_side import show_side_by_side
 from planner.web.sidebar import show_sidebar
-from planner.web.words import failure, literal, tag
+from planner.web.words import asked_language, failure, literal, tag
 
 # Streamlit would fetch an emoji or a named icon from another host.
 _ICON = (
@@ -25,7 +25,9 @@ def show_page() -> None:
     st.set_page_config("Storage Planner", _ICON, layout="wide", initial_sidebar_state=250)
     st.html(Path(__file__).with_name("page.css"))
     if "session" not in st.session_state:
-        st.session_state.session = Session("zh" if (st.context.locale or "")[:2] == "zh" else "en")
+        st.session_state.session = Session(
+            "zh" if (st.context.locale or "")[:2] == "zh" else asked_language()
+        )
     session: Session = st.session_state.session
     widgets.settle(session)
     waiting = session.collect()

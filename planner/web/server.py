@@ -11,10 +11,13 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
-from planner.errors import InputError
+from planner.errors import InputError, system_reason
 from planner.readers.folder import MAX_FILE_BYTES
+from planner.reports.render.language import Language, translate
+from planner.text import say
+from planner.web.words import LANGUAGE_VARIABLE, asked_language
 
 ADDRESS = "127.0.0.1"
 _HOSTS = [ADDRESS, "localhost"]
@@ -47,14 +50,15 @@ _OPTIONS = {
 }
 
 
-def run_server(port: int, open_browser: bool) -> None:
-    """Serve until interrupted."""
+def run_server(port: int, open_browser: bool, lang: Language = "en") -> None:
+    """Serve until interrupted. With "en", the page still opens in Chinese in a Chinese browser."""
+    os.environ[LANGUAGE_VARIABLE] = lang
     with _listen(port) as listener:
         port = listener.getsockname()[1]
         url = f"http://{ADDRESS}:{port}"
 
         def announce() -> None:
-            print(f"Storage Planner is at {url}\nPress Ctrl-C to stop.", flush=True)
+            _tell(say("Storage Planner is at {url}\nPress Ctrl-C to stop.", url=url), sys.stdout)
             if open_browser:
                 threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
@@ -79,16 +83,24 @@ def run_server(port: int, open_browser: bool) -> None:
             uvicorn.Server(config).run([listener])
         finally:
             stop_all()
-            print("Stopped.", file=sys.stderr)
+            _tell(say("Stopped."), sys.stderr)
+
+
+def _tell(text: str, stream: TextIO) -> None:
+    print(translate(text, asked_language()), file=stream, flush=True)
 
 
 def _listen(port: int) -> socket.socket:
     try:
         return socket.create_server((ADDRESS, port))
     except OSError as error:
+        reason = system_reason(OSError(error.errno, os.strerror(error.errno or 0)))
         busy = error.errno == errno.EADDRINUSE
-        why = "is in use" if busy else f"cannot be opened ({os.strerror(error.errno or 0)})"
-        raise InputError(f"port {port} {why}; give another with --port, or --port 0") from None
+        why = say("is in use") if busy else say("cannot be opened ({reason})", reason=reason)
+        problem = say(
+            "port {port} {why}; give another with --port, or --port 0", port=port, why=why
+        )
+        raise InputError(problem) from None
 
 
 def _application(port: int, announce: Callable[[], None]) -> Any:
@@ -120,11 +132,11 @@ def _configure(options: dict[str, Any]) -> None:
         config.get_config_files = lambda *_, **__: []  # The user's settings are for other apps.
         config.get_config_options(force_reparse=True, options_from_flags=options)
     except (ImportError, AttributeError, TypeError):
-        print(
+        note = say(
             "Warning: this Streamlit does not take the page's settings, so the page may look "
-            "different; upgrade storage-planner. It still keeps to this machine.",
-            file=sys.stderr,
+            "different; upgrade storage-planner. It still keeps to this machine."
         )
+        _tell(note, sys.stderr)
 
 
 def _own_origin_only(app: Any) -> Any:

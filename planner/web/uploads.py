@@ -8,8 +8,9 @@ import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
-from planner.errors import Fault, InputError
+from planner.errors import Fault, InputError, system_reason
 from planner.readers.folder import MAX_FILE_BYTES
+from planner.text import joined, say
 
 MAX_FILES = 2000
 MAX_UNPACKED_BYTES = 2 * MAX_FILE_BYTES
@@ -26,7 +27,7 @@ def by_name(uploads: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for name, content in uploads:
         if files.setdefault(base_name(name), content) != content:
-            raise InputError(Fault("two files have this name; rename one", file=name))
+            raise InputError(Fault(say("two files have this name; rename one"), file=name))
     return files
 
 
@@ -37,7 +38,7 @@ def unpacked(files: Files) -> dict[str, bytes]:
         inside = _members(name, content) if name.lower().endswith(".zip") else [(name, content)]
         for path, data in inside:
             if found.setdefault(path, data) != data:
-                raise InputError(Fault("two files have this name; keep one", file=path))
+                raise InputError(Fault(say("two files have this name; keep one"), file=path))
     return found
 
 
@@ -53,12 +54,14 @@ def _members(name: str, content: bytes) -> list[tuple[str, bytes]]:
             size = sum(each.file_size for each in members)
             if len(members) <= MAX_FILES and size <= MAX_UNPACKED_BYTES:
                 return [(_name_of(each), _read(archive, each)) for each in members]
-            problem = (
-                f"it unpacks to more than {MAX_FILES:,} files or {MAX_UNPACKED_BYTES // 2**20} MB; "
-                "keep only the case and its data"
+            problem = say(
+                "it unpacks to more than {count:,} files or {size} MB; keep only the case and its "
+                "data",
+                count=MAX_FILES,
+                size=MAX_UNPACKED_BYTES // 2**20,
             )
     except (zipfile.BadZipFile, zlib.error, RuntimeError, ValueError, OSError, EOFError):
-        problem = "this cannot be unpacked; make an ordinary zip archive, with no password"
+        problem = say("this cannot be unpacked; make an ordinary zip archive, with no password")
     raise InputError(Fault(problem, file=name))
 
 
@@ -87,7 +90,9 @@ def case_name(files: Files) -> str | None:
     names = sorted(name for name in files if name.lower().endswith(".toml"))
     names = [name for name in names if base_name(name) == "case.toml"] or names
     if len(names) > 1:
-        raise InputError(f"there are several case files ({', '.join(names[:5])}); upload one")
+        raise InputError(
+            say("there are several case files ({names}); upload one", names=joined(", ", names[:5]))
+        )
     return names[0] if names else None
 
 
@@ -97,13 +102,16 @@ def store(folder: Path, files: Files) -> None:
         path = PurePosixPath(name)
         if path.is_absolute() or ".." in path.parts or re.search(r"[\\\x00]|(^|/)\w:", name):
             raise InputError(
-                Fault("this name leads out of the case's folder; rename it", file=name)
+                Fault(say("this name leads out of the case's folder; rename it"), file=name)
             )
         try:
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
             (folder / path).write_bytes(content)
         except OSError as error:
-            problem = f"cannot be kept ({error.strerror}); check its name and the free space"
+            problem = say(
+                "cannot be kept ({reason}); check its name and the free space",
+                reason=system_reason(error),
+            )
             raise InputError(Fault(problem, file=name)) from None
 
 

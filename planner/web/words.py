@@ -2,9 +2,18 @@
 
 import html
 import logging
+import os
 import re
 
+from planner.reports.render.language import Language
 from planner.text import printable, say
+
+LANGUAGE_VARIABLE = "STORAGE_PLANNER_PAGE_LANGUAGE"  # From the server to the page's script.
+
+
+def asked_language() -> Language:
+    """That of `planner serve --lang`."""
+    return "zh" if os.environ.get(LANGUAGE_VARIABLE) == "zh" else "en"
 
 
 def failure(error: Exception) -> str:

@@ -1,11 +1,21 @@
 import json
 import tomllib
 
+from rich.cells import set_cell_size
+
 from planner.cli import common
 from planner.packages import bundled
+from planner.reports.render.language import translate
+from planner.text import say
+
+_KINDS = {
+    "station": say("Station"),
+    "wind": say("Farm with storage"),
+    "shared": say("Shared store"),
+}
 
 
-def cases(as_json: common.JsonOption = False) -> None:
+def cases(as_json: common.JsonOption = False, lang: common.LangOption = common.Lang.en) -> None:
     """List the bundled cases."""
     rows = []
     for name, path in bundled().items():
@@ -17,4 +27,6 @@ def cases(as_json: common.JsonOption = False) -> None:
         print(json.dumps({"cases": rows, "notes": []}, indent=2))
         return
     for row in rows:
-        print("{name:<12} {kind:<8} {title}".format(**row))
+        kind, title = _KINDS[row["kind"]], translate(row["title"], lang.value)
+        kind = row["kind"] if lang == "en" else translate(kind, lang.value)
+        print(f"{row['name']:<13} {set_cell_size(kind, 8)} {title}")

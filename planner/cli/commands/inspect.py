@@ -4,6 +4,7 @@ import typer
 
 from planner.cli import common
 from planner.errors import InputError
+from planner.text import say
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -56,7 +57,10 @@ def inspect(
     """How was this data file read? With --out, it is plotted too."""
     pairs = [each.partition("=") for each in where or ()]
     if wrong := [name for name, equals, _ in pairs if not equals]:
-        raise InputError(f"--where {text}: write COLUMN=VALUE, such as Hub=North" for text in wrong)
+        raise InputError(
+            say("--where {text}: write COLUMN=VALUE, such as Hub=North", text=text)
+            for text in wrong
+        )
     wanted: dict[str, list[str]] = {}
     for name, _, value in pairs:
         wanted.setdefault(name.strip(), []).append(value.strip())

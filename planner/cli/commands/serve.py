@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from planner.cli import common
 from planner.errors import InputError
 from planner.text import say
 
@@ -14,6 +15,7 @@ def serve(
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Print the address without opening it.")
     ] = False,
+    lang: common.LangOption = common.Lang.en,
 ) -> None:
     """Open the web page."""
     if not 0 <= port <= 65535:
@@ -27,4 +29,4 @@ def serve(
 
     from planner.web.server import run_server
 
-    run_server(port, open_browser=not no_browser)
+    run_server(port, open_browser=not no_browser, lang=lang.value)

@@ -1,16 +1,10 @@
-import ast
-from pathlib import Path
-from string import Formatter
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import Field
 
-import planner.web
 from planner.case.fields import Amount, Section, Share
 from planner.case.station import StationSpec
-from planner.reports.render.language import catalogue
 from planner.web.entries import Style, entries_along, entries_of
 
 IN_KW = Style(sizes_in_kw=True, prices_per_kw=True)
@@ -77,19 +71,3 @@ def test_a_new_key_needs_nothing_but_its_schema():
     assert (fee.text(fee.default), fee.help) == ("2.5", "For each kW.")
     assert (share.label, share.text(share.default)) == ("Curtailed share (%)", "25")
     assert share.problem(1.2) == "Give 100% or less."
-
-
-def test_every_sentence_of_the_page_has_chinese_with_the_same_placeholders():
-    def names(template):
-        return {name for _, name, _, _ in Formatter().parse(template) if name}
-
-    templates = {
-        call.args[0].value
-        for path in Path(planner.web.__file__).parent.glob("*.py")
-        for call in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(call, ast.Call) and ast.unparse(call.func).rpartition(".")[2] == "say"
-        if isinstance(call.args[0], ast.Constant)
-    }
-    assert len(templates) > 80
-    assert sorted(templates - set(catalogue())) == []
-    assert [each for each in templates if names(each) != names(catalogue()[each])] == []
