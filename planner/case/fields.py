@@ -66,6 +66,11 @@ class CaseSpec(Section):
     )
     kind: str = Field("station", description='"station", "wind" or "shared".')
     name: str = Field("Unnamed case", max_length=500, description="Shown in reports.")
+    author: str | None = Field(
+        None,
+        max_length=200,
+        description="Who prepared the study; shown in reports, beside the date.",
+    )
     currency: str = Field(
         "CNY", min_length=1, max_length=20, description="A label for all money; never converted."
     )

@@ -59,6 +59,7 @@ def risk_report(result: Risk, lang: Language = "en") -> Report:
         seed=result.seed,
         files=lambda: {} if result.case is result.asked else case_files(result.case),
         lang=lang,
+        power_mw=result.design["power_mw"],
     )
 
 
@@ -222,7 +223,7 @@ def _one_at_a_time(result: Risk, w: Wording) -> Iterator[Block]:
             w.say("NPV if low"): in_unit(rows["npv_low"], money),
             w.say("NPV if high"): in_unit(rows["npv_high"], money),
         },
-        caption=w.say("Low and high are conventions, not forecasts, in the unit of each key."),
+        caption=w.say("Low and high are conventions, not forecasts."),
         in_terminal=True,
         page_only=[w.say("Key")],
     )

@@ -24,6 +24,7 @@ from planner.findings.checks import slips
 from planner.findings.foresight import Foresight, foresight_metrics, foresight_of
 from planner.findings.keys import Design, Metrics
 from planner.findings.metrics import design_of, fixed_case, metrics_of
+from planner.findings.neighbours import neighbours
 from planner.findings.notes import case_notes, design_notes
 from planner.findings.rivals import strategy_notes, strategy_table
 from planner.findings.sensitivity import sensitivity_table
@@ -129,6 +130,11 @@ class Evaluation(Result):
             sizes = {name: grid.ravel() for name, grid in zip(SIZES, grids, strict=True)}
         npv = measured(self.appraisal.planned, self._held_design().varied(**sizes))
         return pd.DataFrame({**sizes, "npv": npv})
+
+    @cached_property
+    def neighbours(self) -> list[dict[str, Any]]:
+        """For reports: the indicators of a smaller and a larger size, where there is a store."""
+        return list(neighbours(self.asked, self.appraisal.planned, self.appraisal.designs))
 
     def _held_design(self) -> Designs:
         return self.appraisal.designs

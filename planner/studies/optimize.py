@@ -16,6 +16,7 @@ from planner.case.station import DESIGN_KEYS
 from planner.findings.checks import idle_notes
 from planner.findings.keys import Alternative
 from planner.findings.metrics import design_of, fixed_case, indicators_of
+from planner.findings.neighbours import size_row
 from planner.result import DEFAULT_SEED, Progress, check_seed, no_progress, plain
 from planner.search.aims import INFEASIBLE
 from planner.search.choice import Found, best_first, choice_notes, rivals
@@ -47,6 +48,11 @@ class Optimum(Evaluation):
         """
         own = self.design["strategy"] if self.invest and self.appraisal.designs.built[0] else None
         return [each for each in self.other_ways if each["strategy"] != own]
+
+    @cached_property
+    def best_store(self) -> dict[str, Any]:
+        """For reports: the indicators of the best design that has a store."""
+        return size_row(self.asked, self._best_store)
 
     def _held_design(self) -> Designs:
         """Building nothing leaves no windows, so other sizes get those of the best store."""

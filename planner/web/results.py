@@ -9,7 +9,7 @@ import streamlit as st
 
 from planner.case.schema import assumptions
 from planner.case.writer import case_files
-from planner.reports.render import page
+from planner.reports.render import page, word
 from planner.reports.render.drawing import render
 from planner.reports.render.files import output_files
 from planner.reports.render.frame import Report, Table
@@ -68,6 +68,9 @@ def _toolbar(session: Session, run: Run, report: Report) -> None:
     def html() -> bytes:
         return page.html(report, page.figures(report)).encode()
 
+    def document() -> bytes:
+        return word.docx(report, page.figures(report))
+
     def everything() -> bytes:
         return zipped(case_files(case) | output_files(result, report))
 
@@ -88,6 +91,7 @@ def _toolbar(session: Session, run: Run, report: Report) -> None:
             label_visibility="collapsed",
         )
         download(session.say("Report"), "report.html", html)
+        download(session.say("Word"), "report.docx", document)
         if isinstance(result, Evaluation):
             download(session.say("Workbook"), "model.xlsx", lambda: station_workbook(result, lang))
         download(session.say("Case and data"), "case.zip", lambda: zipped(case_files(case)))

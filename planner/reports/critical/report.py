@@ -10,6 +10,7 @@ from planner.case.tariff import Tariff
 from planner.case.writer import case_files
 from planner.reports.critical import charts as charts
 from planner.reports.render.frame import MONEY, PERCENT, Block, Facts, Part, Report, Table, shown
+from planner.reports.render.keys import period_label
 from planner.reports.render.language import Language
 from planner.reports.render.wording import (
     Wording,
@@ -58,6 +59,7 @@ def critical_report(result: Critical, lang: Language = "en") -> Report:
         seed=result.seed,
         files=lambda: case_files(result.case) if searched else {},
         lang=lang,
+        power_mw=result.headline["design"]["power_mw"],
     )
 
 
@@ -253,7 +255,10 @@ def _terms(result: Critical, w: Wording) -> Iterator[Block]:
         yield table(
             _titled(w.say("Break-even prices"), w.price.label, w),
             {
-                w.say("Tariff period"): (there.by_name, None),
+                w.say("Tariff period"): (
+                    [period_label(name, w.lang) for name in there.by_name],
+                    None,
+                ),
                 w.say("Today"): in_unit(pd.Series(today.by_name), w.price),
                 w.say("Break-even"): in_unit(pd.Series(there.by_name), w.price),
             },

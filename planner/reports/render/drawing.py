@@ -5,6 +5,8 @@ import threading
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from planner.reports.render import fonts
 from planner.reports.render.frame import Chart
 from planner.reports.render.language import Language, ten_thousands
@@ -35,6 +37,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # A dollar sign in a user's label is a dollar sign.
     "svg.hashsalt": "storage-planner",
 }
+_DPI = 150
 _one_at_a_time = threading.Lock()  # matplotlib's settings are global.
 
 
@@ -58,12 +61,20 @@ class MoneyScale:
 def render(chart: Chart) -> bytes:
     """The chart as PNG."""
     import matplotlib
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
+    from PIL import Image
 
     with _one_at_a_time, matplotlib.rc_context(_STYLE):
         matplotlib.rcParams["font.family"] = fonts.families()
-        figure = Figure(figsize=chart.size_inches, layout="constrained")
+        figure = Figure(figsize=chart.size_inches, dpi=_DPI, layout="constrained")
+        canvas = FigureCanvasAgg(figure)
         chart.draw(figure)
-        file = io.BytesIO()
-        figure.savefig(file, format="png", dpi=150, metadata={"Software": None})
+        for axes in figure.axes:  # Minor ticks are off or unlabelled, and weeding them is slow.
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.remove_overlapping_locs = axis.get_scale() != "linear"
+        canvas.draw()  # `savefig` would draw it twice.
+    file = io.BytesIO()
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    picture.save(file, "png", dpi=(_DPI, _DPI), compress_level=3)
     return file.getvalue()

@@ -26,10 +26,13 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def output_files(result: Result, report: Report) -> dict[str, bytes]:
+    from planner.reports.render.word import docx  # Only `--out` needs its library.
+
     pictures = page.figures(report)
     return {
         "result.json": json_text(result).encode(),
         "report.html": page.html(report, pictures).encode(),
+        "report.docx": docx(report, pictures),
         **{f"{name}.csv": csv_bytes(table) for name, table in result.tables().items()},
         **{f"figures/{name}.png": png for name, png in pictures.items()},
         **report.files(),

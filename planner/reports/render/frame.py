@@ -92,11 +92,12 @@ class Part:
     title: str
     blocks: Sequence[Block]
     front: bool = False  # The first part may share one printed page with the verdict, in 2 columns.
+    appendix: bool = False  # It follows the assumptions, with a letter.
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    """The frame itself adds the notes, the case's assumptions, the version and the checksums."""
+    """The frame itself adds the date, the notes, the case's assumptions and the checksums."""
 
     title: str
     verdict: Sequence[str]  # The first sentence is the headline.
@@ -107,6 +108,8 @@ class Report:
     seed: int | None = None
     files: Callable[[], Mapping[str, bytes]] = dict  # More for `--out`, by relative path.
     lang: Language = "en"  # Of the frame's own words. The report's are already in it.
+    details: Sequence[str] = ()  # After the verdict in a terminal; on a page, the parts have them.
+    power_mw: float = 0.0  # The station's, which decides between kW and MW for the assumptions.
 
     def blocks(self) -> list[Block]:
         return [block for part in self.parts for block in part.blocks]

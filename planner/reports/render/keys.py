@@ -84,6 +84,11 @@ def choice_label(value: str, lang: Language) -> str:
     return catalogue().get(f"choice:{value}", english) if lang == "zh" else english
 
 
+def period_label(name: str, lang: Language) -> str:
+    """The usual names of a tariff's periods are translated, and any other is the user's own."""
+    return catalogue().get(f"period:{name.lower()}", name) if lang == "zh" else name
+
+
 def unit_of(name: str, currency: str, lang: Language) -> str:
     """The unit that a key's own name states, such as CNY/kW/month; empty if it states none."""
     money = currency_name(currency, lang)

@@ -24,7 +24,7 @@ def show(report: Report, console: Console) -> None:
     # Chinese may break anywhere, which the terminal does better than wrapping at spaces.
     unwrapped = report.lang == "zh"
     console.print(literal(report.title, "dim"))
-    for number, sentence in enumerate(report.verdict):
+    for number, sentence in enumerate(said := [*report.verdict, *report.details]):
         console.print(literal(sentence, "" if number else "bold"), soft_wrap=unwrapped)
     for block in report.blocks():
         if isinstance(block, Table | Facts | Code) and block.in_terminal:
@@ -36,7 +36,7 @@ def show(report: Report, console: Console) -> None:
                 console.print(
                     _facts(block) if isinstance(block, Facts) else _table(block, console.width)
                 )
-    if notes := [note for note in report.notes if not (is_warning(note) or note in report.verdict)]:
+    if notes := [note for note in report.notes if not (is_warning(note) or note in said)]:
         console.print()
         console.print(translate(say("Notes"), report.lang), style="bold")
         for note in notes:

@@ -120,5 +120,5 @@ def _written(node: Any, prefix: str = "") -> Iterator[tuple[str, bool]]:
         twin, exponent = canonical(str(name))
         if in_kilowatts(twin) != twin:
             yield prefix + twin, bool(exponent)
-        if name not in ("risk", "where"):
+        if name not in ("risk", "where", "examples"):
             yield from _written(value, f"{prefix}{twin}.")

@@ -23,20 +23,45 @@ _PARTS = {
 }
 
 
-def blocks(result: Evaluation, w: Wording) -> Iterator[Block]:
-    yield w.say(
+def saving(result: Evaluation, w: Wording) -> Iterator[Block]:
+    rows = result.bills.drop(columns="month").sum()
+    parts = _parts(result)
+    unit = w.table_money(rows.abs().max())
+    # What is earned takes from the bill, so that each column adds up.
+    before, after = (
+        np.array([rows[f"{p}_{when}"] * (-1 if p == "export" else 1) for p in parts]) * unit.factor
+        for when in ("before", "after")
+    )
+    columns = {
+        w.say("Part of the bill"): ([w.label(_PARTS[part]) for part in parts], None),
+        w.say("Bill before"): (before, unit.spec),
+        w.say("Bill after"): (after, unit.spec),
+        w.say("Saving"): (before - after, unit.spec),
+    }
+    caption = w.say(
         "Before has the load and any existing plants; after has the new plants and the store too. "
         "Bills are at the first year's prices as quoted, and a bill below zero is income."
     )
+    title = w.say("The saving in the first year, in {unit}", unit=unit.label)
+    yield table(title, columns, caption, strong_rows=[len(parts) - 1])
+    yield _chart(result, w)
+
+
+def by_month(result: Evaluation, w: Wording) -> Iterator[Block]:
     if "curtailed_share" in result.metrics:
         shares = [
             (w.say("Curtailed"), shown(result.metrics["curtailed_share"], PERCENT)),
             (w.say("Used on the site"), shown(result.metrics["self_consumption_share"], PERCENT)),
         ]
         yield Facts(w.say("The plants' output, with the store"), shares, in_terminal=False)
-    yield _chart(result, w)
     yield _table(result, "before", w.say("Bill before"), w)
     yield _table(result, "after", w.say("Bill after"), w)
+
+
+def _parts(result: Evaluation) -> list[str]:
+    """Those of the bill that are more than rounding."""
+    sizes = {p: result.bills[[f"{p}_before", f"{p}_after"]].abs().max(axis=None) for p in _PARTS}
+    return [p for p, size in sizes.items() if p == "total" or size > 1e-9 * max(sizes.values())]
 
 
 def _months(result: Evaluation, w: Wording) -> list[str]:
@@ -49,10 +74,9 @@ def _table(result: Evaluation, when: str, title: str, w: Wording) -> Table:
     columns: dict[str, tuple[Any, str | None]] = {
         w.say("Month"): ([*_months(result, w), w.say("Total")], None)
     }
-    for part, label in _PARTS.items():
-        if part == "total" or rows[[f"{part}_before", f"{part}_after"]].any(axis=None):
-            amounts = rows[f"{part}_{when}"] * unit.factor
-            columns[w.label(label)] = [*amounts, amounts.sum()], unit.spec
+    for part in _parts(result):
+        amounts = rows[f"{part}_{when}"] * unit.factor
+        columns[w.label(_PARTS[part])] = [*amounts, amounts.sum()], unit.spec
     peaks = rows[f"peak_{when}_mw"] * w.power.factor
     columns[w.say("Peak import, {unit}", unit=w.power.label)] = [*peaks, peaks.max()], "z,.2f"
     scaled = not np.allclose(result.station.timeline.months.weight, 1)
@@ -77,4 +101,4 @@ def _chart(result: Evaluation, w: Wording) -> Chart:
         axes.grid(False, axis="x")
         figure.legend(loc="outside upper right", ncols=2)
 
-    return Chart("bills", w.say("The bill by month"), draw, size_inches=(9.0, 2.8))
+    return Chart("bills", w.say("The bill by month"), draw, size_inches=(9.0, 2.3))

@@ -172,7 +172,7 @@ def health(result: Evaluation, w: Wording) -> Chart:
         figure.legend(loc="outside upper left", ncols=3)
 
     caption = w.say("Health is the capacity left, as a share of the nameplate.")
-    return Chart("health", w.say("Health over life"), draw, caption, (9.0, 3.0))
+    return Chart("health", w.say("Health over life"), draw, caption, (9.0, 2.5))
 
 
 def surface(result: Evaluation, w: Wording) -> Chart:
@@ -209,7 +209,7 @@ def surface(result: Evaluation, w: Wording) -> Chart:
         "The star is this design, and a black line is an NPV of zero. The windows and the rest of "
         "the design are held, and the investor's limits are not applied."
     )
-    return Chart("surface", w.say("NPV over power and energy"), draw, caption)
+    return Chart("surface", w.say("NPV over power and energy"), draw, caption, (9.0, 3.0))
 
 
 def _by_size(result: Evaluation, w: Wording) -> Chart:
@@ -234,7 +234,7 @@ def _by_size(result: Evaluation, w: Wording) -> Chart:
         "The star is this design. The duration, the windows and the rest of the design are held, "
         "and the investor's limits are not applied."
     )
-    return Chart("surface", w.say("NPV by size"), draw, caption)
+    return Chart("surface", w.say("NPV by size"), draw, caption, (9.0, 2.8))
 
 
 def convergence(result: Optimum, w: Wording) -> Chart:

@@ -152,6 +152,7 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
         del heights["load"]
     if "disturbance_mw" not in table:
         del heights["disturbance"]
+    figure.set_layout_engine(None)  # Working out the margins takes as long as the drawing.
     panels = figure.subplots(len(heights), sharex=True, height_ratios=list(heights.values()))
     axes = dict(zip(heights, panels, strict=True))
 
@@ -220,7 +221,11 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
     ticks = np.arange(0, 27, 3)
     panels[-1].set_xticks(ticks, [f"{hour:02}:00" for hour in ticks])
     panels[-1].set_xlim(hours[0], hours[-1])
-    figure.align_ylabels()
+    inch = 1 / figure.get_figheight()
+    figure.subplots_adjust(0.085, 0.28 * inch, 0.815, 1 - 0.1 * inch, hspace=0.16)
+    for panel in panels:
+        panel.yaxis.set_label_coords(-0.09, 0.5)
+        panel.xaxis.set_label_coords(0.5, 0)
 
 
 def _draw_lines(

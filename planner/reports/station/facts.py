@@ -58,6 +58,8 @@ def _indicators(result: Evaluation, w: Wording) -> _Items:
     if result.station.spec.has_meter_flow:
         yield w.say("Yearly bill before"), w.money(metrics["first_year_bill_before"])
         yield w.say("Yearly bill after"), w.money(metrics["first_year_bill_after"])
+        saved = metrics["first_year_bill_before"] - metrics["first_year_bill_after"]
+        yield w.say("Yearly saving"), w.money(saved)
 
 
 def design(result: Evaluation, w: Wording) -> Facts:

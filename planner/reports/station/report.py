@@ -1,6 +1,7 @@
 """Assemble a station's report."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 
 from planner.case.writer import case_files
@@ -14,12 +15,14 @@ from planner.reports.station import (
     facts,
     financing,
     foresight,
+    sizes,
     statements,
     tables,
 )
 from planner.reports.station.verdict import verdict
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
+from planner.text import Text
 
 
 def station_report(result: Evaluation, lang: Language = "en") -> Report:
@@ -27,7 +30,7 @@ def station_report(result: Evaluation, lang: Language = "en") -> Report:
     w = wording_of(result.asked.case, lang, result.design["power_mw"])
     return replace(
         terminal_report(result, lang),
-        parts=list(_parts(result, w)),
+        parts=[*_body(result, w), *_appendix(result, w)],
         files=lambda: _files(result, lang),
     )
 
@@ -44,12 +47,24 @@ def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
         *foresight.lines(result, w),
         *_other_ways(result, w),
     ]
+    said = verdict(result, w)
     return replace(
         notes_report(result, lang),
-        verdict=verdict(result, w),
+        verdict=said.sentences,
+        details=[*said.spread, *said.rivals],
         parts=[Part(w.say("Summary"), blocks)],
-        notes=[w.label(note) for note in result.notes_with_spread],
+        notes=[_as_said(w.label(note), said.sentences) for note in result.notes_with_spread],
     )
+
+
+def _as_said(note: str, sentences: list[str]) -> str:
+    """A note that the verdict gives in round figures is the same sentence, and is shown once."""
+    twins = {each.template: each for each in sentences if isinstance(each, Text)}
+    if not isinstance(note, Text) or note in sentences or note.template not in twins:
+        return note
+    twin = copy(twins[note.template])
+    twin.warning = note.warning
+    return twin
 
 
 def notes_report(result: Evaluation, lang: Language = "en") -> Report:
@@ -63,32 +78,56 @@ def notes_report(result: Evaluation, lang: Language = "en") -> Report:
         case=result.asked.case,
         seed=result.search["seed"] if isinstance(result, Optimum) else None,
         lang=lang,
+        power_mw=result.design["power_mw"],
     )
 
 
-def _parts(result: Evaluation, w: Wording) -> Iterator[Part]:
-    has_risks = not result.risks.empty
+def _body(result: Evaluation, w: Wording) -> Iterator[Part]:
+    """What a client reads: about a page each."""
+    said = verdict(result, w)
     summary: list[Block] = [
         facts.indicators(result, w),
         facts.design(result, w),
         charts.cash_flow(result, w),
     ]
-    yield Part(w.say("Summary"), summary + has_risks * [charts.main_risks(result, w)], front=True)
+    if not result.risks.empty:
+        summary.append(charts.main_risks(result, w))
+    yield Part(w.say("Summary"), summary, front=True)
+    yield Part(w.say("What it earns"), [*said.spread, *_earnings(result, w)])
+    yield Part(w.say("Why this size"), [*sizes.neighbours(result, w), charts.surface(result, w)])
+    if others := [*said.rivals, *_other_ways(result, w)]:
+        yield Part(w.say("Other ways to run it"), others)
     yield Part(w.say("How it runs"), list(_running(result, w)))
-    yield Part(w.say("What it earns"), list(_money(result, w)))
+
+
+def _appendix(result: Evaluation, w: Wording) -> Iterator[Part]:
+    operation: list[Block] = [
+        facts.site(result, w),
+        *tables.windows(result, w),
+        tables.operations(result, w),
+        *list(day.season_charts(result, w))[1:],
+        tables.operation(result, w),
+    ]
+    yield Part(w.say("Operation in detail"), operation, appendix=True)
+    yield Part(w.say("Money in detail"), list(_money(result, w)), appendix=True)
+    accounts = result.financing.keys() - {"loan"}  # That one is among the statements.
+    blocks = [*statements.blocks(result, w), *financing.tables(result, w, accounts)]
+    yield Part(w.say("Financial statements"), blocks, appendix=True)
+    if isinstance(result, Optimum) and not result.convergence.empty:
+        search: list[Block] = [facts.search(result, w)]
+        if result.convergence["best_npv"].notna().any():
+            search.append(charts.convergence(result, w))
+        yield Part(w.say("The search"), search, appendix=True)
+
+
+def _earnings(result: Evaluation, w: Wording) -> Iterator[Block]:
     if result.station.spec.has_meter_flow:
-        yield Part(w.say("The electricity bill"), list(bills.blocks(result, w)))
-    if accounts := result.financing.keys() - {"loan"}:  # That one is among the statements.
-        yield Part(w.say("Tax and financing"), list(financing.tables(result, w, accounts)))
-    yield Part(
-        w.say("Other ways to run it"),
-        list(_other_ways(result, w)),
-    )
-    yield Part(w.say("How it ages"), [charts.health(result, w), tables.operation(result, w)])
-    yield Part(w.say("Why this size"), list(_sizing(result, w)))
-    if has_risks:
-        yield Part(w.say("Sensitivity"), [tables.risks(result, w)])
-    yield Part(w.say("Appendix: financial statements"), list(statements.blocks(result, w)))
+        yield from bills.saving(result, w)
+    else:
+        yield tables.first_year(result, w)
+    if any(result.present_values.values()):
+        yield charts.present_values(result, w)
+    yield from foresight.lines(result, w)
 
 
 def _other_ways(result: Evaluation, w: Wording) -> Iterator[Block]:
@@ -120,11 +159,9 @@ def _running(result: Evaluation, w: Wording) -> Iterator[Block]:
             "The station follows the most profitable schedule. This assumes that prices and load "
             "are known in advance; a station run on forecasts will earn less."
         )
-    yield facts.site(result, w)
-    yield from tables.windows(result, w)
-    yield tables.operations(result, w)
+    yield next(day.season_charts(result, w))
     yield day.year_chart(result, w)
-    yield from day.season_charts(result, w)
+    yield charts.health(result, w)
 
 
 def _money(result: Evaluation, w: Wording) -> Iterator[Block]:
@@ -141,20 +178,13 @@ def _money(result: Evaluation, w: Wording) -> Iterator[Block]:
             "Each operating year replays the data with that year's faded cells. Payback counts "
             "from year 0 to the last time that the cumulative cash flow crosses zero."
         )
-    if any(result.present_values.values()):
-        yield charts.present_values(result, w)
     yield from tables.present_values(result, w)
-    yield from foresight.lines(result, w)
     yield tables.stages(result, w)
     yield from tables.cash_flow(result, w)
-
-
-def _sizing(result: Evaluation, w: Wording) -> Iterator[Block]:
-    yield charts.surface(result, w)
-    if isinstance(result, Optimum) and not result.convergence.empty:
-        if result.convergence["best_npv"].notna().any():
-            yield charts.convergence(result, w)
-        yield facts.search(result, w)
+    if result.station.spec.has_meter_flow:
+        yield from bills.by_month(result, w)
+    if not result.risks.empty:
+        yield tables.risks(result, w)
 
 
 def _files(result: Evaluation, lang: Language) -> dict[str, bytes]:
@@ -165,4 +195,5 @@ def station_workbook(result: Evaluation, lang: Language = "en") -> bytes:
     from planner.reports.workbook.build import workbook  # Only `--out` needs its library.
 
     w = wording_of(result.asked.case, lang, result.design["power_mw"])
-    return workbook(result, lang, verdict(result, w))
+    said = verdict(result, w)
+    return workbook(result, lang, [*said.sentences, *said.spread, *said.rivals])

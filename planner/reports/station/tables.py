@@ -88,6 +88,19 @@ def present_values(result: Evaluation, w: Wording) -> Iterator[Table]:
         )
 
 
+def first_year(result: Evaluation, w: Wording) -> Table:
+    """What a station with no bill to cut earns and spends."""
+    year = 1 + result.station.spec.finance.construction_years
+    flows = result.cashflow.drop(columns=["year", "stage"]).iloc[year]
+    flows, unit = flows[(flows != 0) | (flows.index == "net")], w.table_money()
+    columns = {
+        w.say("Line"): (map(w.line, flows.index), None),
+        unit.label: (flows * unit.factor, unit.spec),
+    }
+    title = w.say("The first operating year, in {unit}", unit=unit.label)
+    return table(title, columns, strong_rows=[len(flows) - 1])
+
+
 def strategies(result: Evaluation, w: Wording) -> Table:
     rows = result.strategies
     unit = w.table_money(rows[["npv", "first_year_income"]].abs().max().max())
@@ -285,7 +298,7 @@ def risks(result: Evaluation, w: Wording) -> Table:
         w.say("{title}, in {unit}", title=w.say("NPV as each input moves"), unit=unit.label),
         columns,
         w.say(
-            "One input at a time, in the unit of its key, with the design held. The ranges are "
+            "One input at a time, with the design held. The ranges are "
             "conventional, not forecasts; planner risk gives the chance of a loss."
         ),
     )

@@ -1,7 +1,7 @@
 """The answer in plain words."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from planner.case.battery import SIZES
 from planner.case.values import value_in_force
@@ -18,32 +18,45 @@ _STRATEGIES = {
     "equal_capacity": say("the equal-capacity strategy"),
     "optimal": say("the optimal strategy"),
 }
+_SENTENCES = 4  # A verdict is longer only with cautions that decide it.
 _WORTH_SAYING = 1e-3  # A rival's gain, as a share of the NPV.
 
 
-def verdict(result: Evaluation, w: Wording) -> list[str]:
-    """The first sentence is the headline."""
+class Verdict(NamedTuple):
+    sentences: list[str]  # The first is the headline.
+    spread: list[str]  # These two hold what it had no room for.
+    rivals: list[str]
+
+
+def verdict(result: Evaluation, w: Wording) -> Verdict:
+    """What decides the answer; then, while there is room, a better strategy and the spread."""
     idle = [w.label(note) for note in result.notes if is_idle_note(note)]
-    return [*idle, *_answer(result, w)]
+    answer = _answer(result, w.in_round_figures())
+    return answer._replace(sentences=[*idle, *answer.sentences])
 
 
-def _answer(result: Evaluation, w: Wording) -> list[str]:
+def _answer(result: Evaluation, w: Wording) -> Verdict:
     resized = list(_alternatives(result, w)) if isinstance(result, Optimum) else []
     if not builds_anything(result.design):
-        return [_headline(result, w), *(resized or _what_next(result, w))]
+        return Verdict([_headline(result, w), *(resized or _what_next(result, w))], [], [])
     if not has_store(result.design):
-        return [_headline(result, w), *_store_adds(result, w), _returns(result, w), *resized]
+        said = [_headline(result, w), *_store_adds(result, w), _returns(result, w), *resized]
+        return Verdict(said, [], [])
     urgent = isinstance(result, Optimum) and not result.invest
-    return [
+    said = [
         *_first(result, w),
         *foresight.caution(result, w),
         *_store_adds(result, w),
         *(resized if urgent else ()),
         _returns(result, w),
         *_cautions(result, w),
-        *_spread(result, w),
-        *((() if urgent else resized) if resized else _rivals(result, w)),
     ]
+    rivals = list((() if urgent else resized) if resized else _rivals(result, w))
+    spread = list(_spread(result, w))
+    best = [rivals.pop(0)] if rivals and len(said) < _SENTENCES else []
+    if len(said + spread + best) <= _SENTENCES:
+        said, spread = said + spread, []
+    return Verdict(said + best, spread, rivals)
 
 
 def _first(result: Evaluation, w: Wording) -> list[str]:

@@ -1,3 +1,4 @@
+import datetime
 import io
 import logging
 import re
@@ -6,6 +7,7 @@ import subprocess
 from dataclasses import replace
 from html import unescape
 
+import matplotlib.text
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,9 +17,11 @@ from rich.console import Console
 
 import planner
 from planner.case.schema import assumptions
+from planner.reports.critical.report import critical_report
 from planner.reports.render import drawing, files, fonts, page, terminal
 from planner.reports.render.frame import Chart, Facts, Table
 from planner.reports.render.wording import wording
+from planner.reports.risk import risk_report
 from planner.reports.station.day import day_chart, day_lines
 from planner.reports.station.report import station_report, terminal_report
 from planner.studies import evaluate as evaluate_module
@@ -88,11 +92,10 @@ def test_the_verdict_gives_the_figures_worked_by_hand(simple):
     yearly = 365 * (18 * 1000 - 20 / 0.9 * 300)
     critical = (20e6 / ANNUITY / 365 + 20 / 0.9 * 300) / 18 - 300
     said = verdict(planner.evaluate(simple()))
-    assert said.startswith(
-        f"Invest: 10 MW / 20 MWh has an NPV of {yearly * ANNUITY - 20e6:,.0f} CNY."
-    )
+    npv = (yearly * ANNUITY - 20e6) / 1e6
+    assert said.startswith(f"Invest: 10 MW / 20 MWh has an NPV of {npv:.3g} million CNY.")
     assert f"pays back in {20e6 / yearly:.1f} years" in said
-    assert f"is {critical:.4g} CNY/MWh; the case has 700 CNY/MWh" in said
+    assert f"of {critical:.4g} CNY/MWh; the case has 700 CNY/MWh" in said
     assert "would earn more" not in said
     found = planner.optimize(simple()).to_dict()
     assert found["critical_spread_per_mwh"] == pytest.approx(critical, rel=1e-4)
@@ -125,7 +128,7 @@ def test_a_better_strategy_comes_with_its_money_and_its_peak(loaded):
     # Constant power buys 2 of its 10 hours at the peak price; the lines buy only in the valley.
     said = verdict(planner.evaluate(loaded({"dispatch.strategy": "fixed"})))
     assert "the equal-capacity strategy would earn more" in said
-    assert f"up by {2 * 700 * 365 * ANNUITY:,.0f} CNY" in said
+    assert f"up by {2 * 700 * 365 * ANNUITY / 1e6:.3g} million CNY" in said
     assert "It cuts the peak by 7 MW, where the case's strategy cuts the peak by 1 MW." in said
 
 
@@ -143,7 +146,7 @@ def test_settlement_by_windows_has_the_clock_npv_beside_it(loaded):
     case = loaded({"dispatch.strategy": "fixed"})
     said = verdict(planner.evaluate(case.with_values({"tariff.settlement": "windows"})))
     by_clock = planner.evaluate(case).metrics["npv"]
-    assert f"By the clock, the same operation has an NPV of {by_clock:,.0f} CNY" in said
+    assert f"By the clock, the same operation has an NPV of {round(by_clock, -3):,.0f} CNY" in said
 
 
 def test_an_undefined_critical_spread_is_null_with_its_reason(simple):
@@ -197,12 +200,17 @@ def test_only_the_days_of_the_data_can_be_drawn(loaded):
 
 def test_every_total_is_the_sum_of_the_lines_shown(simple):
     report = station_report(planner.evaluate(simple(FINANCED | {"finance.life_years": 25})))
-    for table in (*table_named(report, "Present value"), *table_named(report, "Project cash")):
+    for table in (
+        *table_named(report, "Present value"),
+        *table_named(report, "Project cash flow,"),
+    ):
         (total,), rows = table.strong_rows, table.rows()
         for column in np.flatnonzero(table.numeric()):
             cells = [number(row[column]) for row in rows[: total + 1]]
             assert sum(cells[:-1]) == pytest.approx(cells[-1], abs=total / 2)
-    years = [year for t in table_named(report, "Project cash") for year in t.frame.columns[1:]]
+    years = [
+        year for t in table_named(report, "Project cash flow,") for year in t.frame.columns[1:]
+    ]
     assert years == [str(year) for year in range(26)]
 
 
@@ -223,7 +231,7 @@ def test_augmentation_is_shown_in_the_years_and_amounts_that_it_has(simple):
     assert shown["Cells added in all"] == "2.4 MWh"
     (operation,) = table_named(report, "Operation by year")
     assert list(operation.frame["Cells added, MWh"]) == ["", "", "2.4", "", ""]
-    (cash,) = table_named(report, "Project cash")
+    (cash,) = table_named(report, "Project cash flow,")
     rows = {row[0]: row[1:] for row in cash.rows()}
     assert number(rows["Augmentation"][rows["Operating year"].index("3")]) == -2.4 * 900
     assert cash.rows()[cash.strong_rows[0]][0] == "Net cash flow"
@@ -254,23 +262,112 @@ def test_small_stations_are_in_kilowatts_and_chinese_is_in_its_own_units(simple)
 @pytest.mark.parametrize("lang", ["en", "zh"])
 def test_no_table_breaks_a_number_in_eighty_columns(loaded, lang):
     result = planner.evaluate(loaded(FINANCED, disturbed=True))
-    report = replace(terminal_report(result, lang), verdict=[], notes=[])
+    report = replace(terminal_report(result, lang), verdict=[], details=[], notes=[])
     text = printed(report)
     assert max(map(cell_len, text.splitlines())) <= 80
     cells = printed(report, 200).split()
     assert [cell for cell in cells if re.search(r"\d", cell) and cell not in text] == []
-    assert printed(station_report(result, lang)) == printed(terminal_report(result, lang))
+    whole, brief = (printed(each(result, lang)) for each in (station_report, terminal_report))
+    assert sorted(whole.splitlines()) == sorted(brief.splitlines())
 
 
-def test_the_page_lists_every_assumption_and_what_was_changed(loaded):
-    case = loaded(FINANCED)
-    html = without_pictures(station_report(planner.evaluate(case)))
+def pages_of(report):
+    """The text of the first page, of the rest of the body, and of the appendix."""
+    html = without_pictures(report).partition("<body>")[2]
+    parts = html.split("</section>")[0], *html.split("</section>")[1].split('class="appendix"')
+    return [unescape(re.sub(r"(<[^>]*>\s*)+", "|", each)) for each in parts]
+
+
+def test_the_body_has_labels_and_the_appendix_has_keys_and_checksums(loaded):
+    case = loaded(FINANCED | {"author": "Li Na"})
+    first, body, appendix = pages_of(station_report(planner.evaluate(case)))
+    assert f"Prepared by Li Na, {datetime.date.today()}" in first
+    assert "Yearly bill before" in first and "Yearly bill after" in first
+    assert "|Income tax|25%|" in body and "|Operating days|365 (default)|" in body
+    assert not re.search(r"SHA-256|\w_mwh?\b|Balance sheet", first + body)
     for each in assumptions(case.spec):
-        key = re.escape(each.key)
-        (marks,) = re.findall(rf'<td (?:class="key">{key}</td><td|title="{key}")([^>]*)>', html)
-        assert ("default" in marks) == each.is_default
-    assert all(source.sha256 in html for source in case.sources)
-    assert re.search(r"Changed from the case file for this run: .*battery\.power_mw", html)
+        assert each.is_default or f"{each.key.rpartition('.')[2]} = " in appendix
+    assert "loss_carry_years = 5" in appendix  # A default that the case uses.
+    assert "sustain_hours" not in appendix and "elite_ratio" not in appendix
+    assert all(source.sha256 in appendix for source in case.sources)
+    assert re.search(r"Changed from the case file for this run: .*battery\.power_mw", appendix)
+
+
+def test_the_first_page_lists_the_values_that_are_still_examples(simple):
+    records = {
+        "finance.discount_rate": 0.08,
+        "costs.equipment.per_kwh": 620,
+        "finance.life_years": 5,
+    }
+    case = simple({"costs.equipment": {"per_kwh": 620}, "examples": records})
+    listed = pages_of(station_report(planner.evaluate(case)))[0].partition("Example values")[2]
+    assert "Discount rate |8%" in listed and "Equipment |620 CNY/kWh" in listed
+    assert "Operating years" not in listed
+
+
+@pytest.mark.parametrize(
+    ("battery", "sizes"),
+    [
+        ({"power_mw": 10, "energy_mwh": 20}, [(7.5, 15), (10, 20), (12.5, 25)]),
+        ({"power_mw": 10, "duration_hours": 2}, [(7.5, 15), (10, 20), (12.5, 25)]),
+        ({"cabinets": 1, "cabinet_power_mw": 2, "cabinet_energy_mwh": 4}, [(2, 4), (4, 8)]),
+        (
+            {"power_mw": 10, "energy_mwh": {"min": 4, "max": 20, "step": 4}},
+            [(10, 16), (10, 20), (10, 24)],
+        ),
+    ],
+)
+def test_a_smaller_and_a_larger_size_are_worth_what_is_worked_by_hand(simple, battery, sizes):
+    equipment = {"per_mwh": 1e6}
+    battery = battery | {"round_trip_efficiency": 0.81}
+    result = planner.optimize(simple({"battery": battery, "costs.equipment": equipment}))
+    (table,) = table_named(station_report(result), "A smaller and a larger size, in")
+    scale = 1e3 if "thousand" in table.title else 1
+    per_mwh = 365 * (0.9 * 1000 - 300 / 0.9) * ANNUITY - 1e6
+    assert list(table.frame["Size"]) == [f"{mw:g} MW / {mwh:g} MWh" for mw, mwh in sizes]
+    assert list(table.frame["NPV"] * scale) == pytest.approx([per_mwh * e for _, e in sizes])
+    assert ("outside the range searched" in table.rows()[-1]) == (sizes[-1] == (10, 24))
+
+
+def test_what_the_verdict_has_no_room_for_is_still_told(loaded):
+    report = station_report(planner.evaluate(loaded({"dispatch.strategy": "fixed"} | FINANCED)))
+    assert len(report.verdict) <= 4 and report.details
+    assert all(
+        each in pages_of(report)[1] and each in printed(report, 400) for each in report.details
+    )
+
+
+@pytest.mark.parametrize("lang", ["en", "zh"])
+def test_a_case_in_kilowatts_never_shows_megawatts(simple, tmp_path, lang):
+    times = pd.date_range("2023-05-29", periods=48, freq="h")
+    pd.DataFrame({"time": times, "load_kw": DAY_MW * 2}).to_csv(tmp_path / "load.csv", index=False)
+    case = simple(
+        {
+            "site": {"load": str(tmp_path / "load.csv"), "import_limit_kw": 86.06},
+            "battery": {"power_kw": 20, "energy_kwh": 40, "round_trip_efficiency": 0.9},
+            "battery.energy_kwh": {"min": 20, "max": 40, "step": 20},
+            "tariff.periods": [
+                {"hours": ["00:00-08:00"], "price_per_kwh": 0.3},
+                {"hours": ["08:00-24:00"], "price_per_kwh": 1.0},
+            ],
+            "costs": {"equipment": {"per_kwh": 620}, "labour": {"per_kw": 12}},
+        }
+    )
+    result = planner.optimize(case)
+    assert any("0.08606 MW" in note for note in result.to_dict()["notes"])
+    station = station_report(result, lang)
+    assert "86.06 kW" in " ".join(station.notes)
+    solved = planner.critical(result.case, solve="costs.equipment.per_mwh")
+    risk = planner.risk(result.case, samples=10, workers=1)
+    for report in (station, critical_report(solved, lang), risk_report(risk, lang)):
+        shown = "".join(pages_of(report)) + printed(report)
+        for chart in (
+            b for b in report.blocks() if isinstance(b, Chart) and "season" not in b.name
+        ):
+            chart.draw(figure := Figure())
+            shown += "|".join(text.get_text() for text in figure.findobj(matplotlib.text.Text))
+        assert re.findall(r".{,30}(?:MW|620,000|Unnamed case.*元).{,30}", shown) == []
+        assert lang == "en" or "CNY/" not in shown
 
 
 def test_a_chinese_page_has_no_english_sentence(loaded):
@@ -285,7 +382,6 @@ def test_a_chinese_page_has_no_english_sentence(loaded):
 
 @pytest.fixture
 def no_system_fonts(monkeypatch):
-    import matplotlib
     from matplotlib.font_manager import fontManager
 
     def forget():
@@ -341,7 +437,7 @@ def test_the_command_writes_chinese_but_keeps_its_keys(run_planner, simple_file,
     assert done.json == planner.evaluate(planner.load_case(case)).to_dict()
     assert "警告：该方案不满足 limits.max_payback_years" in done.stderr
     assert '<html lang="zh-CN">' in (tmp_path / "report.html").read_text("utf-8")
-    assert {"model.xlsx", "case.toml", "loan.csv"} < {path.name for path in tmp_path.iterdir()}
+    assert {"model.xlsx", "report.docx", "loan.csv"} < {path.name for path in tmp_path.iterdir()}
     net = pd.read_csv(tmp_path / "cashflow.csv")["net"]
     assert net @ 1.08 ** -np.arange(11.0) == pytest.approx(done.json["metrics"]["npv"])
 
@@ -368,6 +464,5 @@ def test_a_crowded_summary_prints_on_one_page(loaded, lang, tmp_path):
     subprocess.run([browser, *options, "report.html"], cwd=tmp_path, capture_output=True)
     command = ["pdftotext", "-l", "1", tmp_path / "a.pdf", "-"]
     first = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
-    assert f"Storage Planner {planner.__version__}" in first
-    assert all(source.sha256 in first for source in report.inputs())
-    assert ", …" in first  # The end of its last line.
+    pointer = "more are under" if lang == "en" else "其他警告"
+    assert pointer in first  # The end of its last line.
