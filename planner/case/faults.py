@@ -133,6 +133,7 @@ def _remedy(kind: str, context: Mapping[str, Any], value: Any, message: str, exp
     return recognised(
         message[:1].lower() + message[1:],
         "string should have at least {count} character",
+        "string should have at least {count} characters",
         "string should have at most {count} characters",
         "tuple should have at most {count} items after validation, not {given}",
         "list should have at most {count} items after validation, not {given}",

@@ -17,7 +17,7 @@ from planner.case.examples import still_examples, whole_input
 from planner.case.faults import explain, unknown_removals
 from planner.case.fields import FORMAT, CaseSpec
 from planner.case.forecast import names_file
-from planner.case.overrides import overridden
+from planner.case.overrides import as_typed, overridden
 from planner.case.schema import KINDS, file_keys, reads_of, schema_of
 from planner.case.spelling import Spelling
 from planner.case.units import in_megawatts
@@ -224,7 +224,7 @@ def _build(
     try:
         spec = schema.model_validate(converted)
     except ValidationError as error:
-        faults += explain(error, schema, document)
+        faults += explain(error, schema, as_typed(document, overrides))
         across = _faults_among_sound_sections(schema, converted, error)
         faults += map(Spelling(document).of_fault, across)
     # The data are read even so, to report every fault at once.

@@ -115,6 +115,20 @@ def overridden(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
     return changed
 
 
+def as_typed(document: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """A copy for faults to quote: a range or a list is in the unit of the key that changed it."""
+    changed = copy.deepcopy(dict(document))
+    for key in keys:
+        node: Any = changed
+        for part in split_key(key)[:-1]:
+            if not isinstance(node, dict) or (slot := spelling(node, part)) not in node:
+                break
+            if slot != part:
+                node[part] = rescale(node.pop(slot), canonical(slot)[1] - canonical(part)[1])
+            node = node[part]
+    return changed
+
+
 def _plain(value: Any) -> Any:
     """numpy numbers, tuples and paths as a TOML file would give them."""
     if isinstance(value, Mapping):
@@ -147,7 +161,8 @@ def _set(node: Any, parts: list[str], value: Any, key: str) -> None:
         if not isinstance(node.setdefault(slot, {}), dict | list):
             # A bare path gains options, and a number becomes a range.
             node[slot] = {"file": node[slot]} if isinstance(node[slot], str) else {}
-        if isinstance(node[slot], dict) and "file" not in node[slot]:
+        is_item = isinstance(node[slot], list) and len(rest) == 1 and not isinstance(value, dict)
+        if is_item or (isinstance(node[slot], dict) and "file" not in node[slot]):
             value = rescale(value, canonical(part)[1] - canonical(str(slot))[1])
     elif not isinstance(node[slot], dict | list):
         raise InputError(Fault(say("item {part} has no keys; set the item itself", part=part), key))

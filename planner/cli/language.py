@@ -46,6 +46,8 @@ def run_in_chinese(root: Any, arguments: list[str]) -> int:
         raise InputError(
             say("{problem}; see {command} --help --lang zh", problem=problem, command=command)
         ) from None
+    finally:
+        logging.getLogger("planner").removeFilter(_translated)
     return code if isinstance(code, int) else 0
 
 

@@ -20,6 +20,9 @@ class _Formatted(dict[str, str]):
     def __str__(self) -> str:
         return self[""]
 
+    def __repr__(self) -> str:
+        return self["!r"]
+
 
 def packed(value: Any) -> Any:
     if isinstance(value, Text):
@@ -37,7 +40,8 @@ def _value(value: Any, name: str, template: str) -> Any:
     if isinstance(value, (str, Real, tuple, *_RECORDS.values())):
         return packed(value)
     specs = {spec or "" for _, field, spec, _ in Formatter().parse(template) if field == name}
-    return {_MARK: "", "fields": {spec: format(value, spec) for spec in {"", *specs}}}
+    texts = {spec: format(value, spec) for spec in sorted({"", *specs})}
+    return {_MARK: "", "fields": texts | {"!r": repr(value)}}
 
 
 def unpacked(value: Any) -> Any:

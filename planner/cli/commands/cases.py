@@ -29,4 +29,4 @@ def cases(as_json: common.JsonOption = False, lang: common.LangOption = common.L
     for row in rows:
         kind, title = _KINDS[row["kind"]], translate(row["title"], lang.value)
         kind = row["kind"] if lang == "en" else translate(kind, lang.value)
-        print(f"{row['name']:<13} {set_cell_size(kind, 8)} {title}")
+        print(f"{row['name']:<14} {set_cell_size(kind, 9)} {title}")
