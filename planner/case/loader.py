@@ -236,7 +236,7 @@ def _build(
         try:
             data[key] = reads_of(schema, key).read(reference, folder)
         except InputError as error:
-            faults += (Spelling(document).of_fault(Fault(f.text, key)) for f in error.faults)
+            faults += (Fault(fault.text, Spelling(document).key(key)) for fault in error.faults)
     if faults:
         raise _named(faults, label)
     return Case(spec, document, data, references, folder, source, label)

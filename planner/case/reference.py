@@ -22,7 +22,8 @@ A case is a TOML file. `planner new DIR --from NAME` starts one with comments.
 
 - **Units.** A key names its unit. Wherever a key has the word `mw` or `mwh`, `kw` or `kwh` works
   too and is converted; giving both is an error. Results are in MW, MWh, hours and the case's
-  currency. Rates and shares are fractions: 0.88, not 88.
+  currency. Errors and notes name a key, and its value, as you wrote it. Rates and shares are
+  fractions: 0.88, not 88.
 - **Absent sections** cost and earn nothing, and the result's notes say so.
 - **`--set dotted.key=VALUE`** changes a key for one run. The value is TOML or a bare word, and
   `none` removes the key. An item of a list is picked by its number from 1 or by its name:

@@ -7,7 +7,7 @@ from numbers import Real
 from string import Formatter
 from typing import Any
 
-from planner.case.units import canonical, rescale
+from planner.case.units import canonical, in_kilowatts, rescale
 from planner.errors import Fault
 from planner.text import KEY, Joined, KeyValue, Text, joined, reworded
 
@@ -34,15 +34,11 @@ class Spelling:
     def of_fault(self, fault: Fault) -> Fault:
         if not self._has_kw or _has_bare_number(fault.message):
             return fault
-        *table, last = _parts(fault.key) or [""]
-        key = self._key(fault.key, fault.message)
-        beside = [path[-1] for path in self._written if list(path[:-1]) == table]
-        if beside and last not in beside and all("kw" in name for name in beside):
-            key = fault.key.removesuffix(last) + last.replace("mw", "kw")  # As its table has it.
-        message = self._value(fault.message, f"{fault.key} {fault.message}", tuple(table))
-        return replace(fault, key=key, message=message)
+        table = tuple(_parts(fault.key)[:-1])
+        message = self._value(fault.message, f"{fault.key} {fault.message}", table)
+        return replace(fault, key=self.key(fault.key, fault.message, table), message=message)
 
-    def _key(self, key: str, sentence: str, table: tuple[str, ...] = ()) -> str:
+    def key(self, key: str, sentence: str = "", table: tuple[str, ...] = ()) -> str:
         """`key` may be the end of a dotted key, and is then looked for in `table` first."""
         if not (parts := _parts(key)) or not key.endswith(parts[-1]):
             return key
@@ -52,6 +48,10 @@ class Spelling:
             if [canonical(part)[0] for part in path[-len(parts) :]] == parts
         ]
         names = {path[-1] for path in found if path[:-1] == table} or {path[-1] for path in found}
+        beside = [path[-1] for path in self._written if path[:-1] == table]
+        is_in_table = tuple(parts[:-1]) in ((), table)
+        if not names and is_in_table and beside and all("kw" in name for name in beside):
+            names = {in_kilowatts(parts[-1])}  # A key that is yet to be added follows its table.
         # A sentence that has both spellings is about the difference between them.
         if len(names) != 1 or (name := names.pop()) in sentence:
             return key
@@ -62,15 +62,15 @@ class Spelling:
             parts = (self._value(each, sentence, table) for each in value.values["parts"])
             return joined(value.template, parts)
         if isinstance(value, Text):
-            keys = {key: self._key(key, sentence, table) for key in KEY.findall(value.template)}
+            keys = {key: self.key(key, sentence, table) for key in KEY.findall(value.template)}
             values = {k: self._value(each, sentence, table) for k, each in value.values.items()}
             return reworded(value, value.template, values, keys)
         if isinstance(value, KeyValue):
-            key = self._key(value.key, sentence, table)
+            key = self.key(value.key, sentence, table)
             shift = canonical(value.key)[1] - canonical(key)[1]
             return KeyValue(key, rescale(value.number, shift))
         if isinstance(value, str) and _KEYS_ONLY.fullmatch(value):
-            return ", ".join(self._key(each, sentence, table) for each in value.split(", "))
+            return ", ".join(self.key(each, sentence, table) for each in value.split(", "))
         return value
 
 
