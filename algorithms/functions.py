@@ -54,6 +54,7 @@ FUNCTIONS = {
     "griewank": Function(_griewank, 1200.0),
 }
 BBOB_FUNCTIONS = range(1, 25)
+_BBOB_SOLVED = 1e-8  # Its last target. Runs that reach it tie, whatever their rounding errors.
 _BBOB_INSTANCES = 100_000  # Far more would overflow the suite's own seeds.
 
 
@@ -64,4 +65,9 @@ def bbob(number: int, dimensions: int, instance: int) -> Callable[[np.ndarray], 
     instance = 1 + (instance - 1) % _BBOB_INSTANCES
     function = ioh.get_problem(number, instance, dimensions, ioh.ProblemClass.BBOB)
     least = function.optimum.y
-    return lambda genes: np.maximum(np.array(function((10 * genes - 5).tolist())) - least, 0.0)
+
+    def gaps(genes: np.ndarray) -> np.ndarray:
+        found = np.array(function((10 * genes - 5).tolist())) - least
+        return np.where(found > _BBOB_SOLVED, found, 0.0)
+
+    return gaps

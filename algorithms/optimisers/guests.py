@@ -1,10 +1,12 @@
 """Runs a user's optimiser on the terms of ours: the same first population, budget and seed."""
 
+import os
 import random
+import secrets
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NoReturn
 from unittest.mock import patch
 
 import numpy as np
@@ -18,12 +20,16 @@ from threadpoolctl import threadpool_limits
 from algorithms.optimisers.run import Run
 
 _MOST_IDLE_STEPS = 100  # An algorithm that evaluates nothing for so long has stopped.
-_DEFAULT_RNG = np.random.default_rng
+_OTHER_PROCESS = "evaluations in another process would not be counted; pass whole batches instead"
 _one_at_a_time = threading.RLock()  # The global generators are shared by a worker's threads.
 
 
 class _Spent(BaseException):
     """Ends a run at its budget. An optimiser's own `except Exception` lets it through."""
+
+
+class _SpentOnThread(_Spent, Exception):
+    """A pool of threads would wait for ever on one that an error of another kind had ended."""
 
 
 class Budgeted(Problem):
@@ -32,56 +38,90 @@ class Budgeted(Problem):
     `start` is the first population, already evaluated at `start_costs`.
     """
 
-    def __init__(self, run: Run, start: np.ndarray) -> None:
+    def __init__(self, account: "_Account", start: np.ndarray) -> None:
         super().__init__(n_var=start.shape[1], n_obj=1, xl=0.0, xu=1.0)
-        self.start, self.start_costs = start, run.try_out(start)
-        run.end_generation(start)
+        self.start, self.start_costs = start.copy(), account.run.try_out(start)
+        account.run.end_generation(start)
         # A function, so that an optimiser that copies its problem still spends the one budget.
-        self._run: Callable[[], Run] = lambda: run
-        self._recent = start
+        self._account: Callable[[], _Account] = lambda: account
 
     def cost(self, x: ArrayLike) -> Any:
         """Of one design, or of each row. The batch that reaches the budget is cut, and is last."""
-        run, genes = self._run(), np.clip(np.atleast_2d(np.asarray(x, float)), 0.0, 1.0)
+        genes = np.atleast_2d(np.asarray(x, float))
         if genes.shape[1:] != (self.n_var,) or np.isnan(genes).any():
             raise ValueError(f"give rows of {self.n_var} genes from 0 to 1, with no NaN")
-        costs, size = run.try_out(genes) if len(genes) else np.empty(0), len(self.start)
-        self._recent = np.vstack([self._recent, genes])[-size:]
-        if run.evaluations // size > len(run.diversity):
-            run.end_generation(self._recent)
-        if run.finished:
-            raise _Spent
+        costs = self._account().spend(genes)
         return costs if np.ndim(x) == 2 else float(costs[0])
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
         out["F"] = self.cost(x)
 
 
-def search(guest: Any, run: Run, population: np.ndarray, seed: int) -> None:
-    """`guest` is a pymoo algorithm, which is used up, or a `function(problem, budget, seed)`."""
-    problem = Budgeted(run, population)
+class _Account:
+    """The one way from a user's optimiser to its run, from whichever thread it calls."""
+
+    def __init__(self, run: Run, start: np.ndarray) -> None:
+        self.run, self.recent, self.clipped_genes = run, start, 0
+        self._thread, self._errors, self._lock = (
+            threading.get_ident(),
+            np.geterr(),
+            threading.Lock(),
+        )
+        self._process = os.getpid()
+
+    def __reduce__(self) -> NoReturn:
+        raise RuntimeError(_OTHER_PROCESS)
+
+    def spend(self, asked: np.ndarray) -> np.ndarray:
+        if os.getpid() != self._process:
+            raise RuntimeError(_OTHER_PROCESS)
+        run, size, genes = self.run, len(self.recent), np.clip(asked, 0.0, 1.0)
+        with self._lock, np.errstate(**self._errors):  # type: ignore[arg-type]
+            self.clipped_genes += int((genes != asked)[: run.budget - run.evaluations].sum())
+            costs = run.try_out(genes) if len(genes) else np.empty(0)
+            self.recent = np.vstack([self.recent, genes])[-size:]
+            if run.evaluations // size > len(run.diversity):
+                run.end_generation(self.recent)
+            if run.finished:
+                raise _Spent if threading.get_ident() == self._thread else _SpentOnThread
+        return costs
+
+
+def search(guest: Any, run: Run, population: np.ndarray, seed: int) -> float:
+    """`guest` is a pymoo algorithm, which is used up, or a `function(problem, budget, seed)`.
+
+    Returns the share of its genes that were beyond 0 to 1.
+    """
+    problem = Budgeted(account := _Account(run, population), population)
     if run.finished:
-        return
-    with _globals_seeded(seed), threadpool_limits(1, "blas"), suppress(_Spent):
-        if isinstance(guest, Algorithm):
-            _drive(guest, problem, run, seed)
-        else:
-            guest(problem, run.budget - run.evaluations, seed)
+        return 0.0
+    seed, paid = seed % 2**32, run.evaluations
+    with _globals_seeded(seed), threadpool_limits(1, "blas"), np.errstate(), suppress(_Spent):
+        try:
+            if isinstance(guest, Algorithm):
+                _drive(guest, problem, run, seed)
+            else:
+                guest(problem, run.budget - paid, seed)
+        except Exception:
+            if not run.finished:  # Otherwise it only stumbled on being stopped.
+                raise
+    return account.clipped_genes / max(1, (run.evaluations - paid) * problem.n_var)
 
 
 @contextmanager
 def _globals_seeded(seed: int) -> Iterator[None]:
     """DEAP, scipy and many scripts draw from the global generators.
 
-    Parts of pymoo, such as its pattern search, make a generator with no seed, so those get one.
+    Parts of pymoo, such as its pattern search, make a numpy generator with no seed. Every such
+    generator takes its entropy from `randbits`, however it was imported.
     """
-    seeds, thread = np.random.SeedSequence(seed), threading.get_ident()
+    entropy, thread = random.Random(f"entropy {seed}"), threading.get_ident()
 
-    def default_rng(seed: Any = None) -> np.random.Generator:
-        unseeded = seed is None and threading.get_ident() == thread
-        return _DEFAULT_RNG(seeds.spawn(1)[0] if unseeded else seed)
+    def randbits(count: int) -> int:
+        own = threading.get_ident() == thread
+        return entropy.getrandbits(count) if own else secrets.randbits(count)
 
-    with _one_at_a_time, patch.object(np.random, "default_rng", default_rng):
+    with _one_at_a_time, patch.object(np.random.bit_generator, "randbits", randbits, create=True):
         before = random.getstate(), np.random.get_state()  # noqa: NPY002
         random.seed(seed)
         np.random.seed(seed)  # noqa: NPY002

@@ -9,7 +9,7 @@ from algorithms.optimisers import TITLES
 from planner.reports.compare import charts
 from planner.reports.render.frame import MONEY, SIZE, Block, Part, Report, Table, shown
 from planner.reports.render.language import Language
-from planner.reports.render.wording import Wording, table, wording
+from planner.reports.render.wording import Wording, table, wording, wording_of
 from planner.studies.compare.across import median_gaps
 from planner.studies.compare.contenders import Contender
 from planner.studies.compare.study import Comparison
@@ -18,7 +18,7 @@ from planner.text import Text
 
 
 def compare_report(result: Comparison, lang: Language = "en") -> Report:
-    w = wording(lang, result.case.spec.currency if result.case else "")
+    w = wording_of(result.case, lang) if result.case else wording(lang)
     problems, ranked = result.problems, result.mean_ranks
     small, solved = problems["budget_too_small"], problems["solved_at_start"]
     if small.any() and (small | solved).all():

@@ -1,6 +1,7 @@
 """What a reader of a comparison must know."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,11 @@ from algorithms import ranks
 from planner.appraisal.station import Station
 from planner.studies.compare.contenders import ELITISMS, Contender
 from planner.studies.compare.subjects import Sizing, Standard, Subject
-from planner.studies.compare.tables import LEVEL
+from planner.studies.compare.tables import LEVEL, is_unmoved
+from planner.studies.compare.trials import Trial
 from planner.text import say, warn
+
+_MOST_CLIPPED = 0.25  # Of the genes. Steps past a bound are usual; so many mean another scale.
 
 
 def failure_notes(failures: pd.DataFrame, total: int) -> Iterator[str]:
@@ -22,6 +26,39 @@ def failure_notes(failures: pd.DataFrame, total: int) -> Iterator[str]:
             count=len(own),
             total=total,
             **own[["problem", "seed", "error"]].iloc[0],
+        )
+
+
+def guest_notes(
+    subjects: Sequence[Subject],
+    results: Mapping[Trial, Mapping[str, Any]],
+    contenders: Sequence[Contender],
+) -> Iterator[str]:
+    """The ways in which a user's algorithm may not have been run as its author meant."""
+    guests = [each for each in contenders if each.pickled is not None]
+    for guest in guests:
+        own = {trial: run for trial, run in results.items() if trial.contender is guest}
+        if (clipped := np.mean([run["clipped"] for run in own.values()])) > _MOST_CLIPPED:
+            yield warn(
+                "{share:.0%} of the genes that {name} tried were beyond 0 to 1, and were clipped. "
+                "Scale it to problem.xl and problem.xu.",
+                share=clipped,
+                name=guest.name,
+            )
+        stuck = sum(is_unmoved(run, subjects[t.subject].population) for t, run in own.items())
+        if stuck > len(own) / 2:
+            yield warn(
+                "In {count} of {total} runs, {name} never beat the shared first population, whose "
+                "best then stands as its result. Check that it minimises, from problem.start.",
+                count=stuck,
+                total=len(own),
+                name=guest.name,
+            )
+    if guests:
+        yield say(
+            "A pymoo algorithm starts from the shared first population, in place of its own "
+            "sampling or x0. Every algorithm sees limits as part of one cost, so its own handling "
+            "of constraints plays no part."
         )
 
 
@@ -45,6 +82,12 @@ def subject_notes(
                 count=broken,
                 total=len(npv),
                 keys=keys or say("the ranges of the battery's size"),
+            )
+        if facts.best_known_npv < 0:
+            yield warn(
+                "No design that was found pays on {name}, so the gaps only tell which algorithm "
+                "loses least, as a share of that least loss.",
+                name=name,
             )
         if not facts.gap_is_relative:
             yield say("The best known NPV is zero, so gaps are amounts of money, not shares.")

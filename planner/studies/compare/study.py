@@ -176,6 +176,7 @@ def compare(
         scan=tables.scan_table([(t, results[t]) for t in scanned], yardstick) if scan else None,
         notes=(
             *notes.failure_notes(failures, len(subjects) * seeds),
+            *notes.guest_notes(subjects, results, contenders),
             *notes.subject_notes(subjects, problems, runs),
             *notes.budget_notes(problems, runs, contenders, budget),
             *notes.method_notes(subjects, runs, contenders, scan),

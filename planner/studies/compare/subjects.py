@@ -12,10 +12,12 @@ from algorithms.functions import BBOB_FUNCTIONS, FUNCTIONS, bbob
 from algorithms.optimisers.run import Run, Settings, latin_hypercube
 from planner.appraisal.station import Station
 from planner.case.loader import Case
+from planner.case.station import StationSpec
 from planner.errors import InputError
 from planner.runs.executor import all_checked
 from planner.search.aims import Aim, Appraiser, within_limits
 from planner.search.best import Search, population_for
+from planner.search.choice import each_strategy
 from planner.search.genome import Genome
 from planner.search.starts import first_population
 from planner.studies.compare.stations import SUITE, station_case
@@ -115,10 +117,21 @@ def _subject(member: Case | Standard) -> Subject:
     return Sizing.of(member) if isinstance(member, Case) else member
 
 
+def _each_strategy(case: Case) -> list[Case]:
+    """Each listed strategy has genes of its own, and so is a problem, if it leaves any choice."""
+    cases = each_strategy(case)
+    if len(cases) > 1:
+        cases = [each for each in cases if Genome.of(Station.of(each)).size] or cases[:1]
+    if cases[0] is case:
+        return cases
+    names = [f"{case.spec.name} ({each.spec_as(StationSpec).dispatch.strategy})" for each in cases]
+    return [each.with_values({"name": name}) for each, name in zip(cases, names, strict=True)]
+
+
 def members(given: object) -> Sequence[Case | Standard]:
     """What a name such as rastrigin:20, bbob:1-5:10 or stations stands for."""
     if isinstance(given, Case):
-        return [given]
+        return _each_strategy(given)
     text = str(given)
     family, colon, rest = text.partition(":")
     if family not in FAMILIES:

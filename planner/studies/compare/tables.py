@@ -117,10 +117,14 @@ def improvements_table(finished: Finished, yardstick: Yardstick) -> pd.DataFrame
     return table.assign(gap=yardstick.gap(table["gap"]))
 
 
+def is_unmoved(run: Mapping[str, Any], population: int) -> bool:
+    return all(count <= population for count, _ in run["gains"])
+
+
 def is_stuck(finished: Finished, population: int) -> bool:
     """Whether every algorithm, in over half of its runs, ends on the best of the shared start."""
     names = [trial.contender.name for trial, _ in finished]
-    unmoved = [all(count <= population for count, _ in run["gains"]) for _, run in finished]
+    unmoved = [is_unmoved(run, population) for _, run in finished]
     return bool((pd.Series(unmoved).groupby(np.array(names)).mean() > 0.5).all())
 
 

@@ -46,7 +46,7 @@ def run_trial(subjects: Sequence[Subject], trial: Trial) -> dict[str, Any]:
 def _run(subject: Subject, trial: Trial) -> dict[str, Any]:
     run, start, own = subject.prepared(trial.seed, trial.budget)
     contender, objective = trial.contender, run.objective
-    appraising = False
+    appraising, clipped = False, 0.0
 
     def watched(genes: np.ndarray) -> np.ndarray:
         nonlocal appraising
@@ -64,7 +64,7 @@ def _run(subject: Subject, trial: Trial) -> dict[str, Any]:
     else:
         try:
             guest, started = pickle.loads(contender.pickled), time.thread_time()
-            guests.search(guest, run, start, trial.seed)
+            clipped = guests.search(guest, run, start, trial.seed)
         except (Exception, SystemExit) as error:
             if appraising:  # Ours, such as a request to stop, and no fault of the algorithm.
                 raise
@@ -76,6 +76,7 @@ def _run(subject: Subject, trial: Trial) -> dict[str, Any]:
         "seconds": time.thread_time() - started,
         "gains": run.gains,
         "diversity": run.diversity,
+        "clipped": clipped,
     }
 
 

@@ -22,6 +22,12 @@ def test_a_bbob_function_is_iohs_less_its_least_value():
     assert bbob(8, 4, 3)(genes) == pytest.approx([0, theirs([-5.0] * 4) - theirs.optimum.y])
 
 
+def test_runs_that_solve_a_bbob_function_tie():
+    best = (pytest.importorskip("ioh").get_problem(1, 1, 2).optimum.x + 5) / 10
+    gaps = bbob(1, 2, 1)(best + np.array([[1e-5], [1e-6], [1e-7]]))  # 200 times each step squared.
+    assert gaps.tolist() == [pytest.approx(2e-8, rel=1e-3), 0, 0]
+
+
 def test_a_suite_has_ranks_runtimes_and_intervals_over_its_problems():
     pytest.importorskip("ioh")
     suite = ["bbob:1,2,8:2", "sphere:2", "ackley:2"]
