@@ -20,6 +20,7 @@ _PRICES = (
     re.compile(r"每 MWh " + _NUMBER),
 )
 _VALUE = re.compile(r"\{(?P<name>value|low|high)(?::(?P<spec>[^}]*))?\}")
+_UNIT_COST = r"(costs|scrap|solar|wind)\..*per_mw"
 _BY_KW_IN_CHINESE = ("tariff.", "costs.", "scrap.", "solar.", "wind.")
 
 
@@ -48,6 +49,11 @@ class Units:
             }
         by_kwh = any(prices) if prices else any(sizes.values())
         return cls(sizes_in_kw, by_kwh or lang == "zh", written)
+
+    @property
+    def costs_per_kw(self) -> bool:
+        """For a table of costs, whose columns have one unit."""
+        return any(kw for key, kw in self.written.items() if re.match(_UNIT_COST, key))
 
     def spelled(self, key: str) -> str:
         """A dotted key in these units, however it is spelled now."""

@@ -8,6 +8,7 @@ from planner.case.fields import LARGEST
 from planner.case.own_lines import OwnLine
 from planner.case.schema import assumptions
 from planner.case.site import PLANT_LABELS
+from planner.case.units import rescale
 from planner.reports.render.assumptions import written
 from planner.reports.render.language import translate
 from planner.reports.workbook.book import Book, Formula, Sheet
@@ -80,11 +81,23 @@ def write_assumptions(book: Book, model: Model) -> None:
     )
     by_year += ["tax.schedule"] * isinstance(model.tax.schedule, tuple)
     for key, other in in_force.items():
-        if key.startswith(_ON_COSTS_SHEET) or key in ("tax", "loan", "format", "kind", *by_year):
+        if key.startswith(_ON_COSTS_SHEET) or key in (
+            "tax",
+            "loan",
+            "format",
+            "kind",
+            "author",
+            *by_year,
+        ):
             continue  # These are live, or say nothing of the station.
-        value, meaning = written(other.value, book.lang), translate(other.description, book.lang)
-        sheet.put(0, key, "indent")
-        sheet.put(1, other.value if type(other.value) in (int, float) else value, "run right wrap")
+        if other.value is None:
+            continue
+        exponent = book.units.exponent(key)
+        given = rescale(other.value, exponent)
+        value = written(given, book.lang)
+        meaning = book.in_kw(translate(other.description, book.lang), exponent)
+        sheet.put(0, book.units.spelled(key), "indent")
+        sheet.put(1, given if type(given) in (int, float) else value, "run right wrap")
         sheet.put(3, meaning, "remark wrap")
         source = say("default; needs a new run") if other.is_default else say("needs a new run")
         sheet.put(4, source, "remark")
@@ -96,11 +109,15 @@ def write_assumptions(book: Book, model: Model) -> None:
 def _write_input(sheet: Sheet, each: Input, source: Text) -> None:
     style, low, high, whole = _KINDS[each.kind]
     units = {"flag": say("1 yes, 0 no"), "years": say("years"), "years or none": say("years")}
-    sheet.put(0, each.label, "indent")
-    sheet.put(1, each.value, f"{style} {'input' if each.live else 'run'}")
-    sheet.name_cell(each.name, 1)
-    sheet.put(2, each.unit or units.get(each.kind), "remark indent")
-    sheet.put(3, each.key, "remark")
+    book = sheet.book
+    exponent = book.units.exponent(each.key)
+    value = rescale(each.value, exponent)
+    style = "factor" if exponent and 0 < value < 1 else style
+    sheet.put(0, book.in_kw(each.label, exponent), "indent")
+    sheet.put(1, value, f"{style} {'input' if each.live else 'run'}")
+    sheet.name_cell(each.name, sheet.put_twin(1, each.value, exponent) if exponent else 1)
+    sheet.put(2, book.in_kw(each.unit, exponent) or units.get(each.kind), "remark indent")
+    sheet.put(3, book.units.spelled(each.key), "remark")
     sheet.put(4, source, "remark")
     if each.live:
         sheet.allow(1, low, high, whole)

@@ -13,6 +13,7 @@ import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from planner.reports.render.language import Language, currency_name, ten_thousands, translate
+from planner.reports.render.units import Units
 from planner.text import Text, printable, say
 
 NAVY, GREY = "#1F3864", "#595959"
@@ -98,6 +99,7 @@ class Book:
 
     lang: Language
     currency: str
+    units: Units = field(default_factory=Units)
     places: dict[str, Place] = field(default_factory=dict)
     _pending: list[Callable[[], None]] = field(default_factory=list)
     _formats: dict[str, Any] = field(default_factory=dict)
@@ -117,7 +119,13 @@ class Book:
         self.currency_name = currency_name(self.currency, self.lang)
 
     def words(self, text: str) -> str:
-        return translate(text, self.lang) if isinstance(text, Text) else text
+        if not isinstance(text, Text):
+            return text
+        return self.units.restate(translate(text, self.lang), self.lang)
+
+    def in_kw(self, text: str, wanted: object) -> str:
+        """Our own label or unit, with kW for MW if that is wanted."""
+        return self.words(text).replace("MW", "kW") if wanted else text
 
     def in_money_unit(self, formula: str) -> str:
         return formula if self.money_unit == 1 else f"({formula})/{self.money_unit}"
@@ -177,6 +185,17 @@ class Sheet:
             self.page.write_string(row, column, text + " " * text.endswith("</r>"), look)
         else:
             self.page.write_number(row, column, float(content) + 0.0, look)
+
+    def put_twin(self, column: int, value: float, exponent: int, key: str | None = None) -> int:
+        """Beside a cell in kW, a hidden one in MW for the formulas. Returns the twin's column."""
+        twin = len(self.widths) + column
+        cell = xl_rowcol_to_cell(self.row, column)
+        self.page.set_column(twin, twin, None, None, {"hidden": True})
+        self.put(twin, Formula(f"{cell}{'/' if exponent > 0 else '*'}1000", value), key=key)
+        return twin
+
+    def hide_row(self) -> None:
+        self.page.set_row(self.row, None, None, {"hidden": True})
 
     def _formula(self, row: int, column: int, formula: Formula, look: Any) -> None:
         places = self.book.places

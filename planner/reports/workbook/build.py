@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.reports.render.language import Language
+from planner.reports.render.units import Units
 from planner.reports.workbook.assumptions import write_assumptions
 from planner.reports.workbook.book import Book
 from planner.reports.workbook.cashflow import write_cash_flow, write_operation
@@ -50,7 +51,9 @@ _YEARLY = (
 def workbook(result: Evaluation, lang: Language = "en", verdict: Sequence[str] = ()) -> bytes:
     """`model.xlsx` for an evaluated design. Every formula stores the appraisal's own value."""
     model = Model.of(result.appraisal)
-    book = Book(lang, model.spec.currency)
+    book = Book(
+        lang, model.spec.currency, Units.of(result.asked.case, lang, result.design["power_mw"])
+    )
     summary = summary_sheet(book)
     write_assumptions(book, model)
     write_costs(book, model)

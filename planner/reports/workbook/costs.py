@@ -11,6 +11,7 @@ from planner.appraisal.income_tax import Asset, book_value, depreciable_share
 from planner.appraisal.vat import FREE_OF_VAT, rate_on
 from planner.case.fields import LARGEST
 from planner.case.site import PLANT_LABELS
+from planner.case.units import rescale
 from planner.reports.workbook.book import Book, Formula, Place, Sheet
 from planner.reports.workbook.model import Model
 from planner.text import Text, say
@@ -94,18 +95,18 @@ def register(model: Model) -> list[Entry]:
 def write_costs(book: Book, model: Model) -> None:
     sheet = Sheet(book, say("Costs"), [38, *[15] * 9])
     sheet.page.set_landscape()
-    sheet.title(
-        say("Costs"),
-        say(
-            "Each item is fixed + per MW × power + per MWh × energy + share × equipment, and cells "
-            "follow the price of cells on the operation sheet. Unit costs are in {currency}, and "
-            "amounts in {unit}.",
-            currency=book.currency_name,
-            unit=book.money_name,
-        ),
+    per_kw = book.units.costs_per_kw
+    remark = say(
+        "Each item is fixed + per MW × power + per MWh × energy + share × equipment, and cells "
+        "follow the price of cells on the operation sheet. Unit costs are in {currency}, and "
+        "amounts in {unit}.",
+        currency=book.currency_name,
+        unit=book.money_name,
     )
+    sheet.title(say("Costs"), book.in_kw(remark, per_kw))
+    by_size = [book.in_kw(each, per_kw) for each in (say("Per MW"), say("Per MWh"))]
     sheet.band(
-        *(say("Item"), say("Fixed amount"), say("Per MW"), say("Per MWh"), say("Of equipment")),
+        *(say("Item"), say("Fixed amount"), *by_size, say("Of equipment")),
         *(say("Every, years"), say("As quoted"), say("VAT rate"), say("Without VAT"), say("VAT")),
         style="head",
         right=range(1, 10),
@@ -137,6 +138,16 @@ def _item(sheet: Sheet, model: Model, name: str) -> tuple[float, float, float]:
     return _amounts(sheet, model, name, formula, quoted)
 
 
+def _unit_cost(sheet: Sheet, name: str, field: str, value: float) -> None:
+    column, key, is_share = 1 + _UNIT_COSTS.index(field), f"{name}_{field}", field == "share"
+    if field.startswith("per_") and sheet.book.units.costs_per_kw:
+        sheet.put(column, rescale(value, -3), "input amount")
+        sheet.put_twin(column, value, -3, key)
+    else:
+        sheet.put(column, value, "input percent" if is_share else "input amount", key)
+    sheet.allow(column, 0, 1 if is_share else LARGEST)
+
+
 def _plant_item(sheet: Sheet, model: Model, name: str) -> tuple[str, float]:
     """Write its unit costs, and return the formula and the value of its amount as quoted."""
     plant, _, kind = name.partition("_")
@@ -144,9 +155,8 @@ def _plant_item(sheet: Sheet, model: Model, name: str) -> tuple[str, float]:
         getattr(model.spec.plants[plant], kind),
         model.appraisal.designs.values[f"{plant}_mw"][0],
     )
-    for column, field in enumerate(("fixed", "per_mw"), 1):
-        sheet.put(column, getattr(cost, field), "input amount", f"{name}_{field}")
-        sheet.allow(column, 0, LARGEST)
+    for field in ("fixed", "per_mw"):
+        _unit_cost(sheet, name, field, getattr(cost, field))
     amount = f"({{{name}_fixed}}*({plant}_mw>0)+{{{name}_per_mw}}*{plant}_mw)"
     return sheet.book.in_money_unit(amount), cost.fixed * (new_mw > 0) + cost.per_mw * new_mw
 
@@ -156,10 +166,7 @@ def _store_item(sheet: Sheet, model: Model, name: str) -> tuple[str, float]:
     fields = {"cells": ("per_mwh",), "plant": ("fixed", "per_mw")}.get(name, _UNIT_COSTS)
     line = spec.scrap.disposal if name == "disposal" else getattr(spec.costs, name, None)
     for field in fields:
-        column, is_share = 1 + _UNIT_COSTS.index(field), field == "share"
-        value = getattr(line or spec.costs.equipment, field)
-        sheet.put(column, value, "input percent" if is_share else "input amount", f"{name}_{field}")
-        sheet.allow(column, 0, 1 if is_share else LARGEST)
+        _unit_cost(sheet, name, field, getattr(line or spec.costs.equipment, field))
     if name in RUNNING:
         sheet.put(_EVERY, getattr(spec.costs, name).every_years, "input whole", f"{name}_every")
         sheet.allow(_EVERY, 1, 60, whole=True)

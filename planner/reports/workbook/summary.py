@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner import __version__
+from planner.case.units import rescale
 from planner.findings.metrics import indicators_of
 from planner.findings.statements import Statements, statement_metrics
 from planner.reports.render.assumptions import changed_keys
-from planner.reports.render.frame import shown
 from planner.reports.workbook.book import NAVY, Book, Formula, Sheet
 from planner.reports.workbook.cashflow import shown_lines
 from planner.reports.workbook.model import Model
@@ -38,12 +38,12 @@ def summary_sheet(book: Book) -> Sheet:
 def write_summary(sheet: Sheet, model: Model, result: Evaluation, verdict: Sequence[str]) -> None:
     book, design = sheet.book, result.design
     sheet.title(
-        model.spec.name,
+        model.spec.name if model.spec.given("name") else say("Unnamed case"),
         say(
-            "{mw} MW / {mwh} MWh. Yellow cells are inputs. Grey cells come from the run, and only "
-            "a new run changes them. The other figures are formulas.",
-            mw=shown(design["power_mw"], ",.7g"),
-            mwh=shown(design["energy_mwh"], ",.7g"),
+            "{mw:,.7g} MW / {mwh:,.7g} MWh. Yellow cells are inputs. Grey cells come from the "
+            "run, and only a new run changes them. The other figures are formulas.",
+            mw=design["power_mw"],
+            mwh=design["energy_mwh"],
         ),
     )
     if verdict:
@@ -56,6 +56,8 @@ def write_summary(sheet: Sheet, model: Model, result: Evaluation, verdict: Seque
     top = sheet.row
     for name, label, formula, value, style, unit in _indicators(book, model, result):
         stored = "–" if value is None else value
+        if unit.endswith("/MWh") and book.units.prices_per_kwh:
+            sheet.hide_row()  # Its name stays, for programs; the next row has it by the kWh.
         sheet.put(0, label, "indent")
         sheet.put(1, Formula(formula, stored) if formula else None, f"bold {style}")
         if formula:
@@ -150,9 +152,16 @@ def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indica
     ):
         formula = f"IF({sold}>0,{book.in_currency(f'({_discounted(*keys)})')}/{sold},{_NONE})"
         yield Indicator(name, label, formula, metrics[name], "ratio", per_mwh)
-        if book.lang == "zh" and metrics[name] is not None:  # 度电成本 is quoted by the kWh.
+        if book.units.prices_per_kwh:
             small, unit = name.replace("mwh", "kwh"), f"{book.currency_name}/kWh"
-            yield Indicator(small, label, f"{name}/1000", metrics[name] / 1000, "factor", unit)
+            yield Indicator(
+                small,
+                label,
+                f"IF(ISNUMBER({name}),{name}/1000,{name})",
+                rescale(metrics[name], -3),
+                "factor",
+                unit,
+            )
     formula = "{investment_net}+{investment_vat}"
     yield money("investment", say("Investment, with any VAT"), formula, "investment")
     name, formula = "construction_interest", 'SUMIF({Loan_year:all},"<=0",{interest:all})'
@@ -172,8 +181,13 @@ def _indicators(book: Book, model: Model, result: Evaluation) -> Iterator[Indica
         ("spread", say("Mean daily spread"), found.spread_per_mwh),
         ("critical_spread", say("Critical daily spread"), found.critical_per_mwh),
     ):
-        if book.lang == "zh" and spread:
-            yield Indicator(name, label, "", spread / 1000, "factor", f"{book.currency_name}/kWh")
+        if book.lang != "zh" and book.units.prices_per_kwh:
+            yield Indicator(name, label, "", spread, "ratio", per_mwh)
+            name += "_per_kwh"
+        if book.units.prices_per_kwh:
+            yield Indicator(
+                name, label, "", rescale(spread, -3), "factor", f"{book.currency_name}/kWh"
+            )
         else:
             yield Indicator(name, label, "", spread, "ratio", per_mwh)
     if "npv_without_storage" in metrics:

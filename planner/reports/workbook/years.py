@@ -59,6 +59,11 @@ class YearSheet(Sheet):
         total: bool = False,
     ) -> None:
         """A row by t. With no formula it holds the run's values. NaN is shown as a dash."""
+        if unit in ("MW", "MWh") and self.book.units.sizes_in_kw:
+            self.hide_row()  # The formulas read this one, and the reader the next.
+            self.line(key, label, formula, values, style)
+            key, formula, values = f"{key}_in_kw", None, values * 1000
+            unit, style = unit.replace("MW", "kW"), "count" if values[-1] >= 1e4 else style
         self._register(key)
         edge = "total" if "total" in style else ""
         self.put(0, label, edge or "indent")

@@ -252,9 +252,11 @@ def recalculated(written, tmp_path_factory):
     for (name, edit), typed in edits.items():
         book = opened(written[name])
         for cell, (_, value) in typed.items():
-            named(book, cell).value = float(
-                value in ("annuity", "offset") if isinstance(value, str) else value
-            )
+            number = float(value in ("annuity", "offset") if isinstance(value, str) else value)
+            target = named(book, cell)
+            if cell.startswith("Costs!") and "kW" in target.parent.cell(4, target.column).value:
+                number /= 1000
+            target.value = number
         book.save(folder / f"{name}-{edit}.xlsx")  # This drops every stored value.
     stripped = openpyxl.load_workbook(folder / "simple-as_run.xlsx", data_only=True)
     assert named(stripped, "project_npv").value is None
@@ -320,6 +322,7 @@ def test_the_fullest_cases_have_every_line(results):
 def test_every_live_input_is_typed_into(written):
     book = opened(written["everything"])
     cells = {name: named(book, name) for name in book.defined_names}
+    cells = {name: cell.parent.cell(cell.row, 2) for name, cell in cells.items()}  # Not its twin.
     live = {name for name, cell in cells.items() if cell.fill.fgColor.rgb == "FFFFF9DB"}
     assert live == {*RATES, *TERMS, *CONTRACTS}
     own = {name for name in opened(written["study"]).defined_names if re.search(r"_\d_", name)}
@@ -372,6 +375,30 @@ def test_the_chinese_book_has_the_trades_terms_and_no_english_labels(name, resul
     assert {
         text for text in english if not text.startswith(("Jiangsu", "Two-level", "Storage Planner"))
     } == set()
+
+
+@pytest.mark.parametrize("lang", ["en", "zh"])
+def test_a_case_in_kilowatts_shows_no_megawatts_but_keeps_its_names(simple, lang):
+    keys = {
+        "battery": {"power_kw": 86.06, "energy_kwh": 215, "round_trip_efficiency": 0.9},
+        "tariff.periods": [{"hours": ["00:00-24:00"], "price_per_kwh": 0.5}],
+        "costs.equipment": {"per_kwh": 620},
+        "contracts.capacity_payment": {"per_kw_year": 100},
+    }
+    book = opened(workbook(planner.evaluate(simple(keys)), lang), True)
+    seen = [
+        cell.value
+        for cell in cells(book)
+        if not cell.parent.row_dimensions[cell.row].hidden
+        if not any(
+            each.hidden and each.min <= cell.column <= each.max
+            for each in cell.parent.column_dimensions.values()
+        )
+    ]
+    assert {86.06, 620, 100} < set(seen) and not {0.08606, 620_000, 100_000} & set(seen)
+    assert [each for each in seen if re.search("MW", str(each))] == []
+    assert named(book, "power_mw").value == 0.08606
+    assert named(book, "payment_per_mw_year").value == 100_000
 
 
 def test_the_book_records_the_seed_and_what_its_checksums_do_not_cover(simple_file):
