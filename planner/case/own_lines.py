@@ -14,6 +14,13 @@ from planner.text import joined, printable, say
 
 AMOUNTS = ("fixed", "per_mw", "per_mwh", "per_mwh_discharged", "share")
 _OTHER_COLUMNS = ("year", "stage", "net", "Net cash flow")  # Beside the lines in a cash flow.
+# The lines' labels in a Chinese report. A test holds them to the translations.
+_IN_CHINESE = (
+    "峰谷套利 电量损耗 充电及损耗网络费用 新建电源发电收益 备用 调频 调峰补偿 深度调峰补偿 "
+    "需量电费节省 容量补偿 容量租赁 业主分成 延缓电网投资 节煤效益 减排效益 运行费用 维护费用 "
+    "故障损失 增值税附加 初始投资 电芯更换 补容 残值（扣除处置费） 流动资金 增值税 所得税 "
+    "投资税收抵免"
+)
 
 
 class OwnTerms(Cost):
@@ -92,7 +99,7 @@ def rows_by_symbol(lines: Iterable[OwnLine]) -> dict[str, Line]:
 
 def name_faults(lines: Iterable[OwnLine]) -> Iterator[Fault]:
     """Names that a reader could not tell from another line's."""
-    own = (*LINES, *(row.label for row in LINES.values()), *_OTHER_COLUMNS)
+    own = (*LINES, *(row.label for row in LINES.values()), *_OTHER_COLUMNS, *_IN_CHINESE.split())
     taken: dict[str, str] = dict.fromkeys(map(_folded, own), say("a line or column of the ledger"))
     for line in lines:
         name = line.terms.name

@@ -7,6 +7,8 @@ from itertools import pairwise
 # A margin is an NPV as a share of the investment.
 _ZERO = 1e-9
 _NEARLY_ZERO = 1e-6
+SMALL_STEP = 1e-3  # Dispatch on forecasts moves the margin by steps of up to about this size.
+_NARROW = 1e-4  # Of the input. A smooth margin is a straight line over so short a bracket.
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,18 @@ class Curve:
 
         from scipy.optimize import brentq
 
-        at = brentq(self, low, high, xtol=1e-12 * (high - low), rtol=1e-9, maxiter=500, disp=False)
+        ends = {rising: high, not rising: low}  # Of the bracket, by whether they pay.
+
+        def until_a_small_step(value: float) -> float:
+            """Zero, which ends the search, once there is only a small step left to locate."""
+            paying, losing = ends[True], ends[False]
+            ends[self.pays(value)] = value
+            narrow = abs(paying - losing) <= _NARROW * abs(value)
+            small = self(paying) - self(losing) <= SMALL_STEP
+            return 0.0 if narrow and small and abs(self(value)) > _NEARLY_ZERO else self(value)
+
+        xtol = 1e-12 * (high - low)
+        at = brentq(until_a_small_step, low, high, xtol=xtol, rtol=1e-9, maxiter=500, disp=False)
         if abs(self(at)) <= _NEARLY_ZERO:
             return Crossing(at, rising)
         by_distance = sorted(self.tried, key=lambda value: abs(value - at))

@@ -12,7 +12,7 @@ from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.case.tariff import Anchor, EnergyPeriod
 from planner.findings.break_even import SPREAD, npv_margin, paying_spread, widest_spread
-from planner.findings.roots import Curve
+from planner.findings.roots import SMALL_STEP, Curve
 from planner.result import Progress
 from planner.studies.critical.finders import Threshold
 
@@ -164,7 +164,8 @@ def frontier(found: Threshold, progress: Progress) -> pd.DataFrame:
 def _point(case: Case, shift: float, start: float, widest: float) -> list[dict[str, float]]:
     curve = Curve(lambda spread: npv_margin(case.with_values({SPREAD: spread})))
     spread = paying_spread(curve, start, widest)
-    if spread is None or abs(curve(spread)) > 1e-6:
+    near = SMALL_STEP if Station.of(case).on_forecasts else 1e-6
+    if spread is None or abs(curve(spread)) > near:
         return []
     if (at := break_even_quote(case, spread)) is None:
         return []

@@ -3,7 +3,9 @@ import pytest
 
 import planner
 from planner.appraisal.appraise import appraised
+from planner.case.lines import LINES
 from planner.errors import InputError
+from planner.reports.render.language import translate
 
 MARGIN = 365 * (18 * 1000 - 20 / 0.9 * 300)
 
@@ -105,3 +107,10 @@ LAND = {"name": "Land", "fixed": 1}
 def test_faults_name_their_place(simple, keys, message):
     with pytest.raises(InputError, match=message):
         simple(keys)
+
+
+def test_a_ledger_lines_chinese_label_is_refused_too(simple):
+    lines = [LAND | {"name": str(translate(row.label, "zh"))} for row in LINES.values()]
+    with pytest.raises(planner.InputError) as refused:
+        simple({"income": lines})
+    assert len(refused.value.faults) == len(LINES)
