@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from costmodels.indicators import discount_factors
-from planner.case.values import value_in_force
-from planner.findings.break_even import SPREAD
 from planner.reports.render.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import Chart, shown
@@ -20,7 +18,6 @@ if TYPE_CHECKING:
 
 _HALF_PAGE = (4.6, 3.0)
 _MAIN_RISKS = 6
-_AMOUNTS = ("per_mw", "fixed", "exponent", "failures.per_year")
 
 
 def _whole_ticks(axes: "Axes", label: str) -> None:
@@ -82,7 +79,7 @@ def main_risks(result: Evaluation, w: Wording) -> Chart:
             axes.axvline(0, color=RED, linewidth=1, linestyle="dashed")
         names = [
             f"{legible(w.input_label(row.label, row.key), 32)}\n"
-            + _moved(result, row.key, row.low, row.high, w)
+            + _moved(row.key, row.low, row.high, w)
             for row in rows.itertuples()
         ]
         axes.set_yticks(places, names, fontsize=8, linespacing=1.0)
@@ -96,17 +93,10 @@ def main_risks(result: Evaluation, w: Wording) -> Chart:
     return Chart("risks", w.say("Main risks"), draw, caption, _HALF_PAGE)
 
 
-def _moved(result: Evaluation, key: str, low: float, high: float, w: Wording) -> str:
-    """Fractions and days as they are, and amounts by how far they move."""
-    if key == "site.operating_days":
-        ends = [shown(low), shown(high)]
-    elif high <= 1 and not any(word in key for word in _AMOUNTS):
-        ends = [f"{100 * end:z.3g}%" for end in (low, high)]
-    else:
-        spread = result.station.timeline.spread_per_mwh
-        own = spread if key == SPREAD else value_in_force(result.case, key)
-        ends = [f"{end / own - 1:+z.0%}" for end in (low, high)]
-    return w.say("{first} to {last}", first=ends[0], last=ends[1])
+def _moved(key: str, low: float, high: float, w: Wording) -> str:
+    unit = w.key_unit(key)
+    first = unit(low) if unit.label == "%" else unit.number(low)
+    return legible(w.say("{first} to {last}", first=first, last=unit(high)), 36)
 
 
 def present_values(result: Evaluation, w: Wording) -> Chart:

@@ -53,7 +53,8 @@ def _answer(result: Evaluation, w: Wording) -> Verdict:
     ]
     rivals = list((() if urgent else resized) if resized else _rivals(result, w))
     spread = list(_spread(result, w))
-    best = [rivals.pop(0)] if rivals and len(said) < _SENTENCES else []
+    may_turn_it = result.metrics["npv"] <= 0
+    best = [rivals.pop(0)] if rivals and (may_turn_it or len(said) < _SENTENCES) else []
     if len(said + spread + best) <= _SENTENCES:
         said, spread = said + spread, []
     return Verdict(said + best, spread, rivals)

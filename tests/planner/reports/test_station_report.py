@@ -333,7 +333,7 @@ def test_what_the_verdict_has_no_room_for_is_still_told(loaded):
     windows = [{"charge": "02:00-04:00", "discharge": "18:00-19:00", "energy_share": 0.2}]
     keys = {"dispatch.windows": windows, "tariff.settlement": "windows"}
     report = station_report(planner.evaluate(loaded(keys)))
-    assert len(report.verdict) == 4 and "By the clock" in " ".join(report.verdict)
+    assert report.verdict[0].startswith("Do not invest") and "By the clock" in report.verdict[-2]
     assert "would earn more" in report.verdict[-1] and "breaks even" in report.details[0]
     assert all(
         each in pages_of(report)[1] and each in printed(report, 400) for each in report.details
