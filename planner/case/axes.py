@@ -71,8 +71,8 @@ def axes_of(case: Case, vary: Vary, most_points: int = MAX_POINTS) -> tuple[Axis
     if faults:
         raise InputError(faults)
     if len({axis.key for axis in axes}) < len(axes):
-        raise InputError(Fault(say("is varied twice; name two different keys"), axes[0].key))
-    check_varied(case, [axis.key for axis in axes])
+        raise InputError(Fault(say("is varied twice; name two different keys"), axes[0].written))
+    check_varied(case, [axis.written for axis in axes])
     if (points := math.prod(len(axis.values) for axis in axes)) > most_points:
         raise InputError(
             say(
@@ -139,8 +139,9 @@ def _check_edge(case: Case, axes: Sequence[Axis]) -> None:
     first_faults: dict[str, Fault] = {}
     for point in each_point(axes):
         if len(axes) == 1 or any(point[a.key] in (a.values[0], a.values[-1]) for a in axes):
+            typed = {a.written: rescale(point[a.key], -canonical(a.written)[1]) for a in axes}
             try:
-                check_set(case_at(case, point), point)
+                check_set(case_at(case, typed), typed)
             except InputError as error:
                 first_faults = {fault.key: fault for fault in error.faults} | first_faults
     if first_faults:

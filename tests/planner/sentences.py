@@ -101,7 +101,9 @@ def templates():
             text = help_sentence(getattr(each, "help", None) or "")
             found[getattr(text, "template", text)] = f"the help of {command.name}"
     for name, path in bundled().items():
-        found[tomllib.loads(path.read_text("utf-8"))["name"]] = f"the name of the case {name}"
+        found["case:" + tomllib.loads(path.read_text("utf-8"))["name"]] = (
+            f"the name of the case {name}"
+        )
     return found | dict.fromkeys(TITLES.values(), "an optimiser's title")
 
 

@@ -5,7 +5,7 @@ from rich.cells import set_cell_size
 
 from planner.cli import common
 from planner.packages import bundled
-from planner.reports.render.language import translate
+from planner.reports.render.language import case_name, translate
 from planner.text import say
 
 _KINDS = {
@@ -27,6 +27,6 @@ def cases(as_json: common.JsonOption = False, lang: common.LangOption = common.L
         print(json.dumps({"cases": rows, "notes": []}, indent=2))
         return
     for row in rows:
-        kind, title = _KINDS[row["kind"]], translate(row["title"], lang.value)
+        kind, title = _KINDS[row["kind"]], case_name(row["title"], lang.value)
         kind = row["kind"] if lang == "en" else translate(kind, lang.value)
         print(f"{row['name']:<14} {set_cell_size(kind, 9)} {title}")

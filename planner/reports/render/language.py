@@ -57,6 +57,11 @@ def translate(text: str | Fault, lang: Language) -> str:
     return reworded(text, catalogue().get(text.template, text.template), values)
 
 
+def case_name(name: str, lang: Language) -> str:
+    """A bundled case has a Chinese name. Any other is the user's own text."""
+    return name if lang == "en" else catalogue().get(f"case:{name}", name)
+
+
 def currency_name(currency: str, lang: Language) -> str:
     return currency if lang == "en" else _CURRENCIES.get(currency.upper(), currency)
 

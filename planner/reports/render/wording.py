@@ -18,6 +18,7 @@ from planner.reports.render.keys import fields_along, is_percent, path_labels, u
 from planner.reports.render.labels import STAGES, line_label
 from planner.reports.render.language import (
     Language,
+    case_name,
     check_language,
     currency_name,
     ten_thousands,
@@ -176,7 +177,7 @@ def wording_of(case: Case, lang: Language, power_mw: float = 0.0) -> Wording:
 
 
 def case_title(case: Case, w: Wording) -> str:
-    return case.spec.name if case.spec.given("name") else w.say("Unnamed case")
+    return case_name(case.spec.name, w.lang) if case.spec.given("name") else w.say("Unnamed case")
 
 
 def _round_money(amount: float, currency: str, lang: Language) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from planner.reports.render.frame import MONEY, PERCENT, Block, Part, Report, Table, shown
-from planner.reports.render.language import Language, currency_name
+from planner.reports.render.language import Language, case_name, currency_name
 from planner.reports.render.wording import Wording, table, wording
 from planner.reports.share import charts, tenant_charts
 from planner.reports.share.verdict import verdict
@@ -43,7 +43,7 @@ _CHOSEN_BY = {
 def share_report(result: Sharing, lang: Language = "en") -> Report:
     w = wording(lang, result.case.spec.currency)
     return Report(
-        title=result.case.spec.name,
+        title=case_name(result.case.spec.name, lang),
         verdict=list(map(w.label, verdict(result))),
         parts=[
             Part(w.say("What each contract earns"), list(_earnings(result, w))),

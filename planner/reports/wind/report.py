@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from planner.reports.render.frame import MONEY, Block, Part, Report, Table, shown
-from planner.reports.render.language import Language, currency_name
+from planner.reports.render.language import Language, case_name, currency_name
 from planner.reports.render.wording import Wording, table, wording
 from planner.reports.wind import charts
 from planner.reports.wind.verdict import verdict
@@ -60,7 +60,7 @@ def wind_report(result: WindStudy, lang: Language = "en") -> Report:
         *charts.sweep_parts(result, w),
     ]
     return Report(
-        title=result.case.spec.name,
+        title=case_name(result.case.spec.name, lang),
         verdict=list(map(w.label, verdict(result))),
         parts=[part for part in parts if part.blocks],
         notes=notes,

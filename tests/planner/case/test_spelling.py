@@ -50,6 +50,11 @@ def test_a_study_quotes_a_range_in_its_own_unit(simple):
     assert "--set battery.power_kw=600" in translate(refusal.value.faults[0], "zh")
 
 
+def test_a_sweep_refuses_a_value_as_it_was_typed(simple):
+    with pytest.raises(InputError, match=r"battery\.power_kw: is -1000; give a value of 0 or"):
+        planner.sweep(simple(), vary="battery.power_kw=-1000:9000:3")
+
+
 def test_a_warning_and_its_number_are_converted_together():
     key = "battery.power_mw"
     template = "{key} is on a bound of its range, {value:g}; a wider range may do better."

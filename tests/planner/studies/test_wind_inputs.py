@@ -197,7 +197,7 @@ def warnings_of(result):
     [
         ({"prices.thermal_per_mwh": 1}, "prices.thermal_per_mwh is 1,"),
         ({"own.cost_per_mwh_day": 0.22}, "own.cost_per_mwh_day is 0.22,"),
-        ({"lease.rent_per_kwh_day": 180}, "lease.rent_per_mwh_day is 180,000"),
+        ({"lease.rent_per_kwh_day": 180}, "lease.rent_per_kwh_day is 180."),
         (LIFE_CYCLE | {"costs.equipment": {"per_mwh": 500}}, "[costs] per MWh a day is 0.14"),
         ({"farm.capacity_mw": 30_000}, "a windy period makes 360,000 MWh"),
         ({"demand.night_mwh": 350_000}, "demand.night_mwh is 350,000"),
