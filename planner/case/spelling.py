@@ -63,7 +63,11 @@ class Spelling:
             return joined(value.template, parts)
         if isinstance(value, Text):
             keys = {key: self.key(key, sentence, table) for key in KEY.findall(value.template)}
-            values = {k: self._value(each, sentence, table) for k, each in value.values.items()}
+            shown = {name for _, name, _, _ in Formatter().parse(value.template)}
+            values = {
+                name: self._value(each, sentence, table) if name in shown else each
+                for name, each in value.values.items()
+            }
             return reworded(value, value.template, values, keys)
         if isinstance(value, KeyValue):
             key = self.key(value.key, sentence, table)

@@ -16,7 +16,6 @@ from planner.case.schema import KINDS, dotted_keys, schema_of, tables_in
 from planner.cli.language import help_sentence
 from planner.cli.main import build_app
 from planner.packages import bundled
-from planner.reports.render.assumptions import _TITLES as SECTIONS
 from planner.reports.render.keys import key_label
 
 PACKAGE = Path(planner.__file__).parent
@@ -92,9 +91,7 @@ def templates():
         for key in dotted_keys(schema):
             if key_label(key, "zh") == key_label(key, "en"):
                 found[f"key:{key.rpartition('.')[2]}"] = f"the label of {key}"
-            if (section := key.partition(".")[0]) != key:
-                title = SECTIONS.get(section) or section.replace("_", " ").capitalize()
-                found[title] = f"the title of [{section}]"
+
     root = get_command(build_app())
     for command in (root, *root.commands.values()):
         for each in (command, *command.params):

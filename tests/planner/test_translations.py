@@ -25,6 +25,10 @@ def without_a_template():
     for place, text in found.bare_strings():
         yield f'{place}: write {text!r} as say("a literal {{template}}", template=...)'
     for module, name, call in found.calls():
+        first = call.args[0] if call.args else None
+        is_join = isinstance(first, ast.Call) and found.called(first) == "join"
+        if is_join and name in ("InputError", "Fault", "ask"):
+            yield f"planner/{module}:{call.lineno}: str.join loses templates; use text.joined"
         if name in ("say", "warn") and call.args and all(each.arg for each in call.keywords):
             for node in filter(found.is_text, found.branches(call.args[0])):
                 wanted = {re.split(r"[.\[]", field)[0] for field, _ in fields_of(node.value)}
@@ -45,14 +49,15 @@ def mistranslated():
 
 def dead():
     keys = {name for table in found.tables() for name in table.model_fields}
-    sections = {key.replace("_", " ").capitalize() for key in keys}  # As a report titles them.
-    known = found.literals() | sections
+    known = found.literals()
     for english, by_file in found.entries().items():
         kind, _, name = english.partition(":")
         if kind == "key":
             is_used = keys.issuperset(name.split("."))
-        else:
-            is_used = (name if kind == "choice" else english) in known
+        elif kind in ("choice", "case"):
+            is_used = name in known
+        else:  # Any other prefix, such as period:, is for words that users write.
+            is_used = english in known or (kind.isalpha() and f"{kind}:" in known)
         if not (is_used or english in found.templates()):
             yield f"zh/{next(iter(by_file))}: delete {english!r}, which the source never says"
 

@@ -19,7 +19,7 @@ from planner.studies.compare import across, notes, tables
 from planner.studies.compare.contenders import STATION, Algorithms, Contender, contenders_of
 from planner.studies.compare.subjects import Sizing, Standard, Subject, subjects_of
 from planner.studies.compare.trials import Trial, best_known, run_trial
-from planner.text import say
+from planner.text import joined, say
 
 SCAN_RATIOS, SCAN_GRADES = (0.25, 0.5, 0.75, 0.9), (2, 5, 10, 20)
 MOST_SEEDS, MOST_BUDGET = 500, 10_000_000
@@ -144,7 +144,7 @@ def compare(
     failures = _failures(subjects, results)
     contenders = [each for each in contenders if each.name not in set(failures["algorithm"])]
     if not contenders:
-        raise InputError("; ".join(notes.failure_notes(failures, len(subjects) * seeds)))
+        raise InputError(joined("; ", notes.failure_notes(failures, len(subjects) * seeds)))
     reference = next((each for each in contenders if each.optimiser == DEFAULT), contenders[0])
     best = _best_known(executor, subjects, results, int(seed))
 

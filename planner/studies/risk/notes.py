@@ -81,10 +81,10 @@ def sample_notes(
             and not np.isclose(each.own, np.clip(each.own, low, high))
         ):
             yield warn(
-                "{key} is {own:,.6g} in the case, but [risk] draws it from {low:,.6g} to "
+                "{key} is {value:,.6g} in the case, but [risk] draws it from {low:,.6g} to "
                 "{high:,.6g}, so no sample has the case's value.",
                 key=each.key,
-                own=each.own,
+                value=each.own,
                 low=float(low),
                 high=float(high),
             )
