@@ -7,7 +7,7 @@ its record, so nothing needs to be told when it is changed.
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from planner.case.overrides import split_key, value_at
+from planner.case.overrides import position, split_key, value_at
 from planner.case.units import canonical
 
 
@@ -37,6 +37,15 @@ def _flat(records: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield from _flat(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
+
+
+def numbered(document: Mapping[str, Any], key: str) -> str:
+    """A key that the document holds, with each row of a list by its number."""
+    parts = split_key(key)
+    for n in range(1, len(parts)):
+        if isinstance(rows := value_at(document, ".".join(parts[:n])), list):
+            parts[n] = str(position(rows, parts[n], key) + 1)
+    return ".".join(parts)
 
 
 def whole_input(document: Mapping[str, Any], key: str) -> str:

@@ -126,7 +126,7 @@ def _draw_series(result: Inspection, unit: ShownUnit, w: Wording, figure: "Figur
         mean = w.say("Each day's mean")
         axes.plot(daily.index, daily["mean"], color=BLUE, linewidth=0.9, label=mean)
         figure.legend(loc="outside upper right", ncols=2)
-    locator = dates.AutoDateLocator()
+    locator = dates.AutoDateLocator(minticks=3, maxticks=round(1.3 * figure.get_figwidth()))
     axes.xaxis.set_major_locator(locator)
     dated = result.reading.series.dated
     look = _CHINESE_DATES if w.lang == "zh" else {}

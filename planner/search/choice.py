@@ -22,7 +22,7 @@ from planner.text import say
 
 STRATEGIES = ("fixed", "equal_capacity", "optimal")
 _RIVAL_EFFORT = 0.25
-_FAR_BEHIND = 0.1  # Of the investment.
+_FAR_BEHIND = 0.05  # Of the investment.
 
 
 @dataclass(frozen=True, eq=False)

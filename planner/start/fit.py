@@ -87,7 +87,9 @@ def _solar_on_site(
         return values
     costs = priced(NEW_SOLAR, str(document.get("currency")))
     examples = as_examples(costs | {"solar.fade_per_year": 0.005})
-    return {**values, "solar.new_kw": _up_to(load_kw, _SIZES_TRIED // 4), **examples}
+    # Coarser steps, so that the search can still try every pair of sizes.
+    sizes = {"battery.power_kw": _up_to(load_kw, 20), "solar.new_kw": _up_to(load_kw, 10)}
+    return values | sizes | examples
 
 
 def _forecasts(data: Mapping[str, Series]) -> dict[str, Any]:
@@ -128,7 +130,10 @@ def without_stale_records(document: Mapping[str, Any]) -> dict[str, Any]:
 def title_of(series: Series) -> str:
     """The name of the user's file, or of the folder of several."""
     path = series.sources[0].path
-    name = path.stem if len(series.sources) == 1 else path.parent.name
+    return title_from(path.stem if len(series.sources) == 1 else path.parent.name)
+
+
+def title_from(name: str) -> str:
     return " ".join(printable(name).replace("_", " ").split())[:100]
 
 

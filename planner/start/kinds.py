@@ -126,7 +126,7 @@ def example_document(kind: Kind, currency: str = "CNY", lang: Language = "en") -
         {"name": level_name(level, lang), "hours": hours, "price_per_kwh": in_money(yuan, currency)}
         for level, (hours, yuan) in _PERIODS.items()
     ]
-    strategies = ["optimal", "fixed", *["equal_capacity"] * ("site.load" in kind.data)]
+    strategies = ["optimal", "fixed", *["equal_capacity"] * (kind.data == ("site.load",))]
     examples = {k: v for k, v in (_EVERY_KIND | kind.examples).items() if k not in kind.settings}
     values = {
         "currency": currency,

@@ -1,6 +1,7 @@
 """A new project's answers, put into its case and written out with their data."""
 
 from collections.abc import Mapping
+from pathlib import PurePosixPath
 from typing import Any
 
 import tomlkit
@@ -10,6 +11,7 @@ from planner.case.overrides import overridden, split_key
 from planner.case.units import canonical
 from planner.case.writer import toml_text
 from planner.reports.render.language import Language, translate
+from planner.start.fit import title_from
 from planner.start.kinds import record_key, records
 from planner.start.tariff_table import TariffTable
 from planner.text import say
@@ -56,6 +58,22 @@ def with_table(document: Mapping[str, Any], table: TariffTable) -> dict[str, Any
         for period in table.periods
     ]
     return overridden(changed, {record_key(k): v for k, v in records({"tariff.periods": left})})
+
+
+def as_users_own(
+    document: Mapping[str, Any], bundled: Mapping[str, Any], file: str
+) -> dict[str, Any]:
+    """A bundled case that is given the user's data: named after them, and the rest an example."""
+    sections = {k: v for k, v in bundled.items() if k not in ("risk", "search", "dispatch")}
+    changes: dict[str, Any] = {
+        record_key(key): value
+        for key, value in records(sections)
+        if type(value) in (int, float) and "." in key and value
+        if not key.endswith((".min", ".max", ".step"))
+    }
+    if document.get("name") == bundled.get("name"):
+        changes["name"] = title_from(PurePosixPath(file).stem)
+    return overridden(document, changes)
 
 
 def commented(document: Mapping[str, Any], lang: Language) -> str:

@@ -29,6 +29,7 @@ from planner.start.grid import Cell, Grid, level_name, levels_by_price
 from planner.text import say
 
 MAX_TABLE_BYTES = 2**20
+_UNPRICED = float("inf")
 _SLOTS = (24, 48, 96)
 _NUMBER = re.compile(r"(-?\d+(?:[.,]\d+)?)\s*(?:(?:元|分|[a-z]{3,5})?\s*/\s*[^\d\s]+|元)?", re.I)
 _SPAN = re.compile(r"\d\d?(?::\d\d)?\s*[-–—~至]\s*\d\d?(?::\d\d)?")
@@ -79,13 +80,13 @@ def read_tariff(rows: Rows, now: Sequence[EnergyPeriod], lang: Language = "en") 
     rows = [[unicodedata.normalize("NFKC", cell).strip().lower() for cell in row] for row in rows]
     exponent = _price_exponent(rows)
     grid, rest = _grid_in(rows)
-    prices = {level: rescale(price, exponent) for level, price in _prices_in(rest).items()}
     if grid:
         periods = _of_grid(grid, exponent, lang)
     elif not (periods := list(_listed_periods(rest, exponent, lang))):
-        return _repriced(now, prices)
-    kept = []
-    for period in (each for each in periods if each["price_per_kwh"] is None):
+        return _repriced(now, _prices_in(rest, exponent))
+    unpriced, kept = [each for each in periods if each["price_per_kwh"] is None], []
+    prices = _prices_in(rest, exponent) if unpriced else {}
+    for period in unpriced:
         level = level_of(period["name"]) or ""
         before = {each.price for each in now if each.level == level}
         if level not in prices and len(before) != 1:
@@ -214,10 +215,7 @@ def _of_grid(grid: Mapping[int, Sequence[str]], exponent: int, lang: Language) -
     return [p | {"price_per_kwh": None} if p["price_per_kwh"] == _UNPRICED else p for p in periods]
 
 
-_UNPRICED = float("inf")
-
-
-def _prices_in(rows: Rows) -> dict[str, float]:
+def _prices_in(rows: Rows, exponent: int) -> dict[str, float]:
     """Each name with its price beside it, or a row of names with a row of prices below."""
     found: dict[str, set[float]] = {}
     for n, row in enumerate(rows):
@@ -228,11 +226,11 @@ def _prices_in(rows: Rows) -> dict[str, float]:
             prices = [beside] if beside is not None else below if len(names) > 1 else []
             for price in (each for each in prices if each is not None):
                 found.setdefault(level, set()).add(price)
-    if any(len(each) > 1 for each in found.values()) and not any(map(_spans_in, rows)):
+    if any(len(each) > 1 for each in found.values()):
         raise InputError(
             say("the table has several prices for one period; keep only this site's row of prices")
         )
-    return {level: min(each) for level, each in found.items() if len(each) == 1}
+    return {level: rescale(each.pop(), exponent) for level, each in found.items()}
 
 
 def _spans_in(row: Sequence[str]) -> dict[int, list[str]]:
@@ -257,12 +255,10 @@ def _listed_periods(rows: Rows, exponent: int, lang: Language) -> Iterator[dict[
     for given in rows:
         if not (spans := _spans_in(given)):
             continue
-        row = [cell or (above[n] if n < len(above) else "") for n, cell in enumerate(given)]
-        if any(map(_level, given)):  # A new period has no price but its own.
-            row = [
-                old if _number(new) is not None else new
-                for old, new in zip(given, row, strict=True)
-            ]
+        # A row that names its period shares only the cells before that name, such as its season.
+        own = next((n for n, cell in enumerate(given) if _level(cell)), len(given))
+        shared = {n: old for n, old in enumerate(above[:own]) if not _level(heading.get(n, ""))}
+        row = [cell or shared.get(n, "") for n, cell in enumerate(given)]
         above = row
         cells = {n: cell for n, cell in enumerate(row) if cell and n not in spans}
         cells = {
@@ -282,6 +278,7 @@ def _listed_periods(rows: Rows, exponent: int, lang: Language) -> Iterator[dict[
     for period in found:
         if period.get("months") == []:
             period["months"] = [m for m in ALL_MONTHS if not any(m in each for each in seasons)]
+    for period in found:
         level = period["name"] or by_price.get(period["price_per_kwh"])
         if level is None:
             raise _unknown_table()

@@ -1,14 +1,18 @@
 """One value of the form, with its unit, its help and its faults."""
 
 import re
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 import streamlit as st
 
+from planner.case.examples import numbered, still_examples
 from planner.case.overrides import value_at
 from planner.errors import Fault
+from planner.findings.checks import field_of
 from planner.reports.render.keys import choice_label
+from planner.reports.render.wording import wording_of
 from planner.text import say
 from planner.web import widgets
 from planner.web.entries import Entry, entries_along, plain_key
@@ -26,6 +30,11 @@ def remark(paragraphs: list[str]) -> None:
         place.html("".join(paragraphs))
 
 
+def _is_at(key: str, place: str, within: bool) -> bool:
+    at, own = plain_key(key), plain_key(place)
+    return at == own or (within and at.startswith(own + "."))
+
+
 class Form:
     """One drawing of the form. Each fault is shown once, by the first place to claim it."""
 
@@ -33,14 +42,28 @@ class Form:
         self.session, self.draft = session, session.draft
         self.case, faults = self.draft.check()
         self.unplaced = list(faults)
+        read = self.case.notes if self.case else ()  # These stand under their files.
+        self.doubts = [each for each in self.draft.warnings if each not in read]
+        self.marked: list[str] = []  # The keys of widgets that hold an example's value.
+        self.example_mark = tag("p", session.say("Example value"), "example")
+        document = self.draft.document
+        self._examples = {plain_key(numbered(document, key)) for key in still_examples(document)}
+
+    def is_example(self, key: str) -> bool:
+        return plain_key(key) in self._examples
+
+    def told(self, doubt: str) -> str:
+        assert self.case
+        return self.session.tidy_paths(wording_of(self.case, self.session.lang).label(doubt))
+
+    def doubts_at(self, key: str, within: bool = True) -> list[str]:
+        """Claims the warnings about this input, as paragraphs."""
+        claimed = [each for each in self.doubts if _is_at(field_of(each), key, within)]
+        self.doubts = [each for each in self.doubts if each not in claimed]
+        return [tag("p", self.told(each), "doubt") for each in claimed]
 
     def claim(self, key: str, within: bool = True) -> list[Fault]:
-        own = plain_key(key)
-        claimed = [
-            fault
-            for fault in self.unplaced
-            if (at := plain_key(fault.key)) == own or (within and at.startswith(own + "."))
-        ]
+        claimed = [fault for fault in self.unplaced if _is_at(fault.key, key, within)]
         self.unplaced = [fault for fault in self.unplaced if fault not in claimed]
         return claimed
 
@@ -64,25 +87,30 @@ class Form:
             return say("{file} was not uploaded with the case. Upload it.", file=name)
         return None
 
-    def show(self, faults: list[Fault]) -> None:
-        remark([tag("p", text, "fault") for text in dict.fromkeys(map(self.message, faults))])
+    def show(self, faults: list[Fault], doubts: Sequence[str] = ()) -> None:
+        texts = dict.fromkeys(map(self.message, faults))
+        remark([*(tag("p", text, "fault") for text in texts), *doubts])
 
     def faults_at(self, key: str, within: bool = True) -> None:
-        self.show(self.claim(key, within))
+        self.show(self.claim(key, within), self.doubts_at(key, within))
 
     def cell(self, entry: Entry) -> None:
-        remark(self.remarks(entry, self.input(entry, entry.label, help=entry.help)))
+        remarks = self.remarks(entry, self.input(entry, entry.label, help=entry.help))
+        remark(remarks or [self.example_mark] * self.is_example(entry.key))
 
     def remarks(self, entry: Entry, faults: list[Fault], prefix: str = "") -> list[str]:
+        doubts = self.doubts_at(entry.key)
         if doubt := "" if faults else self._doubt(entry):
             return [tag("p", prefix + doubt, "doubt")]
-        return [tag("p", prefix + m, "fault") for m in dict.fromkeys(map(self.message, faults))]
+        texts = dict.fromkeys(map(self.message, faults))
+        return [*(tag("p", prefix + text, "fault") for text in texts), *doubts]
 
     def input(self, entry: Entry, label: str, **options: Any) -> list[Fault]:
         """The widget alone. Returns its faults, for the caller to place."""
         session, value, faults = self.session, self.draft.get(entry.key), self.claim(entry.key)
         key, choice = f"field:{entry.key}", entry.shape("choice")
         in_force = entry.default if value is None else value
+        self.marked += [key] * self.is_example(entry.key)
 
         def choose(new: Any) -> None:
             stays_default = (

@@ -40,7 +40,8 @@ class Reading:
     pictures: Sequence[tuple[Chart, bytes]] = ()
 
 
-def show_file(form: Form, entry: Entry, shape: Shape) -> None:
+def show_file(form: Form, entry: Entry, shape: Shape, removable: bool = False) -> None:
+    """`removable` lets a file that its section needs go, and the section with it."""
     session, draft = form.session, form.draft
     name, own = draft.file_at(entry.key), value_at(draft.original, entry.key)
 
@@ -61,6 +62,11 @@ def show_file(form: Form, entry: Entry, shape: Shape) -> None:
             if name and not entry.field.is_required():
                 remove = partial(draft.set, entry.key, None, entry.anchor)
                 widgets.button(session, session.say("Remove"), f"remove:{entry.key}", remove)
+            elif name and removable:
+                remove = partial(draft.set, entry.key.partition(".")[0], None)
+                widgets.button(session, session.say("Remove"), f"remove:{entry.key}", remove)
+            if name and form.is_example(entry.key):
+                widgets.write(session.say("Example value"), "doubt")
         form.faults_at(entry.key, within=not name)
         if name:
             reading = _reading(form, entry)

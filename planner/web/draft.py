@@ -15,12 +15,14 @@ from planner.case.schema import KINDS, file_fields, schema_of
 from planner.case.units import in_megawatts
 from planner.case.writer import toml_text
 from planner.errors import Fault, InputError
+from planner.findings.notes import warnings_before_a_run
 from planner.packages import bundled
 from planner.readers.folder import DataFolder
+from planner.start.kinds import EXAMPLE_SOLAR
+from planner.start.project import as_users_own
 from planner.web import uploads
+from planner.web.project import Document, Project
 from planner.web.words import failure
-
-Document = Mapping[str, Any]
 
 
 def same_case(first: Document, second: Document) -> bool:
@@ -50,6 +52,9 @@ class Draft:
         self._in_file = set(known)
         self.original: Document = self.document
         self.set_aside: dict[tuple[str, str], Any] = {}  # What a switch has turned off.
+        self.is_bundled = False  # Until it is given the user's data.
+        self.project: Project | None = None
+        self.warnings: list[str] = []  # Of the document last checked.
         self._good: Case | None = None
         self._checked: tuple[Document, Case | None, tuple[Fault, ...]] | None = None
 
@@ -59,7 +64,9 @@ class Draft:
         paths = [source.path for source in load_case(path).sources]
         root = path.parent.resolve()
         files = {each.relative_to(root).as_posix(): each.read_bytes() for each in paths}
-        return cls.from_files(files, path.name, home)
+        draft = cls.from_files(files, path.name, home)
+        draft.is_bundled = True
+        return draft
 
     @classmethod
     def from_files(cls, files: uploads.Files, name: str, home: Path) -> "Draft":
@@ -70,6 +77,20 @@ class Draft:
         draft.supply({each: data for each, data in files.items() if each != name})
         draft.original = draft.document
         return draft
+
+    @classmethod
+    def of_project(cls, project: Project, folder: Path) -> "Draft":
+        """In this folder, beside any data that an earlier kind of project was given."""
+        solar = {f"data/{EXAMPLE_SOLAR.name}": EXAMPLE_SOLAR.read_bytes()}
+        name = f"{project.name}.toml"
+        uploads.store(folder, {name: toml_text(project.example).encode(), **solar})
+        draft = cls(folder / name)
+        draft.project = project
+        return draft
+
+    @property
+    def is_changed(self) -> bool:
+        return not same_case(self.document, self.original)
 
     def get(self, key: str) -> Any:
         return value_at(self.document, key)
@@ -111,16 +132,25 @@ class Draft:
         old = self.file_at(key)
         awaited = old and self.lacks(old) and all(_stands_for(old, name) for name in files)
         self.set(f"{key}.file" if awaited else key, uploads.store_data(self.folder.path, files))
+        if self.is_bundled and self.kind == "station":
+            self.document = as_users_own(self.document, self.original, min(files))
+            self.is_bundled = False
 
     def check(self) -> tuple[Case | None, tuple[Fault, ...]]:
         """The case as it stands, or all of its faults."""
+        if self.project:
+            self.document = self.project.follow(self.document, self.folder)
         document, checked = self.document, self._checked
         if checked is None or checked[0] is not document:
+            case, self.warnings = None, []
             try:
+                if self.project and self.project.faults:
+                    raise InputError(self.project.faults)
                 self._good = case = self._case(document)
+                self.warnings = warnings_before_a_run(case) if self.kind == "station" else []
                 checked = document, case, ()
             except InputError as error:
-                checked = document, None, error.faults
+                checked = document, case, error.faults
             except Exception as error:
                 checked = document, None, (Fault(failure(error)),)
             self._checked = checked

@@ -65,6 +65,8 @@ class Entry:
     style: Style
     anchor: str = ""  # The table around it that stays even when it is empty.
     parent: "Entry | None" = None
+    renamed: str = ""  # In place of its key's label, and `hint` of its description.
+    hint: str = ""
 
     @cached_property
     def shapes(self) -> list[Shape]:
@@ -89,7 +91,7 @@ class Entry:
 
     @property
     def title(self) -> str:
-        return key_label(plain_key(self.key), self.style.lang)
+        return self.renamed or key_label(plain_key(self.key), self.style.lang)
 
     @property
     def label(self) -> str:
@@ -105,7 +107,9 @@ class Entry:
 
     @property
     def help(self) -> str:
-        text = translate(self.field.description or "", self.style.lang).replace("`", "")
+        text = translate(self.hint or self.field.description or "", self.style.lang).replace(
+            "`", ""
+        )
         return text if self.style.spelled(self.name) == self.name else text.replace("MW", "kW")
 
     def text(self, value: Any) -> str:

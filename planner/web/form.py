@@ -10,14 +10,16 @@ import streamlit as st
 
 from planner.case.writer import toml_text
 from planner.errors import Fault, InputError
+from planner.findings.checks import field_of
 from planner.reports.render.keys import choice_label, key_label
-from planner.text import say
-from planner.web import grids, widgets
+from planner.text import joined, say
+from planner.web import examples, grids, widgets
 from planner.web.cells import COLUMNS, Form
 from planner.web.data_files import show_file
 from planner.web.entries import Entry, entries_of, place_of, plain_key
 from planner.web.session import Session
 from planner.web.shapes import TYPED, Shape
+from planner.web.tariff import show_tariff
 from planner.web.words import tag
 
 _HIDDEN = ("format", "kind", "examples")
@@ -27,8 +29,8 @@ _TABS: dict[str, dict[str, tuple[str, ...]]] = {
         say("Site and load"): ("site",),
         say("Solar and wind"): ("solar", "wind"),
         say("Tariff"): ("tariff",),
-        say("Battery"): ("battery", "dispatch"),
-        say("Costs"): ("costs", "failures", "scrap", "learning"),
+        say("Battery"): ("battery", "dispatch", "forecast"),
+        say("Costs"): ("costs", "failures", "scrap", "learning", "expenses"),
         say("Ageing"): ("ageing", "stages"),
         say("Other income"): (
             "regulation",
@@ -37,6 +39,7 @@ _TABS: dict[str, dict[str, tuple[str, ...]]] = {
             "contracts",
             "deferral",
             "avoided",
+            "income",
         ),
         say("Financing"): ("finance", "tax", "loan", "limits"),
         say("Risk"): ("risk", "correlations"),
@@ -64,24 +67,40 @@ _AS_TEXT = say("As text")
 
 def show_form(session: Session) -> None:
     form, groups = Form(session), tabs_of(session)
-    labels = {name: session.tidy(name) for name in [*groups, _AS_TEXT]}
-    labels |= {name: key_label(name, session.lang) for name in groups if name.islower()}
+    labels = {name: _tab_label(session, name) for name in [*groups, _AS_TEXT]}
     tab = widgets.tabs(session, "inputs", labels)
     elsewhere = st.container()
     if tab == _AS_TEXT:
         _as_text(session)
     else:
         _entries(form, groups[tab])
-    if form.unplaced:
-        lines = []
-        for fault in form.unplaced:
-            section = plain_key(fault.key).partition(".")[0]
-            home = [t for t, entries in groups.items() if section in (e.name for e in entries)]
-            place = place_of(session.draft.schema, fault.key, session.style)
-            if home and not place.startswith(labels[home[0]]):
-                place = f"{labels[home[0]]} › {place}"
-            lines.append(tag("p", ": ".join(filter(None, [place, form.message(fault)]))))
-        elsewhere.html(f'<div class="fault box" role="alert">{"".join(lines)}</div>')
+    with elsewhere:
+        show_unplaced(form)
+        examples.show_legend(form)
+    examples.mark_fields(form)
+
+
+def show_unplaced(form: Form) -> None:
+    """Faults and warnings about inputs that are not on the screen, each with its tab."""
+    session, groups = form.session, tabs_of(form.session)
+
+    def line(key: str, message: str) -> str:
+        section = plain_key(key).partition(".")[0]
+        home = [t for t, entries in groups.items() if section in (e.name for e in entries)]
+        place = place_of(session.draft.schema, key, session.style) if key else ""
+        if home and not place.startswith(tab := _tab_label(session, home[0])):
+            place = f"{tab} › {place}"
+        return tag("p", session.tidy(joined(": ", filter(None, [place, message]))))
+
+    if faults := [line(fault.key, form.message(fault)) for fault in form.unplaced]:
+        st.html(f'<div class="fault box" role="alert">{"".join(faults)}</div>')
+    if doubts := [line(field_of(each), form.told(each)) for each in form.doubts]:
+        heading = tag("b", session.say("Check before running"))
+        st.html(f'<div class="doubt box checks">{heading}{"".join(doubts)}</div>')
+
+
+def _tab_label(session: Session, name: str) -> str:
+    return key_label(name, session.lang) if name.islower() else session.tidy(name)
 
 
 def tabs_of(session: Session) -> dict[str, list[Entry]]:
@@ -144,7 +163,7 @@ def _section(form: Form, entry: Entry, shape: Shape, heading: str) -> None:
         grids.show_lines(form, inner)
         return
     if alternatives:
-        _one_of(form, entry, alternatives)
+        one_of(form, entry, alternatives)
     _entries(form, [each for each in inner if each not in alternatives])
 
 
@@ -155,7 +174,8 @@ def _include(form: Form, entry: Entry, on: bool) -> None:
         form.switch(entry, "on", "off")
 
 
-def _one_of(form: Form, section: Entry, entries: Sequence[Entry]) -> None:
+def one_of(form: Form, section: Entry, entries: Sequence[Entry], brief: bool = False) -> None:
+    """A brief form leaves out the table of periods where their grid says all."""
     session, draft = form.session, form.draft
     given = [each for each in entries if draft.get(each.key) is not None]
     by_name, place = {each.name: each for each in entries}, f"one of {section.key}"
@@ -171,6 +191,9 @@ def _one_of(form: Form, section: Entry, entries: Sequence[Entry]) -> None:
     options = {"horizontal": True, "label_visibility": "collapsed"}
     widgets.pick(session, st.radio, section.title, place, labels, chosen.name, choose, **options)
     for entry in given or [chosen]:
+        if entry.key == "tariff.periods" and show_tariff(form) and brief:
+            form.faults_at(entry.key)
+            continue
         if entry.shapes[0].table:
             widgets.write(entry.help, "caption")
         _in_shape(form, entry, entry.shapes[0])

@@ -12,7 +12,8 @@ from planner.reports.render.drawing import render
 from planner.reports.render.frame import Chart, Report
 from planner.reports.render.language import Language
 from planner.runs.progress import Meter
-from planner.web.draft import Document, Draft, same_case
+from planner.web.draft import Draft, same_case
+from planner.web.project import Document
 from planner.web.words import failure
 
 _STOP_SECONDS = 5

@@ -3,20 +3,25 @@
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from planner.errors import Fault, InputError
 from planner.reports.render.language import Language, translate
 from planner.result import DEFAULT_SEED
+from planner.start.kinds import YUAN_PER_UNIT
 from planner.text import say
 from planner.web import uploads
 from planner.web.draft import Draft, without_folders
 from planner.web.entries import Style, exponents_in
+from planner.web.project import Project
 from planner.web.runs import Run, Study
 from planner.web.words import failure
 
-FIRST_CASE = "jiangsu"
+
+def _form_of(draft: Draft) -> str:
+    return "start" if draft.project else "inputs"
 
 
 class Session:
@@ -37,7 +42,9 @@ class Session:
         self.clicks: list[Callable[[], Any]] = []
         self.readings: dict[str, Any] = {}
         self._started = 0
-        self.open_bundled(FIRST_CASE)
+        self.leaving: Callable[[], Any] | None = None  # What waits for the user's leave.
+        self.tab: object = None  # The browser tab that draws it, as only one can.
+        self.new_project()
 
     @property
     def lang(self) -> Language:
@@ -49,6 +56,15 @@ class Session:
 
     def restyle(self, **changes: Any) -> None:
         self._style = replace(self._style, **changes)
+        is_unrun = not any(
+            run.draft is self.draft for run in filter(None, [*self.runs, self.running])
+        )
+        if "lang" in changes and self.draft.project and is_unrun:  # For the periods' names.
+            self.draft = self._project_like(self.draft.project.name, self.style.currency)
+
+    @property
+    def holds_work(self) -> bool:
+        return bool(self.runs or self.running or self.draft.is_changed)
 
     def say(self, template: str, /, **values: Any) -> str:
         return translate(say(template, **values), self.lang)
@@ -70,7 +86,34 @@ class Session:
             self.messages.append(self.tidy(failure(error)))
 
     def _complain(self, faults: Iterable[Fault]) -> None:
-        self.messages += [self.tidy(str(fault)) for fault in faults]
+        self.messages += [self.tidy(fault.text) for fault in faults]
+
+    def leave(self, action: Callable[[], Any]) -> None:
+        """Do what replaces the draft, after asking if that would lose a change."""
+        if self.draft.is_changed:
+            self.leaving = action
+        else:
+            action()
+
+    def answer_leaving(self, goes: bool) -> None:
+        action, self.leaving = self.leaving, None
+        if goes and action:
+            action()
+
+    def new_project(self) -> None:
+        folder = Path(tempfile.mkdtemp(prefix="case-", dir=self.home))
+        self._open(Draft.of_project(Project.of("factory", "CNY", self.lang), folder), None)
+
+    def change_project(self, kind: str, currency: str) -> None:
+        """To another kind or currency, keeping what the user has given."""
+        self._open(self._project_like(kind, currency), None)
+
+    def _project_like(self, kind: str, currency: str) -> Draft:
+        old, known = self.draft, currency if currency in YUAN_PER_UNIT else "CNY"
+        assert old.project
+        new = Draft.of_project(project := Project.of(kind, known, self.lang), old.folder.path)
+        new.document = {**old.project.carried_over(old.document, project), "currency": currency}
+        return new
 
     def open_bundled(self, name: str) -> None:
         self._open(Draft.from_bundled(name, self.home), name)
@@ -79,7 +122,7 @@ class Session:
         """A case with its data, or data that the open case lacks."""
         files = uploads.unpacked(files)
         if name := uploads.case_name(files):
-            self._open(Draft.from_files(files, name, self.home), None)
+            self.leave(partial(self._open, Draft.from_files(files, name, self.home), None))
         elif not self.draft.supply(files):
             raise InputError(
                 self.say(
@@ -89,20 +132,29 @@ class Session:
             )
 
     def _open(self, draft: Draft, bundled_name: str | None) -> None:
-        self.draft, self.bundled_name, self.view = draft, bundled_name, "inputs"
+        self.draft, self.bundled_name, self.view = draft, bundled_name, _form_of(draft)
         self.places, self.edition = {}, self.edition + 1
         exponents = set(exponents_in(draft.document))
-        self.restyle(sizes_in_kw=-3 in exponents, prices_per_kw=3 in exponents)
+        in_kw = draft.project.kind.unit == "kw" if draft.project else -3 in exponents
+        self.restyle(sizes_in_kw=in_kw, prices_per_kw=3 in exponents)
 
     def edit_from(self, run: Run, design_fixed: bool) -> None:
         """Put a run's inputs back in the form."""
-        run.draft.document = run.result.case.document if design_fixed else run.document
-        self._open(run.draft, self.bundled_name if run.draft is self.draft else None)
+
+        def put_back() -> None:
+            run.draft.document = run.result.case.document if design_fixed else run.document
+            self._open(run.draft, self.bundled_name if run.draft is self.draft else None)
+            self.view = "inputs"
+
+        if any(each.is_of(self.draft) for each in self.runs):  # That run keeps the form's inputs.
+            put_back()
+        else:
+            self.leave(put_back)
 
     def start(self, study: Study) -> None:
-        document, (case, _) = self.draft.document, self.draft.check()
+        (case, _), document = self.draft.check(), self.draft.document
         if case is None:
-            self.view, self.messages = "inputs", [self.say("Nothing was run: correct the inputs.")]
+            self._back_to_form()
         elif self.running is None:
             given = {name: self.options.get(name) for name in study.options}
             options = {name: value for name, value in given.items() if value not in (None, [])}
@@ -120,17 +172,21 @@ class Session:
             self.runs.append(run)
             self.shown = run
             self.places.pop("results", None)
-            if self.view == "inputs":
+            if self.view in ("start", "inputs"):
                 return True  # Leaving the form now would lose what is half typed in it.
             self.view = "results"
         elif run.crash:
             self.messages = [self.tidy(run.crash)]
         elif run.faults and all(fault.key for fault in run.faults) and run.is_of(self.draft):
             self.draft.refuse(self.draft.document, run.faults)
-            self.view, self.messages = "inputs", [self.say("Nothing was run: correct the inputs.")]
+            self._back_to_form()
         else:
             self._complain(run.faults)
         return False
+
+    def _back_to_form(self) -> None:
+        self.view = self.view if self.view == "inputs" else _form_of(self.draft)
+        self.messages = [self.say("Nothing was run: correct the inputs.")]
 
     def forget(self, run: Run) -> None:
         self.runs = [each for each in self.runs if each is not run]

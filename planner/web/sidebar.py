@@ -51,6 +51,8 @@ def _switch(session: Session, name: str, label: str, labels: dict[Any, str]) -> 
 
 def _case(session: Session) -> None:
     widgets.write(session.say("Case"), element="h4")
+    start = partial(session.leave, session.new_project)
+    widgets.button(session, session.say("New project"), "new", start, width="stretch")
     widgets.pick(
         session,
         st.selectbox,
@@ -58,7 +60,7 @@ def _case(session: Session) -> None:
         "bundled",
         {name: name for name in bundled()},
         session.bundled_name,
-        lambda name: session.open_bundled(name) if name else None,
+        lambda name: session.leave(partial(session.open_bundled, name)) if name else None,
         placeholder=session.say("Bundled case"),
         label_visibility="collapsed",
     )
@@ -68,13 +70,14 @@ def _case(session: Session) -> None:
         widgets.uploader(session, label, "case", session.open_uploaded)
 
     with right, st.popover(session.say("Save"), width="stretch"):
-        if case := session.draft.check()[0]:
-            label = session.say("The case as it stands, with its data")
-            st.download_button(
-                label, lambda: zipped(case_files(case)), "case.zip", on_click="ignore"
-            )
-        else:
-            widgets.write(session.say("Correct the inputs first."))
+        save_button(session, session.say("The case as it stands, with its data"))
+
+
+def save_button(session: Session, label: str) -> None:
+    if case := session.draft.check()[0]:
+        st.download_button(label, lambda: zipped(case_files(case)), "case.zip", on_click="ignore")
+    else:
+        widgets.write(session.say("Correct the inputs first."))
 
 
 def _studies(session: Session) -> None:

@@ -4,11 +4,13 @@ Streamlit's callbacks run in no set order, and a quick second click can cut one 
 drawing of the page begins with `settle`, which takes in every change first, then every click.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from inspect import signature
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -124,6 +126,21 @@ def _release(files: Any) -> None:
         context = import_module("streamlit.runtime.scriptrunner").get_script_run_ctx()
         for file in files:
             context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+
+
+def component(
+    session: Session, name: str, key: str, data: Any, act: Callable[[Any], Any] | None = None
+) -> None:
+    """One of our own scripts, beside this file. `act` is given each event that it sends."""
+    key = re.sub(r"\W", "-", key)
+
+    def sent() -> None:
+        if act and (event := st.session_state[key].get("event")):
+            session.clicks.append(partial(act, event))
+
+    script = Path(__file__).with_name(f"{name}.js").read_text("utf-8")
+    mount = st.components.v2.component(name, js=script, isolate_styles=False)
+    mount(key=key, data=data, on_event_change=sent)
 
 
 def write(text: str, style: str = "", element: str = "p") -> None:

@@ -146,7 +146,7 @@ def _write(
         print(literal(w.label(note)))
     if case.example_values:
         print(w.say("Still example values, to be replaced with the project's own:"))
-        print(*(f"  {w.key_name(k)} ({w.units.spelled(k)})" for k in case.example_values), sep="\n")
+        print(*(f"  {w.key_name(key)}" for key in case.example_values), sep="\n")
     path = folder / "case.toml"
     command = f"planner {COMMANDS[case.spec.kind]} " + (
         f'"{path}"' if " " in str(path) else str(path)

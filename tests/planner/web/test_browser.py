@@ -90,7 +90,7 @@ def analyst(browser, server, case_text, load_csv):
         )
         page.goto(server.url)
         analyst = Analyst(page)
-        analyst.sees(".strip", "205.32 MW")
+        analyst.sees("h2", "New project")
         page.get_by_test_id("stPopoverButton").filter(has_text="Open").click()
         files = {"site.toml": case_text.encode(), "meter.csv": load_csv(load_mw=9)}
         analyst.uploads("case", files)
@@ -163,7 +163,7 @@ def test_ctrl_c_removes_each_sessions_folder(browser, serve):
         for _ in range(2):
             page = context.new_page()
             page.goto(server.url)
-            page.locator(".strip").wait_for()
+            page.locator(".tariff").wait_for()
         assert len(list(server.temporary.glob("planner-*"))) == 2
         assert server.interrupt() == 130
         assert server.stderr() == "Stopped.\n"
@@ -176,3 +176,43 @@ def test_the_server_does_not_keep_uploads_in_memory(analyst, server, load_csv):
     metrics = analyst.page.request.get(f"{server.url}/_stcore/metrics").text()
     assert "cache_memory_bytes" in metrics
     assert not re.search(r"UploadedFileManager.*} [1-9]", metrics)
+
+
+def test_from_an_upload_to_a_chinese_report_and_through_a_reload(browser, server, load_csv):
+    import docx
+
+    with browser.new_context(viewport={"width": 1366, "height": 768}, locale="zh-CN") as context:
+        context.set_default_timeout(PATIENCE_MS)
+        page = context.new_page()
+        analyst = Analyst(page)
+        page.goto(server.url)
+        analyst.sees("[data-testid=stFileUploaderDropzone]", "上传")
+
+        def cell(month, hour):
+            return page.locator(".tariff tr").nth(month).locator("td").nth(hour)
+
+        analyst.uploads("site-load", {"一号厂.csv": load_csv(load_kw=900)})  # Input 1.
+        analyst.sees(".strip", "900 kW")
+        analyst.types("峰 (元/kWh)", "1.2")  # 2
+        cell(1, 13).drag_to(cell(12, 15))  # 3: the afternoon becomes peak.
+        analyst.sees(".tariff tr:last-child td:nth-of-type(15)", "峰")
+        analyst.types("变压器可用容量 (kW)", "1500")  # 4
+        analyst.types("建成单价 (元/kWh)", "800")  # 5
+        analyst.types("折现率 (%)", "6")  # 6
+        page.get_by_role("button", name="测算最优规模").click()  # 7
+        analyst.sees(".verdict", "净现值")
+        verdict = page.locator(".verdict p").first.inner_text()
+
+        page.reload()
+        analyst.sees(".verdict", verdict)
+        report = analyst.downloads("报告").read_text("utf-8")  # 8
+        assert 'lang="zh' in report and "一号厂" in report and verdict in report
+        assert "示例值" in report and "synthetic" not in report
+        with analyst.downloads("Word").open("rb") as file:
+            assert verdict in [each.text for each in docx.Document(file).paragraphs]
+
+        analyst.goes_to("新建项目")
+        analyst.reads("峰 (元/kWh)", "1.2")
+        analyst.reads("折现率 (%)", "6")
+        assert cell(7, 14).inner_text() == "峰"
+        assert server.stderr() == ""

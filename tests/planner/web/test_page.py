@@ -73,7 +73,7 @@ def npv_by_hand(rate):
     return yearly * (1 - (1 + rate) ** -10) / rate - 2_000_000
 
 
-@pytest.mark.parametrize("name", ["jiangsu", "wind-lease", "shared"])
+@pytest.mark.parametrize("name", ["jiangsu", "independent", "wind-lease", "shared"])
 def test_looking_at_every_tab_changes_nothing(name):
     session = Session("zh")
     session.open_bundled(name)
@@ -172,7 +172,7 @@ def test_a_file_in_place_of_a_number_gets_the_readers_message(page, load_csv):
 
 
 def test_an_uncertain_input_is_added_once_and_in_the_units_of_the_form(page):
-    page.set("tabs:inputs", "risk")
+    page.set("tabs:inputs", "Risk")
     page.set("add:risk", "costs.equipment.per_kwh")
     assert list(page.document["risk"]) == ["costs.equipment.per_kwh"]
     page.set("prices_per_kw", False)
@@ -257,7 +257,7 @@ def test_each_study_shows_its_own_report(page, command, options, line):
     elif command == "compare":
         page.session.draft.set("battery.energy_mwh", {"min": 1, "max": 6})
     elif command == "risk":
-        page.set("tabs:inputs", "risk")
+        page.set("tabs:inputs", "Risk")
         page.set("add:risk", "costs.equipment.per_kwh")
     page.session.options |= options
     page.draw()
@@ -320,3 +320,68 @@ def test_a_size_is_given_in_cabinets(page):
     assert not faults and planner.evaluate(case).metrics["npv"] == pytest.approx(npv_by_hand(0.08))
     page.set("way:battery.cabinets", "range")
     assert page.document["battery"]["cabinets"] == {"min": 4, "max": 4}
+
+
+@pytest.fixture
+def project(load_csv):
+    session = Session()
+    session.draft.attach("site.load", {"works.csv": load_csv(load_kw=900)})
+    return Page(session)
+
+
+def test_a_project_follows_its_data_but_for_what_the_user_gave(project, load_csv):
+    assert project.widget("field:site.import_limit_kw").value == "1250"
+    project.set("field:name", "North works")
+    project.session.draft.attach("site.load", {"other.csv": load_csv(load_kw=300)})
+    project.draw()
+    assert project.document["battery"]["power_kw"]["max"] == 300
+    assert project.widget("field:site.import_limit_kw").value == "400"
+    project.set("price:peak:Peak", "1.2")
+    project.set("lang", "zh")
+    project.set("kind", "grid-side")
+    case, _ = project.session.draft.check()
+    assert (case.spec.name, case.spec.site.behind_meter) == ("North works", False)
+    assert case.spec.battery.bounds("power_mw") == (0, 0.3)
+    assert case.spec.tariff.periods[2].price == 1200 and "tariff.periods" in case.example_values
+
+
+def test_slips_and_examples_are_marked_at_their_fields(project):
+    def beside(key):
+        columns = project.app.columns
+        return project.text(next(c for c in columns if any(key in w.key for w in c.text_input)))
+
+    assert beside("site.import_limit_kw") == beside("discount_rate") == "Example value"
+    project.set("field:site.import_limit_kw", "500")
+    project.set("price:peak:Peak", "1,100")
+    project.click("confirm:finance.discount_rate")
+    assert "exceeds the import limit of 500 kW" in beside("site.import_limit_kw")
+    assert "1,100 per kWh" in beside("price:peak")
+    assert beside("discount_rate") == ""
+
+
+def test_a_pasted_table_becomes_the_tariff(project):
+    project.set("pasted", "峰\t8:00-22:00\t1.1\n谷\t22:00-8:00\t0.4")
+    project.click("use-table")
+    case, _ = project.session.draft.check()
+    assert [period.price for period in case.spec.tariff.periods] == [1100, 400]
+    assert "tariff.periods" not in case.example_values
+
+
+def test_leaving_a_changed_case_asks_first(project):
+    project.set("bundled", "shared")
+    project.click("stay")
+    assert project.document["name"] == "works"
+    project.set("bundled", "shared")
+    project.click("leave")
+    assert project.session.draft.kind == "shared"
+    project.click("new")  # Nothing would be lost now.
+    assert project.session.view == "start"
+
+
+def test_a_bundled_case_with_the_users_load_is_retitled_and_checked(load_csv):
+    session = Session()
+    session.open_bundled("jiangsu")
+    session.draft.attach("site.load", {"works.csv": load_csv(load_kw=629)})
+    assert "more than the load's peak" in Page(session).text()
+    case, _ = session.draft.check()
+    assert case.spec.name == "works" and "costs.labour.fixed" in case.example_values
