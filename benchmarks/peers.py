@@ -1,4 +1,4 @@
-"""Race the peers on one year, in processor time. Needs the extra `bench`.
+"""Race the peers on one year. Needs the extra `bench`.
 
 python -m benchmarks.peers [highs] [pysam] [pypsa-solar] [pypsa-hourly] [pypsa-15min]
 """
@@ -14,7 +14,6 @@ import numpy as np
 from scipy.optimize import milp
 
 import planner
-from algorithms.compiled import limit_threads
 from benchmarks.peer_models import pypsa_size, pysam_life
 from benchmarks.timing import duration, print_machine, print_table, timed
 from benchmarks.year import (
@@ -37,17 +36,12 @@ RANGES = {
 }
 
 
-def row(work: str, peer: str, theirs: float, ours: float) -> list[str]:
-    return [
-        work,
-        peer,
-        duration(theirs),
-        duration(ours),
-        f"{theirs / ours:,.{ours * 30 > theirs:d}f}",
-    ]
+def row(work: str, peer: str, theirs: np.ndarray, ours: np.ndarray) -> list[str]:
+    ratios = [f"{ratio:,.{int(ratio < 30)}f}" for ratio in theirs / ours]
+    return [work, peer, duration(theirs[0]), duration(ours[0]), *ratios]
 
 
-def seconds_a_design(case: Case, count: int) -> float:
+def seconds_a_design(case: Case, count: int) -> np.ndarray:
     """As in a search: a batch of designs that all differ."""
     station = Station.of(case)
     design = station.own_design()
@@ -153,11 +147,10 @@ RACES: dict[str, Callable[[Path], list[list[str]]]] = {
 def main(*names: str) -> None:
     if set(names) - set(RACES):
         sys.exit(__doc__)
-    limit_threads(1)
     print_machine("scipy", "nrel-pysam", "pypsa", "highspy")
     with tempfile.TemporaryDirectory() as folder:
         rows = [each for name in names or RACES for each in RACES[name](Path(folder))]
-    print_table(["Work", "Peer", "Its time", "Ours", "Times faster"], rows)
+    print_table(["Work", "Peer", "Its CPU", "Ours", "Times faster", "By the clock"], rows)
 
 
 if __name__ == "__main__":

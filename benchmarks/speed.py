@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from dataclasses import replace
 from pathlib import Path
@@ -19,16 +18,15 @@ from planner.appraisal.station import Station
 
 
 def optimize(case: str, **environment: str) -> tuple[float, float, dict]:
-    """The whole command in a new process: its seconds, its peak memory in MB, and its search."""
+    """The whole command in a new process: its processor seconds, peak MB and search."""
     command = [sys.executable, "-m", "planner", "optimize", case, "--json"]
-    started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | environment) as child:
         assert child.stdout is not None
         search = json.load(child.stdout)["search"]
-        peak = os.wait4(child.pid, 0)[2].ru_maxrss
+        usage = os.wait4(child.pid, 0)[2]
     return (
-        time.perf_counter() - started,
-        peak / (2**20 if sys.platform == "darwin" else 2**10),
+        usage.ru_utime + usage.ru_stime,
+        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
         search,
     )
 
@@ -37,9 +35,8 @@ def search_row(case: str) -> list[str]:
     with tempfile.TemporaryDirectory() as cache:
         cold, _, _ = optimize(case, NUMBA_CACHE_DIR=cache)
         warm, peak_mb, search = optimize(case, NUMBA_CACHE_DIR=cache)
-    count, rate = search["evaluations"], search["evaluations"] / search["seconds"]
     times = map(duration, (warm, cold))
-    return [Path(case).stem, f"{count:,}", f"{rate:,.0f}", *times, f"{peak_mb:,.0f} MB"]
+    return [Path(case).stem, f"{search['evaluations']:,}", *times, f"{peak_mb:,.0f} MB"]
 
 
 def lengthened(station: Station, times: int) -> Station:
@@ -74,7 +71,7 @@ def cost(
     def work() -> None:
         appraise(lengthened(station, years), designs)
 
-    seconds, _ = timed(work, 5)
+    (seconds, _), _ = timed(work, 5)
     tracemalloc.start()  # The kernels allocate nothing themselves, so this sees it all.
     work()
     _, peak = tracemalloc.get_traced_memory()
@@ -92,8 +89,8 @@ def scaling_row(folder: Path, strategy: str) -> list[str]:
 
 def main() -> None:
     print_machine()
-    rows = [search_row(case) for case in ("jiangsu", "factory", "merchant", *sys.argv[1:])]
-    header = ["Case", "Designs", "Designs a second", "Whole command", "First run", "Peak memory"]
+    rows = [search_row(case) for case in sys.argv[1:] or ("jiangsu", "factory", "merchant")]
+    header = ["Case", "Designs", "Whole command", "First run", "Peak memory"]
     print_table(header, rows)
     with tempfile.TemporaryDirectory() as name:
         rows = [scaling_row(Path(name), strategy) for strategy in ("equal_capacity", "optimal")]

@@ -2,26 +2,29 @@
 
 import os
 import platform
-import statistics
 import time
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
 Value = TypeVar("Value")
 
 
-def timed(work: Callable[[], Value], repeats: int = 3, warm: bool = False) -> tuple[float, Value]:
-    """The median processor seconds of a few runs, over all threads, and what the work returned."""
+def timed(
+    work: Callable[[], Value], repeats: int = 3, warm: bool = False
+) -> tuple[np.ndarray, Value]:
+    """The median seconds of a few runs, on all threads and by the clock, and the work's value."""
     seconds = []
     if not warm:
         work()
     for _ in range(repeats):
-        started = time.process_time()
+        started = np.array([time.process_time(), time.perf_counter()])
         value = work()
-        seconds.append(time.process_time() - started)
-    return statistics.median(seconds), value
+        seconds.append(np.array([time.process_time(), time.perf_counter()]) - started)
+    return np.median(seconds, axis=0), value
 
 
 def duration(seconds: float) -> str:
