@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from planner.appraisal.station import Station
+from planner.appraisal.stretch import mean_spread
 from planner.case.loader import Case
 from planner.case.station import StationSpec
 from planner.case.tariff import Anchor, EnergyPeriod
@@ -88,7 +89,11 @@ def quote(case: Case, changes: Mapping[str, Any]) -> Quote:
     """Without periods, the peak and the valley are the mean day's highest and lowest prices."""
     station = Station.of(case.with_values({**changes, "tariff.spread_by_year": None}))
     price, tariff = station.timeline.prices[0].per_mwh, station.spec.tariff
-    if not tariff.periods:
+    export = station.timeline.prices[0].export_per_mwh
+    export_moves = export is not price and mean_spread(export) > 0
+    if export_moves and not mean_spread(price):  # The spread is then the export price's.
+        price = export
+    if not tariff.periods or (export_moves and price is export):
         return Quote({}, float(price.max(axis=1).mean()), float(price.min(axis=1).mean()))
     first = _Periods(station, tariff.periods, 1)
     later = {
@@ -102,7 +107,8 @@ def quote(case: Case, changes: Mapping[str, Any]) -> Quote:
         for n, each in periods.by_number.items()
     }
     levelled = None
-    if any(np.ptp(each) > 1e-9 * np.abs(price).max() for each in prices.values()):
+    # Typing the periods' prices into the case would leave the export price as it is today.
+    if export_moves or any(np.ptp(each) > 1e-9 * np.abs(price).max() for each in prices.values()):
         levelled = {key: float(each.mean()) for key, each in prices.items()}
     return Quote(
         first.by_name(), first.of_level("peak", max), first.of_level("valley", min), levelled
@@ -149,7 +155,7 @@ def frontier(found: Threshold, progress: Progress) -> pd.DataFrame:
     A shift with no such spread, as where the NPV jumps over zero, has no row.
     """
     case, rows = found.case, []
-    if found.per_mwh is not None:
+    if found.per_mwh is not None and mean_spread(Station.of(case).timeline.prices[0].per_mwh):
         own, widest = case.spec_as(StationSpec).tariff.shift_per_mwh, widest_spread(case)
         there, today = quote(case, {SPREAD: found.per_mwh}), quote(case, {})
         top = 2 * max(abs(there.valley_per_mwh), abs(today.valley_per_mwh), today.peak_per_mwh / 3)

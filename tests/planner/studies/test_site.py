@@ -12,6 +12,7 @@ from planner.findings.site_doubts import site_doubts
 from planner.reports.render.drawing import render
 from planner.reports.render.frame import Chart
 from planner.reports.station.report import station_report, terminal_report
+from planner.studies.critical.terms import break_even_quote, quote
 from tests.planner.findings.test_doubts import SUN, hourly, warnings_of
 from tests.planner.stations import TWO_PEAKS, line
 
@@ -228,3 +229,16 @@ def test_a_load_that_is_already_less_the_plant_warns(site, tmp_path, existing_mw
     for name, mw, warns in (("gross", load, False), ("net", load - existing_mw * sun, True)):
         case = site.with_values(plant | {"site.load": hourly(tmp_path, f"{name}.csv", mw.clip(0))})
         assert any("counted twice" in note for note in site_doubts(Station.of(case))) == warns
+
+
+def test_break_even_prices_hold_beside_an_export_price_that_varies(site, tmp_path):
+    sold = {"tariff.export_price_per_mwh": prices(tmp_path, 200 - 150 * NOON)}
+    case = site.with_values(sold | {"solar.new_mw": 0, "solar.existing_mw": 3, "site": None})
+    flat = quote(case, {})
+    assert (flat.peak_per_mwh, flat.valley_per_mwh) == (200, 50)
+    day = {"name": "day", "hours": "08:00-24:00", "price_per_mwh": 900}
+    periods = [{"name": "night", "hours": "00:00-08:00", "price_per_mwh": 300}, day]
+    case = site.with_values(sold | {"tariff.periods": periods})
+    there = break_even_quote(case, planner.evaluate(case).critical_spread.critical_per_mwh)
+    typed = {f"tariff.periods.{name}.price_per_mwh": each for name, each in there.by_name.items()}
+    assert appraised(case.with_values(typed)).npv[0] == pytest.approx(0, abs=1)
