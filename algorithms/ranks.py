@@ -1,7 +1,13 @@
 """Rank statistics for comparing optimisers that were run on the same seeds. Less is better."""
 
+from collections import defaultdict
+from itertools import permutations, product
+from operator import add
+
 import numpy as np
 from scipy import stats
+
+_MOST_EXACT_ROWS = {2: 200, 3: 30, 4: 8}  # By the number of columns.
 
 
 def _signed_ranks(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -71,13 +77,30 @@ def mean_ranks(costs: np.ndarray) -> np.ndarray:
 
 
 def friedman_p(costs: np.ndarray) -> float:
-    """Friedman's test that the columns rank alike, allowing for ties. scipy's needs three."""
+    """Friedman's test that the columns rank alike, allowing for ties. scipy's needs three.
+
+    It is exact for small tables, where chi-squared would pass four wins of four as significant.
+    """
     centred = stats.rankdata(costs, axis=1) - (costs.shape[1] + 1) / 2
     if not centred.any():
         return 1.0
+    if len(costs) <= _MOST_EXACT_ROWS.get(costs.shape[1], 0):
+        return _exact_friedman_p((2 * centred).astype(int).tolist())
     freedom = costs.shape[1] - 1
     statistic = freedom * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()
     return float(stats.chi2.sf(statistic, freedom))
+
+
+def _exact_friedman_p(rows: list[list[int]]) -> float:
+    """The chance of columns' sums as far from zero as these, if each row were shuffled."""
+    chances = {(0,) * len(rows[0]): 1.0}
+    for row in rows:
+        orders, after = set(permutations(row)), defaultdict[tuple[int, ...], float](float)
+        for (sums, chance), order in product(chances.items(), orders):
+            after[tuple(sorted(map(add, sums, order)))] += chance / len(orders)
+        chances = after
+    seen = np.square(np.sum(rows, axis=0)).sum()
+    return min(1.0, sum(p for sums, p in chances.items() if sum(s * s for s in sums) >= seen))
 
 
 def critical_difference(algorithms: int, problems: int, level: float = 0.05) -> float:

@@ -30,7 +30,7 @@ def pareto_report(result: Front, lang: Language = "en") -> Report:
     w, parts = wording_of(result.case, lang, largest_mw), []
     if result.points:
         parts.append(Part(w.say("The front"), list(_front(result, w))))
-        parts.append(Part(w.say("The search"), list(_search(result, w))))
+        parts.append(Part(w.say("The search"), list(_search(result, w)), appendix=True))
     return Report(
         title=case_title(result.case, w),
         verdict=list(_verdict(result, w.in_round_figures())),
@@ -40,6 +40,7 @@ def pareto_report(result: Front, lang: Language = "en") -> Report:
         seed=result.seed,
         files=lambda: _case_files(result),
         lang=lang,
+        power_mw=largest_mw,
     )
 
 

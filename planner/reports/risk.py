@@ -20,6 +20,7 @@ from planner.reports.render.frame import (
     Report,
     shown,
 )
+from planner.reports.render.indicators import input_name
 from planner.reports.render.keys import choice_label
 from planner.reports.render.language import Language
 from planner.reports.render.wording import (
@@ -52,7 +53,7 @@ def risk_report(result: Risk, lang: Language = "en") -> Report:
         parts.append(Part(w.say("A [risk] section to start from"), list(_template(result, w))))
     return Report(
         title=case_title(result.case, w),
-        verdict=list(_verdict(result, w)),
+        verdict=list(_verdict(result, w.in_round_figures())),
         parts=[part for part in parts if part.blocks],
         notes=list(map(w.label, result.notes)),
         case=result.asked,
@@ -68,6 +69,15 @@ def _verdict(result: Risk, w: Wording) -> Iterator[str]:
     if not builds_anything(result.design):
         yield w.say("Nothing is built, so there is no station whose risks could be shown.")
         return
+    if example := result.example:
+        yield w.say(
+            "As an example only, since the case has no [risk] section: on conventional ranges for "
+            "its main inputs, the probability of a loss is {share:.1%}, and eight samples in ten "
+            "lie between {low} and {high}.",
+            share=example.loss_probability,
+            low=w.money(example.indicators["npv"]["p10"]),
+            high=w.money(example.indicators["npv"]["p90"]),
+        )
     if result.loss_probability == 0:
         yield w.say("None of {count:,} samples makes a loss.", count=count)
     elif count:
@@ -84,15 +94,6 @@ def _verdict(result: Risk, w: Wording) -> Iterator[str]:
             low=w.money(npv["p10"]),
             high=w.money(npv["p90"]),
             worst=w.money(npv["worst_5_percent_mean"]),
-        )
-    if example := result.example:
-        yield w.say(
-            "As an example only, since the case has no [risk] section: on conventional ranges for "
-            "its main inputs, the probability of a loss is {share:.1%}, and eight samples in ten "
-            "lie between {low} and {high}.",
-            share=example.loss_probability,
-            low=w.money(example.indicators["npv"]["p10"]),
-            high=w.money(example.indicators["npv"]["p90"]),
         )
     rows = result.tornado
     if len(rows):
@@ -153,7 +154,7 @@ def _monte_carlo(study: Risk, w: Wording) -> Iterator[Block]:
     yield table(
         w.say("Uncertain inputs"),
         {
-            w.say("Input"): (map(w.key_name, rows["key"]), None),
+            w.say("Input"): ([input_name(key, w) for key in rows["key"]], None),
             w.say("Distribution"): (
                 [choice_label(each, w.lang) for each in rows["distribution"]],
                 None,
@@ -170,8 +171,8 @@ def _monte_carlo(study: Risk, w: Wording) -> Iterator[Block]:
         yield table(
             w.say("Correlations"),
             {
-                w.say("Input"): (map(w.key_name, pairs["first"]), None),
-                w.say("With"): (map(w.key_name, pairs["second"]), None),
+                w.say("Input"): ([input_name(key, w) for key in pairs["first"]], None),
+                w.say("With"): ([input_name(key, w) for key in pairs["second"]], None),
                 w.say("Asked"): (pairs["asked"], "+z.2f"),
                 w.say("In the samples"): (pairs["sampled"], "+z.2f"),
             },

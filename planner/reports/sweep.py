@@ -13,10 +13,9 @@ from planner.case.site import PLANT_SIZES
 from planner.case.station import StationSpec
 from planner.case.units import canonical
 from planner.case.values import value_in_force
-from planner.findings.tornado import label_of
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import Block, Chart, Part, Report
-from planner.reports.render.indicators import Indicator, indicators
+from planner.reports.render.indicators import Indicator, indicators, input_name
 from planner.reports.render.language import Language
 from planner.reports.render.maps import category_map, heat_map, line_chart
 from planner.reports.render.wording import Wording, case_title, table, wording_of
@@ -83,21 +82,25 @@ def sweep_report(result: Sweep, lang: Language = "en") -> Report:
         case=result.case,
         seed=result.seed,
         lang=lang,
+        power_mw=_built_mw(result),
     )
+
+
+def _built_mw(result: Sweep) -> float:
+    sizes = result.design["power_mw"] if result.design else result.points.get("power_mw", 0.0)
+    return float(np.max(sizes))
 
 
 def _wording(result: Sweep, lang: Language) -> Wording:
     """An input is told in the unit that it was varied in. Chinese keeps its prices by the kWh."""
-    built_mw = result.design["power_mw"] if result.design else result.points.get("power_mw", 0.0)
-    w = wording_of(result.case, lang, float(np.max(built_mw)))
+    w = wording_of(result.case, lang, _built_mw(result))
     in_kw = {re.sub(r"\[.*?\]", "", a.key): bool(canonical(a.written)[1]) for a in result.axes}
     in_kw = {key: each for key, each in in_kw.items() if each or lang == "en"}
     return replace(w, units=replace(w.units, written={**w.units.written, **in_kw}))
 
 
 def _input(key: str, w: Wording) -> Indicator:
-    label = w.key_name(key) if label_of(key) == key else w.input_label(label_of(key), key)
-    return Indicator(label, w.key_unit(key)._replace(spec=_INPUT_FORMAT), w)
+    return Indicator(input_name(key, w), w.key_unit(key)._replace(spec=_INPUT_FORMAT), w)
 
 
 def _placed(note: str, told: _Told) -> str:

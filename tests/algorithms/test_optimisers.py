@@ -95,6 +95,19 @@ def test_rank_statistics_by_hand():
     assert ranks.holm(np.array([0.04, 0.01, 0.03, 0.6])) == pytest.approx([0.09, 0.04, 0.09, 0.6])
 
 
+def test_friedmans_test_is_exact_on_few_problems():
+    assert ranks.friedman_p(np.tile([1, 2], (4, 1))) == 2 / 2**4  # Chi-squared gives 0.046.
+    assert ranks.friedman_p(np.tile([1, 2, 3], (3, 1))) == pytest.approx(6 / 6**3)
+    tied = np.random.default_rng(2).normal([0, 0.5, 1], 1, (4, 3)).round()
+    every = stats.permutation_test(
+        stats.rankdata(tied, axis=1).T,
+        lambda *columns, axis: sum(each.sum(axis) ** 2 for each in columns),
+        permutation_type="samples",
+        alternative="greater",
+    )
+    assert ranks.friedman_p(tied) == pytest.approx(every.pvalue)
+
+
 def test_ranks_over_problems_agree_with_scipy_and_demsars_table():
     costs = np.random.default_rng(2).normal([0, 0.5, 1, 1], 1, (12, 4)).round()
     assert ranks.friedman_p(costs) == pytest.approx(stats.friedmanchisquare(*costs.T).pvalue)

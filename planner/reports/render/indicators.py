@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from planner.findings.tornado import label_of
 from planner.reports.render.frame import MONEY
 from planner.reports.render.language import currency_name
 from planner.reports.render.wording import ShownUnit, Wording, in_unit
@@ -27,6 +28,11 @@ class Indicator(NamedTuple):
     def column(self, values: pd.Series) -> tuple[str, tuple[pd.Series, str]]:
         """An item of the columns that `table` takes."""
         return self.heading, in_unit(values, self.unit)
+
+
+def input_name(key: str, w: Wording) -> str:
+    """A main input by its short name, as in the tornado, and any other by its place in the case."""
+    return w.key_name(key) if label_of(key) == key else w.input_label(label_of(key), key)
 
 
 def indicators(w: Wording, largest_money: float) -> dict[str, Indicator]:

@@ -14,6 +14,7 @@ from planner.case.values import value_in_force
 from planner.case.wind import WindSpec
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import Chart, Part
+from planner.reports.render.keys import unit_of
 from planner.reports.render.language import currency_name
 from planner.reports.render.maps import category_map, line_chart
 from planner.reports.render.wording import Wording
@@ -53,6 +54,10 @@ _CURVES = {
 }
 
 
+def input_name(key: str, w: Wording) -> str:
+    return w.label(_INPUTS[key][0]).capitalize() if key in _INPUTS else w.key_name(key)
+
+
 def _named(code: str, w: Wording) -> str:
     name = say("With subsidy and carbon fee") if code == "TSP" else NAMES[code]  # Or too long.
     return f"{code}: {w.label(name)}"
@@ -80,15 +85,15 @@ class _Sweep:
     def labels(self) -> list[str]:
         labels = []
         for axis in self.axes:
-            name, unit = _INPUTS.get(axis.key, ("", ""))
-            label = self.w.label(name).capitalize() or axis.key
+            own_unit = unit_of(axis.key.rpartition(".")[2], self._currency, self.w.lang)
+            label, unit = input_name(axis.key, self.w), _INPUTS.get(axis.key, ("", own_unit))[1]
             unit = self.w.label(unit).replace("¤", self._currency)
-            labels.append(f"{label}, {unit}" if unit else label)
+            labels.append(self.w.say("{label}, {unit}", label=label, unit=unit) if unit else label)
         return labels
 
     @property
     def subjects(self) -> list[str]:
-        return [_INPUTS.get(axis.key, (axis.key, ""))[0] for axis in self.axes]
+        return [_INPUTS.get(axis.key, (self.w.key_name(axis.key), ""))[0] for axis in self.axes]
 
     def by_code(self, measure: str) -> dict[str, pd.Series]:
         names = {code: column(code, measure) for code in NAMES}

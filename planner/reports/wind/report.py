@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from planner.reports.render.frame import MONEY, Block, Part, Report, Table, shown
-from planner.reports.render.language import Language, case_name, currency_name
-from planner.reports.render.wording import Wording, table, wording
+from planner.reports.render.frame import MONEY, SIZE, Block, Part, Report, Table
+from planner.reports.render.language import Language, currency_name
+from planner.reports.render.wording import Wording, case_title, table, wording_of
 from planner.reports.wind import charts
 from planner.reports.wind.verdict import verdict
 from planner.studies.wind.strategies import NAMES
@@ -48,7 +48,7 @@ _COLUMNS = {
 
 
 def wind_report(result: WindStudy, lang: Language = "en") -> Report:
-    w = wording(lang, result.case.spec.currency)
+    w = wording_of(result.case, lang)
     notes = list(map(w.label, result.notes))
     parts = [
         Part(w.say("Warnings"), [note for note in notes if is_warning(note)]),
@@ -60,7 +60,7 @@ def wind_report(result: WindStudy, lang: Language = "en") -> Report:
         *charts.sweep_parts(result, w),
     ]
     return Report(
-        title=case_name(result.case.spec.name, lang),
+        title=case_title(result.case, w),
         verdict=list(map(w.label, verdict(result))),
         parts=[part for part in parts if part.blocks],
         notes=notes,
@@ -187,13 +187,18 @@ def _prices(result: WindStudy, w: Wording) -> Iterator[Block]:
     )
 
 
+def _in_own_units(rows: pd.DataFrame, column: str, w: Wording) -> tuple[list[str], str]:
+    units = [w.key_unit(key)._replace(spec="z,.6g") for key in rows["key"]]
+    return [unit(value) for unit, value in zip(units, rows[column], strict=True)], SIZE
+
+
 def _switches(result: WindStudy, w: Wording) -> Iterator[Block]:
     ranges = w.listed(
         w.say(
             "{key} from {low} to {high}",
-            key=a.key,
-            low=shown(a.values[0]),
-            high=shown(a.values[-1]),
+            key=charts.input_name(a.key, w),
+            low=w.key_unit(a.key).number(a.values[0]),
+            high=w.key_unit(a.key)(a.values[-1]),
         )
         for a in result.switch_ranges
     )
@@ -209,11 +214,11 @@ def _switches(result: WindStudy, w: Wording) -> Iterator[Block]:
     ):
         rows = points[points["measure"] == measure]
         columns = {
-            w.say("Input"): (rows["key"], ""),
-            w.say("This case"): (rows["case_value"], "z,.7g"),
-            w.say("Switch at"): (rows["value"], "z,.7g"),
-            w.say("Better below"): (rows["below"], ""),
-            w.say("Better above"): (rows["above"], ""),
+            w.say("Input"): ([charts.input_name(key, w) for key in rows["key"]], ""),
+            w.say("This case"): _in_own_units(rows, "case_value", w),
+            w.say("Switch at"): _in_own_units(rows, "value", w),
+            w.say("Better below"): (rows["below"].replace(_worded(NAMES, w)), ""),
+            w.say("Better above"): (rows["above"].replace(_worded(NAMES, w)), ""),
         }
         if len(rows):
             asked = result.sweep is not None or (measure == "best" and result.replay is None)

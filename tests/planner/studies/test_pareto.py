@@ -4,6 +4,7 @@ import pytest
 
 import planner
 from planner.appraisal.appraise import appraised
+from planner.reports.pareto import pareto_report
 from tests.planner.stations import ENERGY, POWER, SIZES
 
 
@@ -23,6 +24,14 @@ def test_the_front_against_investment_is_the_line_known_by_hand(simple_file, run
     alone = planner.evaluate(planner.load_case(tmp_path / "point-2.toml"))
     assert alone.metrics["npv"] == document["points"][1]["metrics"]["npv"]
     assert 0.5 < document["hypervolume"]["modified"][0] <= 0.71  # A straight front's area.
+
+
+def test_a_front_opens_with_what_its_last_npv_costs(simple):
+    front = planner.pareto(simple(SIZES), points=2, seeds=1, budget=60, workers=1)
+    gain, cost = front.front[["npv", "investment"]].diff().iloc[-1] / 1e6
+    assert pareto_report(front).verdict[0] == (
+        f"The last {gain:.3g} million CNY of NPV costs {cost:.3g} million CNY more investment."
+    )
 
 
 @pytest.mark.parametrize(

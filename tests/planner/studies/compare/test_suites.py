@@ -37,7 +37,7 @@ def test_a_suite_has_ranks_runtimes_and_intervals_over_its_problems():
         {"algorithm": "de", "mean_rank": 1},
         {"algorithm": "random", "mean_rank": 2},
     ]
-    assert document["friedman_p_value"] == pytest.approx(stats.chi2.sf(5, 1))
+    assert document["friedman_p_value"] == pytest.approx(2 / 2**5)  # Five wins of five.
     assert document["critical_difference"] == pytest.approx(1.96 / 5**0.5, abs=1e-4)
 
     runs = result.tables()["runs"]
