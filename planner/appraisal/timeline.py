@@ -206,7 +206,7 @@ def _doubts(spec: StationSpec, aligned: Aligned) -> Iterator[str]:
         if 0 < dearest < 3 or (dearest > 50_000 and spec.currency.upper() not in SMALL_COINS):
             yield warn(
                 "The tariff's highest price is {price:,.6g} per MWh, which may be out by a factor "
-                "of 1,000; check price_per_kwh against price_per_mwh.",
+                "of 1,000; check kWh against MWh.",
                 price=dearest,
                 field=own if periods is tariff.periods else "tariff.changes",
             )

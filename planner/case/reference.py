@@ -18,7 +18,7 @@ _INTRODUCTION = """\
 
 This page is made from the schema by `python -m planner.case.reference > docs/case-file.md`.
 
-A case is a TOML file. `planner new DIR --from NAME` starts one with comments.
+A case is a TOML file. [`planner new`](new-project.md) starts one with comments.
 
 - **Units.** A key names its unit. Wherever a key has the word `mw` or `mwh`, `kw` or `kwh` works
   too and is converted; giving both is an error. Results are in MW, MWh, hours and the case's

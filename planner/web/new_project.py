@@ -54,7 +54,7 @@ def show_new_project(session: Session) -> None:
     optional = (DEMAND_CHARGE, "tariff.export_price_per_kwh")
     _cells(form, {k: v for k, v in named.items() if k in kind.examples or k not in optional})
     step(session.say("The answer"))
-    _cells(form, {"name": say("Project name")})
+    _cells(form, {"name": say("Project name"), "author": ""})
     if not waits:
         show_unplaced(form)
     with st.container(horizontal=True, vertical_alignment="center"):
