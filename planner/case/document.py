@@ -115,7 +115,7 @@ def _bare(line: str) -> str:
 
 
 def _explained(message: str, text: str) -> str:
-    found, message = re.search(r"at line (\d+)", message), _of_parser(message)
+    found, message = re.search(r"at line (\d+)", message), parser_message(message)
     if not found:
         return say(
             "this is not valid TOML: {message}; look for a bracket or quote that is left open",
@@ -131,7 +131,8 @@ def _explained(message: str, text: str) -> str:
     )
 
 
-def _of_parser(message: str) -> str:
+def parser_message(message: str) -> str:
+    """tomllib's complaint, as a sentence that can be translated."""
     problem, bracket, place = message.rpartition(" (at ")
     if not bracket:
         return message

@@ -21,7 +21,7 @@ from planner.reports.render.frame import Chart, Facts
 from planner.reports.render.language import currency_name
 from planner.reports.render.wording import figure
 from planner.studies.inspect import Inspection
-from planner.text import is_warning
+from planner.text import is_warning, say
 from planner.web import display, widgets
 from planner.web.cells import COLUMNS, Form
 from planner.web.entries import Entry, plain_key
@@ -47,7 +47,7 @@ def show_file(form: Form, entry: Entry, shape: Shape, removable: bool = False) -
 
     def take(files: Mapping[str, bytes]) -> None:
         if not (flat := {path.replace("/", " "): data for path, data in unpacked(files).items()}):
-            raise InputError("the archive is empty; upload the files themselves")
+            raise InputError(say("the archive is empty; upload the files themselves"))
         draft.attach(entry.key, flat)
 
     with st.container(key=f"file-{plain_key(entry.key)}"):

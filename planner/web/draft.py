@@ -20,6 +20,7 @@ from planner.packages import bundled
 from planner.readers.folder import DataFolder
 from planner.start.kinds import EXAMPLE_SOLAR
 from planner.start.project import as_users_own
+from planner.text import joined, say
 from planner.web import uploads
 from planner.web.project import Document, Project
 from planner.web.words import failure
@@ -43,7 +44,16 @@ class Draft:
         self.document: Document = read_document(path)[0]
         self.kind = self.document.get("kind", "station")
         if not isinstance(self.kind, str) or self.kind not in KINDS:
-            raise InputError(Fault(f"is {self.kind!r}; give one of {', '.join(KINDS)}", "kind"))
+            raise InputError(
+                Fault(
+                    say(
+                        "is {value!r}; give one of {options}",
+                        value=self.kind,
+                        options=joined(", ", KINDS),
+                    ),
+                    "kind",
+                )
+            )
         self.schema = schema_of(self.kind)
         # Edits override the stored file, and an override cannot remove a mistyped section.
         known = {k: each for k, each in self.document.items() if k in self.schema.model_fields}

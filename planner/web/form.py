@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from planner.case.document import parser_message
 from planner.case.writer import toml_text
 from planner.errors import Fault, InputError
 from planner.findings.checks import field_of
@@ -266,9 +267,16 @@ def _as_text(session: Session) -> None:
         try:
             document = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
-            raise InputError(f"this is not valid TOML: {error}; correct that line") from None
+            raise InputError(
+                say(
+                    "this is not valid TOML: {error}; correct that line",
+                    error=parser_message(str(error)),
+                )
+            ) from None
         if document.get("kind", "station") != draft.kind:
-            raise InputError(f'kind must stay "{draft.kind}"; open a case of the other kind')
+            raise InputError(
+                say('kind must stay "{kind}"; open a case of the other kind', kind=draft.kind)
+            )
         draft.document = document
 
     label = session.say("The case file. Rates and shares are fractions here.")

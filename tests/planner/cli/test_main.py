@@ -143,4 +143,4 @@ def test_windows_leaves_wildcards_to_the_planner_but_expands_the_home(tmp_path, 
     )
     with redirect_stdout(sys.stdout), redirect_stderr(sys.stderr), pytest.raises(SystemExit):
         main.main()
-    assert asked == ["inspect", "load-*.csv", False, Path.home() / "results", "*"]
+    assert asked == ["inspect", "load-*.csv", False, Path.home() / "results", "en", "*"]
