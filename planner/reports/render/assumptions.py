@@ -145,6 +145,10 @@ def by_key(case: Case, w: Wording, searched: bool) -> Table:
         unused = not each.value or not within or "[" in within
         if each.is_default and (unused or (idle and within not in tables_given)):
             continue
+        if each.key == "risk":  # Its keys and values have units of their own.
+            lines = {key: [written(v, w.lang)] for key, v in case.document["risk"].items()}
+            sections["risk"] = (lines, {})
+            continue
         inner, _, name = w.units.spelled(each.key).removeprefix(section).rpartition(".")
         value = written(rescale(each.value, w.units.exponent(each.key)), w.lang)
         value = f"{{{value}}}" if isinstance(each.value, dict) else value

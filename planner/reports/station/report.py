@@ -24,6 +24,8 @@ from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
 from planner.text import Text
 
+_FEW_WINDOWS = 8  # More rows than this go to the appendix.
+
 
 def station_report(result: Evaluation, lang: Language = "en") -> Report:
     """The whole report, for the terminal, the page and the files."""
@@ -103,7 +105,7 @@ def _body(result: Evaluation, w: Wording) -> Iterator[Part]:
 def _appendix(result: Evaluation, w: Wording) -> Iterator[Part]:
     operation: list[Block] = [
         facts.site(result, w),
-        *tables.windows(result, w),
+        *(each for each in tables.windows(result, w) if len(each.frame) > _FEW_WINDOWS),
         tables.operations(result, w),
         *list(day.season_charts(result, w))[1:],
         tables.operation(result, w),
@@ -159,6 +161,7 @@ def _running(result: Evaluation, w: Wording) -> Iterator[Block]:
             "The station follows the most profitable schedule. This assumes that prices and load "
             "are known in advance; a station run on forecasts will earn less."
         )
+    yield from (each for each in tables.windows(result, w) if len(each.frame) <= _FEW_WINDOWS)
     yield next(day.season_charts(result, w))
     yield day.year_chart(result, w)
     yield charts.health(result, w)
