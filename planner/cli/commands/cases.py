@@ -27,6 +27,6 @@ def cases(as_json: common.JsonOption = False, lang: common.LangOption = common.L
         print(json.dumps({"cases": rows, "notes": []}, indent=2))
         return
     for row in rows:
-        kind, title = _KINDS[row["kind"]], case_name(row["title"], lang.value)
-        kind = row["kind"] if lang == "en" else translate(kind, lang.value)
+        title = case_name(row["title"], lang.value)
+        kind = row["kind"] if lang == "en" else translate(_KINDS[row["kind"]], lang.value)
         print(f"{row['name']:<14} {set_cell_size(kind, 9)} {title}")
