@@ -39,13 +39,18 @@ def _flat(records: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield prefix + key, value
 
 
-def numbered(document: Mapping[str, Any], key: str) -> str:
+def _numbered(document: Mapping[str, Any], key: str) -> str:
     """A key that the document holds, with each row of a list by its number."""
     parts = split_key(key)
     for n in range(1, len(parts)):
         if isinstance(rows := value_at(document, ".".join(parts[:n])), list):
             parts[n] = str(position(rows, parts[n], key) + 1)
     return ".".join(parts)
+
+
+def example_keys(document: Mapping[str, Any]) -> set[str]:
+    """In MW and MWh, and with rows by number, as in tariff.periods.2.price_per_mwh."""
+    return {canonical(_numbered(document, key))[0] for key in still_examples(document)}
 
 
 def whole_input(document: Mapping[str, Any], key: str) -> str:

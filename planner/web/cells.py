@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from planner.case.examples import numbered, still_examples
+from planner.case.examples import example_keys
 from planner.case.overrides import value_at
 from planner.errors import Fault
 from planner.findings.checks import field_of
@@ -46,8 +46,7 @@ class Form:
         self.doubts = [each for each in self.draft.warnings if each not in read]
         self.marked: list[str] = []  # The keys of widgets that hold an example's value.
         self.example_mark = tag("p", session.say("Example value"), "example")
-        document = self.draft.document
-        self._examples = {plain_key(numbered(document, key)) for key in still_examples(document)}
+        self._examples = example_keys(self.draft.document)
 
     def is_example(self, key: str) -> bool:
         return plain_key(key) in self._examples

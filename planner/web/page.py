@@ -61,7 +61,7 @@ def show_page() -> None:
     with st.sidebar:
         show_sidebar(session)
     _navigation(session)
-    with st.container():
+    with st.container(key="notices"):
         if waiting:
             st.toast(session.say("The run has finished. See Results."), duration="long")
         if session.leaving:

@@ -7,17 +7,20 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from planner.case.examples import example_keys
 from planner.case.schema import assumptions
 from planner.case.writer import case_files
 from planner.reports.render import page, word
 from planner.reports.render.drawing import render
 from planner.reports.render.files import output_files
 from planner.reports.render.frame import Report, Table
+from planner.reports.render.wording import wording_of
 from planner.reports.station.day import day_chart
 from planner.reports.station.report import station_workbook
 from planner.studies.evaluate import Evaluation
-from planner.text import is_warning
+from planner.text import is_warning, joined, say
 from planner.web import display, widgets
+from planner.web.entries import plain_key
 from planner.web.runs import Run
 from planner.web.session import Session
 from planner.web.side_by_side import input_row, run_label
@@ -48,7 +51,7 @@ def show_results(session: Session) -> None:
         labels = dict([*labels.items()][:1]) | {"day": session.say("Any day")} | labels
     labels |= {"notes": session.say("Notes"), "inputs": session.say("Assumptions")}
     tab = widgets.tabs(session, "results", labels)
-    _verdict(session, report, in_full=tab == next(iter(labels)))
+    _verdict(session, run, report, in_full=tab == next(iter(labels)))
     if report.lang != session.lang:
         widgets.write(session.say("This study's report is in English only."), "caption")
     if tab == "day":
@@ -109,12 +112,16 @@ def _other_actions(session: Session, run: Run) -> None:
     widgets.button(session, session.say("Delete this run"), "forget", partial(session.forget, run))
 
 
-def _verdict(session: Session, report: Report, in_full: bool) -> None:
+def _verdict(session: Session, run: Run, report: Report, in_full: bool) -> None:
     cautions = [note for note in report.notes if is_warning(note) and note not in report.verdict]
     lines = [tag("p", sentence) for sentence in report.verdict]
     lines += [tag("p", session.tidy_paths(note), "doubt") for note in cautions[:_MOST_CAUTIONS]]
     if more := len(cautions[_MOST_CAUTIONS:]):
         lines.append(tag("p", session.say("{count} more are under Notes.", count=more), "doubt"))
+    if keys := run.case.example_values:
+        names = joined(", ", map(wording_of(run.case, session.lang).key_name, keys))
+        words = say("This rests on example values: {names}.", names=names)
+        lines.append(tag("p", session.tidy(words), "examples"))
     st.html(f'<div class="verdict">{"".join(lines if in_full else lines[:1])}</div>')
 
 
@@ -145,8 +152,12 @@ def _notes(session: Session, run: Run, report: Report) -> None:
 
 def _assumptions(session: Session, run: Run) -> None:
     sources = {True: session.say("default"), False: session.say("given")}
+    examples = dict.fromkeys(example_keys(run.case.document), session.say("Example value"))
     rows = [
-        (*input_row(session, run.case, each), sources[each.is_default])
+        (
+            *input_row(session, run.case, each),
+            examples.get(plain_key(each.key), sources[each.is_default]),
+        )
         for each in assumptions(run.case.spec)
         if each.value not in (None, [], {})
     ]

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from planner.case.document import read_document
+from planner.case.examples import example_keys
 from planner.case.loader import Case
 from planner.case.schema import Assumption, assumptions
 from planner.case.units import rescale
@@ -49,7 +50,9 @@ def by_label(case: Case, w: Wording) -> list[Facts]:
 
 def examples(case: Case, w: Wording) -> list[tuple[str, str]]:
     """The inputs that still hold an example's value, by label."""
-    starts = tuple(key + end for key in case.example_values for end in ".[")
+    # A row of a list, such as a period, is shown whole if any part of it is an example.
+    keys = (re.sub(r"\.(\d+)\..*", r"[\1]", key) for key in example_keys(case.document))
+    starts = tuple(key + end for key in keys for end in ".[")
     values = [each for each in assumptions(case.spec) if f"{each.key}.".startswith(starts)]
     return [
         (" › ".join(labels[1:] or labels), value)

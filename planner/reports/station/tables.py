@@ -163,8 +163,9 @@ def alternatives(result: Evaluation, w: Wording) -> Iterator[Table]:
     if any(each["broken_limits"] for each in rows):
         columns[w.say("Breaks")] = [w.listed(each["broken_limits"]) for each in rows], None
     caption = w.say(
-        "A strategy that the case does not list gets a short search, with windows of its own and "
-        "up to two cycles a day unless the case says how many. List it for a full search."
+        "A strategy that is not listed, or is far behind, gets a short search, with windows of its "
+        "own and up to two cycles a day unless the case says how many. "
+        "Choose it alone for a full search."
     )
     title = w.say("Other strategies, each at its best size, in {unit}", unit=unit.label)
     yield table(title, columns, caption, in_terminal=True)
