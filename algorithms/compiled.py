@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.types import unliteral
 
 from algorithms import watch
 
@@ -36,13 +37,21 @@ def _folder_stamp(folder: Path) -> str:
     return hashlib.sha256(sources).hexdigest()[:8]
 
 
+def _compiled(function: Function, **options: Any) -> Function:
+    """numba would compile a function anew for each constant that a caller passes it."""
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    if typed := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda args, kws: typed(tuple(map(unliteral, args)), kws)
+    return cast(Function, compiled)
+
+
 def _cached(function: Function, **options: Any) -> Function:
     # numba checks only a function's own file, so a changed callee next door would go unnoticed.
     function.__qualname__ += "_" + _folder_stamp(Path(function.__code__.co_filename).parent)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+        return _compiled(function, cache=True, **options)
     except RuntimeError:  # Nowhere to write a cache: compile on every run.
-        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+        return _compiled(function, **options)
 
 
 def kernel(function: Function) -> Function:
@@ -60,7 +69,7 @@ def step(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a small part into the kernels that call it."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return _compiled(function, forceinline=True)
 
 
 def spliced(function: Function) -> Function:
