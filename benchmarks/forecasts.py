@@ -1,6 +1,7 @@
 """Income and speed on forecasts, against foresight: python benchmarks/forecasts.py [CASE ...]
 
-Each case runs at three sizes within its ranges, or at its own.
+Each case runs at three sizes within its ranges, or at its own. By default the rules run too, on the
+factory.
 """
 
 import sys
@@ -33,13 +34,15 @@ def first_year_income(station: Station, designs: Designs) -> tuple[float, np.nda
     return time.process_time() - started, earned
 
 
-def row(name: str) -> list[str]:
-    station = Station.of(planner.load_case(name))
+def row(name: str, rule: str = "") -> list[str]:
+    by_rule = {"dispatch.strategy": rule, "dispatch.cycles_per_day": 2} if rule else {}
+    station = Station.of(planner.load_case(name, by_rule))
     values = {
         key: lowest(value) + np.tile(ALONG, 3) * (highest(value) - lowest(value))
         for key, value in station.spec.design_values().items()
     }
-    designs = station.designs(values, station.own_windows())
+    windows = station.own_windows()
+    designs = station.designs(values, windows and windows.take(np.zeros(3 * len(ALONG), int)))
     ways = station.with_forecast(None), station.with_forecast(station.spec.forecast or Forecast())
     runs = [[first_year_income(way, designs) for way in ways] for _ in range(1 + TURNS)]
     known, forecast = np.min([[seconds for seconds, _ in run] for run in runs[1:]], 0) / len(
@@ -47,10 +50,17 @@ def row(name: str) -> list[str]:
     )
     shares = (runs[0][1][1] / runs[0][0][1])[:3]
     listed = ", ".join(dict.fromkeys(f"{share:.1%}" for share in shares))
-    return [name, listed, duration(known), duration(forecast), f"{forecast / known:.1f}"]
+    return [
+        f"{name}, {station.spec.dispatch.strategy}",
+        listed,
+        duration(known),
+        duration(forecast),
+        f"{forecast / known:.1f}",
+    ]
 
 
 if __name__ == "__main__":
     print_machine()
     header = ["Case", "Share of the income", "A life, foresight", "A life, forecasts", "Ratio"]
-    print_table(header, [row(name) for name in sys.argv[1:] or BUNDLED])
+    rules = [] if sys.argv[1:] else [row("factory", rule) for rule in ("fixed", "equal_capacity")]
+    print_table(header, [*map(row, sys.argv[1:] or BUNDLED), *rules])

@@ -8,8 +8,8 @@ import numpy as np
 LOOK_BACK_DAYS = 28  # A trial on four past weeks thus reaches back less than 60 days.
 LEAST_DAYS = 14
 _HALF_LIFE_DAYS = 7.0
-_OTHER_KIND = 0.02  # The weight of a weekend day in a weekday's forecast, and the reverse.
-_SAME_WEEKDAY = 2.0
+_OTHER_KIND = 0.2  # The weight of a weekend day in a weekday's forecast, and the reverse.
+_SAME_WEEKDAY, _LEAST_ALIKE = 2.0, 0.02
 _ERROR_HOURS, _AHEAD_HOURS = 1, 4
 
 
@@ -23,18 +23,38 @@ def as_given(values: np.ndarray) -> np.ndarray:
 
 
 def from_history(values: np.ndarray, kind: np.ndarray, today_known: bool = False) -> np.ndarray:
-    """Weighted means of past days: most for recent ones, of the same kind and the same weekday."""
+    """Weighted means of past days: most for recent ones, of the same kind and of a like weekday."""
     days = np.arange(len(values))
     ago = np.arange(0 if today_known else 1, look_back_days(len(values)) + 1)
     past = (days[:, None] - ago) % len(values)
+    squares = np.square(values).sum(axis=1)
+    apart = np.maximum(squares[:, None] + squares - 2.0 * values @ values.T, 0.0)
+    apart += 1e-9 * (squares[:, None] + squares) + 1e-100  # Days that differ by rounding are alike.
     ahead = []
     for lead in (0, 1):
-        weights = 0.5 ** (ago / _HALF_LIFE_DAYS) * np.where((ago + lead) % 7, 1.0, _SAME_WEEKDAY)
+        weights = 0.5 ** (ago / _HALF_LIFE_DAYS) * _likeness(apart, past, (ago + lead) % 7)
         weights = weights * np.where(kind[past] == np.roll(kind, -lead)[:, None], 1.0, _OTHER_KIND)
         of_day = np.zeros((len(values), len(values)))
         of_day[days[:, None], past] = weights / weights.sum(axis=1, keepdims=True)
         ahead.append(of_day @ values)
     return np.hstack([values if today_known else ahead[0], ahead[1]])
+
+
+def _likeness(apart: np.ndarray, past: np.ndarray, weekday: np.ndarray) -> np.ndarray:
+    """A weight for each past day, by how like weekday 0 its weekday has been on those days.
+
+    So a six-day week is learnt, and so is the weekend of a series that has no dates of its own.
+    `apart` is the squared distance between any two days.
+    """
+    own, member = np.flatnonzero(weekday == 0), weekday[:, None] == np.arange(7)
+    others = own[:, None] != np.arange(len(weekday))
+    pairs = others.sum(axis=0) @ member
+    distance = (apart[past[:, own, None], past[:, None, :]] * others).sum(axis=1) @ member
+    distance = np.where(pairs > 0, distance / np.maximum(pairs, 1), np.inf)
+    usual = distance[:, 0] if pairs[0] else distance.min(axis=1)
+    weights = np.clip(usual[:, None] / distance, _LEAST_ALIKE**0.5, 1.0) ** 2
+    weights[:, 0] = _SAME_WEEKDAY
+    return weights[:, weekday]
 
 
 def _past_mean(by_day: np.ndarray) -> np.ndarray:

@@ -1,15 +1,13 @@
-"""Regulation on forecasts: offers are chosen at expected prices, and paid at the real ones."""
+"""The `optimal` strategy's plan for two days, where it must leave room for regulation."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from algorithms.compiled import step
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.inputs import Terms
-from algorithms.dispatch.offered import OfferedYear, Regulation
-from algorithms.dispatch.year import Dispatcher, Site
+from algorithms.dispatch.offered import Regulation
 from algorithms.forecast import outlook as of
 from algorithms.forecast.outlook import Outlook
 from algorithms.regulation import market as mk
@@ -22,6 +20,8 @@ _STEPS = 3  # How finely offers are tried.
 class Expected(NamedTuple):
     regulation: Regulation  # As it turns out.
     prices: np.ndarray  # [up, down or energy, day, interval of that day and the next]
+    load_is_known: bool
+    day_kind: np.ndarray  # Days of one kind have the same windows and a like load.
 
 
 class Planner(NamedTuple):
@@ -75,7 +75,12 @@ def plan_with_offers(
         planner.room,
     )
     on_charge, on_loss = planner.call_fees
-    for i in range(2 * terms.per_day):
+    # A block that runs past midnight, as on summer time, keeps to the plan in which it began.
+    blocks = market.blocks
+    first = last = np.searchsorted(blocks[:, 0], start)
+    while last < len(blocks) and blocks[last, 1] <= start + 2 * terms.per_day:
+        last += 1
+    for i in range(blocks[first, 0] - start, 2 * terms.per_day) if last > first else range(0):
         now, load, price = start + i, ahead[of.LOAD, i], ahead[of.IMPORT_PRICE, i]
         market.up_price[now], market.down_price[now] = (
             planner.prices[0, day, i],
@@ -115,11 +120,6 @@ def plan_with_offers(
                 count += 1
         move[mk.EDGE, mk.PIECES] = count
 
-    # A block that runs past midnight, as on summer time, keeps to the plan in which it began.
-    blocks = market.blocks
-    first = last = np.searchsorted(blocks[:, 0], start)
-    while last < len(blocks) and blocks[last, 1] <= start + 2 * terms.per_day:
-        last += 1
     if last > first:
         begins = held + level if blocks[first, 0] == start else planner.levels[blocks[first, 0] - 1]
         unit = Unit(store[at.REGULATION], held, store[at.USABLE], one_way, terms.step_hours)
@@ -140,32 +140,3 @@ def plan_with_offers(
     for i in range(terms.per_day):
         ahead[of.AIM, i] = planner.levels[start + i] - held
     return True
-
-
-def offering_on_forecasts(plain: Dispatcher, expected: Expected, steered: bool) -> Dispatcher:
-    """Offer what the schedule leaves, at the prices expected on the day that each block begins."""
-    terms, regulation = plain.site.terms, expected.regulation
-    hours = at.padded(np.repeat(terms.day_weight * terms.step_hours, terms.per_day), terms.per_day)
-    blocks = regulation.market.blocks - at.PAD_DAYS * terms.per_day
-    day = np.repeat(blocks[:, 0] // terms.per_day, np.diff(blocks).ravel())
-    chosen_at = expected.prices[:, day, np.arange(len(day)) - day * terms.per_day]
-    up, down, energy = at.padded(chosen_at, terms.per_day)
-    believed = regulation._replace(market=regulation.market._replace(up_price=up, down_price=down))
-
-    def run(*given: Any) -> None:
-        own, connection, meter, service, stores, rows, memory, trace, totals, usage, *rest = given
-        site, no_reserve = Site(own, connection, meter), stores.copy()
-        no_reserve[:, at.OFFER] = 0.0
-        for row in rows.tolist():
-            store, one = no_reserve[row], np.array([row])
-            plain.run(*site, service, no_reserve, one, memory, trace, totals, usage, *rest)
-            wear = store[at.WEAR_COST] * steered
-            year = OfferedYear(
-                site, service, regulation, store, row, trace, totals[row], usage[row], wear
-            )
-            replace(
-                year, site=site._replace(terms=own._replace(price=energy)), regulation=believed
-            ).offer()
-            year.sell(hours, stores[row, at.OFFER])
-
-    return replace(plain, run=run)

@@ -5,7 +5,7 @@ import numpy as np
 from algorithms.compiled import inline, step
 from algorithms.dispatch import inputs as at
 from algorithms.dispatch.inputs import Terms
-from algorithms.dispatch.lines import level_for, reach
+from algorithms.dispatch.lines import TOLERANCE, level_for, reach, taken
 from algorithms.dispatch.rules import CLIP, FILL, _solve_cycle
 from algorithms.forecast import outlook as of
 from algorithms.forecast.outlook import Outlook
@@ -54,20 +54,28 @@ def _follow_span(
 ) -> float:
     """Move up to `left`, a sum of power, and return what was moved. Times count from `day`.
 
-    The line moves with the forecast's error, and is drawn again as the time left halves.
+    The line moves with the forecast's error, and is drawn again as the time left halves, unless
+    it is still on course or the store is already flat out.
     """
     first, whole, load, again = of.midnight(terms, day), left, ahead[of.LOAD], start
     room = terms.discharge_room_mw if discharging else terms.charge_room_mw
     expected_room = ahead[of.DISCHARGE_ROOM if discharging else of.CHARGE_ROOM]
+    high = at.NO_LIMIT_MW
     while again < stop and left > at.IDLE_SHARE * power:
         start, again = again, (again + stop + 1) // 2
-        most, low, high = reach(load, expected_room, start, stop, sign, power)
-        if left < most:
-            line = level_for(load, expected_room, start, stop, sign, power, left, low, high, line)
-        else:
-            line = high + power
-        later, within = divmod(start, terms.per_day)
-        above = sign * of.drift_mw(outlook, row, day + later, within)
+        expected, slope = taken(load, expected_room, start, stop, sign, power, line)
+        flat_out = slope == 0.0 and line > high and expected <= left
+        if not flat_out and abs(expected - left) > TOLERANCE * left:
+            most, low, high = reach(load, expected_room, start, stop, sign, power)
+            if left < most:
+                line += (left - expected) / slope if slope > 0.0 else 0.0
+                line = level_for(
+                    load, expected_room, start, stop, sign, power, left, low, high, line
+                )
+            else:
+                line = high + power
+        later = int(start >= terms.per_day)
+        above = sign * of.drift_mw(outlook, row, day + later, start - later * terms.per_day)
         held = at.NO_LIMIT_MW if again == stop and sign == 0.0 else min(line, highest) + above
         for i in range(np.uint64(first + start), np.uint64(first + again)):
             flow = min(held - sign * terms.load_mw[i], power, room[i], left)

@@ -11,7 +11,8 @@ from algorithms.dispatch.connection import lay_terms
 from algorithms.dispatch.inputs import Connection, Meter, Policy, Service, Terms
 from algorithms.dispatch.meter import counted_cycles, settle
 from algorithms.dispatch.year import Dispatcher
-from algorithms.forecast.optimal import Workspace, new_memory, run_on_forecasts
+from algorithms.forecast.day import Workspace
+from algorithms.forecast.optimal import new_memory, run_on_forecasts
 from algorithms.forecast.outlook import AHEAD_ROWS, Outlook
 from algorithms.forecast.regulation import Expected, Planner
 from algorithms.forecast.rules import run_spans, run_whole_days

@@ -50,9 +50,11 @@ def unknowns(case: Case, spec: StationSpec, timeline: Timeline) -> dict[str, lis
         for prices in timeline.prices
     )
     unknown = ways(case, spec)
-    if strategy != "optimal" and not (spec.regulation and spec.regulation.activation_share):
-        unknown = {key: way for key, way in unknown.items() if not key.startswith("tariff.")}
-    used = {"prices": True, "load": on_load, "output": on_load}
+    # A rule looks at prices only to decline regulation that would not pay.
+    paid = timeline.prices[0].regulation_per_mw_hour
+    declines = bool(spec.regulation and spec.regulation.activation_share)
+    declines |= paid is not None and bool(paid.min() < 0)
+    used = {"prices": strategy == "optimal" or declines, "load": on_load, "output": on_load}
     found = {
         name: [key for key in keys if key in unknown] for name, keys in spec.forecast_keys.items()
     }
@@ -174,8 +176,9 @@ class Forecasts:
             grid_charging=site.grid_charging,
         )
 
-    def regulation(self, outcome: Regulation) -> Expected:
-        return Expected(outcome, self._with_regulation)
+    def regulation(self, outcome: Regulation, on_load: bool) -> Expected:
+        """`on_load` says that the schedule or the offers depend on a load that is not known."""
+        return Expected(outcome, self._with_regulation, not on_load, self.timeline.day_class % 2)
 
     @cached_property
     def _with_regulation(self) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from algorithms.dispatch.inputs import Service
 from algorithms.dispatch.regulated import with_regulation
 from algorithms.dispatch.year import Dispatcher
-from algorithms.forecast.regulation import offering_on_forecasts
+from algorithms.forecast.offers import offering_on_forecasts
 from algorithms.forecast.year import optimal_on_forecasts, rule_on_forecasts
 from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
 from planner.appraisal.forecasts import Forecasts, history_faults, unknowns
@@ -166,10 +166,11 @@ class Station:
             dispatcher = Dispatcher.over_whole_days(now.site, service, count, cycles)
         if forecasts := tariff.forecasts:
             outlook = forecasts.outlook(now.site.connection)
-            expected = tariff.regulation and forecasts.regulation(tariff.regulation)
+            on_load = bool(self.unknowns.keys() - {"prices"})
+            expected = tariff.regulation and forecasts.regulation(tariff.regulation, on_load)
             if policy:
                 dispatcher = optimal_on_forecasts(dispatcher, outlook, policy, expected)
-            elif self.unknowns.keys() - {"prices"}:
+            elif on_load:
                 dispatcher = rule_on_forecasts(dispatcher, outlook, bool(windows))
             if expected:
                 dispatcher = offering_on_forecasts(dispatcher, expected, steered=bool(policy))
