@@ -18,6 +18,7 @@ from planner.findings.checks import idle_notes, slips
 from planner.findings.doubts import doubts
 from planner.findings.financing_notes import financing_notes, listed_rates, misleads, terms_notes
 from planner.findings.foresight import foresight_notes, sign_notes
+from planner.findings.regulation_notes import offer_notes
 from planner.findings.tables import operation_table
 from planner.text import Money, is_warning, say, warn
 
@@ -156,6 +157,7 @@ def design_notes(appraisal: Appraisal, metrics: Mapping[str, Any]) -> Iterator[s
     else:
         yield from _peak_notes(-appraisal.life.daily["peak_cut_mw"][0])
     yield from sign_notes(appraisal, metrics)
+    yield from offer_notes(appraisal)
     yield from _health_notes(appraisal)
     yield from _cycle_notes(appraisal)
     yield from _renewal_notes(appraisal)

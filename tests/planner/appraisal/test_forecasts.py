@@ -8,10 +8,14 @@ from hypothesis import strategies as st
 
 import planner
 from algorithms.dispatch import inputs as at
+from algorithms.forecast.history import from_history
 from planner.appraisal.appraise import appraised
+from planner.appraisal.station import Station
 from planner.case.overrides import overridden
 from planner.case.writer import toml_text
+from planner.findings.foresight import foresight_notes
 from planner.reports.station.report import terminal_report
+from planner.text import is_warning
 
 DAYS, HOURS = 120, np.arange(120 * 24)
 CASE = {
@@ -43,6 +47,12 @@ MARKET = {
     },
 }
 WINDOWS = {"dispatch.windows": [{"charge": "22:00-07:00", "discharge": "09:00-21:00"}]}
+ON_SITE = {
+    "regulation": {"up_price_per_mw_hour": "regulation.csv", "down_price_per_mw_hour": 4},
+    "regulation.block_hours": 4,
+    "site.import_limit_mw": 2.9,
+    "reserve": {"price_per_mw_hour": 1, "power_share": 1},
+}
 RUNS = {
     "optimal": {},
     "day_ahead": {"forecast.prices": "day_ahead"},
@@ -51,6 +61,10 @@ RUNS = {
     "solar": DEMAND | SOLAR,
     "regulation": MARKET | CAPPED,
     "regulation_by_rule": MARKET | WINDOWS | {"dispatch.strategy": "fixed"},
+    "offers_on_site": ON_SITE | DEMAND,
+    "offers_on_site_by_rule": ON_SITE | SOLAR | WINDOWS | {"dispatch.strategy": "equal_capacity"},
+    "offers_by_the_hour": ON_SITE | {"regulation.block_hours": 1},
+    "fixed_with_solar": WINDOWS | SOLAR | {"dispatch.strategy": "fixed"},
     "fixed": WINDOWS | {"dispatch.strategy": "fixed"},
     "lines": WINDOWS | CAPPED | {"dispatch.strategy": "equal_capacity"},
     "whole_day": CAPPED | {"dispatch.strategy": "equal_capacity", "dispatch.windows": "whole_day"},
@@ -129,6 +143,19 @@ def test_every_limit_holds_and_the_bill_settles_what_was_done(case_of, run):
     if "battery.max_cycles_per_year" in RUNS[run]:
         cycles = np.maximum(net, 0).sum() / 0.9 / 1.5 * 365 / DAYS
         assert 0.8 * 120 < cycles <= 120 + 1e-6
+    if "offers" in run:
+        up, down, before = trace[at.UP], trace[at.DOWN], np.append(0, stored[:-1])
+        assert up.any() and down.any()
+        assert (net + up + trace[at.OFFERED] <= np.clip(load, 0, 0.5) + 1e-9).all()
+        assert (down - net <= np.minimum(0.5, 2.9 - load) + 1e-9)[down > 0].all()
+        assert (up * 0.25 / 0.9 <= np.minimum(before, stored) + 1e-9).all()
+        assert (down * 0.25 * 0.9 <= 1.5 - np.maximum(before, stored) + 1e-9).all()
+        block = 1 if run == "offers_by_the_hour" else 4
+        up, down = up.reshape(-1, block), down.reshape(-1, block)
+        assert (np.diff([up, down]) <= 0).all()
+        price = outcomes(1)["regulation"].round(4).reshape(-1, block)
+        paid = (up[:, -1] @ price.sum(axis=1) + 4 * block * down[:, -1].sum()) * 365 / DAYS
+        assert appraisal.ledger.lines["regulation"][0, 1] == pytest.approx(paid)
     bills, lines = appraisal.first_year_bills(), appraisal.ledger.lines
     if "regulation" not in run:
         saved = sum(lines[name][0, 1] for name in ("arbitrage", "losses", "demand_charge"))
@@ -150,6 +177,14 @@ def test_the_bill_is_of_the_outcome_and_not_of_the_forecast(case_of):
     told = {"file": "regulation.csv", "unit": "CNY/MWh"}
     case = case_of(series, {"site": None, "forecast.prices": told})
     assert income(case) == pytest.approx(365 * (13.5 - 150 / 0.9))
+
+
+def test_history_learns_which_weekdays_are_alike():
+    # Six working days, on a calendar whose weekend is two of them.
+    day = np.arange(70)
+    values = np.where(day % 7 == 2, 10.0, 100.0)[:, None] + np.zeros(24)
+    forecast = from_history(values, day % 7 >= 5)
+    assert forecast == pytest.approx(np.hstack([values, np.roll(values, -1, axis=0)]), abs=6)
 
 
 def test_all_known_is_foresight(case_of):
@@ -192,6 +227,28 @@ def test_a_case_with_foresight_is_told_what_forecasts_would_earn(case_of):
     between = (result.metrics["npv"] + real.metrics["npv"]) / 2
     marginal = planner.evaluate(known.with_values({"costs.equipment.fixed": between}))
     assert terminal_report(marginal).verdict[0].startswith("It pays only with foresight")
+
+
+@pytest.mark.parametrize(
+    ("days", "told", "words"),
+    [
+        (DAYS, lambda series: series["expected"], None),
+        (DAYS, lambda series: series["load"], "hardly differs from site.load"),
+        (DAYS, lambda series: series["expected"] / 1000, "times as much as a mean of past days"),
+        (DAYS, lambda series: np.roll(series["expected"], 8), "Check its unit, column and clock"),
+        (30, lambda series: series["expected"], "With only 30 days of data"),
+    ],
+)
+def test_forecasts_that_would_mislead_are_warned_of(case_of, days, told, words):
+    series = {name: values[: days * 24] for name, values in outcomes(0).items()}
+    case = case_of(series | {"expected": told(series)}, {"forecast.load": "expected.csv"})
+    warnings = list(filter(is_warning, foresight_notes(Station.of(case))))
+    assert [words in each for each in warnings] == ([True] if words else [])
+
+
+def test_a_rule_that_takes_any_price_for_regulation_needs_no_foresight(case_of):
+    free_calls = RUNS["regulation_by_rule"] | {"regulation.activation_share": 0, "forecast": None}
+    assert not Station.of(case_of(outcomes(0), free_calls)).unknowns
 
 
 def test_a_tariff_needs_no_forecast(simple):

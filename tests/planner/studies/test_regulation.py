@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 import planner
 from planner.appraisal.appraise import appraised
 from planner.errors import InputError
+from planner.findings.regulation_notes import offer_notes, regulation_notes
 from planner.findings.tables import dispatch_table
+from planner.text import is_warning
 from tests.peers import best_saving
 
 ONE_YEAR = {"finance": {"life_years": 1, "discount_rate": 0}}
@@ -231,6 +233,25 @@ def test_a_rule_offers_what_its_schedule_leaves_and_reserve_takes_the_rest(simpl
     assert lines["arbitrage"] == lines_of(simple(changes | {"regulation": None}))["arbitrage"]
 
 
+def test_the_result_says_what_calls_could_add_to_the_demand_charge(simple, tmp_path):
+    site = {"load": series(tmp_path, "load_mw", np.full(24 * 31, 30.0)), "behind_meter": True}
+    terms = {"down_price_per_mw_hour": 50, "max_mw": 4}
+    changes = {"site": site, "regulation": terms, "tariff.demand_charge_per_mw_month": 1000}
+    [note] = offer_notes(appraised(simple(FLAT | OPTIMAL | ONE_YEAR | changes)))
+    assert note.values["amount"].amount == pytest.approx(4 * 1000 * 12, rel=1e-4)
+
+
+def test_regulation_that_earns_nothing_or_displaces_dearer_reserve_is_warned_of(simple):
+    changes = {"regulation": {"price_per_mw_hour": 1, "activation_share": 0.5}}
+    changes["reserve"] = {"price_per_mw_hour": 9, "power_share": 1}
+    appraisal = appraised(simple(FLAT | OPTIMAL | ONE_YEAR | changes))
+    notes = [*regulation_notes(appraisal.station), *offer_notes(appraisal)]
+    assert [note[:20] for note in notes if is_warning(note)] == [
+        "Reserve gets only wh",
+        "Regulation earns not",
+    ]
+
+
 def test_blocks_follow_the_local_clock(simple, tmp_path):
     times = pd.date_range("2024-06-30 22:00", periods=96, freq="h", tz="UTC", name="time")
     pd.Series(market(3, 4)[0], times, name="price_per_mwh").to_csv(tmp_path / "utc.csv")
@@ -256,8 +277,8 @@ def test_break_even_and_risk_reach_the_prices(simple):
         FLAT | OPTIMAL | ONE_YEAR | changes | {"risk": {"regulation.price_factor": spread}}
     )
     income = 100 * 10 * 8760
-    solved = planner.critical(case, solve="regulation.price_factor").to_dict()
-    print({k: v for k, v in solved.items() if "solv" in k})
+    solved = planner.critical(case, solve="regulation.price_factor").solved
+    assert solved.break_even == pytest.approx(2e7 / income, rel=1e-3)
     npv = planner.risk(case, samples=8, workers=1).tables()["samples"]["npv"]
     assert (npv.min(), npv.max()) == pytest.approx((income / 2 - 2e7, 1.5 * income - 2e7))
 
