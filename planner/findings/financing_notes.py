@@ -114,6 +114,14 @@ def _tax_notes(appraisal: Appraisal, tax: Tax, metrics: Mapping[str, Any]) -> It
                 scrap=money(scrap),
                 book=money(left),
             )
+    if tax.credit_share and ledger.tax and tax.losses == "carry":
+        credit, due = ledger.lines["tax_credit"][0].sum(), ledger.tax.due[0, ledger.start]
+        if credit > due + _NOTICEABLE:
+            yield say(
+                "The tax credit of {amount} exceeds that year's tax, yet is received in full. That "
+                "needs other profits, a refund, or its sale at face value.",
+                amount=money(credit),
+            )
     if vat := ledger.vat:
         yield say(
             "The investment includes {amount} of VAT, which is credited against later sales. The "

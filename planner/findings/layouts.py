@@ -144,9 +144,12 @@ def _total_cost(items: _Items) -> list[Row]:
 
 def _profit(items: _Items, cost: list[Row]) -> list[Row]:
     revenue = _group("revenue", say("Revenue"), *items.income)
-    total_cost = Row("total_cost", cost[-1].label, {cost[-1]: 1})
-    disposals = Row("disposals", say("Gain or loss on disposals"), {"scrap": 1, "retired": -1})
-    spent = [items.surcharge, total_cost]
+    # Strong, or these three would read as parts of the revenue.
+    surcharge = replace(items.surcharge, strong=True)
+    total_cost = Row("total_cost", cost[-1].label, {cost[-1]: 1}, strong=True)
+    label = say("Gain or loss on disposals")
+    disposals = Row("disposals", label, {"scrap": 1, "retired": -1}, strong=True)
+    spent = [surcharge, total_cost]
     profit = _sum("profit_before_tax", say("Profit before tax"), [revenue[0], disposals], spent)
     label = say("Tax credit, less the half taken off the assets")
     credit = Row("tax_credit", label, {"tax_credit": 1 - CREDIT_OFF_COST})

@@ -252,6 +252,7 @@ def _terms(result: Critical, w: Wording) -> Iterator[Block]:
     if there is None:
         return
     if there.by_name:
+        alone = not any(change.periods for change in _tariff(result).changes)
         yield table(
             _titled(w.say("Break-even prices"), w.price.label, w),
             {
@@ -262,7 +263,9 @@ def _terms(result: Critical, w: Wording) -> Iterator[Block]:
                 w.say("Today"): in_unit(pd.Series(today.by_name), w.price),
                 w.say("Break-even"): in_unit(pd.Series(there.by_name), w.price),
             },
-            caption=w.say("With these prices in the case, the design breaks even."),
+            caption=w.say("With these prices in the case, the design breaks even.")
+            if alone
+            else "",
             in_terminal=True,
         )
     spreads = result.by_anchor_per_mwh

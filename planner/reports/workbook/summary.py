@@ -292,6 +292,6 @@ def _chart(sheet: Sheet) -> None:
     bars.set_legend({"position": "top"})
     bars.set_chartarea({"border": {"none": True}})
     bars.set_size({"width": 780, "height": 20 * _CHART_ROWS - 10})
+    sheet.page.set_h_pagebreaks([sheet.row])
     sheet.page.insert_chart(sheet.row + 1, 0, bars)
     sheet.row += _CHART_ROWS + 1
-    sheet.page.set_h_pagebreaks([sheet.row])

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from planner.case.finance import Finance
+from planner.case.finance import StationFinance
 from planner.reports.workbook.book import Book, Formula, Place, Sheet
 from planner.text import Text, say
 
@@ -16,7 +16,9 @@ _YEARS_A_PAGE = 21
 class YearSheet(Sheet):
     """In its formulas {year} is the operating year, which is 0 or less before operation."""
 
-    def __init__(self, book: Book, name: Text, remark: Text, finance: Finance, width: int) -> None:
+    def __init__(
+        self, book: Book, name: Text, remark: Text, finance: StationFinance, width: int
+    ) -> None:
         self.count = finance.construction_years + finance.life_years + 1
         super().__init__(book, name, [44, 9, width + 1, 1, *[width] * self.count])
         self.title(name, remark)
@@ -27,7 +29,9 @@ class YearSheet(Sheet):
             (self._own["year"], say("Operating year"), t - finance.construction_years),
         ]
         if finance.start_year:
-            headings.append((f"{name}_date", say("Calendar year"), t + finance.start_year))
+            # With spending, the investment begins in the year that ends at t = 1.
+            dates = t + finance.start_year - bool(finance.spending)
+            headings.append((f"{name}_date", say("Calendar year"), dates))
         top = self.row
         for key, label, values in headings:
             self._register(key)

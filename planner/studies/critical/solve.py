@@ -24,7 +24,7 @@ from planner.findings.numeric_inputs import (
 )
 from planner.findings.roots import Crossing, Curve
 from planner.studies.critical.finders import AnyDesign, OwnDesign
-from planner.text import say
+from planner.text import Money, say, warn
 
 # Distances from the input's own value, in multiples of it; or as they stand, if that is zero.
 _STEPS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 0.9, 1, 1.5, 2, 3, 5, 10, 30, 100, 1000, 10_000)
@@ -88,6 +88,8 @@ def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
     there = moved(case, {key: nearest.at if nearest else own})
     limits = binding_limits(there) if nearest else broken_limits(appraised(there))
     notes += _notes(key, curve, found, values, own, ", ".join(limits))
+    if nearest and in_megawatt_keys(key) == "finance.life_years":
+        notes += _resale_notes(there)
     shown = _values_to_show(own, nearest.at if nearest else own, values, curve.whole)
     npv = [appraised(moved(case, {key: value})).npv[0] for value in shown]
     return Solved(
@@ -101,6 +103,19 @@ def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
         tuple(notes),
         None if found else notes[-1],
     )
+
+
+def _resale_notes(case: Case) -> Iterator[str]:
+    """A short life may pay only because the equipment is still worth much."""
+    appraisal = appraised(case)
+    resale = np.zeros_like(appraisal.ledger.net[0])
+    resale[-1] = appraisal.ledger.resale[0]
+    if appraisal.present_value(resale) > appraisal.npv[0]:
+        yield warn(
+            "The break-even life rests on selling the equipment for {amount} at its end; see "
+            "scrap.depreciation_rate.",
+            amount=Money(float(resale[-1]), case.spec.currency),
+        )
 
 
 def _other_end(found: list[Crossing]) -> float | None:

@@ -177,6 +177,14 @@ def test_the_statements_balance_and_agree_with_the_ledger(simple, keys):
         same(profit["profit_before_tax"], equity.tax.profit[0])
 
 
+def test_a_credit_beyond_the_tax_due_is_noted(simple):
+    def notes(share):
+        return planner.evaluate(simple({"tax": {"income_rate": 0.25, "credit_share": share}})).notes
+
+    assert any("credit of 6,000,000 CNY exceeds" in note for note in notes(0.3))
+    assert not any("exceeds" in note for note in notes(0.01))
+
+
 def test_cash_that_runs_out_is_warned_of(simple, study):
     assert not any("Cash runs out" in note for note in study.notes)
     result = planner.evaluate(

@@ -401,6 +401,17 @@ def test_a_case_in_kilowatts_shows_no_megawatts_but_keeps_its_names(simple, lang
     assert named(book, "payment_per_mw_year").value == 100_000
 
 
+@pytest.mark.parametrize("name", ["everything", "study"])
+def test_the_investment_begins_in_the_start_year(name, written):
+    book = opened(written[name], True)
+    rows = {row[0]: row[4:] for row in book.worksheets[5].values}
+    dates, spent = (
+        rows.get(en) or rows[zh]
+        for en, zh in (("Calendar year", "日历年"), ("Investment", "初始投资"))
+    )
+    assert dates[np.flatnonzero(spent)[0]] == 2027
+
+
 def test_the_book_records_the_seed_and_what_its_checksums_do_not_cover(simple_file):
     changed = {"finance.discount_rate": 0.05}
     result = planner.optimize(planner.load_case(simple_file(), changed), seed=7)

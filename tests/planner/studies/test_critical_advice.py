@@ -257,6 +257,12 @@ def test_the_break_even_life_of_a_station_with_stages(case, cells, life):
     assert found.solved.break_even == 1 + np.argmax(earned > 2 * cells + 300_000) == life
 
 
+def test_a_break_even_life_that_rests_on_resale_says_so(case):
+    found = planner.critical(case({"scrap.depreciation_rate": 0.1}), solve="finance.life_years")
+    assert found.solved.break_even == 1  # (525,000 + 2,250,000) / 1.08 is above the investment.
+    assert any("selling the equipment for 2,250,000" in note for note in found.notes)
+
+
 def test_the_baseline_fixes_both_costs_and_efficiency(case):
     changing = FALLING | {
         "finance.start_year": 2028,
