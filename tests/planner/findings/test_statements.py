@@ -248,7 +248,7 @@ def test_a_users_name_stays_text_and_displaces_no_row(simple, lang):
 def test_the_appendix_has_the_standard_chinese_headings(study):
     titles = " ".join(
         getattr(block, "title", "")
-        for block in station_report(study, "zh").parts[-1].blocks
+        for block in station_report(study, "zh").blocks()
         if not isinstance(block, str)
     )
     for heading in (
