@@ -80,6 +80,7 @@ def _labelled(values: Iterable[Assumption], w: Wording) -> Iterator[tuple[list[s
         names = [each.value for each in line if each.key.endswith(".name")]
         if row:
             labels.append(period_label(w.stage(names[0]), w.lang) if names else row)
+        line.sort(key=lambda each: each.key.endswith("last_year"))
         parts = [_part(each, w) for each in line if not each.key.endswith(".name")]
         yield labels, ("；" if w.lang == "zh" else "; ").join(parts)
 
@@ -89,6 +90,8 @@ def _part(each: Assumption, w: Wording) -> str:
     text, name = _value(each, w), each.key.rpartition(".")[2]
     if _COST_SHARE.fullmatch(each.key):
         return w.say("{share} of equipment", share=text)
+    if name == "every_years":
+        return w.say("every {years} years", years=text)
     if name in ("hours", "months", "days") and isinstance(each.value, list | str):
         return text
     if w.key_unit(each.key).label not in ("", "%") and "kg" not in name:
@@ -113,7 +116,7 @@ def _value(each: Assumption, w: Wording) -> str:
         if isinstance(value, list) and name in ("months", "seasons"):
             return " / ".join(map(w.months, value if name == "seasons" else [value]))
         if isinstance(value, list):
-            return w.listed(map(bare, value))
+            return ", ".join(map(bare, value))
         if isinstance(value, str) and value in choices:
             return choice_label(value, w.lang)
         return written(value, w.lang)

@@ -60,6 +60,8 @@ _LABELS = {
     "by": "Choose by",
     "where": "Only rows where",
     "cumulative": "Meter's running total",
+    "reserve.max_mw": "Most that the market takes",
+    "regulation.max_mw": "Most that the market takes",
     "existing_mw": "Existing size",
     "new_mw": "New size",
     "replace_at_capacity": "Renew cells below",
@@ -91,6 +93,8 @@ def period_label(name: str, lang: Language) -> str:
 
 def unit_of(name: str, currency: str, lang: Language) -> str:
     """The unit that a key's own name states, such as CNY/kW/month; empty if it states none."""
+    if name == "mileage_per_hour":  # MW for each MW offered, and no price.
+        return ""
     money = currency_name(currency, lang)
     above, _, below = name.partition("per_")
     symbol, words = _SYMBOLS.get(above.rstrip("_").rpartition("_")[2]), below.split("_")

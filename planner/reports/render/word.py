@@ -23,7 +23,9 @@ from planner.text import is_warning, printable
 
 _TEXT_MM, _MARGIN_MM = 178, 16
 _TEXT_TWIPS = Mm(_TEXT_MM).twips
-_CHARACTER_TWIPS, _CELL_TWIPS = 92, 130  # A digit of a table's text, and a cell's margins.
+_CELL_TWIPS = 120  # Its margins.
+_DIGIT_TWIPS_A_POINT = 14  # In bold, of the widest font that may stand in for Arial.
+_TABLE_POINTS = 8
 _FULL_WIDTH_INCHES = 9.0  # Of a chart that spans the page.
 _LONGEST_PROPERTY = 255
 # Size in points, bold, colour, and points of space before and after.
@@ -37,7 +39,7 @@ _STYLES = {
     "List Bullet": (9, False, "1D2733", 0, 2),
     "Footer": (8, False, "56616D", 0, 0),
     "Headline": (12, True, "1D2733", 0, 3),
-    "Table Text": (8, False, "1D2733", 1, 1),
+    "Table Text": (_TABLE_POINTS, False, "1D2733", 1, 1),
     "Code": (8.5, False, "1D2733", 2, 4),
 }
 _WARNING = '<w:color w:val="9A3F00"/>'
@@ -103,30 +105,41 @@ def _grid(rows: Iterable[str], widths: Sequence[float], ruled: bool = True) -> s
     )
 
 
-def _widths(head: list[str], rows: list[list[str]], numeric: list[bool]) -> list[float]:
-    """Numbers get the room that they need, and text shares the rest."""
+def _fitted(
+    head: list[str], rows: list[list[str]], numeric: list[bool]
+) -> tuple[float, list[float]]:
+    """The size of the text in points, and the columns' widths. No number is ever broken."""
+
+    def length(text: str) -> int:
+        return cell_len(text) + text.count("%")
+
     least, wanted = [], []
     for heading, is_number, *cells in zip(head, numeric, *rows, strict=True):
-        longest = max((cell_len(line) for cell in cells for line in cell.split("\n")), default=1)
-        word = min(max(map(cell_len, heading.split() or [""])), 11)
-        least.append(max(word, longest if is_number else min(longest, 14)))
-        wanted.append(max(least[-1], min(longest, 90), min(cell_len(heading), 20)))
-    room = (_TEXT_TWIPS - _CELL_TWIPS * len(head)) / _CHARACTER_TWIPS
+        longest = max((length(line) for cell in cells for line in cell.split("\n")), default=1)
+        word = min(max(map(length, heading.split() or [""])), 10)
+        least.append(max(word, longest if is_number else min(longest, 14), 1))
+        wanted.append(max(least[-1], min(longest, 90), min(length(heading), 20)))
+    twips = _TEXT_TWIPS - _CELL_TWIPS * len(head)
+    points = max(min(int(2 * twips / sum(least) / _DIGIT_TWIPS_A_POINT) / 2, _TABLE_POINTS), 4)
+    digit = points * _DIGIT_TWIPS_A_POINT
+    room = twips / digit
     share = min(max(room - sum(least), 0) / max(sum(wanted) - sum(least), 1), 1)
     sizes = [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
-    stretch = room / sum(sizes) if len(head) > 3 else min(room / sum(sizes), 1.6)
-    return [size * stretch * _CHARACTER_TWIPS + _CELL_TWIPS for size in sizes]
+    stretch = room / sum(sizes) if len(head) > 3 else min(room / sum(sizes), 1.4)
+    return points, [size * stretch * digit + _CELL_TWIPS for size in sizes]
 
 
 def _table(table: Table) -> str:
     head, rows, numeric = list(map(str, table.frame.columns)), table.rows(), table.numeric()
-    widths, lines = _widths(head, rows, numeric), []
+    (points, widths), lines = _fitted(head, rows, numeric), []
+    smaller = f'<w:sz w:val="{2 * points:.0f}"/>' * (points < _TABLE_POINTS)
     for number, row in enumerate([head, *rows], -1):
         strong = number < 0 or number in table.strong_rows
         # A short table stays on one page.
         keep = "<w:keepNext/>" * (number < 0 or (len(rows) <= 30 and number < len(rows) - 1))
+        look = _BOLD * strong + smaller
         cells = [
-            _paragraph(text, "TableText", keep + '<w:jc w:val="right"/>' * right, _BOLD * strong)
+            _paragraph(text, "TableText", keep + '<w:jc w:val="right"/>' * right, look)
             for text, right in zip(row, numeric, strict=True)
         ]
         lines.append(_row(map(_cell, cells, widths, [strong] * len(row)), number < 0))

@@ -217,14 +217,16 @@ def _draw(figure: "Figure", result: Evaluation, day: int, w: Wording) -> None:
                 panel.axvspan(start, stop, color=colour, alpha=0.1, linewidth=0, label=named)
         if name in ("load", "power", "offers", "disturbance"):
             panel.set_ylabel(w.power.label)
-        panel.legend(loc="center left", bbox_to_anchor=(1.0, 0.5), labelspacing=0.3)
+        panel.legend(
+            loc="center left", bbox_to_anchor=(1.0, 0.5), labelspacing=0.3, handlelength=1.4
+        )
     ticks = np.arange(0, 27, 3)
     panels[-1].set_xticks(ticks, [f"{hour:02}:00" for hour in ticks])
     panels[-1].set_xlim(hours[0], hours[-1])
     inch = 1 / figure.get_figheight()
-    figure.subplots_adjust(0.085, 0.28 * inch, 0.815, 1 - 0.1 * inch, hspace=0.16)
+    figure.subplots_adjust(0.085, 0.28 * inch, 0.8, 1 - 0.1 * inch, hspace=0.16)
     for panel in panels:
-        panel.yaxis.set_label_coords(-0.09, 0.5)
+        panel.yaxis.set_label_coords(-0.092, 0.5)
         panel.xaxis.set_label_coords(0.5, 0)
 
 

@@ -151,6 +151,8 @@ def _running(result: Evaluation, w: Wording) -> Iterator[Block]:
             "The station charges and discharges at constant power across each window, within the "
             "site's limits."
         )
+    elif result.station.on_forecasts and result.station.timeline.load_mw is None:
+        yield w.say("Each midnight the station plans two days on forecasts, and carries out one.")
     elif result.station.on_forecasts:
         yield w.say(
             "Each midnight the station plans two days on forecasts, and carries out one. It "

@@ -55,6 +55,7 @@ def test_chinese_keeps_each_quantity_beside_its_unit():
         ("tariff.demand_charge_per_mw_month", 40e3, "zh", "40 元/kW/月"),
         ("site.import_limit_mw", 0.63, "en", "630 kW"),
         ("finance.discount_rate", 0.08, "en", "8%"),
+        ("regulation.mileage_per_hour", 10, "en", "10"),
         ("ageing.cycle_life", 6000, "en", "6,000"),
     ],
 )
