@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.reports.render import fonts
 from planner.reports.render.frame import Chart
-from planner.reports.render.language import Language, ten_thousands
+from planner.reports.render.language import Language, currency_name, ten_thousands
 
 # Told apart with any colour vision (Okabe and Ito).
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW, GREY = COLOURS = (
@@ -51,6 +51,8 @@ class MoneyScale:
     @classmethod
     def fitting(cls, largest: float, currency: str, lang: Language = "en") -> "MoneyScale":
         if lang == "zh":
+            if 0 < abs(largest) < 1e4:
+                return cls(1.0, currency_name(currency, lang))
             return cls(1e4, ten_thousands(currency))
         for divisor, word in ((1e6, "million"), (1e3, "thousand")):
             if abs(largest) >= 2 * divisor:

@@ -99,10 +99,13 @@ def heat_map(
         mesh = _mesh(plot, axes, cells, labels, mark, lang, **look)
         figure.colorbar(mesh, label=label)
         _write_values(plot, axes, cells, mesh)
-        if plot.lines:
-            figure.legend(loc="outside lower center", markerscale=0.4)
         if both_signs and min(cells.shape) > 1:
             plot.contour(axes[0].values, axes[1].values, cells, [0.0], colors="black", linewidths=1)
+            plot.plot(
+                [], [], color="black", lw=1, label=translate(say("Passes through zero"), lang)
+            )
+        if plot.lines:
+            figure.legend(loc="outside lower center", ncols=2, markerscale=0.4)
 
     return Chart(name, title, draw, caption, _MAP_INCHES)
 

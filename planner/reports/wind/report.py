@@ -12,7 +12,7 @@ from planner.reports.wind import charts
 from planner.reports.wind.verdict import verdict
 from planner.studies.wind.strategies import NAMES
 from planner.studies.wind.study import Ranking, WindStudy
-from planner.text import is_warning, say
+from planner.text import say
 
 _LIMITS = {
     "cost": say("its cost"),
@@ -49,9 +49,7 @@ _COLUMNS = {
 
 def wind_report(result: WindStudy, lang: Language = "en") -> Report:
     w = wording_of(result.case, lang)
-    notes = list(map(w.label, result.notes))
     parts = [
-        Part(w.say("Warnings"), [note for note in notes if is_warning(note)]),
         Part(w.say("On the measured output"), list(_replay(result, w))),
         Part(w.say("The papers' model"), list(_strategies(result, w))),
         Part(w.say("The two readings"), list(_readings(result, w))),
@@ -63,7 +61,7 @@ def wind_report(result: WindStudy, lang: Language = "en") -> Report:
         title=case_title(result.case, w),
         verdict=list(map(w.label, verdict(result))),
         parts=[part for part in parts if part.blocks],
-        notes=notes,
+        notes=list(map(w.label, result.notes)),
         case=result.case,
         lang=lang,
     )

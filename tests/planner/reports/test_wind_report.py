@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 import planner
 from planner.reports.render.drawing import render
 from planner.reports.render.frame import Chart, Table
+from planner.reports.render.layout import lay_out
 from planner.reports.wind.report import wind_report
 
 
@@ -83,5 +84,6 @@ def test_capacity_and_price_are_drawn_against_the_inputs_in_chinese_too():
 
 
 def test_warnings_come_first_on_the_page():
-    first = report_of("wind-own", {"reading": "published"}).parts[0]
-    assert first.title == "Warnings" and "papers' algebra" in first.blocks[0]
+    layout = lay_out(report_of("wind-own", {"reading": "published"}))
+    assert "papers' algebra" in layout.warnings[0]
+    assert "Warnings" not in [chapter.title for chapter in layout.body]

@@ -72,6 +72,11 @@ def test_a_sweep_is_told_in_labels_and_in_the_units_that_were_varied(simple):
     assert sorted(written) == pytest.approx(sorted(result.points["npv"] / 1e4), abs=0.5)
 
 
+def test_a_warning_names_its_first_point_in_words(simple):
+    result = planner.sweep(simple({"limits.max_investment": 2e7}), vary=f"{ENERGY}=10:40:2")
+    assert any("first at Battery › Rated energy at 40 MWh" in n for n in sweep_report(result).notes)
+
+
 def test_a_wind_sweep_warns_of_a_slip_in_the_case():
     case = planner.load_case("wind-own", {"policy.mandate_mwh_per_mw": 20})
     notes = planner.sweep(case, vary={"prices.thermal_per_mwh": [700, 900]}).notes
