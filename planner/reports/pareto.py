@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from planner.case.writer import case_files
+from planner.reports.indicators import Indicator, indicators
 from planner.reports.render.drawing import BLUE, GREY, ORANGE, SKY
 from planner.reports.render.frame import SIZE, Block, Chart, Part, Report, Table
-from planner.reports.render.indicators import Indicator, indicators
 from planner.reports.render.language import Language
 from planner.reports.render.wording import Wording, case_title, size, table, wording_of
 from planner.studies.pareto.study import SURVIVALS, Front

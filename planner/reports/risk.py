@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.case.units import rescale
 from planner.case.writer import case_files
+from planner.reports.indicators import input_name
 from planner.reports.render.drawing import BLUE, GREY, ORANGE, RED
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import (
@@ -20,7 +21,6 @@ from planner.reports.render.frame import (
     Report,
     shown,
 )
-from planner.reports.render.indicators import input_name
 from planner.reports.render.keys import choice_label
 from planner.reports.render.language import Language
 from planner.reports.render.wording import (

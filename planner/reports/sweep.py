@@ -13,9 +13,9 @@ from planner.case.site import PLANT_SIZES
 from planner.case.station import StationSpec
 from planner.case.units import canonical
 from planner.case.values import value_in_force
+from planner.reports.indicators import Indicator, indicators, input_name
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import Block, Chart, Part, Report
-from planner.reports.render.indicators import Indicator, indicators, input_name
 from planner.reports.render.language import Language
 from planner.reports.render.maps import category_map, heat_map, line_chart
 from planner.reports.render.wording import Wording, case_title, table, wording_of

@@ -199,7 +199,13 @@ def _mesh(
     _ticks(plot, axes)
     if mark and all(a.values[0] <= at <= a.values[-1] for a, at in zip(axes, mark, strict=True)):
         # A ring wide enough to leave a cell's value legible.
-        ring = {"ms": 26, "mfc": "none", "mec": "black", "zorder": 4, "clip_on": False}
+        ring: dict[str, Any] = {
+            "ms": 26,
+            "mfc": "none",
+            "mec": "black",
+            "zorder": 4,
+            "clip_on": False,
+        }
         (point,) = plot.plot(*mark, "o", label=translate(_THIS_CASE, lang), **ring)
         point.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
     return mesh
