@@ -94,7 +94,7 @@ def _part(each: Assumption, w: Wording) -> str:
         return w.say("every {years} years", years=text)
     if name in ("hours", "months", "days") and isinstance(each.value, list | str):
         return text
-    if w.key_unit(each.key).label not in ("", "%") and "kg" not in name:
+    if w.key_unit(each.key).label not in ("", "%") and not re.search("kg|discharged", name):
         return text
     label = path_labels(w.schema, each.key, w.lang)[-1]
     return f"{label[0].lower() + label[1:] if label[1:2].islower() else label} {text}"
