@@ -1,6 +1,6 @@
 """Processor time beside another checkout's, on its bundled cases or on case files.
 
-python -m benchmarks.release CHECKOUT [CASE ...] [--only designs|commands]
+python -m benchmarks.release CHECKOUT [CASE ...] [--only designs|commands] [--seeds N] [--out]
 
 The two take turns on one thread, so that a busy machine slows both alike.
 """
@@ -17,7 +17,7 @@ from typing import Any
 
 from benchmarks.timing import duration, print_machine, print_table
 
-CASES, BATCHES, TURNS, SEEDS = ("jiangsu", "factory", "merchant"), (4, 40), 9, (1, 2, 3)
+CASES, BATCHES, TURNS = ("jiangsu", "factory", "merchant"), (4, 40), 9
 WORKER = """
 import sys, time
 import numpy as np
@@ -71,13 +71,14 @@ def compare_designs(checkouts: list[Path], cases: list[Path]) -> None:
     print_table(["Case", "Designs", "The other", "This one", "Ratio"], rows)
 
 
-def optimize(checkout: Path, case: Path, seed: int) -> dict[str, float]:
+def optimize(checkout: Path, case: Path, seed: int, report: bool) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as out:
-        command = ["-m", "planner", "optimize", str(case), "--seed", str(seed), "--out", out]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        with python_in(checkout, *command, **quiet) as process:
+        command = ["-m", "planner", "optimize", str(case), "--seed", str(seed), "--json"]
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        with python_in(checkout, *command, *["--out", out] * report, **streams) as process:
+            assert process.stdout
+            result = json.load(process.stdout)
             usage = os.wait4(process.pid, 0)[2]
-        result = json.loads((Path(out) / "result.json").read_text("utf-8"))
     return {
         "whole command, processor s": usage.ru_utime + usage.ru_stime,
         "search, s by the clock": result["search"]["seconds"],
@@ -86,23 +87,23 @@ def optimize(checkout: Path, case: Path, seed: int) -> dict[str, float]:
     }
 
 
-def compare_commands(checkouts: list[Path], cases: list[Path]) -> None:
+def compare_commands(checkouts: list[Path], case: Path, seeds: int, report: bool) -> None:
     """`planner optimize` in a new process. The median drops a run that compiles the kernels."""
     rows = []
-    for case in cases:
-        runs = [[optimize(checkout, case, seed) for checkout in checkouts] for seed in SEEDS]
-        for label in runs[0][0]:
-            old, new = (statistics.median(run[side][label] for run in runs) for side in (0, 1))
-            rows.append([case.stem, label, f"{old:,.2f}", f"{new:,.2f}", f"{new / old:.3f}"])
-    print_table(["Case", "Median", "The other", "This one", "Ratio"], rows)
+    runs = [[optimize(each, case, n + 1, report) for each in checkouts] for n in range(seeds)]
+    for label in runs[0][0]:
+        old, new = (statistics.median(run[side][label] for run in runs) for side in (0, 1))
+        rows.append([label, f"{old:,.2f}", f"{new:,.2f}", f"{new / old:.3f}"])
+    print_table([f"{case.stem}, median", "The other", "This one", "Ratio"], rows)
 
 
 def main() -> None:
-    comparisons = {"designs": compare_designs, "commands": compare_commands}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path)
     parser.add_argument("cases", nargs="*", default=CASES)
-    parser.add_argument("--only", choices=comparisons)
+    parser.add_argument("--only", choices=("designs", "commands"))
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--out", action="store_true", help="write the report and its files too")
     asked = parser.parse_args()
     other = asked.checkout.resolve()
     cases = [
@@ -110,8 +111,11 @@ def main() -> None:
         for name in asked.cases
     ]
     print_machine()
-    for name in [asked.only] if asked.only else comparisons:
-        comparisons[name]([other, Path(__file__).resolve().parents[1]], cases)
+    checkouts = [other, Path(__file__).resolve().parents[1]]
+    if asked.only != "commands":
+        compare_designs(checkouts, cases)
+    for case in cases if asked.only != "designs" else ():
+        compare_commands(checkouts, case, asked.seeds, asked.out)
 
 
 if __name__ == "__main__":

@@ -116,6 +116,9 @@ def _has_other_income(spec: StationSpec) -> bool:
 
 def _no_spread(station: Station) -> str | None:
     spec, every = station.spec, [each.per_mwh for each in station.timeline.prices]
+    if (load_mw := station.timeline.load_mw) is not None:  # A surplus is worth the export price.
+        surplus = (each.export_per_mwh[load_mw < 0] for each in station.timeline.prices)
+        every = [np.append(*pair) for pair in zip(every, surplus, strict=True)]
     efficiency, fee = spec.battery.round_trip_efficiency, spec.tariff.charging_fee_per_mwh
     if any(efficiency * prices.max() > prices.min() + fee for prices in every):
         return None

@@ -8,6 +8,7 @@ import planner
 from planner.appraisal.appraise import appraised, measured
 from planner.appraisal.station import Station
 from planner.case.writer import case_files
+from planner.findings.checks import slips
 from planner.findings.site_doubts import site_doubts
 from planner.reports.render.drawing import render
 from planner.reports.render.frame import Chart
@@ -242,3 +243,10 @@ def test_break_even_prices_hold_beside_an_export_price_that_varies(site, tmp_pat
     there = break_even_quote(case, planner.evaluate(case).critical_spread.critical_per_mwh)
     typed = {f"tariff.periods.{name}.price_per_mwh": each for name, each in there.by_name.items()}
     assert appraised(case.with_values(typed)).npv[0] == pytest.approx(0, abs=1)
+
+
+def test_a_flat_price_may_pay_where_the_load_has_a_surplus(site, tmp_path):
+    case = site.with_values({"solar": None})
+    net = case.with_values({"site.load": hourly(tmp_path, "net.csv", [1 - 2 * NOON] * 7)})
+    for each, warns in ((case, True), (net, False)):
+        assert any("No cycle can pay" in note for note in slips(Station.of(each))) == warns
