@@ -1,4 +1,4 @@
-"""Searches, scaling and the cold start: python -m benchmarks.speed [CASE ...]"""
+"""Scaling, or some cases' searches and first runs: python -m benchmarks.speed [CASE ...]"""
 
 import json
 import os
@@ -13,8 +13,11 @@ import numpy as np
 
 from benchmarks.timing import duration, print_machine, print_table, timed
 from benchmarks.year import case_on, synthetic_year
+from costmodels.bill import Months
 from planner.appraisal.appraise import appraise
 from planner.appraisal.station import Station
+
+_BY_INTERVAL = ("per_mwh", "export_per_mwh", "reserve_per_mw_hour")
 
 
 def optimize(case: str, **environment: str) -> tuple[float, float, dict]:
@@ -42,25 +45,28 @@ def search_row(case: str) -> list[str]:
 def lengthened(station: Station, times: int) -> Station:
     """The series repeated end to end. A case itself never holds more than a year."""
     line = station.timeline
-    assert line.load_mw is not None
+    days = line.days[0] + np.arange(times * len(line.days))
 
     def tiled(values: np.ndarray) -> np.ndarray:
         return np.concatenate([values] * times)
 
     longer = replace(
         line,
-        days=line.days[0] + np.arange(times * len(line.days)),
+        days=days,
+        months=Months.of(days),
         clock_shift_minutes=tiled(line.clock_shift_minutes),
         day_class=tiled(line.day_class),
-        load_mw=tiled(line.load_mw),
-        prices=tuple(replace(each, per_mwh=tiled(each.per_mwh)) for each in line.prices),
-        reserve_price=tiled(line.reserve_price),
+        series={key: tiled(values) for key, values in line.series.items()},
+        prices=tuple(
+            replace(each, **{name: tiled(getattr(each, name)) for name in _BY_INTERVAL})
+            for each in line.prices
+        ),
     )
     return Station(station.case, station.spec, longer)
 
 
 def cost(
-    folder: Path, strategy: str, population: int = 100, years: int = 1, step_minutes: int = 60
+    folder: Path, strategy: str, population: int = 20, years: int = 1, step_minutes: int = 60
 ) -> np.ndarray:
     """Seconds and peak bytes of one batch."""
     station = Station.of(
@@ -71,7 +77,7 @@ def cost(
     def work() -> None:
         appraise(lengthened(station, years), designs)
 
-    (seconds, _), _ = timed(work, 5)
+    (seconds, _), _ = timed(work, 2)
     tracemalloc.start()  # The kernels allocate nothing themselves, so this sees it all.
     work()
     _, peak = tracemalloc.get_traced_memory()
@@ -81,7 +87,7 @@ def cost(
 
 def scaling_row(folder: Path, strategy: str) -> list[str]:
     usual = cost(folder, strategy)
-    tenfold = ({"population": 1000}, {"years": 10}, {"step_minutes": 6})
+    tenfold = ({"population": 200}, {"years": 10}, {"step_minutes": 6})
     larger = [cost(folder, strategy, **each) for each in tenfold]
     ratios = [f"× {time:.1f} time, × {memory:.1f} memory" for time, memory in larger / usual]
     return [f"`{strategy}`", f"{duration(usual[0])}, {usual[1] / 2**20:.0f} MB", *ratios]
@@ -89,13 +95,14 @@ def scaling_row(folder: Path, strategy: str) -> list[str]:
 
 def main() -> None:
     print_machine()
-    rows = [search_row(case) for case in sys.argv[1:] or ("jiangsu", "factory", "merchant")]
-    header = ["Case", "Designs", "Whole command", "First run", "Peak memory"]
-    print_table(header, rows)
+    if cases := sys.argv[1:]:
+        header = ["Case", "Designs", "Whole command", "First run", "Peak memory"]
+        print_table(header, [search_row(case) for case in cases])
+        return
     with tempfile.TemporaryDirectory() as name:
         rows = [scaling_row(Path(name), strategy) for strategy in ("equal_capacity", "optimal")]
     tenfold = ["Ten times the designs", "Ten times the days", "A tenth of the step"]
-    print_table(["Strategy", "100 lives on an hourly year", *tenfold], rows)
+    print_table(["Strategy", "20 lives on an hourly year", *tenfold], rows)
 
 
 if __name__ == "__main__":
