@@ -88,8 +88,9 @@ def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
     there = moved(case, {key: nearest.at if nearest else own})
     limits = binding_limits(there) if nearest else broken_limits(appraised(there))
     notes += _notes(key, curve, found, values, own, ", ".join(limits))
-    if nearest and in_megawatt_keys(key) == "finance.life_years":
-        notes += _resale_notes(there)
+    reason = None if found else notes[-1]
+    if in_megawatt_keys(key) == "finance.life_years":
+        notes += _resale_notes(there if nearest else moved(case, {key: values[0]}))
     shown = _values_to_show(own, nearest.at if nearest else own, values, curve.whole)
     npv = [appraised(moved(case, {key: value})).npv[0] for value in shown]
     return Solved(
@@ -101,7 +102,7 @@ def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
         case,
         pd.DataFrame({"value": shown, "npv": npv}),
         tuple(notes),
-        None if found else notes[-1],
+        reason,
     )
 
 
@@ -110,7 +111,7 @@ def _resale_notes(case: Case) -> Iterator[str]:
     appraisal = appraised(case)
     resale = np.zeros_like(appraisal.ledger.net[0])
     resale[-1] = appraisal.ledger.resale[0]
-    if appraisal.present_value(resale) > appraisal.npv[0]:
+    if appraisal.present_value(resale) > appraisal.npv[0] >= 0:
         yield warn(
             "The break-even life rests on selling the equipment for {amount} at its end; see "
             "scrap.depreciation_rate.",

@@ -316,7 +316,7 @@ def test_the_fullest_cases_use_the_rules_that_they_are_meant_to(results):
 
 def test_the_fullest_cases_have_every_line(results):
     values = [results[name].present_values for name in ("everything", "augmented", "plants")]
-    assert {name for each in values for name in each if each[name]} == set(LINES)
+    assert {name for each in values for name in each if each[name]} == {*LINES, "land"}
 
 
 def test_every_live_input_is_typed_into(written):

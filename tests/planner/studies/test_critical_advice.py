@@ -259,7 +259,7 @@ def test_the_break_even_life_of_a_station_with_stages(case, cells, life):
 
 def test_a_break_even_life_that_rests_on_resale_says_so(case):
     found = planner.critical(case({"scrap.depreciation_rate": 0.1}), solve="finance.life_years")
-    assert found.solved.break_even == 1  # (525,000 + 2,250,000) / 1.08 is above the investment.
+    assert found.solved.break_even is None  # One year pays: (525,000 + 2,250,000) / 1.08.
     assert any("selling the equipment for 2,250,000" in note for note in found.notes)
 
 
