@@ -76,7 +76,7 @@ class _Account:
         if os.getpid() != self._process:
             raise RuntimeError(_OTHER_PROCESS)
         run, size, genes = self.run, len(self.recent), np.clip(asked, 0.0, 1.0)
-        with self._lock, np.errstate(**self._errors):  # type: ignore[arg-type]
+        with self._lock, np.errstate(**self._errors):
             self.clipped_genes += int((genes != asked)[: run.budget - run.evaluations].sum())
             costs = run.try_out(genes) if len(genes) else np.empty(0)
             self.recent = np.vstack([self.recent, genes])[-size:]
