@@ -25,6 +25,7 @@ from tests.peers import dispatch_programme
 
 # The sustain time as a share of the store's duration, and the hours of a block.
 TERMS = ((0.125, 1), (0.25, 1), (0.5, 1), (1.0, 1), (0.25, 4), (0.5, 4), (0.25, 24))
+BATCH = 16  # Our processor time is for each design of a batch, as in a search.
 
 
 def synthetic_case(folder: Path) -> Case:
@@ -56,7 +57,8 @@ def row(case: Case, share: float, block_hours: int) -> list[str]:
     station = Station.of(case.with_values(terms))
     lines = appraise(station, design).ledger.lines
     income = sum(lines[name][0, 1] for name in ("arbitrage", "losses", "regulation"))
-    ours, _ = processor_seconds(lambda: run_life(station, design), 5)
+    batch = design.take(np.zeros(BATCH, int))
+    ours = processor_seconds(lambda: run_life(station, batch), 3)[0] / BATCH
 
     prices, step_minutes = station.timeline.prices[0], station.timeline.step_minutes
     assert prices.regulation_per_mw_hour is not None
