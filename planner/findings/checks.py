@@ -40,7 +40,7 @@ def _sizes(station: Station) -> Iterator[str]:
         return
     least_mw, least_mwh = (spec.battery.bounds(name)[0] for name in ("power_mw", "energy_mwh"))
     day_mwh, chosen = 24 * float(load_mw.mean(axis=1).max()), spec.battery.chosen()
-    if least_mw > peak_mw:
+    if least_mw > 1.1 * peak_mw:  # The peak, rounded up to a whole step, is no slip.
         yield warn(
             "The station has at least {power:.6g} MW, more than the load's peak of {peak:.4g} MW. "
             "Allow a smaller size, or check the load's unit.",

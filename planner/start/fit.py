@@ -57,8 +57,10 @@ def from_data(
     if empty := [key for key, peak in peaks.items() if not peak > 0]:
         raise _nothing_to_size(empty[0])
     if peak := peaks.get("site.load"):
-        values[f"battery.power_{kind.unit}"] = _up_to(peak)
-        values |= as_examples({kind.limit: _round_up(peak / _USUAL_LOADING, _TRANSFORMERS)})
+        limit = _round_up(peak / _USUAL_LOADING, _TRANSFORMERS)
+        if not kind.settings.get("site.behind_meter"):  # A substation's peak is not to rise.
+            limit = _round_up(peak, tuple(n / 10 for n in range(10, 100)))
+        values |= {f"battery.power_{kind.unit}": _up_to(peak)} | as_examples({kind.limit: limit})
         if "solar.output" in peaks:
             values |= _solar_on_site(document, peak, peaks["solar.output"], data["solar.output"])
     elif peaks and "site.load" not in kind.data:

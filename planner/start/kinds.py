@@ -51,7 +51,7 @@ _EVERY_KIND = {
     "finance.life_years": 10,
     DISCOUNT_RATE: 0.08,
 }
-_LARGE = {INSTALLED_PRICE: 750, "finance.life_years": 12, DISCOUNT_RATE: 0.06}
+_LARGE = {INSTALLED_PRICE: 750, DISCOUNT_RATE: 0.06}
 _FACTORY = {DEMAND_CHARGE: 38}
 _TRANSFORMER, _CONNECTION = say("Transformer limit"), say("Grid connection")
 
@@ -104,7 +104,7 @@ KINDS = {
         ("site.load",),
         "site.import_limit_mw",
         _TRANSFORMER,
-        {},
+        {"site.export_limit_mw": 0},
         _LARGE,
     ),
 }

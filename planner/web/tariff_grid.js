@@ -60,7 +60,6 @@ export default function ({ data, parentElement, setTriggerValue }) {
     cell.onmousedown = (event) => {
       if (event.button) return;
       event.preventDefault();
-      document.activeElement?.blur(); // A price that is being typed counts.
       reach(from = cell);
       window.addEventListener("mouseup", finish, { once: true });
     };
@@ -69,6 +68,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   function finish() {
     from = null;
     for (const cell of cells) [cell.style.background, cell.style.color] = COLOURS[cell.dataset.level];
+    document.activeElement?.blur(); // A price that is being typed counts.
     setTriggerValue("event", stroke);
   }
 }

@@ -205,7 +205,7 @@ def test_from_an_upload_to_a_chinese_report_and_through_a_reload(browser, server
 
         page.reload()
         analyst.sees(".verdict", verdict)
-        report = analyst.downloads("报告").read_text("utf-8")  # 8
+        report = analyst.downloads(re.compile(r"(?<!Word )报告$")).read_text("utf-8")  # 8
         assert 'lang="zh' in report and "一号厂" in report and verdict in report
         assert "示例值" in report and "synthetic" not in report
         with analyst.downloads("Word").open("rb") as file:
