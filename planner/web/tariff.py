@@ -39,7 +39,7 @@ def show_tariff(form: Form) -> bool:
             _grid(form, weekend, say("Weekends"), can_paint=False)
         if is_whole:
             _prices(form, grid, periods)
-    _paste(form, periods)
+    _paste(form)
     return is_whole
 
 
@@ -80,10 +80,11 @@ def _grid(form: Form, grid: Grid, title: str, can_paint: bool) -> None:
         "names": {level: level_name(level, session.lang).capitalize() for level in LEVELS},
         "hint": session.say("Choose a period, then drag over the grid.") if can_paint else "",
     }
-    widgets.component(session, "tariff_grid", f"grid:{title}", data, partial(_paint, form, grid))
+    widgets.component(session, "tariff_grid", f"grid:{title}", data, partial(_paint, form))
 
 
-def _paint(form: Form, grid: Grid, stroke: Mapping[str, Any]) -> None:
+def _paint(form: Form, stroke: Mapping[str, Any]) -> None:
+    grid = Grid.of(_periods(form))  # Not the one drawn: a price may have been typed since.
     session, level, levels = form.session, stroke["level"], grid.levels()
     (first, last), (start, stop) = stroke["months"], stroke["slots"]
     name = level_name(level, session.lang)
@@ -142,11 +143,12 @@ def _price(form: Form, level: str, title: str, cell: Cell | None, entries: list[
     remark(doubts or [form.example_mark] * is_example)
 
 
-def _paste(form: Form, periods: Sequence[EnergyPeriod]) -> None:
+def _paste(form: Form) -> None:
     session = form.session
 
     def take() -> None:
-        table = read_tariff(rows_of(session.places.get("pasted", "")), periods, session.lang)
+        rows = rows_of(session.places.get("pasted", ""))
+        table = read_tariff(rows, _periods(form), session.lang)
         form.draft.document = with_table(form.draft.document, table)
         session.places["pasted"] = ""
         session.places["kept"] = table.kept, form.draft.document
