@@ -92,5 +92,10 @@ class Aim(NamedTuple):
     max_investment: float | None = None  # A tighter budget than the case's; `cost` enforces it.
 
 
+def with_renewals(aim: Aim, renewals: int, penalty: float) -> Aim:
+    """The same aim, with a penalty for each renewal more or fewer than this."""
+    return aim._replace(cost=lambda f: aim.cost(f) + penalty * np.abs(f.renewals - renewals))
+
+
 HIGHEST_NPV = Aim(lambda found: within_limits(-found.npv, found.violation))
 WIDEST_MARGIN = Aim(lambda found: -found.margin, lambda found: np.ones(len(found.npv)))

@@ -8,21 +8,22 @@ import numpy as np
 from algorithms.optimisers import optimiser
 from algorithms.optimisers.run import Run, Settings
 from planner.result import Progress, no_progress
-from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser, Figures
-from planner.search.genome import Drafts, Genome
+from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser, Figures, with_renewals
+from planner.search.genome import SCALES, Drafts, Genome
 from planner.search.kinds import by_kind, places
 from planner.search.moves import Moves
 from planner.search.operators import KindSelection, SeasonCrossover, StationMutation
-from planner.search.polish import Climb
+from planner.search.polish import Climb, winner
 from planner.search.simplest import simplest
 from planner.search.sizes import Sizer
 from planner.search.starts import first_population, layouts, whole_grid
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
 _RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
+_RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close gets its own run.
 _AGREEMENT = 5e-4  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
-_MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS = 30, 12, 4
+_MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS, _MOST_RESIZES = 30, 12, 3, 3
 
 
 def population_for(genes: int) -> int:
@@ -97,21 +98,66 @@ class Search:
             run.cost(starts if grid is None else grid)
             self.polish_from = run.evaluations
             return self._polished(starts) if grid is None else run.best_genes
-        ends: list[np.ndarray] = []
-        while not ends or (len(ends) < _MOST_RUNS and self._is_in_doubt(ends)):
-            since, self._task = len(self._tried), "Searching"
-            self._evolve(starts[:0] if ends else starts, len(ends))
-            if not ends:
-                self._look_for_margin()
-            tried, self.polish_from = np.vstack(self._tried[since:]), run.evaluations
-            evolved = tried[np.argmin(self.aim.cost(self.appraiser(tried)))]
-            ends.append(self._polished(tried) if asked.polish else evolved)
-            self._rugged = self._rugged or self._looks_rugged(evolved, ends[-1])
+        ends = [self._one_run(starts, 0)]
+        if self._rugged and self.effort >= 1 and not asked.generations:
+            self._run_again(ends)
         if len(ends) > 1 and asked.polish:  # Each run may have found the best of some season.
             lenders = Drafts.stacked([genome.read(np.array(ends))] * 4 + [self.moves.layouts])
             self.moves = replace(self.moves, layouts=lenders)
             self._polished(np.array(ends), deep=True)
+            in_steps = any(each.step for name, each in genome.ranges.items() if name in SCALES)
+            if genome.groups and (in_steps or not self._two_agree(ends)):
+                self._try_other_sizes(np.array(ends))
         return run.best_genes
+
+    def _one_run(self, starts: np.ndarray, number: int, renewals: int | None = None) -> np.ndarray:
+        """The optimiser and then the local search, held to a number of renewals if one is given."""
+        aim, since, self._task = self.aim, len(self._tried), "Searching"
+        if renewals is not None:
+            self.aim = with_renewals(aim, renewals, aim.unit(self._best_figures())[0])
+        self._evolve(starts, number)
+        if not number:
+            self._look_for_margin()
+        tried, self.polish_from = np.vstack(self._tried[since:]), self.run.evaluations
+        evolved = tried[np.argmin(self.aim.cost(self.appraiser(tried)))]
+        end = self._polished(tried) if self.genome.station.spec.search.polish else evolved
+        self.aim, self._rugged = aim, self._rugged or self._looks_rugged(evolved, end)
+        return end
+
+    def _with_fewer_cycles(self, cycles: int) -> np.ndarray:
+        """The end of a run that has only this many cycles a day, polished with all of them."""
+        genome = self.genome
+        fewer = genome.on(genome.station.changed("dispatch", cycles_per_day=cycles))
+        other = Search(Appraiser(fewer), self.seed, self.aim, self.effort, self.progress)
+        other.run.watch = lambda _: self.progress(self._task, self.run.evaluations, None)
+        end = other._one_run(np.empty((0, fewer.size)), cycles)[None]
+        self.run.evaluations += other.run.evaluations
+        genes = genome.write(fewer.read(end).with_cycles(genome.cycles))
+        self.run.cost(genes)
+        return self._polished(genes) if genome.station.spec.search.polish else genes[0]
+
+    def _run_again(self, ends: list[np.ndarray]) -> None:
+        """Add runs with fewer cycles and with another number of renewals, then until two agree.
+
+        Gentle use of one set of cells and hard use of two are separate local optima, and free runs
+        nearly all end in the same one.
+        """
+        if self.genome.groups:
+            ends += map(self._with_fewer_cycles, range(1, self.genome.cycles))
+        tried = np.vstack(self._tried)
+        found, first = self.appraiser(tried), int(self._best_figures().renewals[0])
+        costs = self.aim.cost(found)
+        behind = (costs - costs.min()) / self.aim.unit(found).clip(1e-9)
+        reached = self.appraiser(np.array(ends)).renewals
+        for renewals in sorted({first - 1, first + 1} - set(reached)):
+            rows = np.flatnonzero(found.renewals == renewals)
+            if len(rows) and behind[rows].min() < _RENEWAL_GAP:
+                ends.append(self._one_run(tried[rows[[costs[rows].argmin()]]], len(ends), renewals))
+        for _ in range(_MOST_RUNS - 1):
+            if self._two_agree(ends):
+                break
+            best = int(self._best_figures().renewals[0])
+            ends.append(self._one_run(tried[:0], len(ends), None if best == reached[0] else best))
 
     def _evolve(self, starts: np.ndarray, number: int) -> None:
         """One run of the optimiser, from a population of its own."""
@@ -147,15 +193,12 @@ class Search:
             return True
         return bool(-np.diff(self.aim.cost(both))[0] > _FAR_SHORT * self.aim.unit(both)[1])
 
-    def _is_in_doubt(self, ends: list[np.ndarray]) -> bool:
-        """On a rugged case the optimiser runs again, until two runs agree on the best."""
-        if not self._rugged or self.effort < 1 or self.genome.station.spec.search.generations:
-            return False
+    def _two_agree(self, ends: list[np.ndarray]) -> bool:
         costs = self.aim.cost(self.appraiser(np.array(ends)))
         slack = (
             _AGREEMENT * (1 if self.genome.groups else 4) * self.aim.unit(self._best_figures())[0]
         )
-        return bool((costs - costs.min() <= max(slack, 1e-6 * costs.min())).sum() < 2)
+        return bool((costs - costs.min() <= max(slack, 1e-6 * costs.min())).sum() > 1)
 
     def _best_figures(self) -> Figures:
         return self.appraiser(self.run.best_genes[None])
@@ -196,22 +239,42 @@ class Search:
         self._task = "Polishing"
         kinds = self._kinds(tried, int(np.clip(6 * self.effort, 1, 24)), _RIVAL_GAP)
         climbs = [self._climb(tried[rows[:4]]) for rows in kinds]
-        while len(climbs) > 1:
-            for climb in climbs:
-                for _ in range(2 if genome.groups else 1):
-                    climb.step(count, random)
-            climbs = sorted(climbs, key=lambda climb: climb.costs[0])[: (len(climbs) + 1) // 2]
+        climb = winner(climbs, count, 2 if genome.groups else 1, random)
         unit = float(self.aim.unit(self._best_figures())[0])
         wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
         wide = max(wide, min(len(genome.groups), 12), 3) if deep else wide
         patience, stalled = max(round(3 * self.effort), 2), 0
         for _ in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
             size = round(count * (wide + stalled))
-            gain = climbs[0].step(size, random, every_edge=not stalled and self.effort > 0)
+            gain = climb.step(size, random, every_edge=not stalled and self.effort > 0)
             stalled = 0 if gain > _GAIN * unit else stalled + 1
             if stalled >= patience + deep:
                 break
-        return genome.write(climbs[0].near)[0]
+        return genome.write(climb.near)[0]
+
+    def _try_other_sizes(self, ends: np.ndarray) -> None:
+        """Hold each neighbouring size while its windows adapt, and move to the best if it gains.
+
+        Windows are tuned to one size, so a change of size alone looks worse than it is.
+        """
+        genome, random = self.genome, np.random.default_rng([self.seed, self.run.evaluations])
+        count = 30 * int(np.clip(len(genome.groups), 2, 6))
+        for _ in range(_MOST_RESIZES):
+            before, known = self.run.best_cost, np.vstack([self.run.best_genes, ends])
+            climbs = []
+            for values in self.moves.sizer.neighbours(genome.read(known[:1]).values):
+                drafts = genome.read(known)._replace(values=np.tile(values, (len(known), 1)))
+                genes = genome.write(drafts)
+                start = genes[[self.run.cost(genes).argmin()]]
+                climbs.append(replace(self._climb(start), holds_size=True))
+            if not climbs:
+                return
+            best = winner(climbs, count, 3, random)
+            for _ in range(3):
+                best.step(count, random, every_edge=True)
+            self._polished(genome.write(best.near)[:1])
+            if before - self.run.best_cost < _AGREEMENT * self.aim.unit(self._best_figures())[0]:
+                return
 
     def _climb(self, genes: np.ndarray) -> Climb:
         """A local search that starts from the first of these designs."""

@@ -100,6 +100,13 @@ class Drafts(NamedTuple):
     def copies(self, count: int) -> "Drafts":
         return self.take(np.zeros(count))
 
+    def with_cycles(self, count: int) -> "Drafts":
+        """The same designs, with empty cycles after their own up to this number."""
+        more = count - self.shares.shape[-1]
+        edges = np.pad(self.edges, ((0, 0), (0, 0), (0, 4 * more)), "edge")
+        shares = np.pad(self.shares, ((0, 0), (0, 0), (0, more)), constant_values=1.0)
+        return Drafts(self.values, edges, shares)
+
     def put(self, rows: np.ndarray, new: "Drafts") -> None:
         for array, part in zip(self, new, strict=True):
             array[rows] = part

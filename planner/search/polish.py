@@ -54,6 +54,7 @@ class Climb:
     near: Drafts
     costs: np.ndarray
     reach: float = 0.5
+    holds_size: bool = False
 
     def step(self, count: int, random: Generator, every_edge: bool = False) -> float:
         """Try `count` random neighbours, then their gains together. Returns the fall in cost."""
@@ -67,6 +68,9 @@ class Climb:
             along_line(mutants, one, other, on_ridge * np.exp(random.uniform(-1.5, 1.2, count)))
             counts[on_ridge] = 0
         replace(self.moves, reach=self.reach, alone=0.8).mutate(mutants, counts, random)
+        if self.holds_size:
+            sizes = self.moves.sizer.size_columns
+            mutants.values[:, sizes] = start.values[:, sizes]
         if every_edge:
             mutants = Drafts.stacked([mutants, edge_steps(self.moves.genome, start)])
         costs = self._met(mutants)
@@ -88,3 +92,13 @@ class Climb:
         kept = order[np.sort(firsts)[:_REMEMBERED]]
         self.near, self.costs = pool.take(kept), pooled[kept]
         return costs
+
+
+def winner(climbs: list[Climb], count: int, steps: int, random: Generator) -> Climb:
+    """Give each search some steps and drop the worse half, until one is left."""
+    while len(climbs) > 1:
+        for climb in climbs:
+            for _ in range(steps):
+                climb.step(count, random)
+        climbs = sorted(climbs, key=lambda climb: climb.costs[0])[: (len(climbs) + 1) // 2]
+    return climbs[0]

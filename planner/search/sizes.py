@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.appraisal.appraise import measured
 from planner.case.site import PLANT_SIZES
-from planner.search.genome import Genome, on_grid
+from planner.search.genome import SCALES, Genome, on_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,24 @@ class Sizer:
     def scale(self, values: np.ndarray, factors: np.ndarray, down: bool = False) -> None:
         power_mw, energy_mwh = self.sizes(values)
         self.resize(values, power_mw * factors, energy_mwh / power_mw, down)
+
+    @cached_property
+    def size_columns(self) -> list[int]:
+        names = (*SCALES, "duration_hours")
+        return [self.genome.index(name) for name in names if name in self.genome.ranges]
+
+    def neighbours(self, values: np.ndarray) -> np.ndarray:
+        """One design with each size, and with both, about a quarter or a step up and down."""
+        count = len(self.size_columns)
+        signs = np.unique(np.vstack([np.eye(count), np.ones(count)]), axis=0)
+        signs = np.vstack([signs, -signs])
+        found = np.tile(values, (len(signs), 1))
+        for column, sign in zip(self.size_columns, signs.T, strict=True):
+            name, now = list(self.genome.ranges)[column], found[:, column]
+            by = np.maximum(now / 4, self.genome.ranges[name].step or 0.0)
+            self.set(found, name, now + sign * by)
+        self.keep_to_budget(found)
+        return np.unique(found[(found != values).any(axis=1)], axis=0)
 
     @cached_property
     def plants(self) -> list[str]:
