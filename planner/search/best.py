@@ -1,7 +1,8 @@
 """The one search: a first population, the optimiser, and a short local search."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not 
 _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close gets its own run.
 _AGREEMENT = 5e-4  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
-_MOST_ROUNDS, _MOST_KINDS, _MOST_RUNS, _MOST_RESIZES = 30, 12, 3, 3
+_MOST_ROUNDS, _MOST_KINDS, _MOST_RESIZES = 30, 12, 3
 
 
 def population_for(genes: int) -> int:
@@ -44,6 +45,7 @@ class Search:
     progress: Progress = no_progress
     suggested: Drafts | None = None  # Layouts that are already known.
     polish_from: int = 0  # Evaluations before the local search.
+    lead: float = 0.0  # Of the best design over the second best run, if there were several.
     _now: Run | None = None  # The optimiser's current run.
     _rugged: bool = False  # Whether to expect many local optima.
     _task: str = "Searching"
@@ -98,7 +100,7 @@ class Search:
             run.cost(starts if grid is None else grid)
             self.polish_from = run.evaluations
             return self._polished(starts) if grid is None else run.best_genes
-        ends = [self._one_run(starts, 0)]
+        ends = [self._one_run(0, starts)]
         if self._rugged and self.effort >= 1 and not asked.generations:
             self._run_again(ends)
         if len(ends) > 1 and asked.polish:  # Each run may have found the best of some season.
@@ -108,14 +110,19 @@ class Search:
             in_steps = any(each.step for name, each in genome.ranges.items() if name in SCALES)
             if genome.groups and (in_steps or not self._two_agree(ends)):
                 self._try_other_sizes(np.array(ends))
+        if len(ends) > 1:
+            second = np.sort(self.aim.cost(self.appraiser(np.array(ends))))[1]
+            self.lead = float(second - run.best_cost)
         return run.best_genes
 
-    def _one_run(self, starts: np.ndarray, number: int, renewals: int | None = None) -> np.ndarray:
+    def _one_run(
+        self, number: int, starts: np.ndarray | None = None, renewals: int | None = None
+    ) -> np.ndarray:
         """The optimiser and then the local search, held to a number of renewals if one is given."""
         aim, since, self._task = self.aim, len(self._tried), "Searching"
         if renewals is not None:
             self.aim = with_renewals(aim, renewals, aim.unit(self._best_figures())[0])
-        self._evolve(starts, number)
+        self._evolve(np.empty((0, self.genome.size)) if starts is None else starts, number)
         if not number:
             self._look_for_margin()
         tried, self.polish_from = np.vstack(self._tried[since:]), self.run.evaluations
@@ -124,40 +131,51 @@ class Search:
         self.aim, self._rugged = aim, self._rugged or self._looks_rugged(evolved, end)
         return end
 
-    def _with_fewer_cycles(self, cycles: int) -> np.ndarray:
+    def _with_fewer_cycles(self, number: int, cycles: int) -> np.ndarray:
         """The end of a run that has only this many cycles a day, polished with all of them."""
         genome = self.genome
         fewer = genome.on(genome.station.changed("dispatch", cycles_per_day=cycles))
-        other = Search(Appraiser(fewer), self.seed, self.aim, self.effort, self.progress)
-        other.run.watch = lambda _: self.progress(self._task, self.run.evaluations, None)
-        end = other._one_run(np.empty((0, fewer.size)), cycles)[None]
+        other = Search(Appraiser(fewer), self.seed, self.aim, self.effort)
+        other.run.watch = lambda run: self.progress(
+            self._task, self.run.evaluations + run.evaluations, None
+        )
+        end = other._one_run(number)[None]
         self.run.evaluations += other.run.evaluations
         genes = genome.write(fewer.read(end).with_cycles(genome.cycles))
         self.run.cost(genes)
         return self._polished(genes) if genome.station.spec.search.polish else genes[0]
 
     def _run_again(self, ends: list[np.ndarray]) -> None:
-        """Add runs with fewer cycles and with another number of renewals, then until two agree.
+        """Add runs with fewer cycles and other numbers of renewals, and repeat the one that won.
 
-        Gentle use of one set of cells and hard use of two are separate local optima, and free runs
-        nearly all end in the same one.
+        Gentle use of one set of cells and hard use of two are separate local optima, and
+        unrestricted runs nearly all end in the same one.
         """
-        if self.genome.groups:
-            ends += map(self._with_fewer_cycles, range(1, self.genome.cycles))
-        tried = np.vstack(self._tried)
-        found, first = self.appraiser(tried), int(self._best_figures().renewals[0])
-        costs = self.aim.cost(found)
-        behind = (costs - costs.min()) / self.aim.unit(found).clip(1e-9)
-        reached = self.appraiser(np.array(ends)).renewals
-        for renewals in sorted({first - 1, first + 1} - set(reached)):
-            rows = np.flatnonzero(found.renewals == renewals)
-            if len(rows) and behind[rows].min() < _RENEWAL_GAP:
-                ends.append(self._one_run(tried[rows[[costs[rows].argmin()]]], len(ends), renewals))
-        for _ in range(_MOST_RUNS - 1):
+        ways: list[Callable[[int], np.ndarray]] = [self._one_run]
+        for cycles in range(1, self.genome.cycles if self.genome.groups else 0):
+            ways.append(partial(self._with_fewer_cycles, cycles=cycles))
+            ends.append(ways[-1](len(ends)))
+        for renewals, start in self._other_renewals(ends):
+            ways.append(partial(self._one_run, renewals=renewals))
+            ends.append(self._one_run(len(ends), start, renewals))
+        best_way = ways[np.argmin(self.aim.cost(self.appraiser(np.array(ends))))]
+        for way in (best_way, self._one_run, best_way):
             if self._two_agree(ends):
-                break
-            best = int(self._best_figures().renewals[0])
-            ends.append(self._one_run(tried[:0], len(ends), None if best == reached[0] else best))
+                return
+            ends.append(way(len(ends)))
+
+    def _other_renewals(self, ends: list[np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
+        """One renewal fewer or more than the best has, where no run ended but a design came near.
+
+        Gives that number, and the best design that has it.
+        """
+        tried = np.vstack(self._tried)
+        found, best = self.appraiser(tried), int(self._best_figures().renewals[0])
+        costs, reached = self.aim.cost(found), self.appraiser(np.array(ends)).renewals
+        near = costs - costs.min() < _RENEWAL_GAP * self.aim.unit(found)
+        for renewals in sorted({best - 1, best + 1} - set(reached)):
+            if len(rows := np.flatnonzero(near & (found.renewals == renewals))):
+                yield renewals, tried[rows[[costs[rows].argmin()]]]
 
     def _evolve(self, starts: np.ndarray, number: int) -> None:
         """One run of the optimiser, from a population of its own."""

@@ -15,13 +15,14 @@ from planner.case.loader import Case
 from planner.case.site import PLANT_SIZES
 from planner.case.station import StationSpec
 from planner.result import Progress, no_progress
-from planner.search.aims import HIGHEST_NPV, Appraiser, Figures, figures_of
+from planner.search.aims import HIGHEST_NPV, INFEASIBLE, Appraiser, Figures, figures_of
 from planner.search.best import Search
 from planner.search.genome import SCALES, Genome
-from planner.text import say
+from planner.text import Money, say, warn
 
 STRATEGIES = ("fixed", "equal_capacity", "optimal")
 _RIVAL_EFFORT = 0.25
+_IN_DOUBT = 0.005  # Of the investment.
 _FAR_BEHIND = 0.05  # Of the investment.
 
 
@@ -34,6 +35,7 @@ class Found:
     history: list[tuple[int, float]] = field(default_factory=list)  # Evaluations, least cost.
     polish_from: int = 1
     genes: np.ndarray = field(default_factory=lambda: np.empty(0))
+    lead: float = 0.0  # In NPV, over the second best run of the search.
 
     @property
     def designs(self) -> Designs:
@@ -57,7 +59,8 @@ def find_best(
     genes = search.plainest(search.best())
     built, run = appraise(station, genome.decode(genes[None])), search.run
     best = or_nothing(built, seed)
-    return Found(station, best, built, run.evaluations, run.history, search.polish_from, genes)
+    record = run.evaluations, run.history, search.polish_from
+    return Found(station, best, built, *record, genes, search.lead)
 
 
 def or_nothing(built: Appraisal, seed: int) -> Appraisal:
@@ -161,6 +164,21 @@ def choice_notes(own: list[Found]) -> Iterator[str]:
         yield say(
             "Of the strategies listed, {strategy} has the best design, and the figures are for it.",
             strategy=own[0].station.spec.dispatch.strategy,
+        )
+    investment, spec = own[0].built.investment[0], own[0].station.spec
+    if broken_limits(own[0].built):
+        return
+    if own[0].lead >= INFEASIBLE / 2:
+        yield warn(
+            "Only one run of the search kept to the limits, so a better design may exist. "
+            "Try another --seed."
+        )
+    elif own[0].lead > _IN_DOUBT * investment:
+        yield warn(
+            "The runs of the search ended far apart: the second best is {lead} lower in NPV. "
+            "The figures hold for the design shown, but a better one may exist. "
+            "Try another --seed.",
+            lead=Money(own[0].lead, spec.currency),
         )
 
 
