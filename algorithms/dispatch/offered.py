@@ -7,6 +7,7 @@ import numpy as np
 
 from algorithms.compiled import kernel
 from algorithms.dispatch import inputs as at
+from algorithms.dispatch.connection import grid_mw
 from algorithms.dispatch.inputs import Connection, Meter, Service, Terms
 from algorithms.dispatch.meter import call_reserve, counted_cycles, offer_reserve, settle
 from algorithms.dispatch.year import Site
@@ -64,6 +65,19 @@ def _offer_reserve(
         call_reserve(terms, store, service, trace, totals)
 
 
+@kernel
+def _allow_for_curtailment(
+    terms: Terms, site: Connection, trace: np.ndarray, in_mw: np.ndarray
+) -> None:
+    """Output that is curtailed, as at a negative price, makes no room under the import limit."""
+    first, last = at.year_span(terms)
+    for i in range(first, last):
+        net = trace[at.NET, i]
+        spare = max(trace[at.OUTPUT, i] + (0.0 if site.grid_charging else min(net, 0.0)), 0.0)
+        grid = grid_mw(site, i, terms.load_mw[i] - net, spare)
+        in_mw[i] = min(in_mw[i], site.import_limit_mw - grid - net)
+
+
 def unit_of(terms: Terms, store: np.ndarray) -> Unit:
     most_mw, held_mwh, usable_mwh, one_way = store[[at.REGULATION, at.HELD, at.USABLE, at.ONE_WAY]]
     return Unit(most_mw, held_mwh, usable_mwh, one_way, terms.step_hours)
@@ -106,12 +120,19 @@ class OfferedYear:
     def room(self) -> np.ndarray:
         return room_of(self.site.terms, self.store, self.regulation, self.call_wear)
 
+    def room_left(self) -> np.ndarray:
+        """The room beside the schedule in the trace, and what that has the plants curtail."""
+        room, (terms, site, _) = self.room(), self.site
+        if site and len(site.profiles_mw) > 1 and site.import_limit_mw < at.NO_LIMIT_MW:
+            _allow_for_curtailment(terms, site, self.trace, room[mk.IN_MW])
+        return room
+
     def offer(self) -> np.ndarray:
         """Write the offers that the schedule leaves, and return their worth by interval."""
         market, trace = self.regulation.market, self.trace
         rows = trace[at.NET], trace[at.STORED], trace[at.UP], trace[at.DOWN], trace[at.SCRATCH]
         unit = unit_of(self.site.terms, self.store)
-        offer_what_is_left(market, unit, self.room(), market.blocks, *rows)
+        offer_what_is_left(market, unit, self.room_left(), market.blocks, *rows)
         return trace[at.SCRATCH, self.span]
 
     def follow(self, levels_mwh: np.ndarray) -> None:

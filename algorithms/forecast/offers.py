@@ -69,7 +69,7 @@ def _possible(year: OfferedYear) -> np.ndarray:
         0.0,
     )
     unit, state = unit_of(year.site.terms, year.store), (trace[at.NET], trace[at.STORED])
-    offer_what_is_left(any_price, unit, year.room(), any_price.blocks, *state, *offers)
+    offer_what_is_left(any_price, unit, year.room_left(), any_price.blocks, *state, *offers)
     return offers[:2]
 
 

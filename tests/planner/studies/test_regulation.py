@@ -183,6 +183,19 @@ def test_every_offer_can_be_delivered(
     assert not np.ptp(np.reshape([up, down], (-1, block)), axis=1).any()
 
 
+def test_curtailed_output_makes_no_room_for_calls_to_charge(simple, tmp_path):
+    # Paid to import, the site stops its plant and draws its 2 MW load. The limit leaves 1 MW.
+    changes = {
+        "site": {"load": series(tmp_path, "load_mw", np.full(24, 2.0)), "import_limit_mw": 3},
+        "solar": {"output": series(tmp_path, "sun_mw", np.full(24, 8.0)), "existing_mw": 8},
+        "tariff": {"prices": series(tmp_path, "price_per_mwh", np.full(24, -10.0))},
+        "dispatch.wear_cost_per_mwh": 1000,
+        "regulation": {"down_price_per_mw_hour": 5},
+    }
+    table = dispatch_table(appraised(simple(ONE_YEAR | OPTIMAL | changes)))
+    assert table["regulation_down_mw"].to_numpy() == pytest.approx(1)
+
+
 def test_mileage_score_and_yearly_factors_set_the_price(simple):
     terms = {"price_per_mw_hour": 4, "mileage_price_per_mw": 3, "mileage_per_hour": 10}
     terms |= {"performance": 1.2, "max_mw": 6, "price_by_year": [1, 0.5], "price_factor": 2}
