@@ -127,7 +127,7 @@ def example_document(kind: Kind, currency: str = "CNY", lang: Language = "en") -
         for level, (hours, yuan) in _PERIODS.items()
     ]
     strategies = ["optimal", "fixed", *["equal_capacity"] * (kind.data == ("site.load",))]
-    examples = {k: v for k, v in (_EVERY_KIND | kind.examples).items() if k not in kind.settings}
+    examples = {k: v for k, v in {**_EVERY_KIND, **kind.examples}.items() if k not in kind.settings}
     values = {
         "currency": currency,
         **kind.settings,

@@ -80,5 +80,5 @@ def commented(document: Mapping[str, Any], lang: Language) -> str:
     written = tomlkit.parse(toml_text(document))
     for section, comment in _COMMENTS.items():
         if section in written:
-            written[section].comment(translate(comment, lang))  # type: ignore[union-attr]
+            written[section].comment(translate(comment, lang))
     return f"# {translate(_COMMENTS[''], lang)}\n{tomlkit.dumps(written)}"

@@ -150,7 +150,7 @@ def _grid_in(rows: Rows) -> tuple[dict[int, Sequence[str]], Rows]:
         if named := {n: day for n, day in found.items() if _level(day[1][0])}:
             found = named
         if found:
-            rest = [line for n, line in enumerate(lines) if n not in found]
+            rest: Rows = [line for n, line in enumerate(lines) if n not in found]
             if turned:  # The prices may lie beside the grid, or below it.
                 rest = [row for row in rows if any(_number(cell) is not None for cell in row[1:])]
             return _by_month(list(found.values())), rest

@@ -76,7 +76,8 @@ class Project:
 
     def carried_over(self, document: Document, new: "Project") -> Document:
         """The new project's example, with those of the user's changes that its kind can use."""
-        before, changes = overridden(self.example, self.fitted), {}
+        before = overridden(self.example, self.fitted)
+        changes: dict[str, Any] = {}
         for section in {**before, **document}:
             old, now = before.get(section, {}), document.get(section, {})
             if isinstance(old, dict) and isinstance(now, dict):

@@ -44,6 +44,7 @@ class Session:
         self._started = 0
         self.leaving: Callable[[], Any] | None = None  # What waits for the user's leave.
         self.tab: object = None  # The browser tab that draws it, as only one can.
+        self.draft: Draft
         self.new_project()
 
     @property

@@ -92,7 +92,7 @@ def _paint(form: Form, stroke: Mapping[str, Any]) -> None:
     spare = session.places.get(f"price:{level}")
     if not own and spare is None:
         raise InputError(say("Give the price of {name} first, below the grid.", name=name))
-    cell = own[0] if own else Cell(name, spare)
+    cell = own[0] if own else Cell(name, spare or 0.0)
     periods = grid.painted(range(first, last + 1), range(start, stop + 1), cell).periods()
     # A period that is painted over keeps its price, for when it is painted again.
     session.places |= {f"price:{levels[each]}": each.price_per_mwh for each in levels}
@@ -103,11 +103,9 @@ def _paint(form: Form, stroke: Mapping[str, Any]) -> None:
 
 def _prices(form: Form, grid: Grid, periods: Sequence[EnergyPeriod]) -> None:
     levels = grid.levels()
-    fields = [
-        (level, cell)
-        for level in LEVELS
-        for cell in [each for each in levels if levels[each] == level] or [None]
-    ]
+    fields: list[tuple[str, Cell | None]] = []
+    for level in LEVELS:
+        fields += [(level, cell) for cell in levels if levels[cell] == level] or [(level, None)]
     for n, (level, cell) in enumerate(fields):
         if n % len(LEVELS) == 0:
             columns = st.columns(len(LEVELS))
