@@ -48,10 +48,10 @@ def _as_date(value: Any) -> datetime.date:
         raise ValueError(say("give a date, such as 2025-03-21")) from None
 
 
-def _read_stations(reference: SeriesRef, folder: DataFolder) -> Data:
-    from planner.readers.farms import read_stations
+def _read_farms(reference: SeriesRef, folder: DataFolder) -> Data:
+    from planner.readers.farms import read_farms
 
-    return read_stations(reference, folder)
+    return read_farms(reference, folder)
 
 
 def _read_operation(reference: SeriesRef, folder: DataFolder) -> Data:
@@ -60,7 +60,7 @@ def _read_operation(reference: SeriesRef, folder: DataFolder) -> Data:
     return read_operation(reference, folder)
 
 
-_BY_STATION = Reads(SeriesRef, _read_stations)
+_BY_FARM = Reads(SeriesRef, _read_farms)
 HourlyPrice = Annotated[
     Annotated[Number, Tag("<value>")]
     | Annotated[tuple[Number, ...], AfterValidator(_one_for_each_hour), Tag("<list>")],
@@ -79,16 +79,16 @@ class Pool(Section):
     )
 
 
-class Stations(Section):
+class Farms(Section):
     """The wind and solar farms that might lease the store."""
 
-    forecast: Annotated[SeriesRef, _BY_STATION] = Field(
+    forecast: Annotated[SeriesRef, _BY_FARM] = Field(
         description="Forecast output, a column for each farm; MW unless a unit is given."
     )
-    actual: Annotated[SeriesRef, _BY_STATION] = Field(
+    actual: Annotated[SeriesRef, _BY_FARM] = Field(
         description="Actual output of the same farms on the same days."
     )
-    requests: Annotated[SeriesRef | None, _BY_STATION] = Field(
+    requests: Annotated[SeriesRef | None, _BY_FARM] = Field(
         None,
         description="Power requested in each hour of one day, a column for each farm. "
         "A farm with none requests its mean absolute deviation.",
@@ -250,7 +250,7 @@ class Scenarios(Section):
 
 class SharedSpec(CaseSpec):
     kind: Literal["shared"] = Field("shared", description='"station", "wind" or "shared".')
-    stations: Stations
+    stations: Farms
     store: Store
     market: Market
     selection: Selection = Selection()

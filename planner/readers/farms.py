@@ -1,4 +1,4 @@
-"""Power by station, day and hour, for the shared-storage study."""
+"""Power by farm, day and hour, for the shared-storage study."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -33,22 +33,22 @@ class HourlyTable:
     notes: tuple[str, ...]
 
     def spelled_as(self, names: Iterable[str]) -> "HourlyTable":
-        """With another file's names for the same stations, whatever their case and unit."""
+        """With another file's names for the same farms, whatever their case and unit."""
         names = list(names)
-        theirs = {_station(name): name for name in names}
-        columns = {theirs.get(_station(name), name): each for name, each in self.columns.items()}
+        theirs = {_farm(name): name for name in names}
+        columns = {theirs.get(_farm(name), name): each for name, each in self.columns.items()}
         unambiguous = len(theirs) == len(names) and len(columns) == len(self.columns)
         return replace(self, columns=columns) if unambiguous else self
 
 
-def _station(header: str) -> str:
+def _farm(header: str) -> str:
     return _UNIT_AT_END.sub("", folded(header))
 
 
-def read_stations(reference: SeriesRef, folder: DataFolder) -> HourlyTable:
+def read_farms(reference: SeriesRef, folder: DataFolder) -> HourlyTable:
     if reference.column is not None:
         raise InputError(
-            say("column has no use here; name stations in the columns of wind and solar")
+            say("column has no use here; name farms in the columns of wind and solar")
         )
     try:
         series = read_columns(reference, folder, "load", ["*"], default_unit="MW")

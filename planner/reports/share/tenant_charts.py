@@ -32,7 +32,7 @@ def candidates(result: Sharing, w: Wording) -> Chart:
             for axes, kind in zip(row, kinds, strict=True):
                 for farm in np.flatnonzero(history.kinds == kind):
                     look = {"color": "#bbbbbb", "lw": 0.7, "label": w.say("Other candidates")}
-                    if farm in tenants.stations:
+                    if farm in tenants.farms:
                         look = {"color": BLUE, "lw": 1.4, "label": w.say("Tenants"), "zorder": 3}
                     axes.plot(MIDDLES, curves_mw[farm], **look)
                 by_hour(axes, w, ylabel=label, title=w.label(_KINDS[kind][0]))
@@ -44,7 +44,7 @@ def candidates(result: Sharing, w: Wording) -> Chart:
 
 def forecasts(result: Sharing, w: Wording) -> Chart:
     tenants = result.tenants
-    days = tenants.history.fitting.of(tenants.stations)
+    days = tenants.history.fitting.of(tenants.farms)
     kinds = [kind for kind in _KINDS if kind in tenants.kinds]
 
     def draw(figure: "Figure") -> None:

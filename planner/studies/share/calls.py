@@ -44,10 +44,10 @@ class Calls:
 
 def calls_of(tenants: Tenants, settings: Scenarios, seed: int) -> Calls:
     rng, history = np.random.default_rng(seed), tenants.history
-    output_mw = history.fitting.of(tenants.stations).actual_mw.clip(min=0)
+    output_mw = history.fitting.of(tenants.farms).actual_mw.clip(min=0)
     by_kind = np.column_stack([tenants.kinds == kind for kind in KINDS])
     past_output_mw, capacities_mw = output_mw @ by_kind, output_mw.max(axis=(0, 1)) @ by_kind
-    past_call_mw = history.calls_mw(history.fitting, tenants.stations).sum(axis=2)
+    past_call_mw = history.calls_mw(history.fitting, tenants.farms).sum(axis=2)
     samples = draw_samples(past_output_mw, capacities_mw, past_call_mw, settings.samples, rng)
     if settings.method == "centroids":
         reduced = centroids(samples.call_mw, settings.kept, rng)

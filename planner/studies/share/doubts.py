@@ -1,6 +1,6 @@
 """Farms' data that can be used, but are probably not what was meant.
 
-Arrays are [day, hour, station].
+Arrays are [day, hour, farm].
 """
 
 from collections.abc import Iterable, Iterator

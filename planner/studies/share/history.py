@@ -20,7 +20,7 @@ FEWEST_DAYS = 14
 @dataclass(frozen=True, eq=False)
 class Days:
     dates: np.ndarray
-    forecast_mw: np.ndarray  # [day, hour, station]
+    forecast_mw: np.ndarray  # [day, hour, farm]
     actual_mw: np.ndarray
 
     @property
@@ -30,8 +30,8 @@ class Days:
     def on(self, days: slice) -> "Days":
         return Days(self.dates[days], self.forecast_mw[days], self.actual_mw[days])
 
-    def of(self, stations: np.ndarray) -> "Days":
-        return Days(self.dates, self.forecast_mw[..., stations], self.actual_mw[..., stations])
+    def of(self, farms: np.ndarray) -> "Days":
+        return Days(self.dates, self.forecast_mw[..., farms], self.actual_mw[..., farms])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +42,13 @@ class History:
     kinds: np.ndarray
     fitting: Days
     kept_out: Days
-    requests_mw: np.ndarray  # [hour, station]
+    requests_mw: np.ndarray  # [hour, farm]
     notes: tuple[str, ...] = ()
 
-    def calls_mw(self, days: Days, stations: np.ndarray) -> np.ndarray:
-        """[day, hour, station], if every request were contracted."""
-        requests_mw = self.requests_mw[:, stations]
-        return days.of(stations).deviation_mw.clip(-requests_mw, requests_mw)
+    def calls_mw(self, days: Days, farms: np.ndarray) -> np.ndarray:
+        """[day, hour, farm], if every request were contracted."""
+        requests_mw = self.requests_mw[:, farms]
+        return days.of(farms).deviation_mw.clip(-requests_mw, requests_mw)
 
     def pool_size(self, kind: str) -> int:
         return int((self.kinds == kind).sum())
@@ -195,9 +195,9 @@ def _requests(
     requests_mw = np.abs(fitting.deviation_mw).mean(axis=0)
     if given is None:
         return requests_mw, ()
-    for station, name in enumerate(names):
+    for farm, name in enumerate(names):
         if name in given.columns:
-            requests_mw[:, station] = given.columns[name][0]
+            requests_mw[:, farm] = given.columns[name][0]
     if not (others := [name for name in names if name not in given.columns]):
         return requests_mw, ()
     note = say(

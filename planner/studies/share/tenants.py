@@ -34,21 +34,23 @@ class Tenants:
         return self.choices[self.by]
 
     @property
-    def stations(self) -> np.ndarray:
+    def farms(self) -> np.ndarray:
         return self.selection.clusters[0]
+
+    stations = farms  # Its name in release 1.0, where a result's `tenants` exposes it.
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(self.history.names[self.stations])
+        return tuple(self.history.names[self.farms])
 
     @property
     def kinds(self) -> np.ndarray:
-        return self.history.kinds[self.stations]
+        return self.history.kinds[self.farms]
 
     @property
     def requests_mw(self) -> np.ndarray:
         """[hour, tenant]"""
-        return self.history.requests_mw[:, self.stations]
+        return self.history.requests_mw[:, self.farms]
 
     def ranking(self) -> pd.DataFrame:
         clusters = self.selection.clusters
@@ -63,7 +65,7 @@ class Tenants:
         )
 
     def curves(self) -> pd.DataFrame:
-        own = self.matching.curves_mw[self.stations]
+        own = self.matching.curves_mw[self.farms]
         return pd.DataFrame(
             {
                 "hour": range(HOURS),

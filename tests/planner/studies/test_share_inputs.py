@@ -90,7 +90,7 @@ def test_the_typical_curve_is_the_main_pattern_of_operation_on_seen_days(tenants
     assert found.matching.typical_mw == pytest.approx(CURVE)
 
 
-def test_a_constant_station_is_left_out_with_a_warning(tenants):
+def test_a_constant_farm_is_left_out_with_a_warning(tenants):
     forecast, actual = farms()
     found = tenants((forecast, actual.assign(wind_2=0.0, solar_1=forecast["solar_1"])))
     assert list(found.history.names) == ["wind_1", "wind_3", "solar_2"]
