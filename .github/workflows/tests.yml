@@ -20,6 +20,21 @@ jobs:
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run
 
+  manual:
+    runs-on: ubuntu-latest
+    timeout-minutes: 10
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: python -m pip install "mkdocs>=1.6,<2"
+      - run: mkdocs build
+      - uses: actions/upload-artifact@v4
+        with:
+          name: manual
+          path: build/manual
+
   platforms:
     strategy:
       fail-fast: false

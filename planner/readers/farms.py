@@ -47,9 +47,7 @@ def _farm(header: str) -> str:
 
 def read_farms(reference: SeriesRef, folder: DataFolder) -> HourlyTable:
     if reference.column is not None:
-        raise InputError(
-            say("column has no use here; name farms in the columns of wind and solar")
-        )
+        raise InputError(say("column has no use here; name farms in the columns of wind and solar"))
     try:
         series = read_columns(reference, folder, "load", ["*"], default_unit="MW")
     except InputError as error:
