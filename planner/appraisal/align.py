@@ -111,13 +111,13 @@ def align(
 
 
 def averaged(values: np.ndarray, count: int) -> np.ndarray:
-    """Means of so many intervals of [day, interval]. A level stretch keeps its exact value."""
+    """Means over each `count` intervals of [day, interval], exact where values are constant."""
     runs = values.reshape(len(values), -1, count)
     return runs[..., 0] + (runs - runs[..., :1]).mean(axis=-1)
 
 
 def in_windows(aligned: Aligned, window_minutes: int) -> Aligned:
-    """At a longer step, which the present one divides."""
+    """Averaged to the demand meter's step, which must be a multiple of the present one."""
     count = window_minutes // aligned.step_minutes
     return replace(
         aligned,
@@ -128,14 +128,14 @@ def in_windows(aligned: Aligned, window_minutes: int) -> Aligned:
 
 
 def _rank(series: Series) -> int:
-    """The lowest sets the calendar. A plant does so only where nothing else has days of its own."""
+    """The series of lowest rank sets the dates: dated before undated, and plants after both."""
     if series.typical_days is not None:
         return 4
     return (not series.dated) + 2 * (series.quantity == "output")
 
 
 def _whole_days(key: str, series: Series, step: int, notes: list[str]) -> _Days:
-    """A first or last day that lacks a few hours borrows them from its neighbour, or else goes."""
+    """Complete a first or last day from the adjacent day, or drop it if it lacks over 6 hours."""
     if series.step_minutes != step:
         notes.append(
             say(
@@ -253,10 +253,10 @@ def _on_one_clock(
     count: int,
     notes: list[str],
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """The case's clock shift, and each series moved so that equal wall times meet.
+    """The case's daylight-saving shift, and each series moved so that wall-clock times match.
 
-    Dated data that run through a clock change without showing it are in standard time. Typical
-    days, and data that meet no change, are on the wall clock.
+    Dated data that cover a clock change without showing it are taken to be in standard time.
+    Typical days, and data that cover no change, are taken to be on the wall clock.
     """
     shift = np.zeros((count, DAY_MINUTES // step), np.int64)
     owner = lead

@@ -44,7 +44,7 @@ class Appraisal:
 
     @cached_property
     def owners_view(self) -> Equity:
-        """With no loan, the equity pays for everything."""
+        """The equity's accounts. With no loan, the equity pays for everything."""
         return equity_of(self.station.spec, self.ledger, loan_or_none(self.station.spec))
 
     @property
@@ -93,7 +93,7 @@ def _booked(station: Station, designs: Designs, life: Life, planned: Station) ->
 
 
 def _by_last_year(station: Station, designs: Designs) -> list[tuple[np.ndarray, Appraisal]]:
-    """The rows whose lives end in the same year, with their appraisal.
+    """Group the designs by the year in which their life ends, as (rows, their appraisal).
 
     Where a station may retire instead of replacing its cells, it ends in the year of highest NPV.
     """
@@ -128,7 +128,7 @@ def appraise(station: Station, designs: Designs) -> Appraisal:
 def measured(
     station: Station, designs: Designs, measure: Callable[[Appraisal], np.ndarray] | None = None
 ) -> np.ndarray:
-    """A measure of each design of any batch; by default its NPV."""
+    """`measure` of each design, by default its NPV. Designs may retire in different years."""
     rows, parts = zip(*_by_last_year(station, designs), strict=True)
     values = [measure(part) if measure else part.npv for part in parts]
     return np.concatenate(values)[np.argsort(np.concatenate(rows))]

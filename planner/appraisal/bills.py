@@ -65,7 +65,7 @@ def first_year_bills(spec: StationSpec, timeline: Timeline, flows: Flows) -> Bil
 
 
 def _on_operating_days(spec: StationSpec, timeline: Timeline, idle: Usage, run: Usage) -> Usage:
-    """The store moves energy on its operating days only, and cuts all peaks if it runs at all."""
+    """Scale the store's effect on energy to its operating days. Its cut in peaks is not scaled."""
     share = spec.site.operating_days / timeline.months.year_days
 
     def blend(without: np.ndarray, with_store: np.ndarray) -> np.ndarray:
@@ -96,10 +96,10 @@ def generation(tariff: TariffSite, between: SiteYear, year: int) -> np.ndarray:
 def store_savings(
     tariff: TariffSite, between: SiteYear, measured: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A year's demand charge saved, and what tiers and minimum charges add to the energy account.
+    """A year's demand charge saved, and a correction to energy income for tiers and minimums.
 
-    `measured` is the kernels' usage, [..., design, month, column]. They value each MWh at the tier
-    that steers, which is wrong only where the store moves a month into another.
+    `measured` is the kernels' usage, [..., design, month, column]. The kernels price every MWh at
+    one tier for each month, which is wrong where the store moves the month into another tier.
     """
     prices, months, idle = tariff.prices, tariff.timeline.months, between.unserved
     assert idle

@@ -37,7 +37,7 @@ def day_classes(days: np.ndarray, holidays: Holidays) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """Lays tables of [day class, local interval] on the case's [day, interval]."""
+    """Maps tables of [day class, local interval] onto the case's [day, interval]."""
 
     step_minutes: int
     day_class: np.ndarray

@@ -37,7 +37,7 @@ def cell_price_factors(spec: StationSpec) -> np.ndarray:
 
 
 def equipment_cost(spec: StationSpec, designs: Designs) -> np.ndarray:
-    """What a cost's `share` is of. It stays as quoted, since only cells get cheaper."""
+    """The base for costs given as a `share`: the equipment as quoted, with no cost factor."""
     prices = spec.costs.equipment
     return prices.per_mwh * designs.energy_mwh + (prices.fixed + prices.per_mw * designs.power_mw)
 
@@ -86,7 +86,7 @@ def quoted_costs(
 def costs_if_built(
     spec: StationSpec, designs: Designs, life: CellHistory
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
-    """`quoted_costs`, with none for a design that builds no store, and those of new plants."""
+    """`quoted_costs`, set to zero for a design with no store, plus the costs of new plants."""
     (first, later), built = quoted_costs(spec, designs, life), designs.built
     first = {name: cost * built for name, cost in first.items()}
     later = {name: cost * built[:, None] for name, cost in later.items()}

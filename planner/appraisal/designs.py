@@ -15,7 +15,7 @@ PRINTED_DIGITS = 7  # Of a design's sizes, so that the design as printed is the 
 
 
 def significant(values: np.ndarray, digits: int, rounding: Any = np.round) -> np.ndarray:
-    """Amounts to so many significant digits, each the same float as its decimal text."""
+    """Round to `digits` significant digits, giving the same float as parsing the printed value."""
     places = digits - 1 - np.floor(np.log10(np.where(values > 0, values, 1.0)))
     up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
     return rounding(values * up / down) * down / up
@@ -32,8 +32,9 @@ class DayGroup(NamedTuple):
 class Windows:
     """`minutes` is [design, group, cycle, 4], and `shares` is [design, group, cycle].
 
-    The four are the edges of charge and discharge, from the midnight before the discharge begins.
-    A group's cycles are in time order. A share of zero marks one that is not there.
+    The four are the start and end of the charge span and of the discharge span, counted from the
+    midnight before the discharge begins. A group's cycles are in time order. An energy share of
+    zero marks an absent cycle.
     """
 
     groups: tuple[DayGroup, ...]

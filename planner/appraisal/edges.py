@@ -1,4 +1,4 @@
-"""Designs on the edge of a renewal: a little more wear brings one on, and the NPV falls."""
+"""Designs on the edge of a renewal: slightly more wear triggers one, and the NPV drops."""
 
 import numpy as np
 
@@ -11,13 +11,13 @@ _SCREEN = 1.3 * SHORTER_LIFE  # Wider, since more worn cells also cycle a little
 
 
 def edge_loss(appraisal: Appraisal) -> np.ndarray:
-    """The NPV lost with a cycle life 1% shorter, where that is too much; zero elsewhere."""
+    """The NPV lost if the cycle life is 1% shorter; zero where that is within `MOST_LOSS`."""
     spec, life, designs = appraisal.station.spec, appraisal.life, appraisal.designs
     ageing, threshold = spec.ageing, designs.values["replace_at_capacity"]
     loss = np.zeros(len(designs))
     if not ageing.cycle_life or not threshold.any():
         return loss
-    # Ageing the same cycles again is cheap, and finds the few designs that need a new appraisal.
+    # Screen cheaply: redo only the ageing, and appraise again only designs whose renewals move.
     cycles = life.full_cycles / (1 - _SCREEN)
     worn = age_cells(ageing, threshold, spec.finance.life_years, lambda i, _: cycles[:, i])
     moved = (worn.replaced != life.replaced) | ((worn.added > 0) != (life.added > 0))

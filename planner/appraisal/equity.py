@@ -43,7 +43,7 @@ class Equity:
 
 
 def loan_or_none(spec: StationSpec) -> Loan:
-    """The case's loan, or one of nothing."""
+    """The case's loan, or a loan of zero if it has none."""
     return spec.loan or Loan(share=0.0, rate=0.0, years=spec.finance.life_years)
 
 

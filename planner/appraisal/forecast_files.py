@@ -9,7 +9,7 @@ from planner.errors import Fault
 from planner.readers.model import SHORT_GAP_MINUTES, Series
 from planner.text import joined, say
 
-_SLACK = timedelta(minutes=SHORT_GAP_MINUTES)  # So little is borrowed from the next day.
+_SLACK = timedelta(minutes=SHORT_GAP_MINUTES)  # A gap this short at either end is filled in.
 
 
 def forecast_faults(case: Case) -> Iterator[Fault]:

@@ -25,7 +25,7 @@ _BUYING, _EXPORT = "tariff.prices", "tariff.export_price_per_mwh"
 def ways(case: Case, spec: StationSpec) -> dict[str, str]:
     """How each series that is not known is forecast: "day_ahead", "history" or "series".
 
-    With no [forecast], by that section's defaults. Typical days are known by their nature.
+    With no [forecast], that section's defaults apply. Typical days always count as known.
     """
     section, found = spec.forecast or Forecast(), {}
     for name, keys in spec.forecast_keys.items():
@@ -38,7 +38,7 @@ def ways(case: Case, spec: StationSpec) -> dict[str, str]:
 
 
 def unknowns(case: Case, spec: StationSpec, timeline: Timeline) -> dict[str, list[str]]:
-    """Those of them that the strategy looks ahead to, under their keys in [forecast]."""
+    """The unknown series that the strategy needs forecasts of, under their keys in [forecast]."""
     site, strategy = spec.site, spec.dispatch.strategy
     limited = site.import_limit_mw is not None or site.export_limit_mw is not None
     on_load = limited or site.behind_meter or not site.grid_charging or strategy == "equal_capacity"
@@ -111,7 +111,7 @@ class Forecasts:
 
     @property
     def keys(self) -> list[str]:
-        """Of the profiles."""
+        """The case keys of the profiles: the load, then each plant's output."""
         return ["site.load", *(f"{name}.output" for name in self.spec.plants)]
 
     @cached_property
@@ -144,7 +144,8 @@ class Forecasts:
         periods = [history.as_given(self.prices.tiers.period)] if self.prices.tiers else []
         for values in (self.import_price, self.export_price, *periods):
             changes |= (np.abs(np.diff(values)) > 1e-9).any(axis=0)
-        # Prices that are not known may change at every step of their file, whether or not they do.
+        # Plan unknown prices at their file's step. Using where they really change would be
+        # foresight.
         minutes = [
             60,
             *(

@@ -38,7 +38,7 @@ class IncomeTax:
 
 
 def depreciable_share(tax: Tax) -> float:
-    """Of the investment, once its credit is allowed for."""
+    """The share of the investment that may be depreciated, after any tax credit."""
     return 1.0 - rules.CREDIT_OFF_COST * tax.credit_share
 
 
@@ -50,7 +50,7 @@ def schedule_of(tax: Tax, finance: Finance) -> int | Sequence[float]:
 
 
 def book_value(tax: Tax, finance: Finance, asset: Asset, age_years: np.ndarray) -> np.ndarray:
-    """By [design, age]. The bonus is the investment's alone."""
+    """By [design, age]. Bonus depreciation applies only to the first investment."""
     schedule, bonus_share = schedule_of(tax, finance), tax.bonus_share * (asset.bought == 0)
     return rules.book_value(
         asset.cost[:, None], age_years, schedule, tax.salvage_share, bonus_share

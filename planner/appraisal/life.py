@@ -16,7 +16,7 @@ from planner.appraisal.station import Station
 from planner.case.station import StationSpec
 
 _BLOCK = 1024  # Designs run at a time. Each keeps a starting guess for every day of the year.
-# A station that is leased whole wears as this share of it would, if the share were its own.
+# If the whole station is leased out, this share of it is dispatched only to estimate the wear.
 _TENANT_STAND_IN = 1e-3
 
 
@@ -52,7 +52,10 @@ def stores_of(
     round_trip: np.ndarray,
     own: float | None = None,
 ) -> np.ndarray:
-    """The kernels' view of a share of each design: by default, its own in the first year."""
+    """The kernels' array of stores, for the share `own` of each design that is not leased out.
+
+    By default that is the first year's share.
+    """
     values, own = designs.values, own_shares(spec)[0] if own is None else own
     stores = np.empty((len(designs), at.STORE_COLUMNS))
     stores[:, at.POWER] = designs.power_mw * own
@@ -130,7 +133,7 @@ def _run_block(station: Station, designs: Designs) -> Life:
             cells.age_years,
             stage_factor[i],
         )
-        # A year that starts as an earlier one did, as after a replacement, is dispatched as it was.
+        # Reuse an earlier year with the same health and efficiency, as after a replacement.
         twins = (health[:, since : i + 1] == now[:, None]) & (
             round_trip[:, since : i + 1] == round_trip[:, i, None]
         )

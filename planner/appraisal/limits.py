@@ -15,7 +15,7 @@ def excesses(appraisal: Appraisal) -> dict[str, np.ndarray]:
     if limits.max_investment is not None:
         found["limits.max_investment"] = appraisal.investment / limits.max_investment - 1
     if limits.max_payback_years is not None:
-        # A design that never pays back is the worse the more it still owes, to give a slope.
+        # Rank designs that never pay back by their shortfall, so that the search can improve them.
         net = appraisal.ledger.net
         owed = -net.sum(axis=1) / np.maximum(np.abs(net).sum(axis=1), 1e-9)
         never = max(net.shape[1], limits.max_payback_years) * (2 + owed)

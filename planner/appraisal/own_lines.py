@@ -18,12 +18,12 @@ def project_amount(spec: StationSpec, cost: Cost, designs: Designs) -> np.ndarra
 
 
 def _index(spec: StationSpec, growth: float) -> np.ndarray:
-    """Amounts grow while a start is put off, as prices and running costs do."""
+    """Growth factors by operating year, including growth while the start is delayed."""
     return operation.growth(growth, spec.finance.life_years) * (1.0 + growth) ** spec.wait_years
 
 
 def _factors(spec: StationSpec, line: OwnLine) -> np.ndarray:
-    """From the amount as quoted to the ledger's, with income positive."""
+    """Yearly factors from a line's quoted amount to its ledger amount, with income positive."""
     terms, tax, years = line.terms, spec.tax, spec.finance.life_years
     if terms.by_year:
         factors = revenue.last_holds(terms.by_year, years)
@@ -56,6 +56,6 @@ def earned_per_mwh(spec: StationSpec) -> np.ndarray:
 
 
 def steering_per_mwh(spec: StationSpec) -> np.ndarray:
-    """The same as dispatch sees prices: as quoted, and before escalation."""
+    """`earned_per_mwh` on the basis of dispatch prices: VAT as quoted, before escalation."""
     quoted = 1.0 + spec.tax.vat_rate if spec.tax and spec.tax.prices_include_vat else 1.0
     return earned_per_mwh(spec) * quoted / _index(spec, spec.tariff.escalation)

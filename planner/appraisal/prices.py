@@ -35,13 +35,13 @@ class Prices(Rates):
 
 
 def in_year(by_year: Sequence[Value], year: int) -> Value:
-    """From a list by operating year, whose last holds."""
+    """The entry for an operating year. The last entry applies to all later years."""
     return by_year[min(year, len(by_year)) - 1]
 
 
 @dataclass(frozen=True, eq=False)
 class PriceList:
-    """Lays a case's tariffs on its calendar."""
+    """Builds the prices of each of a case's tariffs, for every day and interval."""
 
     case: Case
     clock: Clock
@@ -89,7 +89,7 @@ class PriceList:
             flat = [each.price for each in tariff.periods or () if each.level == "flat"]
             stretched = stretcher(price, factor, tariff.spread_anchor, flat)
             price, table = stretched(price), None if table is None else stretched(table)
-            # An export price that kept its peak would hide a fall of the spread from a trader.
+            # Stretch exports too, or a store that sells to the grid would not feel the change.
             forecast, export = (
                 None if each is None else stretcher(each, factor, tariff.spread_anchor, flat)(each)
                 for each in (forecast, export)

@@ -13,7 +13,7 @@ from planner.case.station import StationSpec
 def regulation_of(
     spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.ndarray
 ) -> Regulation | None:
-    """On the days that are run."""
+    """The market on the `kept` days, which are those dispatched; None with no regulation."""
     if spec.regulation is None or prices.regulation_per_mw_hour is None:
         return None
     terms, per_day = spec.regulation, timeline.per_day

@@ -16,7 +16,7 @@ from planner.appraisal.regulation import regulation_of
 from planner.appraisal.timeline import Timeline
 from planner.case.station import StationSpec
 
-# A day's operation in spans depends on no day further away than this.
+# Under a rule with windows, a day's dispatch depends only on days within this distance.
 _REACH_DAYS = 3
 _MOST_REMEMBERED = 256
 
@@ -57,7 +57,7 @@ def has_one_price(spec: StationSpec, prices: Prices) -> bool:
 
 
 def curtail_up_to_mw(spec: StationSpec, prices: Prices) -> np.ndarray:
-    """The most import that curtailing at a negative price may cause: none if demand is charged."""
+    """How far curtailment may raise the import at a negative price: 0 in demand-charge hours."""
     limit_mw = np.full(prices.per_mwh.shape, _limit(spec.site.import_limit_mw))
     for charge in prices.demand_charges:
         limit_mw[charge.hours] = 0.0
@@ -71,7 +71,10 @@ def _limit(limit_mw: float | None) -> float:
 def kept_days(
     spec: StationSpec, timeline: Timeline, prices: Prices, day_group: np.ndarray
 ) -> np.ndarray:
-    """The days to run, each standing for those up to the next. Exact for strategies in spans."""
+    """The days to dispatch. Each also stands for the identical days skipped after it.
+
+    That is exact for rules with windows, but not for `optimal`.
+    """
     arrays = [prices.per_mwh, timeline.clock_shift_minutes, day_group[:, None]]
     arrays += timeline.series.values()
     if prices.demand_charges or not has_one_price(spec, prices):
@@ -111,7 +114,7 @@ class SiteYear:
 
     site: Site
     policy: Policy
-    unserved: bill.Usage | None  # None if the store's energy account is all that it changes.
+    unserved: bill.Usage | None  # None if the store changes only energy costs, at one price.
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +153,7 @@ class TariffSite:
         return self._shared[key]
 
     def _scaled(self, scales: np.ndarray) -> SiteYear:
-        """Tiers steer at the tier in which each month ends with no store."""
+        """Dispatch prices a tiered rate at the tier that each month reaches with no store."""
         site, prices, months = self.site, self.prices, self.timeline.months
         if site.connection:
             site = site._replace(connection=site.connection._replace(scales=scales))
@@ -181,7 +184,7 @@ class TariffSite:
 
 
 def _a_month_before(used: bill.Usage, months: bill.Months) -> bill.Usage:
-    """What sets the tiers that steer, where a month's own load is not known."""
+    """The previous month's usage, which sets dispatch's tier when the load is not known."""
     import_mwh = used.import_mwh
     if import_mwh is not None:
         import_mwh = np.roll(import_mwh / months.days[:, None], 1, axis=-2) * months.days[:, None]
@@ -189,7 +192,10 @@ def _a_month_before(used: bill.Usage, months: bill.Months) -> bill.Usage:
 
 
 def _passes_a_year(spec: StationSpec, timeline: Timeline) -> float:
-    """Demand is charged for twelve months, and energy moves on the operating days only."""
+    """How many times the data repeat in a year's operating days.
+
+    Dispatch sees one pass of energy costs, so yearly demand charges are divided by this.
+    """
     return max(spec.site.operating_days / len(timeline.days), 1e-6)
 
 

@@ -77,7 +77,7 @@ class Station:
         return replace(self, spec=self.spec.model_copy(update={"forecast": forecast}), _sites={})
 
     def changed(self, section: str, **values: Any) -> "Station":
-        """With unchecked values that leave the timeline and the kernels' site as they are."""
+        """A copy with these values, unvalidated. They must not affect the timeline or site."""
         new = getattr(self.spec, section).model_copy(update=values)
         return replace(self, spec=self.spec.model_copy(update={section: new}))
 

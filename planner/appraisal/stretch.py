@@ -15,9 +15,10 @@ def mean_spread(price: np.ndarray) -> float:
 
 
 def stretcher(price: np.ndarray, factor: float, anchor: Anchor, flat: Sequence[float]) -> Stretch:
-    """What multiplies the mean spread of `price`, by [day, interval], by `factor`.
+    """A function that multiplies the mean spread of `price`, [day, interval], by `factor`.
 
-    It also takes other tables of the same tariff. `flat` has the prices of its flat periods.
+    It can also be applied to other tables of the same tariff. `flat` has the prices of the tariff's
+    flat periods.
     """
     if anchor == "all_but_peak" and (moved := _peak_alone(price, factor, flat)):
         return moved
@@ -42,7 +43,7 @@ def _flat(price: np.ndarray, named: Sequence[float]) -> np.ndarray:
 
 
 def _peak_alone(price: np.ndarray, factor: float, flat: Sequence[float]) -> Stretch | None:
-    """Prices above the flat one move. Once they have come down to it, all close on the lowest."""
+    """Move only prices above the flat one. Once they reach it, move all towards the lowest."""
 
     def without_peak(table: np.ndarray) -> np.ndarray:
         top = _flat(table, flat)

@@ -148,7 +148,7 @@ def _aligned(case: Case) -> tuple[Aligned, dict[str, list[np.ndarray]]]:
         )
     except InputError as error:
         raise case.error(*error.faults) from None
-    # What is said of a file's first year stands for its later ones.
+    # Drop notes on a file's later years, which would repeat those on its first.
     quiet = {name for years in later.values() for name in years}
     notes = [n for n in aligned.notes if getattr(n, "values", {}).get("key") not in quiet]
     if window:

@@ -22,7 +22,7 @@ class Vat:
 
     @property
     def cash(self) -> np.ndarray:
-        """Output less input less what is paid over: money goes into the credit, and comes back."""
+        """Output VAT less input VAT less VAT paid, which is the fall in the credit carried."""
         return 0.0 - np.diff(self.credit, axis=1, prepend=0.0)
 
 

@@ -47,10 +47,10 @@ def mean_day(values: np.ndarray, timeline: Timeline, classes: frozenset[int]) ->
 def _as_met(
     spec: StationSpec, timeline: Timeline, prices: Prices
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
-    """What a store meets, with new plants in the middle of their range.
+    """The site as the store sees it, with new plants sized at the middle of their range.
 
-    That is the load less output; the price of the energy that it would displace; and, if it may
-    charge only from the plants, the share of its power that they give.
+    Returns the load less output; the price of the energy that the store would displace; and, if it
+    may charge only from the plants, their output as a share of its power.
     """
     if has_one_price(spec, prices):
         load_mw = timeline.load_mw

@@ -1,4 +1,4 @@
-"""What a search measures of each design, and the costs that it may minimise."""
+"""The figures that a search records for each design, and the objectives built from them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,22 +11,25 @@ from planner.appraisal.edges import MOST_LOSS, edge_loss
 from planner.appraisal.limits import EASED_BY_INCOME, ROUNDING, excesses
 from planner.search.genome import Genome
 
-INFEASIBLE = 1e18  # A cost above any loss, so that a design within the limits beats all others.
+INFEASIBLE = 1e18  # Above any real cost, so any feasible design beats any infeasible one.
 _MOST_KNOWN = 200_000
 
 
 class Figures(NamedTuple):
-    """Arrays with a value for each design."""
+    """Arrays with a value for each design.
+
+    "On an edge" means that slightly more wear would trigger a renewal; see `appraisal/edges.py`.
+    """
 
     npv: np.ndarray  # On an edge: the NPV with a 1% shorter cycle life, less a penalty.
     investment: np.ndarray
-    size_excess: np.ndarray  # How far it breaks the limits that no income would ease.
-    income_excess: np.ndarray  # The most by which it breaks any other; below zero if it has room.
+    size_excess: np.ndarray  # Summed violation of the limits on investment, size and peak cut.
+    income_excess: np.ndarray  # Worst violation of the payback and DSCR limits; negative is slack.
     payback_years: np.ndarray
     peak_reduction_mw: np.ndarray
     renewals: np.ndarray
     full_cycles: np.ndarray  # In the first year.
-    npv_on_edge: np.ndarray  # Its own NPV if it is on an edge; otherwise minus infinity.
+    npv_on_edge: np.ndarray  # The unpenalised NPV if on an edge; otherwise minus infinity.
 
     @property
     def violation(self) -> np.ndarray:
@@ -34,7 +37,7 @@ class Figures(NamedTuple):
 
     @property
     def margin(self) -> np.ndarray:
-        """The NPV per unit invested, or the room left under the limits if that is less.
+        """NPV per unit invested, or the slack in the payback and DSCR limits if that is less.
 
         It is zero or more only for a design that pays and keeps to every limit.
         """
@@ -80,12 +83,12 @@ class Appraiser:
 
 
 def within_limits(cost: np.ndarray, violation: np.ndarray) -> np.ndarray:
-    """The cost of a design that breaks no limit; otherwise far more, rising with the breach."""
+    """`cost` for a feasible design; otherwise a huge penalty that grows with the violation."""
     return np.where(violation > 0, INFEASIBLE * (1 + violation), cost)
 
 
 class Aim(NamedTuple):
-    """What to minimise. Gains are judged against `unit`."""
+    """An objective to minimise. Tolerances on its cost are given as shares of `unit`."""
 
     cost: Callable[[Figures], np.ndarray]
     unit: Callable[[Figures], np.ndarray] = lambda found: found.investment
@@ -93,7 +96,7 @@ class Aim(NamedTuple):
 
 
 def with_renewals(aim: Aim, renewals: int, penalty: float) -> Aim:
-    """The same aim, with a penalty for each renewal more or fewer than this."""
+    """The same objective, penalised for each renewal above or below the given number."""
     return aim._replace(cost=lambda f: aim.cost(f) + penalty * np.abs(f.renewals - renewals))
 
 

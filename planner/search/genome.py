@@ -1,4 +1,8 @@
-"""Genes between 0 and 1, decoded so that every one is a valid design."""
+"""The encoding of a design as genes between 0 and 1. Any genes decode to a valid design.
+
+A group is a set of days that share their windows, usually a season. An edge is the start or the end
+of a charge or discharge span. A tick is a time of day, counted in intervals.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,18 +21,19 @@ from planner.text import say
 SCALES = ("power_mw", "energy_mwh", "cabinets")  # The values that grow with the station.
 DIGITS = 4  # Of a searched amount. Shares are in steps of 0.1%.
 
-# A share's gene overshoots at both ends, so that "all" and "none" are easy to find.
+# A share's gene maps to a wider range and is clipped, so exactly 0 and 1 are often drawn.
 _SHARE_MARGIN = 0.1
-_WIDEST_RATIO = 1e4  # Below this share of its top, the scale of a range turns linear.
+_WIDEST_RATIO = 1e4  # The log scale turns linear below a range's maximum divided by this.
 
 
 def _scale(searched: Range) -> tuple[float, float, float]:
-    """A range's ends, and the log of the ratio that it spans; 0 for a linear scale.
+    """A range's two ends, and the log of their ratio; that is 0 for a linear scale.
 
-    Amounts are on a log scale, so that a wide range hides no small optimum. Shares are linear.
+    Amounts are on a log scale, so that small values of a wide range are searched too. Shares are
+    linear.
     """
     low, high = searched.min, searched.max
-    if searched.step:  # Half a step more at each end, so that the ends are drawn as often.
+    if searched.step:  # Widen by half a step, so the end values are as likely as the others.
         steps = searched.multiples()
         low, high = (steps[0] - 0.5) * searched.step, (steps[-1] + 0.5) * searched.step
     if isinstance(searched, ShareRange) or low == high:
@@ -37,7 +42,7 @@ def _scale(searched: Range) -> tuple[float, float, float]:
 
 
 def on_grid(searched: Range, values: np.ndarray, rounding: Any = np.round) -> np.ndarray:
-    """Values that the range allows, with no more digits than a report prints."""
+    """Round to values that the range allows, with no more digits than a report prints."""
     if searched.step:
         steps = searched.multiples()
         chosen = np.clip(rounding(values / searched.step + 1e-9), steps[0], steps[-1])
@@ -101,7 +106,7 @@ class Drafts(NamedTuple):
         return self.take(np.zeros(count))
 
     def with_cycles(self, count: int) -> "Drafts":
-        """The same designs, with empty cycles after their own up to this number."""
+        """The same designs, padded with empty cycles to `count` cycles a day."""
         more = count - self.shares.shape[-1]
         edges = np.pad(self.edges, ((0, 0), (0, 0), (0, 4 * more)), "edge")
         shares = np.pad(self.shares, ((0, 0), (0, 0), (0, more)), constant_values=1.0)
@@ -114,11 +119,11 @@ class Drafts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Genome:
-    """A gene for each ranged value, then a block for each group of days whose windows are open.
+    """A gene for each ranged value, then a block of genes for each group with searched windows.
 
-    A block has four times of day for each cycle, a phase, and a share for each cycle. The times
-    are sorted round the clock, and the phase says which of the first four begins a charge, so any
-    span or gap may cross midnight. Every design has a store, unless `held` has none.
+    A block has four times of day for each cycle, a phase, and an energy share for each cycle. The
+    times are sorted, and the phase says which of the first four starts a charge span, so any span
+    or gap may cross midnight. Every design has a store, unless `held` fixes its size at zero.
     """
 
     station: Station
@@ -128,7 +133,7 @@ class Genome:
 
     @classmethod
     def of(cls, station: Station, least_share: float = 1e-5) -> "Genome":
-        """A size whose range starts at zero starts at one step, or else this share of its top."""
+        """A size range from zero is raised to start at one step, or `least_share` of its max."""
         spec, ranges = station.spec, station.spec.ranges()
         for name, searched in ranges.items():
             if name in SCALES and not searched.min and searched.max >= (searched.step or 0):
@@ -222,7 +227,7 @@ class Genome:
         return self.station.designs(self.chosen(drafts.values), windows)
 
     def draft_of(self, windows: Windows) -> Drafts:
-        """One design with these windows, whose groups are this genome's, and the least values."""
+        """One design with these windows and each range at its minimum. Groups must match."""
         draft = self.read(np.zeros((1, self.size)))
         for group, (minutes, shares) in enumerate(
             zip(windows.minutes[0], windows.shares[0], strict=True)
@@ -230,6 +235,6 @@ class Genome:
             edges = minutes[shares > 0].ravel() // self.station.timeline.step_minutes
             edges = edges if len(edges) else np.zeros(1, int)
             draft.edges[0, group] = np.pad(edges, (0, 4 * self.cycles - len(edges)), mode="edge")
-            # An absent cycle has no length, and is ready to move energy once it is given some.
+            # An absent cycle has empty spans but a share of 1, so it runs if a move widens them.
             draft.shares[0, group] = np.where(shares > 0, shares, 1.0)
         return draft

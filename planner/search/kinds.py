@@ -1,6 +1,6 @@
-"""Kinds of design: groups that are alike in duration, size, plants, cycling and renewals.
+"""Kinds of design: niches of similar duration, size, plants, cycling and number of renewals.
 
-A small change seldom leads from one kind to another, so the search follows up the best of each.
+Different kinds tend to lie near different local optima, so the search refines the best of each.
 """
 
 import numpy as np
@@ -21,7 +21,10 @@ def places(sizer: Sizer, drafts: Drafts, found: Figures) -> np.ndarray:
 
 
 def by_kind(order: np.ndarray, where: np.ndarray, most: int) -> list[np.ndarray]:
-    """Up to `most` groups of rows. The best row not yet grouped takes all that are like it."""
+    """Up to `most` kinds, each a list of rows. `order` is best first; `where` is from `places`.
+
+    The best row not yet grouped starts a kind, and all ungrouped rows near it join.
+    """
     kinds: list[np.ndarray] = []
     while len(order) and len(kinds) < most:
         alike = np.abs(where[order] - where[order[0]]).max(axis=1) < 1

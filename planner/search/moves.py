@@ -1,4 +1,7 @@
-"""Random changes to designs. The genetic algorithm and the local search both draw on them."""
+"""Mutations of designs, used by both the genetic algorithm and the local search.
+
+See `genome.py` for groups, edges and ticks.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +19,7 @@ _HELD = "reserve_held_energy_share"
 
 
 def pushed(edges: np.ndarray, index: np.ndarray, target: np.ndarray, per_day: int) -> np.ndarray:
-    """In each row of the last axis, one edge at its target. It pushes along any that it meets."""
+    """Move edge `index` to `target`, pushing any edges in its way along to keep their order."""
     place, index, target = np.arange(edges.shape[-1]), index[..., None], target[..., None]
     return np.clip(edges, target - per_day * (place < index), target + per_day * (place > index))
 
@@ -26,7 +29,7 @@ def edge_at(edges: np.ndarray, index: np.ndarray) -> np.ndarray:
 
 
 def _log_uniform(low: float, high: float, count: int, random: Generator) -> np.ndarray:
-    """Steps of either sign, as often small as large."""
+    """Steps of random sign, whose size is log-uniform between `low` and `high`."""
     return np.exp(random.uniform(np.log(low), np.log(high), count)) * (
         2 * (random.random(count) < 0.5) - 1
     )
@@ -53,7 +56,7 @@ class Moves:
     """Each move changes every one of the drafts that it is given, in place."""
 
     sizer: Sizer
-    layouts: Drafts  # Windows to borrow from.
+    layouts: Drafts  # Suggested sets of windows, which some moves copy from.
     reach: float = 0.7  # The largest change of a value, on a log scale.
     alone: float = 0.45  # The chance that a change of windows is made in one group only.
 
@@ -109,7 +112,7 @@ class Moves:
             drafts.put(stuck, part)
 
     def change_value(self, drafts: Drafts, random: Generator) -> None:
-        """A value or two go a step either way, to an end of their range, or anywhere in it."""
+        """Move one or two ranged values: by a step, to an end of the range, or anywhere in it."""
         count, values = drafts.size, drafts.values
         columns, cycled = (
             random.integers(values.shape[1], size=count),
@@ -133,7 +136,7 @@ class Moves:
         self.sizer.set(values, "energy_mwh", self.sizer.sizes(values)[1] * growth)
 
     def move_edge(self, drafts: Drafts, random: Generator) -> None:
-        """An edge goes a few intervals, or to where the price changes."""
+        """Move one edge by a random number of intervals, or to the next change of price."""
         pick, count, per_day = self._pick(drafts, random), drafts.size, self.genome.per_day
         part = random.integers(4, size=count)
         index = 4 * pick.cycle + part[:, None]
@@ -143,7 +146,7 @@ class Moves:
         to_mark = self._to_next_mark[forwards, pick.lead, own % per_day]
         by = np.where(random.random(count) < 0.35, to_mark, step.round()).astype(int)[:, None]
         edges = pushed(drafts.edges, index, now + by, per_day)
-        # The edge behind it follows, to slide a whole span or to keep two spans touching.
+        # The neighbouring edge may move too, to slide a whole span or keep two spans touching.
         behind = (index - np.sign(by)) % edges.shape[-1]
         touching = (edge_at(drafts.edges, behind) - now) % per_day == 0
         slides = (behind // 2 == index // 2) & (random.random((count, 1)) < 0.35)
@@ -153,7 +156,7 @@ class Moves:
         drafts.edges[pick.chosen] = edges[pick.chosen]
 
     def change_share(self, drafts: Drafts, random: Generator) -> None:
-        """A cycle is dropped, runs in full, or moves a little more or less."""
+        """Set a cycle's energy share to 0 or 1, or change it by a random step."""
         pick, kind = self._pick(drafts, random, present=False), random.random((drafts.size, 1, 1))
         by = _log_uniform(0.01, 0.5, drafts.size, random)[:, None, None]
         new = np.where(kind < 0.5, kind > 0.25, np.clip(drafts.shares + by, 0, 1))
@@ -161,7 +164,7 @@ class Moves:
         drafts.shares[where] = new[where]
 
     def resize_cycle(self, drafts: Drafts, random: Generator) -> None:
-        """Both spans of a cycle shrink or grow, as they must for it to move less or more energy."""
+        """Resize both spans of a cycle to the time needed to move a random amount of energy."""
         pick, count, per_day = self._pick(drafts, random), drafts.size, self.genome.per_day
         needed = self._needed(drafts.values, random.uniform(0.3, 1.3, count))
         edges = drafts.edges
@@ -176,7 +179,7 @@ class Moves:
         drafts.edges[pick.chosen] = edges[pick.chosen]
 
     def add_cycle(self, drafts: Drafts, random: Generator) -> None:
-        """A cycle from a layout, or a new one. It takes the place of an absent one, if any is."""
+        """Add a suggested or random cycle, in an empty slot if any, or else in place of one."""
         pick, count = self._pick(drafts, random), drafts.size
         first = random.integers(self.genome.per_day, size=(count, 1))
         new = self._fitted(drafts, self._times_after(first, 4, pick, random), random)
@@ -186,7 +189,7 @@ class Moves:
         self._insert(drafts, pick, new, replaces=False)
 
     def move_span(self, drafts: Drafts, random: Generator) -> None:
-        """One span of a cycle goes to other hours, as long as before or else of any length."""
+        """Move one span of a cycle to other hours, keeping its length or taking a random one."""
         pick, count, per_day = self._pick(drafts, random), drafts.size, self.genome.per_day
         old, charge = pick.own(drafts), random.random((count, 1)) < 0.5
         kept, gone = (np.where(side, old[:, 2:], old[:, :2]) for side in (charge, ~charge))
@@ -198,7 +201,7 @@ class Moves:
         self._insert(drafts, pick, cycle, replaces=True)
 
     def merge_cycles(self, drafts: Drafts, random: Generator) -> None:
-        """A cycle keeps its charge, and holds it until the next cycle's discharge."""
+        """Merge two cycles into one, with the first's charge span and the second's discharge."""
         pick, per_day = self._pick(drafts, random), self.genome.per_day
         old = pick.own(drafts)
         later = pick._replace(cycle=(pick.cycle + 1) % self.genome.cycles).own(drafts)[:, 2:]
@@ -207,7 +210,7 @@ class Moves:
         self._insert(drafts, pick, cycle, replaces=True)
 
     def split_cycle(self, drafts: Drafts, random: Generator) -> None:
-        """A discharge and a charge go between the start and the end of a cycle."""
+        """Split a cycle in two, by inserting a discharge and a charge between its two spans."""
         pick = self._pick(drafts, random)
         old = pick.own(drafts)
         inner = self._times_after(
@@ -228,14 +231,14 @@ class Moves:
         return np.sort(np.maximum(np.where(random.random(shape) < 0.7, snapped, times), start))
 
     def _fitted(self, drafts: Drafts, cycles: np.ndarray, random: Generator) -> np.ndarray:
-        """These cycles, half of them cut to the time that filling and emptying the store take."""
+        """Shorten about half of these cycles' spans to the time needed to fill and empty."""
         needed = self._needed(drafts.values, np.where(random.random(drafts.size) < 0.5, 1, 1e3))
         cycles[:, 1] = np.minimum(cycles[:, 0] + needed[:, 0], cycles[:, 1])
         cycles[:, 2] = np.maximum(cycles[:, 3] - needed[:, 1], cycles[:, 2])
         return cycles
 
     def _insert(self, drafts: Drafts, pick: Pick, new: np.ndarray, replaces: bool) -> None:
-        """Put a cycle first in the chosen groups. The others are cut to make room."""
+        """Insert cycle `new` in the chosen groups, and trim the cycles that it overlaps."""
         per_day, count, present = self.genome.per_day, self.genome.cycles, drafts.present
         slot = np.where(present.all(axis=-1) | replaces, pick.cycle, present.argmin(axis=-1))
         is_new, new = np.arange(count) == slot[..., None] % count, new[:, None, None]
@@ -262,7 +265,7 @@ class Moves:
             own[pick.chosen] = new[pick.chosen]
 
     def trim_spans(self, drafts: Drafts, random: Generator) -> None:
-        """Spans shrink to about what the station needs, at times with a new duration."""
+        """Shorten spans to about the time needed to fill or empty, often with a new duration."""
         count = drafts.size
         resized = random.random(count) < 0.6
         self._lengthen(drafts, np.exp(resized * random.normal(-0.3, 0.6, count)), random)
@@ -277,9 +280,9 @@ class Moves:
         cycles[..., 1::2] -= cut - front
 
     def stretch(self, drafts: Drafts, random: Generator) -> None:
-        """Every span of one length grows or shrinks, and the station's duration with it.
+        """Lengthen or shorten all spans of one length, and the station's duration to match.
 
-        A span that just fills or empties the store at full power gains from neither change alone.
+        If a span just fills or empties the store at full power, neither change gains by itself.
         """
         count, per_day = drafts.size, self.genome.per_day
         kind, length = self._pick_span(drafts, random)
@@ -296,7 +299,7 @@ class Moves:
         self._lengthen(drafts, 1 + by / length, random)
 
     def fit_duration(self, drafts: Drafts, random: Generator) -> None:
-        """The duration at which one span just fills or empties the store, new or part worn."""
+        """Set the duration so that one span just fills or empties the store, new or faded."""
         count, (kind, length) = drafts.size, self._pick_span(drafts, random)
         power_mw, energy_mwh = self.sizer.sizes(drafts.values)
         health = np.where(random.random(count) < 0.6, 1.0, random.uniform(0.8, 1.0, count))
@@ -315,7 +318,7 @@ class Moves:
         """Multiply the cycled energy for each MW by `factor`, through power or through energy."""
         values, (power_mw, energy_mwh) = drafts.values, self.sizer.sizes(drafts.values)
         same_energy = random.random(drafts.size) < 0.5
-        if _HELD in self.genome.ranges:  # With the same power, reserve keeps its MWh.
+        if _HELD in self.genome.ranges:  # If energy changes, keep the MWh held for reserve.
             held = self.genome.chosen(values)[_HELD]
             growth = np.where(same_energy, 1.0, held + (1 - held) * factor)
             self.sizer.set(values, _HELD, held / growth)
@@ -324,7 +327,7 @@ class Moves:
         self.sizer.resize(values, np.where(same_energy, power_mw / factor, power_mw), hours)
 
     def _pick(self, drafts: Drafts, random: Generator, present: bool = True) -> Pick:
-        """A random cycle, to change in its own group, in all on the same tariff, or in all."""
+        """Pick a cycle, and where to change it: its own group, groups on a like tariff, or all."""
         count, per_day, rows = drafts.size, self.genome.per_day, np.arange(drafts.size)
         absent = ~drafts.present & present
         weights = random.random(absent.shape) - absent
@@ -361,13 +364,13 @@ class Moves:
 
     @cached_property
     def _tariffs(self) -> np.ndarray:
-        """A number for each group, shared by those whose hours rank alike by price."""
+        """A label for each group, equal for groups whose hours have the same order by price."""
         ranks = [np.unique(day, return_inverse=True)[1] for day in self._day_prices]
         return np.unique(ranks, axis=0, return_inverse=True)[1].ravel()
 
     @cached_property
     def _to_next_mark(self) -> np.ndarray:
-        """Intervals to the last and the next change of price, as [way, group, time of day]."""
+        """Offsets to the previous and next change of price, as [direction, group, tick]."""
         per_day, ticks = self.genome.per_day, np.arange(self.genome.per_day)
         found = np.empty((2, len(self.genome.groups), per_day), int)
         for group, day in enumerate(self._day_prices):

@@ -1,4 +1,4 @@
-"""What we know of sizing a station, as pymoo's selection, crossover and mutation."""
+"""Selection, crossover and mutation for pymoo, specialised to sizing a station."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,17 +16,18 @@ from planner.search.moves import Moves
 
 
 def along_line(base: Drafts, one: Drafts, other: Drafts, share: np.ndarray) -> None:
-    """Move the values of `base` by a share of the way from `other` to `one`.
+    """Add `share` × (`one` − `other`) to the values of `base`, as in differential evolution.
 
-    Good designs lie along a ridge, such as one duration or one budget, and so do their differences.
+    Good designs lie along a ridge, such as a constant duration or budget, so the difference between
+    two of them points along it.
     """
     base.values[:] += share[:, None] * (one.values - other.values)
 
 
 class KindSelection(Selection):
-    """Better designs are likelier parents, but many matings start from the best of a kind.
+    """Rank-based selection with niching: most matings start from the best design of a kind.
 
-    A kind that starts behind may end ahead, once its windows and size suit each other.
+    A kind that is worse at first may win once its windows and size have adapted to each other.
     """
 
     def __init__(self, kinds: Callable[[np.ndarray], list[np.ndarray]]) -> None:
@@ -48,7 +49,7 @@ class KindSelection(Selection):
 
 
 class SeasonCrossover(Crossover):
-    """A child of the first parent, with some of its mate's seasons or values.
+    """Copy the first parent, then take some seasons' windows from the second or shift the values.
 
     Seasons interact only through the size and the ageing, so good windows stay good in the child.
     """
@@ -83,7 +84,7 @@ class SeasonCrossover(Crossover):
 
 
 class StationMutation(Mutation):
-    """Most designs get one of `Moves`. With `chance`, each gene adds one with that chance."""
+    """Apply 0 to 2 random `Moves` to each design, or with `chance`, Binomial(genes, chance)."""
 
     def __init__(self, moves: Moves, chance: float | None) -> None:
         super().__init__()

@@ -15,8 +15,9 @@ _REMEMBERED = 6
 
 
 def combined(start: Drafts, changes: Drafts) -> Drafts:
-    """The start with the first change, the first two, and so on. A change that clashes is left out.
+    """Apply the changes to `start` cumulatively, and return the design after each one.
 
+    A change is skipped if it touches what an earlier one did; the ranged values count as one item.
     Seasons barely interact, so gains in different ones usually add up.
     """
     joined, current = [], start.copies(1)
@@ -32,7 +33,7 @@ def combined(start: Drafts, changes: Drafts) -> Drafts:
 
 
 def edge_steps(genome: Genome, start: Drafts) -> Drafts:
-    """Each edge in use a quarter of an hour either way, or one interval if that is longer."""
+    """Neighbours with one edge moved either way by 15 minutes, or one interval if longer."""
     groups, indices = np.nonzero(np.repeat(start.present[0], 4, axis=-1))
     stride = max(1, genome.per_day // 96)
     by = np.repeat([-stride, stride], len(groups))
@@ -57,11 +58,12 @@ class Climb:
     holds_size: bool = False
 
     def step(self, count: int, random: Generator, every_edge: bool = False) -> float:
-        """Try `count` random neighbours, then their gains together. Returns the fall in cost."""
+        """Try `count` random neighbours, then combine those that gain. Returns the fall in cost."""
         start, before = self.near.copies(1), self.costs[0]
         mutants = start.copies(count)
         counts = 1 + (random.random(count) < 0.15)
-        if len(self.costs) > 1:  # Some move along the line between two good designs instead.
+        # Some take a step along the difference of two good designs instead.
+        if len(self.costs) > 1:
             on_ridge = random.random(count) < (0.15 if self.moves.genome.groups else 0.4)
             one, other = map(self.near.take, random.integers(len(self.costs), size=(2, count)))
             on_ridge &= (one.values != other.values).any(axis=1)
@@ -87,7 +89,7 @@ class Climb:
         costs = self.cost(drafts)
         pool, pooled = Drafts.stacked([self.near, drafts]), np.concatenate([self.costs, costs])
         order = np.argsort(pooled, kind="stable")
-        # One design for each set of values, or the differences between them would vanish.
+        # Keep only designs with distinct values, since `along_line` steps by their differences.
         _, firsts = np.unique(pool.values[order], axis=0, return_index=True)
         kept = order[np.sort(firsts)[:_REMEMBERED]]
         self.near, self.costs = pool.take(kept), pooled[kept]
@@ -95,7 +97,7 @@ class Climb:
 
 
 def winner(climbs: list[Climb], count: int, steps: int, random: Generator) -> Climb:
-    """Give each search some steps and drop the worse half, until one is left."""
+    """Successive halving: step each local search and drop the worse half, until one is left."""
     while len(climbs) > 1:
         for climb in climbs:
             for _ in range(steps):

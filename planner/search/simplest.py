@@ -15,13 +15,14 @@ _ROUNDING_LOSS = 2e-5  # The most that all the rounding together may cost, as a 
 
 
 def simplest(genome: Genome, cost: Cost, design: Drafts) -> Drafts:
-    """Where a gene makes no difference, its plainest value; and values in round figures."""
+    """Tidy any shares and edges that do not affect the cost, then round the ranged values."""
     best = float(cost(design)[0])
 
     def adopt(families: list[Drafts], loss: float) -> bool:
-        """Take each family's first option that costs at most `loss`; True if anything changed.
+        """Apply each family's first option that loses at most `loss`; True if anything changed.
 
-        The options are applied together, as many of them as still keep within `loss`.
+        A family lists the alternatives for one item, simplest first. The chosen options are applied
+        together, as many of them as still keep within `loss`.
         """
         nonlocal design
         most = best + loss * abs(best)
@@ -55,7 +56,7 @@ def _shares(genome: Genome, design: Drafts) -> Iterator[Drafts]:
 
 
 def _edges(genome: Genome, design: Drafts) -> Iterator[Drafts]:
-    """An edge that does not matter goes to where the price changes, or else to a whole hour."""
+    """For each edge: move it to a nearby change of price, or else to a whole hour."""
     per_day, timeline = genome.per_day, genome.station.timeline
     tables = [prices.by_class for prices in timeline.prices if prices.by_class is not None]
     changes = {int(t) for table in tables for t in np.nonzero(table != np.roll(table, 1, 1))[1]}
@@ -80,7 +81,10 @@ def _like_earlier_seasons(genome: Genome, design: Drafts) -> Iterator[Drafts]:
 
 
 def _rounder(genome: Genome, design: Drafts, names: list[str]) -> Drafts:
-    """The ends of the ranges, then more and more digits. Sizes are rounded together."""
+    """Roundings to try, simplest first: the ends of the ranges, then ever more digits.
+
+    The values in `names`, such as power and energy, are rounded together.
+    """
     columns = [genome.index(name) for name in names]
     values, ranges = design.values[0, columns], [genome.ranges[name] for name in names]
     options = [[each.min for each in ranges], [each.max for each in ranges]]

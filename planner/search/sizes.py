@@ -34,7 +34,7 @@ class Sizer:
     def resize(
         self, values: np.ndarray, power_mw: np.ndarray, hours: np.ndarray, down: bool = False
     ) -> None:
-        """Aim for this power and duration. Where a bound stops one, the duration is kept."""
+        """Set this power and duration. If a range clips one size, the other keeps the duration."""
         self.set(values, "duration_hours", hours)
         if unit_mw := self.genome.station.spec.battery.cabinet_power_mw:
             self.set(values, "cabinets", power_mw / unit_mw, down)
@@ -55,7 +55,10 @@ class Sizer:
         return [self.genome.index(name) for name in names if name in self.genome.ranges]
 
     def neighbours(self, values: np.ndarray) -> np.ndarray:
-        """One design with each size, and with both, about a quarter or a step up and down."""
+        """Copies of one design, with each size alone and all together raised and lowered.
+
+        The change is a quarter, or one step if that is more.
+        """
         count = len(self.size_columns)
         signs = np.unique(np.vstack([np.eye(count), np.ones(count)]), axis=0)
         signs = np.vstack([signs, -signs])
@@ -84,7 +87,7 @@ class Sizer:
     def _unit_costs(self) -> tuple[float, np.ndarray, np.ndarray]:
         """The investment is linear in power, energy and each searched plant, above a size of zero.
 
-        Gives its fixed part, each size's own fixed part, and each size's price.
+        Returns its constant part, the fixed cost of having each size at all, and each one's price.
         """
         names = ["power_mw", "energy_mwh", *self.plants]
         probes = self.genome.decode(np.zeros((1, self.genome.size)))

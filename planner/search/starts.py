@@ -1,4 +1,4 @@
-"""Where a search starts: layouts of windows that the case suggests, at sizes that suit them."""
+"""The first population: layouts (sets of windows) that the case suggests, at suitable sizes."""
 
 import math
 from itertools import product
@@ -112,7 +112,7 @@ def whole_grid(genome: Genome, most: int) -> np.ndarray | None:
 
 
 def first_population(moves: Moves, size: int, seed: int) -> np.ndarray:
-    """A Latin hypercube. If informed, most of it has a suggested layout and a size to suit."""
+    """A Latin hypercube. With `informed_start`, most rows get a suggested layout and size."""
     genome, sizer, random = moves.genome, moves.sizer, np.random.default_rng([seed, 0])
     genes, timeline = latin_hypercube(size, genome.size, random), genome.station.timeline
     if not genome.station.spec.search.informed_start:
@@ -126,10 +126,10 @@ def first_population(moves: Moves, size: int, seed: int) -> np.ndarray:
             drafts.values[:, column] = searched.min + genes[:count, column] ** 2 * (
                 searched.max - searched.min
             )
-        elif name in sizer.plants:  # Even over the range, and at times on one of its ends.
+        elif name in sizer.plants:  # Uniform over the range, with extra weight on its two ends.
             along = np.clip(1.2 * genes[:count, column] - 0.1, 0, 1)
             drafts.values[:, column] = searched.min + along * (searched.max - searched.min)
-    # A third of the powers are even over the range, a third suit the load, and the rest stay.
+    # Powers: a third uniform over the range, a third scaled to the peak load, a third as drawn.
     power_mw, kind = sizer.sizes(drafts.values)[0], random.integers(3, size=count)
     even = random.uniform(*genome.station.spec.battery.bounds("power_mw"), count)
     power_mw = np.where(kind == 0, even, power_mw)

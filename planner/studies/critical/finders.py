@@ -1,4 +1,4 @@
-"""Which design answers for a variant of a case: its own, or the best that its ranges allow."""
+"""Choose the design for each variant of a case: its fixed one, or the best within its ranges."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -32,10 +32,11 @@ from planner.text import say
 
 Changes = Mapping[str, Any]
 Effort = float | None  # Of a search. None only picks among the designs already found.
-LEAST_SHARE = 1e-3  # Of its top, where a size's range starts at zero: no size is no answer.
+# A size range from zero starts at this share of its max, since size zero breaks even at any spread.
+LEAST_SHARE = 1e-3
 _MOST_DESCENTS = 12
 _NEARBY = 1.001
-_NO_GAIN = 1e-4  # Of the investment. A smaller gain does not displace a design in round figures.
+_NO_GAIN = 1e-4  # Of the investment. For a smaller gain, keep the rounded design already found.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Threshold:
     limited: bool = False  # Whether the spread also keeps to the case's limits.
 
     def within_limits(self, today: float) -> float | None:
-        """The spread from which the design pays and keeps to every limit."""
+        """The lowest spread at which the design pays and keeps to every limit."""
         case = self.case
         has_limits = any(dict(case.spec_as(StationSpec).limits).values())
         if self.limited or self.per_mwh is None or not has_limits:
@@ -60,7 +61,7 @@ class Threshold:
 
 
 class OwnDesign:
-    """A case with no ranges. Each question is about the case with `changes`, `wait` years later."""
+    """A case with no ranges. Methods answer for it with `changes`, started `wait` years later."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
@@ -74,22 +75,22 @@ class OwnDesign:
     def best(
         self, changes: Changes, built: bool = False, effort: Effort = 0.0, wait: int = 0
     ) -> Case:
-        """With the design of the highest NPV."""
+        """The variant, with its design fixed at the one of highest NPV."""
         return _variant(self.case, changes, wait)
 
     def look_again(self) -> None:
-        """Let the case's own answer gain from the designs found for its variants."""
+        """Nothing to do for a fixed design; see `AnyDesign.look_again`."""
 
 
 class AnyDesign:
-    """A case with ranges. It is searched in full, and each variant from all that was found."""
+    """A case with ranges. It gets a full search; variants start from the designs found so far."""
 
     def __init__(self, case: Case, seed: int, progress: Progress) -> None:
         self.case, self._seed, self._progress = case, seed, progress
         station = Station.of(case)
         self._today, self._widest = station.timeline.spread_per_mwh, widest_spread(case)
         self._best_today = find_best(station, seed, progress)
-        # A spread of zero hides the tariff's windows.
+        # At a spread of zero prices are flat and suggest no windows, so use the unstretched tariff.
         shaped = station if self._today or not self._widest else _station(case, {SPREAD: None})
         self._genome = Genome.of(shaped, LEAST_SHARE)
         self._layouts = layouts(self._genome)
@@ -104,6 +105,7 @@ class AnyDesign:
             self._spread = self._own[0] or self._today
 
     def look_again(self) -> None:
+        """Try to lower the case's own critical spread with the designs found for its variants."""
         for _ in range(_MOST_DESCENTS):
             if not self._own or not (before := self._own[0]):
                 return
@@ -129,7 +131,7 @@ class AnyDesign:
         return fixed_case(station, (best if built else or_nothing(best, self._seed)).designs)
 
     def safest(self, changes: Changes) -> np.ndarray:
-        """The genes of the widest margin under these changes."""
+        """The genes of the design with the highest `Figures.margin` under these changes."""
         return self._searched(_station(self.case, changes), WIDEST_MARGIN, 0.3)
 
     def margin_of(self, case: Case, genes: np.ndarray) -> float:
@@ -157,7 +159,11 @@ class AnyDesign:
         return self._found[-1]
 
     def _descend(self, case: Case, effort: Effort) -> tuple[float | None, np.ndarray]:
-        """Where one design breaks even, any with a wider margin does so lower down. Repeat."""
+        """The lowest break-even spread found, and the genes of its design.
+
+        Alternate two steps: solve for the design's break-even spread, then search for the highest
+        margin at that spread. A design with a positive margin there breaks even at a lower one.
+        """
         genes = self._own[1] if self._own else self._found[0]
         spread = self._root(case, genes, self._spread)
         for _ in range(_MOST_DESCENTS):
@@ -171,13 +177,13 @@ class AnyDesign:
             if lower is None or lower > at:
                 break
             spread, genes = lower, better
-            if lower >= 0.98 * at:  # The next step would gain about the square of this one.
+            if lower >= 0.98 * at:  # Convergence is about quadratic, so little is left to gain.
                 break
             if (
                 effort and lower >= 0.75 * at
-            ):  # Only a far lower one may want another kind of design.
+            ):  # After a modest fall in the spread, a local search is enough.
                 effort = 0.0
-        # Optimal dispatch cycles less at a lower spread, and may save a renewal there.
+        # Look for a lower root: at a lower spread `optimal` cycles less, and may avoid a renewal.
         if spread and not self._own:
             for lower in (spread * np.linspace(0.5, 0.95, 10)).tolist():
                 if self.margin_of(case.with_values({SPREAD: lower}), genes) >= 0:
@@ -212,7 +218,7 @@ class AnyDesign:
 
 
 class AnyStrategy:
-    """A case with a list of strategies. Each question goes to the one that answers it best."""
+    """A case with a list of strategies. Each method returns the best result among them."""
 
     def __init__(self, finders: list[OwnDesign | AnyDesign]) -> None:
         self._finders = sorted(finders, key=lambda each: _needed(each.lowest({})))

@@ -26,7 +26,7 @@ from planner.findings.roots import Crossing, Curve
 from planner.studies.critical.finders import AnyDesign, OwnDesign
 from planner.text import Money, say, warn
 
-# Distances from the input's own value, in multiples of it; or as they stand, if that is zero.
+# Offsets to try from the input's value: as multiples of it, or absolute if it is zero.
 _STEPS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 0.9, 1, 1.5, 2, 3, 5, 10, 30, 100, 1000, 10_000)
 _STEPS_FROM_ZERO = tuple(n * 10.0**power for power in range(-3, 10) for n in (1, 3))
 
@@ -54,7 +54,7 @@ def check_solvable(case: Case, key: str) -> None:
 
 
 def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
-    """With ranges the design adapts, as it does for the spread, unless `key` is part of it."""
+    """With ranges the design is optimised as `key` moves, unless `key` is part of the design."""
     case = finder.best({}, built=True)
     own = own_value(case, key)
     assert own is not None
@@ -107,7 +107,7 @@ def solve_for(finder: OwnDesign | AnyDesign, key: str) -> Solved:
 
 
 def _resale_notes(case: Case) -> Iterator[str]:
-    """A short life may pay only because the equipment is still worth much."""
+    """Warn if a short life pays only because of the equipment's residual value."""
     appraisal = appraised(case)
     resale = np.zeros_like(appraisal.ledger.net[0])
     resale[-1] = appraisal.ledger.resale[0]

@@ -58,7 +58,7 @@ class Critical(Result):
     solved: Solved | None
     asked: Case
     seed: int | None
-    reason: str | None  # What there is to say of the critical spread itself.
+    reason: str | None  # The note that explains a missing or unusual critical spread.
 
     @property
     def critical_spread_per_mwh(self) -> float | None:
@@ -206,9 +206,10 @@ def critical(
 
 
 def _baselines(finder: Finder, spec: StationSpec) -> list[Threshold | None]:
-    """Without ageing, and with costs and efficiency fixed; None where the case is so already.
+    """Critical spreads without ageing, and with costs and efficiency fixed; None if no change.
 
-    Their searches may find a kind of design that the case's own missed, and the other way round.
+    These searches and the case's own share their designs, since each may find a local optimum that
+    the others missed.
     """
     unaged = variants.NO_AGEING if variants.ages(spec) else {}
     each = (unaged, variants.fixed_costs_and_efficiency(spec))

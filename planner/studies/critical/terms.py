@@ -1,4 +1,4 @@
-"""The break-even in a tariff's own terms: its periods' prices, and a frontier over two of them."""
+"""The break-even as a tariff would quote it: period prices, and the peak-valley frontier."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -34,7 +34,8 @@ class Quote(NamedTuple):
     by_name: dict[str, float]
     peak_per_mwh: float
     valley_per_mwh: float
-    # The keys that set those prices, if the stretch gave some period different ones by day.
+    # Case keys that set each period to its mean price. None unless stretching makes a period's
+    # price vary by day, or moves the export price.
     levelled: Mapping[str, Any] | None = None
 
     @property
@@ -54,7 +55,7 @@ class _Periods:
         self.in_use = {n: each for n, each in enumerate(periods, 1) if (self._number == n).any()}
 
     def prices(self, **wanted: object) -> np.ndarray:
-        """In the hours of the periods that have these attributes."""
+        """The prices in the hours of the periods that have these attributes."""
         chosen = [
             n
             for n, each in self.in_use.items()
@@ -68,7 +69,7 @@ class _Periods:
         return {n: self.prices(name=each.name, price=each.price) for n, each in self.in_use.items()}
 
     def by_name(self) -> dict[str, float]:
-        """A name with several prices has their mean, and then each with its period's key."""
+        """Each name's mean price. If its periods' prices differ, each is also listed by number."""
         found: dict[str, float] = {}
         for name in dict.fromkeys(each.name for each in self.in_use.values() if each.name):
             found[name] = float(self.prices(name=name).mean())
@@ -116,10 +117,11 @@ def quote(case: Case, changes: Mapping[str, Any]) -> Quote:
 
 
 def break_even_quote(case: Case, spread: float, within_limits: bool = False) -> Quote | None:
-    """Prices that break even when typed into the case, given the `spread` that does.
+    """Period prices that break even when typed into the case, given the critical `spread`.
 
-    Each day is stretched by itself, so where days differ, a period's price does too. Its mean is
-    not what the store trades at, and the tariff of those means breaks even at another spread.
+    Each day is stretched separately, so a period's price may vary by day. A quote has one price for
+    each period, the mean. That tariff breaks even at a slightly different stretch, which is solved
+    for here.
     """
     there = quote(case, {SPREAD: spread})
     if not (spread and there.levelled):

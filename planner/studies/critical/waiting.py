@@ -36,7 +36,7 @@ def own_year(spec: StationSpec) -> int:
 
 
 def earliest_year(spec: StationSpec) -> int:
-    """The first that may be advised."""
+    """The first start year that may be recommended."""
     return spec.finance.start_year or max(base_year(spec), this_year())
 
 
@@ -71,7 +71,10 @@ def world_moves(case: Case) -> bool:
 
 
 def by_start_year(finder: Finder, years: list[int], progress: Progress) -> pd.DataFrame:
-    """NPV is at the case's own spread, discounted to the base year. Fixed costs never fall."""
+    """A row for each start year. NPV is at the case's own spread, discounted to the base year.
+
+    The `fixed_cost_` columns are a baseline in which cells never get cheaper.
+    """
     spec, moves = finder.case.spec_as(StationSpec), world_moves(finder.case)
     falls = costs_evolve(spec)
     # Inflation alone hardly moves the best design, so the baseline then picks among those found.
@@ -118,10 +121,11 @@ def best_year(by_start_year: pd.DataFrame) -> int | None:
 
 
 def best_year_if_rebuilt(finder: Finder, by_start_year: pd.DataFrame) -> int | None:
-    """Waiting also puts off every later station. None unless the advice is to wait.
+    """The best start for a series of stations. None unless the advice for one is to wait.
 
-    Each start is followed by a new station at the end of each life, wherever one pays, up to a
-    common horizon. The last counts for the share of its life's annuity that falls within it.
+    Each start is followed by a new station at the end of each life, whenever that pays, up to a
+    common horizon. The last station's NPV is spread over its life as an annuity, and only the years
+    before the horizon count.
     """
     paying, best = open_years(by_start_year), best_year(by_start_year)
     if best is None or best == paying["year"].min():
