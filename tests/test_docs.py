@@ -106,5 +106,5 @@ def test_the_chinese_tutorial_makes_the_same_project_and_asks_the_same(checkout)
         cases.append(case)
         shutil.rmtree(checkout / "mysite")
     assert cases[0] == cases[1]
-    assert {each["price_per_kwh"] for each in cases[0]["tariff"]["periods"]} == {0.32, 0.66, 1.1}
+    assert {each["price_per_kwh"] for each in cases[0]["tariff"]["periods"]} == {0.42, 0.68, 1.08}
     assert chinese == {study: [*words, "--lang", "zh"] for study, words in english.items()}
