@@ -160,6 +160,8 @@ def _is_far_behind(rule: Found, leader: Found) -> bool:
 
 
 def choice_notes(own: list[Found]) -> Iterator[str]:
+    if not own:  # A fixed design was not searched.
+        return
     if len(own) > 1 and own[0].designs.built[0]:
         yield say(
             "Of the strategies listed, {strategy} has the best design, and the figures are for it.",
