@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[1]
 METER = "cases/data/factory-synthetic-load.csv"
 # Two sizes, a short life and one strategy, so that the tutorial runs in seconds.
 CHEAPER = {
-    "new": "--set battery.power_kw.step=450 --set finance.life_years=3 "
+    "new": "--set battery.power_kw.step=450 --set finance.life_years=6 "
     "--set dispatch.strategy=optimal",
     "risk": "--samples 20 --workers 1",
 }
