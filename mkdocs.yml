@@ -4,6 +4,7 @@ use_directory_urls: false # So that the built pages open from a folder.
 theme:
   name: readthedocs
   highlightjs: false # It would be fetched from the network.
+extra_css: [manual.css]
 hooks: [docs/front_pages.py]
 exclude_docs: |
   *.py
