@@ -62,6 +62,24 @@ TABLES = {
         ["其他月份", "", "8:00-12:00", "12:00-22:00", "22:00-8:00"],
         ["电价", *PRICES.values()],
     ],
+    "a grid that starts at 08:00": [
+        *([row[0], *row[9:], *row[1:9]] for row in GRID),
+        *PRICE_ROWS,
+    ],
+    "hours by their ends": [["月份", *(f"{h + 1}:00" for h in range(24))], *GRID[1:], *PRICE_ROWS],
+    "a start and an end": [
+        ["开始", "结束", "时段", "时长", "电价（分）"],
+        ["10:00:00", "12:00:00", "尖峰（7、8月）", 2, 130],
+        [8, 12, "高峰", 4, 110],
+        ["12:00", "21:59", "平段", 10, 70],
+        ["22:00", "8:00", "低谷", 10, 35],
+    ],
+    "months beside the hours, and the rest of the day": [
+        ["尖峰", "10:00-12:00（每年7月和8月）", "¥1.3"],
+        ["高峰", "8:00（含）-12:00（不含）", "¥1.1"],
+        ["平段", "其余时段", "¥0.7"],
+        ["低谷", "22点-8点", "¥0.35"],
+    ],
 }
 
 
@@ -80,9 +98,23 @@ def test_what_a_table_leaves_out_stays_as_it_was():
     assert prices_of(table)[6] == pytest.approx(BY_HAND[0][::-1])
 
 
+def test_prices_may_differ_by_month_and_a_notice_gives_the_hours():
+    now = checked(read([DAY, *PRICE_ROWS]).periods)
+    monthly = [["月份", "峰", "谷"], *([f"{m}月", 1 + m / 100, 0.3] for m in range(1, 13))]
+    for rows in (monthly, list(zip(*monthly, strict=True))):
+        assert prices_of(read(rows, now))[:, 9] == pytest.approx(1 + np.arange(1, 13) / 100)
+    with pytest.raises(InputError, match="no price for valley in Dec"):
+        read(monthly[:-1], now)
+    notice = read([["高峰时段：8:00-20:00；低谷时段：20:00-次日8:00。"]], now)
+    assert prices_of(notice)[0] == pytest.approx([0.35] * 8 + [1.1] * 12 + [0.35] * 4)
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
+        ([["尖", "19:00-21:00", 1.3, "仅夏季"], ["平", "0:00-24:00", 0.7]], "which months"),
+        ([["峰", "8:00-12:00、19:00-21:00（7月）", 1.3]], "mixes hours"),
+        ([["峰", "8:00", 1.1], ["谷", "22:00", 0.3]], "no tariff was found"),
         ([["hello"]], "no tariff was found"),
         (GRID, "no price for"),
         ([*GRID[:-1], *PRICE_ROWS], "each month once"),
