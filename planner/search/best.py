@@ -15,6 +15,7 @@ from planner.search.kinds import by_kind, places
 from planner.search.moves import Moves
 from planner.search.operators import KindSelection, SeasonCrossover, StationMutation
 from planner.search.polish import Climb, winner
+from planner.search.restarts import at_other_sizes, from_other_layouts
 from planner.search.simplest import simplest
 from planner.search.sizes import Sizer
 from planner.search.starts import first_population, layouts, whole_grid
@@ -107,9 +108,8 @@ class Search:
             lenders = Drafts.stacked([genome.read(np.array(ends))] * 4 + [self.moves.layouts])
             self.moves = replace(self.moves, layouts=lenders)
             self._polished(np.array(ends), deep=True)
-            in_steps = any(each.step for name, each in genome.ranges.items() if name in SCALES)
-            if genome.groups and (in_steps or not self._two_agree(ends)):
-                self._try_other_sizes(np.array(ends))
+            if genome.groups:
+                self._restart_locally(np.array(ends))
         if len(ends) > 1:
             second = np.sort(self.aim.cost(self.appraiser(np.array(ends))))[1]
             self.lead = float(second - run.best_cost)
@@ -211,7 +211,7 @@ class Search:
             return True
         return bool(-np.diff(self.aim.cost(both))[0] > _FAR_SHORT * self.aim.unit(both)[1])
 
-    def _two_agree(self, ends: list[np.ndarray]) -> bool:
+    def _two_agree(self, ends: list[np.ndarray] | np.ndarray) -> bool:
         costs = self.aim.cost(self.appraiser(np.array(ends)))
         slack = (
             _AGREEMENT * (1 if self.genome.groups else 4) * self.aim.unit(self._best_figures())[0]
@@ -270,29 +270,27 @@ class Search:
                 break
         return genome.write(climb.near)[0]
 
-    def _try_other_sizes(self, ends: np.ndarray) -> None:
-        """Hold each neighbouring size while its windows adapt, and move to the best if it gains.
-
-        Windows are tuned to one size, so a change of size alone looks worse than it is.
-        """
+    def _restart_locally(self, ends: np.ndarray) -> None:
+        """Try other windows where a peak must be cut, and other sizes where they are in doubt."""
         genome, random = self.genome, np.random.default_rng([self.seed, self.run.evaluations])
-        count = 30 * int(np.clip(len(genome.groups), 2, 6))
-        for _ in range(_MOST_RESIZES):
-            before, known = self.run.best_cost, np.vstack([self.run.best_genes, ends])
-            climbs = []
-            for values in self.moves.sizer.neighbours(genome.read(known[:1]).values):
-                drafts = genome.read(known)._replace(values=np.tile(values, (len(known), 1)))
-                genes = genome.write(drafts)
-                start = genes[[self.run.cost(genes).argmin()]]
-                climbs.append(replace(self._climb(start), holds_size=True))
-            if not climbs:
-                return
-            best = winner(climbs, count, 3, random)
-            for _ in range(3):
-                best.step(count, random, every_edge=True)
-            self._polished(genome.write(best.near)[:1])
+        if genome.station.spec.limits.min_peak_reduction_mw:
+            for group in range(len(genome.groups)):
+                best = genome.read(self.run.best_genes[None])
+                from_other_layouts(self.moves, self._lenient_cost_of, best, group, random)
+            self._polished(self.run.best_genes[None])
+        in_steps = any(each.step for name, each in genome.ranges.items() if name in SCALES)
+        for _ in range(_MOST_RESIZES if in_steps or not self._two_agree(ends) else 0):
+            before, known = self.run.best_cost, genome.read(np.vstack([self.run.best_genes, ends]))
+            self._polished(genome.write(at_other_sizes(self.moves, self._cost_of, known, random)))
             if before - self.run.best_cost < _AGREEMENT * self.aim.unit(self._best_figures())[0]:
                 return
+
+    def _lenient_cost_of(self, drafts: Drafts) -> np.ndarray:
+        """A broken limit costs in proportion, so that a search may pass through such designs."""
+        self.run.cost(genes := self.genome.write(drafts))
+        found = self.appraiser(genes)
+        kept = found._replace(size_excess=0 * found.npv, income_excess=0 * found.npv - 1e9)
+        return self.aim.cost(kept) + 10 * found.violation * self.aim.unit(found)
 
     def _climb(self, genes: np.ndarray) -> Climb:
         """A local search that starts from the first of these designs."""

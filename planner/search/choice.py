@@ -21,7 +21,7 @@ from planner.search.genome import SCALES, Genome
 from planner.text import Money, say, warn
 
 STRATEGIES = ("fixed", "equal_capacity", "optimal")
-_RIVAL_EFFORT = 0.25
+_RIVAL_EFFORT, _RIVAL_POPULATION = 0.25, 40
 _IN_DOUBT = 0.005  # Of the investment.
 _FAR_BEHIND = 0.05  # Of the investment.
 
@@ -205,5 +205,7 @@ def rivals(case: Case, own: list[Found], seed: int) -> Iterator[tuple[Found, dic
                 is_new = strategy != "optimal" and not store_pays
             if not is_new:
                 continue
-        rival = Station.of(case.with_values(settings | {"search": None}))
+        rival = Station.of(
+            case.with_values(settings | {"search": None, "search.population": _RIVAL_POPULATION})
+        )
         yield find_best(rival, seed, effort=_RIVAL_EFFORT), settings

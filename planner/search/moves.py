@@ -59,6 +59,7 @@ class Moves:
     layouts: Drafts  # Suggested sets of windows, which some moves copy from.
     reach: float = 0.7  # The largest change of a value, on a log scale.
     alone: float = 0.45  # The chance that a change of windows is made in one group only.
+    only: int | None = None  # The one group whose windows change, if the others are held.
 
     @property
     def genome(self) -> Genome:
@@ -331,6 +332,8 @@ class Moves:
         count, per_day, rows = drafts.size, self.genome.per_day, np.arange(drafts.size)
         absent = ~drafts.present & present
         weights = random.random(absent.shape) - absent
+        if self.only is not None:
+            weights[:, self.only] += 2
         lead, own = np.divmod(weights.reshape(count, -1).argmax(axis=1), self.genome.cycles)
         kind, groups = random.random((count, 1)), np.arange(len(self.genome.groups))
         alike = self._tariffs[lead][:, None] == self._tariffs

@@ -75,6 +75,10 @@ class Climb:
             mutants.values[:, sizes] = start.values[:, sizes]
         if every_edge:
             mutants = Drafts.stacked([mutants, edge_steps(self.moves.genome, start)])
+        if (group := self.moves.only) is not None:
+            changed, mutants = mutants, start.copies(mutants.size)
+            mutants.edges[:, group] = changed.edges[:, group]
+            mutants.shares[:, group] = changed.shares[:, group]
         costs = self._met(mutants)
         gains = np.argsort(costs, kind="stable")[: min((costs < before).sum(), 40)]
         if len(gains) > 1:
