@@ -2,7 +2,7 @@
 
 python benchmarks/search.py [FIRST_CASE [CASES [SEEDS]]]
 
-Cases below 300 were used for tuning. A gap is the NPV given away, as a share of the investment.
+Cases below 400 were used for tuning. A gap is the NPV given away, as a share of the investment.
 """
 
 import sys
@@ -27,7 +27,7 @@ def gap(found: Found, best: Found) -> float:
     return min((found.cost[0] - best.cost[0]) / best.built.investment[0], 9.99)
 
 
-def main(first: str = "300", count: str = "40", seeds: str = "3") -> None:
+def main(first: str = "400", count: str = "40", seeds: str = "3") -> None:
     gaps, unpolished_gaps, wrong = [], [], 0
     print("case | gaps | without polish | long search's | evaluations, long | CPU s | features")
     for number in range(int(first), int(first) + int(count)):

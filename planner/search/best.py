@@ -44,9 +44,9 @@ class Search:
     aim: Aim = HIGHEST_NPV
     effort: float = 1.0
     progress: Progress = no_progress
-    suggested: Drafts | None = None  # Layouts that are already known.
+    suggested: Drafts | None = None  # Sets of windows to start from, if already computed.
     polish_from: int = 0  # Evaluations before the local search.
-    lead: float = 0.0  # Of the best design over the second best run, if there were several.
+    lead: float = 0.0  # How far the best design's cost is below that of the second-best run.
     _now: Run | None = None  # The optimiser's current run.
     _rugged: bool = False  # Whether to expect many local optima.
     _task: str = "Searching"
@@ -104,7 +104,7 @@ class Search:
         ends = [self._one_run(0, starts)]
         if self._rugged and self.effort >= 1 and not asked.generations:
             self._run_again(ends)
-        if len(ends) > 1 and asked.polish:  # Each run may have found the best of some season.
+        if len(ends) > 1 and asked.polish:  # Combine the runs' best seasons.
             lenders = Drafts.stacked([genome.read(np.array(ends))] * 4 + [self.moves.layouts])
             self.moves = replace(self.moves, layouts=lenders)
             self._polished(np.array(ends), deep=True)
@@ -132,7 +132,7 @@ class Search:
         return end
 
     def _with_fewer_cycles(self, number: int, cycles: int) -> np.ndarray:
-        """The end of a run that has only this many cycles a day, polished with all of them."""
+        """Run with only this many cycles a day, then polish with all that are allowed."""
         genome = self.genome
         fewer = genome.on(genome.station.changed("dispatch", cycles_per_day=cycles))
         other = Search(Appraiser(fewer), self.seed, self.aim, self.effort)
@@ -148,7 +148,7 @@ class Search:
     def _run_again(self, ends: list[np.ndarray]) -> None:
         """Add runs with fewer cycles and other numbers of renewals, and repeat the one that won.
 
-        Gentle use of one set of cells and hard use of two are separate local optima, and
+        Light cycling with no renewal and heavy cycling with one are separate local optima, and
         unrestricted runs nearly all end in the same one.
         """
         ways: list[Callable[[int], np.ndarray]] = [self._one_run]
@@ -165,9 +165,9 @@ class Search:
             ends.append(way(len(ends)))
 
     def _other_renewals(self, ends: list[np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
-        """One renewal fewer or more than the best has, where no run ended but a design came near.
+        """Counts of renewals next to the best design's, each with the best design that has it.
 
-        Gives that number, and the best design that has it.
+        A count is left out if a run ended there, or if no design with it came close.
         """
         tried = np.vstack(self._tried)
         found, best = self.appraiser(tried), int(self._best_figures().renewals[0])
@@ -200,12 +200,13 @@ class Search:
     def _looks_rugged(self, evolved: np.ndarray, polished: np.ndarray) -> bool:
         """Whether to expect many local optima.
 
-        Limits, renewals and monthly peaks cause them, since each ties the seasons together. A large
-        gain by the local search over the optimiser is a sign of them too.
+        Limits, renewals and monthly peaks cause them, since each couples the seasons, and so do
+        prices that differ by the hour. A large gain by the local search is a sign of them too.
         """
         station, both = self.genome.station, self.appraiser(np.array([evolved, polished]))
-        billed = self.genome.groups and any(each.demand_charges for each in station.timeline.prices)
-        if billed or any(dict(station.spec.limits).values()) or both.renewals[1]:
+        uneven = any(p.demand_charges or p.by_class is None for p in station.timeline.prices)
+        limited = any(dict(station.spec.limits).values())
+        if (uneven and self.genome.groups) or limited or both.renewals[1]:
             return True
         if self.appraiser(np.vstack(self._tried)).npv_on_edge.max() > both.npv[1]:
             return True
@@ -235,9 +236,9 @@ class Search:
         return self.genome.write(drafts)
 
     def _look_for_margin(self) -> None:
-        """Where nothing pays yet, the smallest station loses least and draws the whole population.
+        """If nothing pays, the population converges on the smallest station, which loses least.
 
-        NPV per unit invested has the same sign and no such pull, so search for that too.
+        NPV per unit invested has the same sign and no such bias, so search for that too.
         """
         if self.aim is not HIGHEST_NPV or self.run.best_cost < 0 or not self.genome.ranges:
             return
@@ -251,7 +252,7 @@ class Search:
         self._cost_of(sizes)
 
     def _polished(self, tried: np.ndarray, deep: bool = False) -> np.ndarray:
-        """Follow up the best design of each kind, dropping the worse half after each round."""
+        """Local search from the best design of each kind, by successive halving."""
         genome, random = self.genome, np.random.default_rng([self.seed, self.run.evaluations])
         count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
         self._task = "Polishing"

@@ -43,7 +43,7 @@ class Found:
 
     @property
     def cost(self) -> tuple[float, float]:
-        """Less is better. Of those that build nothing, the one nearest to paying is the best."""
+        """A sort key. Ties between answers that build nothing go to the higher margin."""
         best, built = (Figures(*figures_of(each).T) for each in (self.appraisal, self.built))
         return float(HIGHEST_NPV.cost(best)[0]), -float(built.margin[0])
 
@@ -175,6 +175,11 @@ def choice_notes(own: list[Found]) -> Iterator[str]:
             "Only one run of the search kept to the limits, so a better design may exist. "
             "Try another --seed."
         )
+    elif spec.limits.min_peak_reduction_mw and spec.windows_are_open:
+        yield warn(
+            "Few windows give the peak cut that is asked for, and the search can miss the best of "
+            "them by far. Try two more values of --seed, and compare the optimal strategy."
+        )
     elif own[0].lead > _IN_DOUBT * investment:
         yield warn(
             "The runs of the search ended far apart: the second best is {lead} lower in NPV. "
@@ -206,6 +211,6 @@ def rivals(case: Case, own: list[Found], seed: int) -> Iterator[tuple[Found, dic
             if not is_new:
                 continue
         rival = Station.of(
-            case.with_values(settings | {"search": None, "search.population": _RIVAL_POPULATION})
+            case.with_values(settings | {"search": {"population": _RIVAL_POPULATION}})
         )
         yield find_best(rival, seed, effort=_RIVAL_EFFORT), settings
