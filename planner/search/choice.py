@@ -11,6 +11,7 @@ from planner.appraisal.designs import Designs, Windows
 from planner.appraisal.limits import broken_limits, pays
 from planner.appraisal.station import Station
 from planner.case.dispatch import Dispatch
+from planner.case.fields import highest
 from planner.case.loader import Case
 from planner.case.site import PLANT_SIZES
 from planner.case.station import StationSpec
@@ -130,7 +131,8 @@ def best_first(case: Case, seed: int, progress: Progress = no_progress) -> list[
     """The best design under each of the case's own strategies.
 
     Searching a rule's windows takes many times as long as sizing `optimal`. So beside `optimal` a
-    rule gets a short search, and the full one only if that comes near.
+    rule gets a short search, and the full one only if that comes near. A rule that sells reserve
+    always gets the full one, since `optimal` does not plan for reserve.
     """
     stations = [Station.of(each) for each in each_strategy(case)]
     optimal = [
@@ -140,7 +142,8 @@ def best_first(case: Case, seed: int, progress: Progress = no_progress) -> list[
     def best(station: Station) -> Found:
         if station.spec.dispatch.strategy == "optimal":
             return optimal[0]
-        if optimal and station.spec.windows_are_open:
+        spec = station.spec
+        if optimal and spec.windows_are_open and not highest(spec.reserve.power_share):
             short = find_best(station, seed, progress, _RIVAL_EFFORT)
             if _is_far_behind(short, optimal[0]):
                 return short
