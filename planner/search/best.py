@@ -9,7 +9,15 @@ import numpy as np
 from algorithms.optimisers import optimiser
 from algorithms.optimisers.run import Run, Settings
 from planner.result import Progress, no_progress
-from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser, Figures, with_renewals
+from planner.search.aims import (
+    HIGHEST_NPV,
+    WIDEST_MARGIN,
+    Aim,
+    Appraiser,
+    Figures,
+    with_cycling,
+    with_renewals,
+)
 from planner.search.genome import SCALES, Drafts, Genome
 from planner.search.kinds import by_kind, places
 from planner.search.moves import Moves
@@ -23,6 +31,7 @@ from planner.search.starts import first_population, layouts, whole_grid
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
 _RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
 _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close gets its own run.
+_MORE_CYCLING = 1.15  # Times the best design's full cycles.
 _AGREEMENT = 5e-4  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
 _MOST_ROUNDS, _MOST_KINDS, _MOST_RESIZES = 30, 12, 3
@@ -116,12 +125,11 @@ class Search:
         return run.best_genes
 
     def _one_run(
-        self, number: int, starts: np.ndarray | None = None, renewals: int | None = None
+        self, number: int, starts: np.ndarray | None = None, held: Aim | None = None
     ) -> np.ndarray:
-        """The optimiser and then the local search, held to a number of renewals if one is given."""
+        """The optimiser and then the local search, for the aim `held` if one is given."""
         aim, since, self._task = self.aim, len(self._tried), "Searching"
-        if renewals is not None:
-            self.aim = with_renewals(aim, renewals, aim.unit(self._best_figures())[0])
+        self.aim = held or aim
         self._evolve(np.empty((0, self.genome.size)) if starts is None else starts, number)
         if not number:
             self._look_for_margin()
@@ -146,7 +154,7 @@ class Search:
         return self._polished(genes) if genome.station.spec.search.polish else genes[0]
 
     def _run_again(self, ends: list[np.ndarray]) -> None:
-        """Add runs with fewer cycles and other numbers of renewals, and repeat the one that won.
+        """Add runs that are held to less or more cycling, and repeat the one that won.
 
         Light cycling with no renewal and heavy cycling with one are separate local optima, and
         unrestricted runs nearly all end in the same one.
@@ -155,27 +163,30 @@ class Search:
         for cycles in range(1, self.genome.cycles if self.genome.groups else 0):
             ways.append(partial(self._with_fewer_cycles, cycles=cycles))
             ends.append(ways[-1](len(ends)))
-        for renewals, start in self._other_renewals(ends):
-            ways.append(partial(self._one_run, renewals=renewals))
-            ends.append(self._one_run(len(ends), start, renewals))
+        for held, starts in self._other_regimes(ends):
+            ways.append(partial(self._one_run, held=held))
+            ends.append(self._one_run(len(ends), starts, held))
         best_way = ways[np.argmin(self.aim.cost(self.appraiser(np.array(ends))))]
         for way in (best_way, self._one_run, best_way):
             if self._two_agree(ends):
                 return
             ends.append(way(len(ends)))
 
-    def _other_renewals(self, ends: list[np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
-        """Counts of renewals next to the best design's, each with the best design that has it.
-
-        A count is left out if a run ended there, or if no design with it came close.
+    def _other_regimes(self, ends: list[np.ndarray]) -> Iterator[tuple[Aim, np.ndarray]]:
+        """Aims that hold a run to more cycling than the best design has, or to one renewal fewer
+        or more, each with designs to start from. One is left out if a run has ended there.
         """
-        tried = np.vstack(self._tried)
-        found, best = self.appraiser(tried), int(self._best_figures().renewals[0])
-        costs, reached = self.aim.cost(found), self.appraiser(np.array(ends)).renewals
+        tried, best = np.vstack(self._tried), self._best_figures()
+        found, reached = self.appraiser(tried), self.appraiser(np.array(ends))
+        costs, penalty = self.aim.cost(found), self.aim.unit(best)[0]
+        cycles = max(_MORE_CYCLING * best.full_cycles[0], 1.0)
+        if self.genome.groups and reached.full_cycles.max() < cycles <= found.full_cycles.max():
+            yield with_cycling(self.aim, cycles, penalty), tried[:0]
         near = costs - costs.min() < _RENEWAL_GAP * self.aim.unit(found)
-        for renewals in sorted({best - 1, best + 1} - set(reached)):
+        for renewals in sorted({best.renewals[0] - 1, best.renewals[0] + 1} - {*reached.renewals}):
             if len(rows := np.flatnonzero(near & (found.renewals == renewals))):
-                yield renewals, tried[rows[[costs[rows].argmin()]]]
+                start = tried[rows[[costs[rows].argmin()]]]
+                yield with_renewals(self.aim, renewals, penalty), start
 
     def _evolve(self, starts: np.ndarray, number: int) -> None:
         """One run of the optimiser, from a population of its own."""
