@@ -58,6 +58,13 @@ class Station:
             raise case.error(*faults)
         return cls(case, spec, timeline)
 
+    def can_run(self, strategy: str) -> bool:
+        """Whether the case has the data for another strategy: a load, and enough history."""
+        if strategy == "equal_capacity" and not self.spec.has_meter_flow:
+            return False
+        spec = self.changed("dispatch", strategy=strategy).spec
+        return not (spec.forecast and any(history_faults(self.case, spec, self.timeline)))
+
     @cached_property
     def unknowns(self) -> dict[str, list[str]]:
         """The series that the strategy looks ahead to and that no operator knows."""

@@ -77,6 +77,7 @@ class Interview:
         document = example_document(kind, currency.upper(), self.lang)
         document = answered(document, self.references | self._plant(kind))
         document = fit.refitted(document, {}, fit.from_data(kind, document, data))
+        document = {"name": fit.title_from(folder.resolve().name)} | document
         document = self._numbers(kind, self._tariff(document))
         rest = {
             key: value
@@ -186,6 +187,8 @@ class Interview:
                         if main and name in ("column", "unit")
                         else f"--set {key}.{name}="
                     )
+                    if name == "where" and options:
+                        flag = f"--set '{key}.where.\"{options[0].partition('=')[0]}\"'="
                     hint = say("here, give it as {flag}VALUE", flag=flag)
                     raise InputError([*error.faults, *[hint] * bool(name)]) from None
                 column, _, value = chosen.partition("=")

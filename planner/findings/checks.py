@@ -149,6 +149,10 @@ def is_idle_note(note: str) -> bool:
     return getattr(note, "template", "") == _IDLE
 
 
+def is_unit_doubt(note: str) -> bool:
+    return "factor of 1,000" in getattr(note, "template", "")
+
+
 def _idle_cause(appraisal: Appraisal) -> str:
     station = appraisal.station
     spec, timeline = station.spec, station.timeline

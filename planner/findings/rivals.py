@@ -26,7 +26,7 @@ def strategy_table(appraisal: Appraisal, windows_are_derived: bool) -> pd.DataFr
     own = appraisal.station.spec.dispatch.strategy
     rows = []
     for strategy in ("fixed", "equal_capacity", "optimal"):
-        if strategy == "equal_capacity" and not appraisal.station.spec.has_meter_flow:
+        if not appraisal.station.can_run(strategy):
             continue
         options = list(_ways_to_run(appraisal, strategy, windows_are_derived))
         for reserve in (False, True) if has_reserve else (False,):
@@ -44,7 +44,9 @@ def strategy_table(appraisal: Appraisal, windows_are_derived: bool) -> pd.DataFr
 
 
 def strategy_notes(table: pd.DataFrame) -> Iterator[str]:
-    if table["share_of_optimal"].isna().any():
+    if "optimal" not in set(table["strategy"]):
+        yield say("The optimal strategy is left out: the data are too short to forecast from.")
+    elif table["share_of_optimal"].isna().any():
         yield say(
             "A share of the optimal strategy's income is left out where that income is none, or "
             "below a rule's. The optimal strategy follows clock prices and its wear cost, and "

@@ -1,5 +1,6 @@
 """The error for a file that can be read in more than one way."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from planner.errors import Fault, InputError
@@ -25,9 +26,16 @@ def ask(problem: str, file: str, setting: str, options: Iterable[str]) -> Choice
     return ChoiceError(Fault(problem, file=file), {setting: options})
 
 
+def is_unnamed(column: str) -> bool:
+    """Whether this is the name that a column with no heading is given."""
+    return bool(re.fullmatch(r"column \d+", column))
+
+
 def quoted(text: object) -> str:
     """A user's cell or name, short enough for a message."""
     words = " ".join(str(text).split())
+    if is_unnamed(words):
+        return say('"column {number}"', number=words.split()[1])
     return f'"{words}"' if len(words) <= 80 else f'"{words[:77]}..."'
 
 

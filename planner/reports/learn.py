@@ -31,7 +31,7 @@ def learn_report(result: Learned, lang: Language = "en") -> Report:
     }
     return Report(
         title=w.say("Learning curve of {file}", file=read.source.path.name),
-        verdict=list(_verdict(result, w)),
+        verdict=[*_verdict(result, w), *(w.label(n) for n in result.notes if "--growth" in n)],
         parts=[
             Part(w.say("Fitted curves"), [_fits(result, w), _chart(result, w), columns]),
             Part(w.say("To paste into a case"), [Code(result.block.rstrip())]),

@@ -203,7 +203,7 @@ def rivals(case: Case, own: list[Found], seed: int) -> Iterator[tuple[Found, dic
     for found in own[1:]:
         yield found, _settings_for(dispatch, str(found.station.spec.dispatch.strategy), True)
     for strategy in STRATEGIES:
-        if strategy == "equal_capacity" and not spec.has_meter_flow:
+        if not best.station.can_run(strategy):
             continue
         settings = _settings_for(dispatch, strategy, keep_windows=False)
         if strategy in dispatch.strategies:

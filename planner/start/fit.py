@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from algorithms.forecast.history import LEAST_DAYS
 from planner.appraisal.align import align
 from planner.case.examples import still_examples
+from planner.case.faults import explain
 from planner.case.overrides import overridden, value_at
 from planner.case.schema import file_fields
 from planner.case.station import StationSpec
@@ -36,7 +38,12 @@ _FARM_CONNECTION = 0.7  # Of its highest output.
 
 def read_data(key: str, given: Any, folder: DataFolder) -> Series:
     reads = file_fields(StationSpec)[key]
-    series = reads.read(reads.reference.model_validate(given), folder)
+    try:
+        reference = reads.reference.model_validate(given)
+    except ValidationError as error:
+        faults = explain(error, reads.reference, given if isinstance(given, Mapping) else {})
+        raise InputError(Fault(f.message, f"{key}.{f.key}".rstrip(".")) for f in faults) from None
+    series = reads.read(reference, folder)
     assert isinstance(series, Series)
     return series
 

@@ -13,6 +13,7 @@ from planner.case.overrides import value_at
 from planner.case.schema import reads_of
 from planner.errors import InputError
 from planner.readers import units
+from planner.readers.choices import is_unnamed, quoted
 from planner.readers.model import POWERS, Series
 from planner.readers.reference import FileRef
 from planner.reports.inspect import inspect_report
@@ -133,7 +134,11 @@ def _setting(form: Form, entry: Entry, reading: Reading) -> None:
         return
     given = entry.text(form.draft.get(entry.key))
     given = given.lower() if entry.shape("flag") else given
-    labels = {"": session.say("Automatic")} | {each: each for each in [*candidates, given] if each}
+    labels = {"": session.say("Automatic")} | {
+        each: session.tidy(quoted(each)).strip('"') if is_unnamed(each) else each
+        for each in [*candidates, given]
+        if each
+    }
 
     def change(text: str | None) -> None:
         value = text == "true" if text and entry.shape("flag") else entry.parse(text or "")

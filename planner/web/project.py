@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from pydantic import ValidationError
-
 from planner.case.overrides import overridden, value_at
 from planner.errors import Fault, InputError
 from planner.readers.folder import DataFolder
@@ -70,7 +68,7 @@ class Project:
         if key not in self._read or self._read[key][0] != given:
             try:
                 self._read[key] = given, fit.read_data(key, given, folder)
-            except (InputError, ValidationError):  # The case's check gives the message.
+            except InputError:  # The case's check gives the message.
                 self._read[key] = given, None
         return self._read[key][1]
 

@@ -8,13 +8,15 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from algorithms.optimisers import TITLES
 from planner.case.loader import Case
 from planner.case.schema import Assumption, assumptions
 from planner.case.units import canonical, rescale
 from planner.reports.render.frame import SIZE, Facts, Table
 from planner.reports.render.keys import choice_label
+from planner.text import joined, say
 from planner.web import display, widgets
-from planner.web.entries import entries_along, place_of
+from planner.web.entries import Entry, entries_along, place_of
 from planner.web.runs import Run
 from planner.web.session import Session
 from planner.web.shapes import as_text
@@ -44,10 +46,23 @@ def input_row(session: Session, case: Case, given: Assumption) -> tuple[str, str
         text = session.say("yes") if value else session.say("no")
     elif isinstance(value, str) and entry.shape("choice"):
         text = choice_label(value, style.lang)
+    elif given.key == "search.algorithm":
+        text = session.tidy(TITLES.get(value, value))
+    elif given.key == "dispatch.strategy":
+        text = session.tidy(joined(", ", (choice_label(each, style.lang) for each in value)))
     else:
-        text = entry.text(rescale(value, -canonical(style.spelled(entry.name))[1]))
-        text = f"{text} {entry.unit}".strip()
+        value = rescale(value, -canonical(style.spelled(entry.name))[1])
+        text = f"{_span(session, entry, value) or entry.text(value)} {entry.unit}".strip()
     return place_of(schema, given.key, style), text
+
+
+def _span(session: Session, entry: Entry, value: object) -> str:
+    if not (isinstance(value, dict) and {"min", "max"} <= value.keys() <= {"min", "max", "step"}):
+        return ""
+    span = say("{first} to {last}", first=entry.text(value["min"]), last=entry.text(value["max"]))
+    if step := value.get("step"):
+        span = say("{span}, in steps of {step}", span=span, step=entry.text(step))
+    return session.tidy(span)
 
 
 def show_side_by_side(session: Session) -> None:

@@ -83,6 +83,7 @@ class RawTable:
             return column
         if column in self.header:
             return self.header.index(column)
+        column = re.sub(r"^第 ?(\d+) ?列$", r"column \1", column)  # As Chinese messages name it.
         wanted, names = folded(column), [folded(name) for name in self.header]
         stems = [re.split(r" ?[(\[]| [kmg]wh?$", name)[0] for name in names]
         bare = partial(re.sub, r"[(\[].*?[)\]]| ", "")

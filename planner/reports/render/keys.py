@@ -67,6 +67,7 @@ _LABELS = {
     "replace_at_capacity": "Renew cells below",
     "end_of_life_capacity": "Health at end of life",
 }
+_PERIODS = {"尖": "sharp", "峰": "peak", "平": "flat", "谷": "valley", "深谷": "deep valley"}
 _CHOICES = {".": "Point", ",": "Comma", "pert": "PERT"}
 
 
@@ -88,7 +89,11 @@ def choice_label(value: str, lang: Language) -> str:
 
 def period_label(name: str, lang: Language) -> str:
     """The usual names of a tariff's periods are translated, and any other is the user's own."""
-    return catalogue().get(f"period:{name.lower()}", name) if lang == "zh" else name
+    return (
+        catalogue().get(f"period:{name.lower()}", name)
+        if lang == "zh"
+        else _PERIODS.get(name, name)
+    )
 
 
 def unit_of(name: str, currency: str, lang: Language) -> str:

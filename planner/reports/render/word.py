@@ -54,14 +54,19 @@ def docx(report: Report, pictures: Mapping[str, bytes]) -> bytes:
     file.paragraph(layout.byline, "Subtitle")
     for number, sentence in enumerate(report.verdict):
         file.paragraph(sentence, "Normal" if number else "Headline")
-    if layout.front:
-        file.items(layout.front.blocks)
+    # The charts come last, so that it is they and not a caution that may leave the first page.
+    front = layout.front.blocks if layout.front else ()
+    file.items([each for each in front if not isinstance(each, Chart)])
     if layout.warnings:
         file.paragraph(w.say("Warnings"), "Heading2")
         file.item(Bullets(layout.warnings))
     if layout.examples:
         file.item(Facts(w.say("Example values, not this project's own"), layout.examples))
-    for chapters, on_new_page in ((layout.body, bool(layout.front)), (layout.appendix, True)):
+    file.items([each for each in front if isinstance(each, Chart)])
+    for chapters, on_new_page in (
+        (layout.body, bool(front) and not layout.examples),
+        (layout.appendix, True),
+    ):
         for number, chapter in enumerate(chapters):
             before = "<w:pageBreakBefore/>" * (on_new_page and not number)
             file.paragraph(chapter.title, "Heading1", before)
@@ -270,6 +275,8 @@ class _File:
         width_mm = min(_TEXT_MM * across / _FULL_WIDTH_INCHES, most_mm, 230 * across / down)
         run = Paragraph(element, self.document).add_run()
         run.add_picture(io.BytesIO(self.pictures[chart.name]), Mm(width_mm))
+        # With none given, LibreOffice sets a margin that pushes the picture past the text.
+        next(element.iter(qn("wp:inline"))).attrib.update({"distL": "0", "distR": "0"})
         next(element.iter(qn("wp:docPr"))).set("descr", _plain(chart.title))
 
     def close(self, author: str) -> bytes:

@@ -1,5 +1,6 @@
 """Words, units and numbers as one reader wants them."""
 
+import re
 from calendar import month_abbr
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -19,13 +20,16 @@ from planner.reports.render.labels import STAGES, line_label
 from planner.reports.render.language import (
     Language,
     case_name,
+    catalogue,
     check_language,
     currency_name,
     ten_thousands,
     translate,
 )
 from planner.reports.render.units import Units, in_digits
-from planner.text import Money, Text, say
+from planner.text import KEY, Joined, Money, Text, reworded, say
+
+_FEW_KEYS = 3
 
 
 class ShownUnit(NamedTuple):
@@ -75,7 +79,31 @@ class Wording:
         return self.label(say(template, **values))
 
     def label(self, text: str) -> str:
-        return self.units.restate(translate(text, self.lang), self.lang)
+        restated = self.units.restate(translate(text, self.lang), self.lang)
+        return self._keys_in_words(restated) if self.lang == "zh" else restated
+
+    def _keys_in_words(self, text: Any) -> Any:
+        """A key is English, so Chinese adds its label. A long list has labels alone."""
+        if not isinstance(text, Text) or isinstance(text, Joined):
+            return text
+        values = {name: self._keys_in_words(value) for name, value in text.values.items()}
+        for name in values.keys() & {"key", "keys"}:
+            keys = values[name].split(", ") if type(values[name]) is str else []
+            if keys and all(map(self._is_key, keys)):
+                told = self._with_label if len(keys) <= _FEW_KEYS else self.key_name
+                values[name] = self.listed(map(told, keys))
+        if type(values.get("strategy")) is str and "={strategy}" not in text.template:
+            values["strategy"] = catalogue().get(f"choice:{values['strategy']}", values["strategy"])
+        named = {key: text.spellings.get(key, key) for key in KEY.findall(text.template)}
+        labelled = {k: self._with_label(each) for k, each in named.items() if self._is_key(each)}
+        return reworded(text, text.template, values, labelled)
+
+    def _is_key(self, key: str) -> bool:
+        is_dotted = re.fullmatch(r"[a-z_]+(\[\d+\])?(\.\w+(\[\d+\])?)+", key, re.ASCII)
+        return bool(is_dotted and fields_along(self.schema, key)[-1][1])
+
+    def _with_label(self, key: str) -> str:
+        return f"{key}（{self.key_name(key)}）"
 
     def in_round_figures(self) -> "Wording":
         """For a verdict: money and sizes to three digits."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from costmodels.indicators import discount_factors
-from planner.reports.render.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY
+from planner.reports.render.drawing import BLUE, GREEN, GREY, ORANGE, RED, SKY, MoneyScale
 from planner.reports.render.fonts import legible
 from planner.reports.render.frame import Chart, shown
 from planner.reports.render.wording import Wording
@@ -107,8 +107,9 @@ def present_values(result: Evaluation, w: Wording) -> Chart:
         stages = result.stages
         stage_names = [legible(w.stage(name), 16) for name in stages["stage"]]
         line_names = [legible(w.line(name), 32) for name in lines]
-        _waterfall(by_line, line_names, np.array(list(lines.values())), w)
-        _waterfall(by_stage, stage_names, stages["present_value"].to_numpy(), w)
+        scale = w.axis_money(max(map(abs, lines.values()), default=0.0))
+        _waterfall(by_line, line_names, np.array(list(lines.values())), scale, w)
+        _waterfall(by_stage, stage_names, stages["present_value"].to_numpy(), scale, w)
 
     bars = 1 + max(len(lines), len(result.stages))
     return Chart(
@@ -120,8 +121,9 @@ def present_values(result: Evaluation, w: Wording) -> Chart:
     )
 
 
-def _waterfall(axes: "Axes", names: list[str], values: np.ndarray, w: Wording) -> None:
-    scale = w.axis_money(np.abs(values).max(initial=0.0))
+def _waterfall(
+    axes: "Axes", names: list[str], values: np.ndarray, scale: MoneyScale, w: Wording
+) -> None:
     values = values / scale.divisor
     widths, lefts = np.append(values, values.sum()), np.append(values.cumsum() - values, 0.0)
     colours = [*(GREEN if value > 0 else RED for value in values), BLUE]

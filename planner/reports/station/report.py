@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from planner.case.writer import case_files
+from planner.findings.checks import field_of
 from planner.reports.render.frame import Block, Part, Report
 from planner.reports.render.language import Language
 from planner.reports.render.wording import Wording, case_title, wording_of
@@ -22,7 +23,7 @@ from planner.reports.station import (
 from planner.reports.station.verdict import verdict
 from planner.studies.evaluate import Evaluation
 from planner.studies.optimize import Optimum
-from planner.text import Text
+from planner.text import Text, is_warning
 
 _FEW_WINDOWS = 8  # More rows than this go to the appendix.
 
@@ -50,12 +51,18 @@ def terminal_report(result: Evaluation, lang: Language = "en") -> Report:
         *_other_ways(result, w),
     ]
     said = verdict(result, w)
+    # The first page has room for few warnings, and those on the inputs matter most.
+    of_data = result.station.timeline.notes
+    notes = sorted(
+        result.notes_with_spread,
+        key=lambda note: not (is_warning(note) and (note in of_data or field_of(note))),
+    )
     return replace(
         notes_report(result, lang),
         verdict=said.sentences,
         details=[*said.spread, *said.rivals],
         parts=[Part(w.say("Summary"), blocks)],
-        notes=[_as_said(w.label(note), said.sentences) for note in result.notes_with_spread],
+        notes=[_as_said(w.label(note), said.sentences) for note in notes],
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from planner.case.battery import SIZES
 from planner.case.values import value_in_force
-from planner.findings.checks import is_idle_note
+from planner.findings.checks import is_idle_note, is_unit_doubt
 from planner.findings.keys import Alternative
 from planner.reports.render.wording import Wording, builds_anything, has_store, new_plants, size
 from planner.reports.station import foresight
@@ -19,6 +19,7 @@ _STRATEGIES = {
     "optimal": say("the optimal strategy"),
 }
 _SENTENCES = 4  # A verdict is longer only with cautions that decide it.
+_WORTH_WIDENING = 0.01  # A larger size's gain, as a share of the NPV.
 _WORTH_SAYING = 1e-3  # A rival's gain, as a share of the NPV.
 
 
@@ -38,13 +39,16 @@ def verdict(result: Evaluation, w: Wording) -> Verdict:
 def _answer(result: Evaluation, w: Wording) -> Verdict:
     resized = list(_alternatives(result, w)) if isinstance(result, Optimum) else []
     if not builds_anything(result.design):
-        return Verdict([_headline(result, w), *(resized or _what_next(result, w))], [], [])
-    if not has_store(result.design):
-        said = [_headline(result, w), *_store_adds(result, w), _returns(result, w), *resized]
+        said = [_headline(result, w), *_doubt(result, w), *(resized or _what_next(result, w))]
         return Verdict(said, [], [])
+    if not has_store(result.design):
+        said = [_headline(result, w), *_doubt(result, w), *_store_adds(result, w)]
+        return Verdict([*said, _returns(result, w), *resized], [], [])
     urgent = isinstance(result, Optimum) and not result.invest
     said = [
         *_first(result, w),
+        *_doubt(result, w),
+        *_capped(result, w),
         *foresight.caution(result, w),
         *_store_adds(result, w),
         *(resized if urgent else ()),
@@ -66,6 +70,31 @@ def _first(result: Evaluation, w: Wording) -> list[str]:
         return [_headline(result, w)]
     pays = result.metrics["npv"] > 0 and not result.broken_limits
     return [reversal] if pays else [reversal, _headline(result, w)]
+
+
+def _doubt(result: Evaluation, w: Wording) -> Iterator[str]:
+    """A number in the wrong unit decides the answer, so it stands next to it."""
+    years = result.metrics["payback_years"]
+    if note := next(filter(is_unit_doubt, result.notes), None):
+        yield w.say("Do not rely on this yet. {doubt}", doubt=note)
+    elif years is not None and years < 1 and result.metrics["investment"] > 0:
+        yield w.say("A payback within a year is unusual; check the units of the prices and costs.")
+
+
+def _capped(result: Evaluation, w: Wording) -> Iterator[str]:
+    """Where the range, and not the site, set the size."""
+    if not (isinstance(result, Optimum) and result.invest and result.asked.spec.ranges()):
+        return
+    npv = result.metrics["npv"]
+    for each in result.neighbours:
+        is_beyond = each["larger"] and not each["in_range"] and each["within_limits"]
+        if is_beyond and each["npv"] > npv * (1 + _WORTH_WIDENING):
+            yield w.say(
+                "The range searched limits this answer: {size} has an NPV of {npv}. Allow more "
+                "power or more hours, and run again.",
+                size=size(each["design"], w),
+                npv=w.money(each["npv"]),
+            )
 
 
 def _what_next(result: Evaluation, w: Wording) -> Iterator[str]:

@@ -10,9 +10,9 @@ from planner.reports.render.language import Language, currency_name
 from planner.reports.render.wording import Wording, case_title, table, wording_of
 from planner.reports.wind import charts
 from planner.reports.wind.verdict import verdict
-from planner.studies.wind.strategies import NAMES
+from planner.studies.wind.strategies import NAMES, in_words
 from planner.studies.wind.study import Ranking, WindStudy
-from planner.text import say
+from planner.text import joined, say
 
 _LIMITS = {
     "cost": say("its cost"),
@@ -141,6 +141,7 @@ def _strategies(result: WindStudy, w: Wording) -> Iterator[Block]:
         _with_money(say("Where the profit comes from"), w),
         lines.reset_index(names=""),
         dict.fromkeys(lines.columns, MONEY),
+        w.label(joined("; ", map(in_words, lines.columns))),
         strong_rows=[len(lines) - 1],
     )
 
@@ -158,7 +159,8 @@ def _readings(result: WindStudy, w: Wording) -> Iterator[Block]:
         exact=NAMES[exact.best],
         published=NAMES[published.best],
     )
-    columns = {w.say("Code"): (exact.strategies["code"], "")}
+    codes = exact.strategies["code"]
+    columns = {w.say("Code"): (codes, ""), w.say("Option"): (codes.map(_worded(NAMES, w)), "")}
     for name in ("capacity_mwh", "profit_per_day", "thermal_mwh_per_day"):
         label, spec = _COLUMNS[name]
         columns[w.say("{what}: exact", what=label)] = exact.strategies[name], spec

@@ -53,6 +53,7 @@ def write_assumptions(book: Book, model: Model) -> None:
         ),
     )
     in_force = {each.key: each for each in assumptions(model.spec)}
+    examples = model.appraisal.station.case.example_values
     headings = (
         say("Inputs to the formulas"),
         say("Value"),
@@ -68,6 +69,7 @@ def write_assumptions(book: Book, model: Model) -> None:
             source = say("not in the case")
             if known:
                 source = say("default") if known.is_default else say("given")
+                source = say("Example value") if each.key in examples else source
             _write_input(sheet, each, source if each.live else say("needs a new run"))
 
     sheet.row += 1

@@ -17,9 +17,10 @@ from planner.studies.wind.strategies import (
     Inputs,
     Strategy,
     can_choose,
+    in_words,
     winners,
 )
-from planner.text import DailyMoney, say, warn
+from planner.text import DailyMoney, joined, say, warn
 
 Strategies = Mapping[str, Strategy]
 
@@ -229,7 +230,7 @@ def reading_notes(inputs: Inputs, exact: Strategies, published: Strategies) -> I
         yield say(
             "For {codes} the published algebra has no optimum: it needs noise, a chance of wind by "
             "day and by night, and a fee below the thermal price. The exact capacity stands in.",
-            codes=", ".join(undefined),
+            codes=joined("; ", map(in_words, undefined)),
         )
     best, theirs = (winners(each, inputs.mandate_mwh).item() for each in (exact, published))
     if best != theirs:
@@ -238,8 +239,8 @@ def reading_notes(inputs: Inputs, exact: Strategies, published: Strategies) -> I
             "The published algebra would choose {theirs}, not {best}, and lose {lost} "
             "a day. It takes the mean noise ({mean:.4g} MWh) for zero, lets "
             "probabilities leave 0 to 1, and ignores the night surplus.",
-            theirs=theirs,
-            best=best,
+            theirs=in_words(theirs),
+            best=in_words(best),
             lost=DailyMoney(lost.item(), inputs.spec.currency),
             mean=inputs.noise.mean.item(),
         )
@@ -253,7 +254,7 @@ def reading_notes(inputs: Inputs, exact: Strategies, published: Strategies) -> I
         yield say(
             "For {code} the published algebra advises {theirs:,.5g} MWh where {ours:,.5g} is "
             "best, and would earn {lost} a day less: {reason}.",
-            code=code,
+            code=in_words(code),
             theirs=published[code].capacity_mwh.item(),
             ours=exact[code].capacity_mwh.item(),
             lost=DailyMoney(lost.item(), inputs.spec.currency),

@@ -32,6 +32,10 @@ OWNED = ("US", "TS", "TSP")
 LEASES = ("nR", "nT", "sR", "sT")
 
 
+def in_words(code: str) -> str:
+    return say("{code} ({option})", code=code, option=NAMES[code])
+
+
 @dataclass(frozen=True, eq=False)
 class Strategy:
     """One strategy at its optimal capacity, at every point."""

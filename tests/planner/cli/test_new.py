@@ -41,6 +41,41 @@ def test_a_load_alone_makes_a_factory_that_pays(new):
     assert result.invest and not [note for note in result.notes if "Check" in note]
 
 
+def verdict_of(case, lang="en", **changes):
+    from planner.reports.station.report import terminal_report
+
+    case = case.with_values({"dispatch.strategy": "optimal", **changes})
+    return terminal_report(planner.optimize(case), lang)
+
+
+def test_the_verdict_says_when_the_range_or_a_unit_decides_it(new):
+    case = new("--load", "north_works.csv", days=2)
+    # The evening peak alone takes 5 h x 600 kW, and the largest store of this range holds 200 kWh.
+    small = {"battery.power_kw": {"min": 0, "max": 100, "step": 25}}
+    assert "range searched limits this answer: 125 kW" in verdict_of(case, **small).verdict[1]
+    report = verdict_of(case, "zh", **small, **{"costs.equipment.per_kwh": 0.85})
+    assert report.verdict[1].startswith("此结论暂不可采信：costs.equipment.per_kwh（成本")
+    assert not any("battery.depth_of_discharge" in note for note in report.notes)  # By its label.
+    cheap = verdict_of(case, **small, **{"costs.equipment.per_kwh": 85})
+    assert "payback within a year" in cheap.verdict[1]
+
+
+@pytest.mark.parametrize("study", [planner.evaluate, planner.optimize])
+def test_a_rival_with_too_little_history_is_left_out(new, study):
+    case = new("--load", "north_works.csv", days=3)
+    windows = [{"charge": "00:00-07:00", "discharge": "16:00-21:00"}]
+    own = {"dispatch.strategy": "fixed", "dispatch.windows": windows, "battery.power_kw": 100}
+    free = {"site.behind_meter": False, "site.import_limit_kw": None}  # The rule needs no load.
+    result = study(case.with_values(own | free | {"forecast.load": "history"}))
+    assert result.strategies["strategy"].tolist() == ["fixed"]
+    assert any("too short to forecast" in note for note in result.to_dict()["notes"])
+
+
+def test_a_bad_reading_setting_is_an_error_at_its_key(new):
+    with pytest.raises(planner.InputError, match=r"site\.load\.year"):
+        new("--load", "north_works.csv", "--set", "site.load.year=last")
+
+
 def test_flags_are_no_examples_even_where_they_equal_one(new, tmp_path):
     (tmp_path / "tariff.csv").write_text("峰,1.2\n谷,0.3\n", "gb18030")
     case = new(
