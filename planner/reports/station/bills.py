@@ -79,10 +79,13 @@ def _table(result: Evaluation, when: str, title: str, w: Wording) -> Table:
         columns[w.label(_PARTS[part])] = [*amounts, amounts.sum()], unit.spec
     peaks = rows[f"peak_{when}_mw"] * w.power.factor
     columns[w.say("Peak import, {unit}", unit=w.power.label)] = [*peaks, peaks.max()], "z,.2f"
-    scaled = not np.allclose(result.station.timeline.months.weight, 1)
-    caption = w.say("The data's months are scaled so that they add up to a year.") if scaled else ""
     heading = w.say("{title}, in {unit}", title=title, unit=unit.label)
-    return table(heading, columns, caption, strong_rows=[len(rows)])
+    return table(heading, columns, _scaling(result, w), strong_rows=[len(rows)])
+
+
+def _scaling(result: Evaluation, w: Wording) -> str:
+    scaled = not np.allclose(result.station.timeline.months.weight, 1)
+    return w.say("The data's months are scaled so that they add up to a year.") if scaled else ""
 
 
 def _chart(result: Evaluation, w: Wording) -> Chart:
@@ -101,4 +104,4 @@ def _chart(result: Evaluation, w: Wording) -> Chart:
         axes.grid(False, axis="x")
         figure.legend(loc="outside upper right", ncols=2)
 
-    return Chart("bills", w.say("The bill by month"), draw, size_inches=(9.0, 2.3))
+    return Chart("bills", w.say("The bill by month"), draw, _scaling(result, w), (9.0, 2.3))

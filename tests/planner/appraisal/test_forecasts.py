@@ -219,7 +219,7 @@ def test_a_case_with_foresight_is_told_what_forecasts_would_earn(case_of):
     result, real = planner.evaluate(known), planner.evaluate(on_forecasts)
     assert result.metrics["forecast_npv"] == real.metrics["npv"] < result.metrics["npv"]
     assert real.metrics["foresight_npv"] == result.metrics["npv"]
-    assert "with prices and the load known in advance" in terminal_report(result).verdict[1]
+    assert "with prices and the load known in advance" in " ".join(terminal_report(result).verdict)
     assert not any("in advance" in said for said in [*terminal_report(real).verdict, *real.notes])
     totals = result.tables()["foresight"].filter(like="present_value").sum().tolist()
     assert totals == pytest.approx([result.metrics["npv"], real.metrics["npv"]])

@@ -158,7 +158,9 @@ def test_it_says_where_and_why_the_published_algebra_differs():
     note = next(note for note in study("A").notes if note.startswith("For US"))
     # 101,031.31 at the optimum, less 99,613.53 at the published size.
     assert all(part in note for part in ("16.444 MWh", "1,418 CNY", "1.111", "only 10 MWh"))
-    assert said(study("A", {"prices.offpeak_ratio": 0.6455}), "would choose US, not TS")
+    assert said(
+        study("A", {"prices.offpeak_ratio": 0.6455}), "US (Flat tariff, own storage), not TS"
+    )
     assert said(study("B"), "advise the same")
 
 
