@@ -25,7 +25,7 @@ _OPTIONS: dict[str, Any] = {
 }
 _CALLS_INTO = {
     "forecast": ("dispatch", "regulation")
-}  # Packages whose kernels hold those of others.
+}  # Packages whose kernels call those of others, and so must recompile with them.
 _SLICE_SECONDS = 0.1
 _threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
@@ -38,7 +38,7 @@ def _folder_stamp(folder: Path) -> str:
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    """numba would compile a function anew for each constant that a caller passes it."""
+    """Compile with numba, which is stopped from specialising on each literal argument."""
     compiled = numba.njit(**_OPTIONS, **options)(function)
     if typed := getattr(compiled, "get_call_template", None):
         compiled.get_call_template = lambda args, kws: typed(tuple(map(unliteral, args)), kws)
@@ -46,7 +46,7 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    # numba checks only a function's own file, so a changed callee next door would go unnoticed.
+    # numba's cache checks only the function's own file, so key it on the whole folder's source.
     function.__qualname__ += "_" + _folder_stamp(Path(function.__code__.co_filename).parent)
     try:
         return _compiled(function, cache=True, **options)
@@ -60,9 +60,9 @@ def kernel(function: Function) -> Function:
 
 
 def step(function: Function) -> Function:
-    """A part of a kernel. It creates no array, and Python must never call it: it has no entry.
+    """Compile a function that only kernels call. It may create no array, and has no Python wrapper.
 
-    That, and having no reference counts, takes a third off the first run's compiling.
+    Leaving out the wrapper and reference counting takes a third off the first compilation.
     """
     return _cached(function, no_cpython_wrapper=True, _nrt=False)
 
@@ -73,10 +73,11 @@ def inline(function: Function) -> Function:
 
 
 def spliced(function: Function) -> Function:
-    """Copy an outer loop into its one caller, before types are known.
+    """Inline a function into its one caller before type inference.
 
-    Every function is optimised again with all that it calls, so each level of calls that is spared
-    shortens the first run. A test of an argument for None must be left to a `step`.
+    Each compiled function is optimised again with everything that it calls, so fewer levels of
+    calls compile faster. Tests of an argument for None must be in a `step`, where numba can prune
+    them.
     """
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
@@ -106,7 +107,7 @@ def in_parallel(
     others = [_pool(os.getpid(), _threads).submit(work, lane, lanes) for lane in range(1, lanes)]
     work(0, lanes)
     for other in others:
-        while True:  # On Windows an endless wait is deaf to Ctrl-C.
+        while True:  # On Windows, Ctrl-C cannot interrupt a wait with no timeout.
             try:
                 other.result(_SLICE_SECONDS)
                 break
@@ -117,10 +118,11 @@ def in_parallel(
 def in_slices(
     start: Callable[[], Callable[[np.ndarray], None]], rows: np.ndarray, few: int
 ) -> None:
-    """Work through `rows` in short calls, since a kernel hears neither Ctrl-C nor a watcher.
+    """Work through `rows` in short calls, since a kernel can neither be stopped nor show progress.
 
-    Each thread calls `start()` once, and what that returns on each slice of its rows. `few` rows
-    are too few to be worth a thread; they make the first slice, and its time sizes the next.
+    Each thread calls `start()` once, and calls the function that it returns on each slice of rows.
+    Up to `few` rows run with no threads. `few` is also the size of the first slice; later ones are
+    sized to take about `_SLICE_SECONDS`.
     """
     if len(rows) <= few:
         start()(rows)

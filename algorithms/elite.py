@@ -70,7 +70,7 @@ class ControlledEliteSurvival(ModifiedEliteSurvival):
 
 
 def _room_in_gene_space(genes: np.ndarray, order: np.ndarray, problem: Any) -> np.ndarray:
-    """The distance to the nearest better design, so that the best of any cluster stands for it."""
+    """Each design's distance to the nearest better one, so the best of a cluster is uncrowded."""
     span = problem.xu - problem.xl if problem is not None and problem.has_bounds() else 1.0
     ranked = genes[order].astype(float) / np.where(span > 0, span, 1.0)
     room = np.full(len(order), np.inf)

@@ -60,7 +60,7 @@ def _scaled(costs: np.ndarray, front: np.ndarray) -> np.ndarray:
 
 
 def hypervolume(costs: np.ndarray, best_front: np.ndarray) -> float:
-    """The area that `costs` beat, where the best front spans 0 to 1 and the corner is at 1.1."""
+    """The area that `costs` dominate, with `best_front` scaled to 0..1 and reference (1.1, 1.1)."""
     return float(HV(ref_point=np.full(2, 1.1))(_scaled(costs, best_front))) if len(costs) else 0.0
 
 

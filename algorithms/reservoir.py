@@ -1,4 +1,4 @@
-"""A store that takes every surplus and fills every gap that it can."""
+"""A greedy store, which charges on every surplus and discharges into every deficit."""
 
 import numpy as np
 

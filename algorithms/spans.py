@@ -82,7 +82,7 @@ def _best_arcs(gain: np.ndarray, most: int, margin: float) -> list[tuple[int, in
 
 
 def _turns(day: np.ndarray, peaks: int) -> tuple[int, list[int]]:
-    """When a day is lowest, and from then on its troughs and its most prominent peaks."""
+    """The interval of a day's minimum, and the offsets from it of its troughs and main peaks."""
     per_day, origin = len(day), int(np.argmin(day))
     curve = np.append(np.roll(day, -origin), day[origin])
     moving = np.flatnonzero(np.diff(curve))
@@ -114,8 +114,8 @@ def from_load(load: np.ndarray, cycles: int) -> list[Cycle]:
 def from_schedule(net_mw: np.ndarray, cycles: int, price: np.ndarray | None) -> list[Cycle]:
     """A cycle for each of the largest swings of a day's stored energy.
 
-    A span covers the hours in which a fair part of its power flows. With `price`, it also takes in
-    the hours beside them whose price is no worse.
+    A span covers the intervals with at least `_FAIR_SHARE` of its highest power. With `price`, it
+    is extended over adjacent intervals whose price is no worse than its median.
     """
     per_day, stored = len(net_mw), np.cumsum(net_mw.mean() - net_mw)
     origin, turns = _turns(np.roll(stored, 1).round(9), cycles)

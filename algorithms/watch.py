@@ -1,4 +1,4 @@
-"""Progress within a long batch, and a way to stop it, with no argument passed down to it."""
+"""Progress and cancellation inside a long batch, passed by context variable, not by argument."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

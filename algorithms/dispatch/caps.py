@@ -1,9 +1,16 @@
-"""Each month's caps on the import, and the level at which the year wraps round.
+"""Optimise each month's demand caps, and the level at which the year starts and ends.
 
-The year's cost is convex in them. Each sweep gives a lower plane for every month, in its caps and
-the levels at its two ends; the least of those planes says where to look next, and bounds what is
-still to gain. The variables are those levels as shares of the store, each month's energy cost,
-its caps in multiples of the power above their lowest, and likewise the peaks that ratchets bill.
+The year's cost is convex in these, so this is a cutting-plane (Benders) method with a trust region.
+Each sweep gives every month a cut: a linear lower bound on its energy cost, in its caps and the
+levels at its two ends. Minimising over all cuts gives the next point to try, and a bound on what is
+still to gain. Caps that the store cannot hold give feasibility cuts instead.
+
+The variables of that master problem, in order, are:
+
+- each month's first level, as a share of the store;
+- each month's energy cost, in units of `money`;
+- each cap's height above its lowest value, in units of the store's power;
+- each peak that a ratchet bills, in the same way.
 """
 
 from typing import NamedTuple
@@ -32,13 +39,13 @@ from algorithms.dispatch.sweep import (
 
 _TOLERANCE = 2e-4  # Of the year's saving. With no cap, the level is found exactly.
 _MOST_ROUNDS = 600
-_MARGIN = 1e-7  # Of the store. Without it, rounding could leave the same shortfall for ever.
-_PATIENCE = 12  # After so many shortfalls in a row, caps may only rise until they can be kept.
-_FIRST_REACH, _LATER_REACH = 0.25, 0.008  # Of a step, with no guess and with last year's.
+_MARGIN = 1e-7  # Of the store. Tightens feasibility cuts, or rounding could repeat one for ever.
+_PATIENCE = 12  # After this many infeasible points in a row, caps may only rise until feasible.
+_FIRST_REACH, _LATER_REACH = 0.25, 0.008  # First trust region: with no guess, and with last year's.
 # Tables by [month, demand charge]. PEAK is with no store, and RESPONSE is workspace.
 PEAK, RATE, LOWEST, HIGHEST, RESPONSE = range(5)
-# What a month remembers of the store kept as full as can be: its level before, which is negative
-# if that is out of date; its level after; and the last interval after which it was full.
+# Cached for each month, with the store kept as full as possible: its level before, which is
+# negative if that is out of date; its level after; and the last interval after which it was full.
 LEVEL_BEFORE, LEVEL_AFTER, LAST_FULL = range(3)
 
 
@@ -83,7 +90,7 @@ def _cap_variable(demand: Demand, month: int, charge: int) -> int:
 
 @step
 def _pose(demand: Demand, power: float, money: float, least_cost: float, cuts: Cuts) -> float:
-    """Set the problem with no planes yet, and return the demand charges at the lowest caps."""
+    """Set up the master problem with no cuts, and return the demand charges at the lowest caps."""
     tables, (_, months, charges) = demand.tables, demand.tables.shape
     billed, constant = _cap_variable(demand, months, 0), 0.0
     for month in range(months):
@@ -96,7 +103,7 @@ def _pose(demand: Demand, power: float, money: float, least_cost: float, cuts: C
                 if demand.ratcheted[ratchet] == charge:
                     cuts.cost[_cap_variable(demand, month, charge)], matters = 0.0, True
                     cuts.cost[billed + ratchet * months + month] = cost
-            # Nothing stops a discharge down to a cap that is not negative.
+            # With caps of zero or more, the site's limits never block a discharge to the cap.
             tables[HIGHEST, month, charge] = peak_mw + power
             tables[LOWEST, month, charge] = max(peak_mw + (-power if matters else power), 0.0)
             constant += rate * tables[LOWEST, month, charge]
@@ -121,7 +128,7 @@ def _pose(demand: Demand, power: float, money: float, least_cost: float, cuts: C
 def _confine(
     demand: Demand, power: float, guess: np.ndarray, below: float, above: float, cuts: Cuts
 ) -> None:
-    """Keep the next point within these shares of each cap's range from the guess."""
+    """Set the trust region: `below` and `above` the guess, as shares of each cap's range."""
     tables, (_, months, charges) = demand.tables, demand.tables.shape
     level = guess[FIRST_LEVEL]
     planes.set_bounds(cuts, 0, max(level - below, 0.0), min(level + below, 1.0))
@@ -174,9 +181,10 @@ def _add_tangent(
     sweep: Sweep,
     cuts: Cuts,
 ) -> None:
-    """End a row with the most that can be in store before `until`, as a tangent in the caps.
+    """Finish a feasibility cut with the highest level reachable by `until`, linear in the caps.
 
-    That counts from the interval after which the store was `full`, or else from the month's level.
+    That level builds up from interval `full`, after which the store was last full, or else from the
+    month's first level.
     """
     (gain, drain), power = at.stored_per_mw(terms, store), store[at.POWER]
     size, caps_mw = store[at.USABLE] - store[at.HELD], sweep.caps_mw[month]
@@ -200,9 +208,10 @@ def _add_tangent(
 def _rule_out_shortfalls(
     terms: Terms, most_in: np.ndarray, demand: Demand, store: np.ndarray, sweep: Sweep, cuts: Cuts
 ) -> bool:
-    """Keep the store as full as the caps allow, and add planes wherever it still runs out.
+    """Add feasibility cuts where the store runs out even if kept as full as the caps allow.
 
-    Each level is concave in the caps, so its tangent rules out only what cannot be done.
+    Returns whether it does. The highest reachable level is concave in the caps, so its tangent cuts
+    off no feasible point.
     """
     (gain, drain), size = at.stored_per_mw(terms, store), store[at.USABLE] - store[at.HELD]
     months, slack, fullest = len(sweep.caps_mw), 1e-9 * size, demand.fullest
@@ -253,7 +262,7 @@ def _add_planes(
     sweep: Sweep,
     cuts: Cuts,
 ) -> float:
-    """Add each month's plane from the last sweep, and return the year's energy cost."""
+    """Add each month's optimality cut from the last sweep, and return the year's energy cost."""
     point, (months, charges) = cuts.point, sweep.caps_mw.shape
     size, power = store[at.USABLE] - store[at.HELD], store[at.POWER]
     before = slopes.slope_at(sweep.curves[-1], point[0] * size)
@@ -297,9 +306,10 @@ def choose_caps(
     sweep: Sweep,
     cuts: Cuts,
 ) -> float:
-    """Improve `guess`, leave `sweep` at it, and return the year's cost. No slope is as `steep`.
+    """Optimise the caps and first level in `guess`, and return the year's cost.
 
-    With no `search`, the caps are only raised where they cannot be kept, and no cost is known.
+    `sweep` is left at that solution. `steep` must exceed every slope. With `search` false, the caps
+    are only raised until feasible, and the cost returned is meaningless.
     """
     size, power = store[at.USABLE] - store[at.HELD], store[at.POWER]
     (months, charges), most_in = sweep.caps_mw.shape, choices.most_in_mw
@@ -310,7 +320,7 @@ def choose_caps(
         demand.fullest[month, LAST_FULL] = -2.0
     reach = _LATER_REACH if guess[SIZE] else _FIRST_REACH
     best, first, swept, at_best, failures = 1e300, 1e300, -1.0, False, 0
-    _confine(demand, power, guess, 0.0, 1.0, cuts)  # The first point is the guess, if it can be.
+    _confine(demand, power, guess, 0.0, 1.0, cuts)  # Start at the guess, or above it if infeasible.
     for turn in range(_MOST_ROUNDS + 1):
         gap = best - constant - money * planes.solve(cuts)
         gap = gap if failures <= _PATIENCE else 1e300

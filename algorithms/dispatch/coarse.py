@@ -1,6 +1,7 @@
 """A rough schedule by dynamic programming on a grid of levels, where costs are not convex.
 
-It only says which piece of each interval to use. The slopes then find the exact schedule.
+It only chooses which piece of each interval's cost to use. `slopes.py` then finds the exact
+schedule.
 """
 
 import numpy as np
@@ -49,9 +50,9 @@ def rough_rises(
     to_come: np.ndarray,
     rises: np.ndarray,
 ) -> None:
-    """Write each interval's change of level, from `level` and back to it.
+    """Write each interval's change of level, for a year that starts and ends at `level`.
 
-    `to_come[i, point]` becomes the cost from interval i on. A missing MWh costs `steep`.
+    `to_come[i, point]` becomes the cost-to-go from interval i. A missing MWh costs `steep`.
     """
     size = store[USABLE] - store[HELD]
     cell = size / CELLS

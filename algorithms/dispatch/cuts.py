@@ -1,7 +1,7 @@
-"""The least of a convex function's known lower planes: a small dual simplex that takes new rows.
+"""The master problem of the cutting-plane method: a small dual simplex, restarted as rows come.
 
-It minimises cost · point, with costs of zero or more, over rows of the form a · point ≥ bound.
-Rows 2j and 2j + 1 bound variable j from below and from above.
+It minimises cost · point, with costs of zero or more, over rows of the form a · point ≥ bound. Rows
+2j and 2j + 1 bound variable j from below and from above.
 """
 
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Cuts(NamedTuple):
     cost: np.ndarray
     point: np.ndarray
     basis: np.ndarray  # The rows that hold with equality.
-    inverse: np.ndarray  # Of those rows. It has two more: their prices, and a row in their terms.
+    inverse: np.ndarray  # Of the basis, plus two rows: the dual prices, and workspace for a pivot.
     used: np.ndarray  # How many rows and entries.
     row_start: np.ndarray
     bound: np.ndarray
@@ -74,7 +74,7 @@ def clear(cuts: Cuts) -> None:
     for j in range(count):
         for k in range(count):
             cuts.inverse[j, k] = 0.0
-        # A slight cost on everything breaks ties, which would let the pivots go round in circles.
+        # Perturb the costs slightly, to prevent cycling on degenerate pivots.
         cuts.inverse[j, j], cuts.inverse[count, j] = 1.0, cuts.cost[j] + 1e-11 * (1.0 + j / count)
         cuts.basis[j] = 2 * j
     for row in range(2 * count):
@@ -97,7 +97,7 @@ def solve(cuts: Cuts) -> float:
         point[j] = total
     rows = cuts.used[_ROWS]
     row, kept, pivots = rows, 0, 0
-    while kept < rows and pivots < 50 * count:  # The newest rows are the likeliest to be broken.
+    while kept < rows and pivots < 50 * count:  # Newest rows first: likeliest violated.
         row, kept = (row if row else rows) - 1, kept + 1
         start, stop = np.uint64(cuts.row_start[row]), np.uint64(cuts.row_start[row + 1])
         short = cuts.bound[row]

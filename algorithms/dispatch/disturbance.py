@@ -1,7 +1,7 @@
-"""Following a disturbance in idle time, without upsetting the schedule.
+"""Following a disturbance in idle time, without changing the schedule.
 
-The store follows within its offer and its state for as long as it can still get back to the
-scheduled level by the end of the idle spell. While it is getting back, it offers nothing.
+The store follows, within its offer and its stored energy, for as long as it can still return to the
+scheduled level by the end of the idle spell. While it returns, it offers nothing.
 """
 
 import numpy as np
@@ -57,7 +57,10 @@ def follow_disturbance(
     trace: np.ndarray,
     totals: np.ndarray,
 ) -> None:
-    """Add the following to `trace`, and book all but its energy. `usage` is the schedule's."""
+    """Add the response to `trace`, and its income, calls and utilisation to `totals`.
+
+    The caller books the cost of its energy. `usage` is that of the schedule alone.
+    """
     room = trace[at.SCRATCH_3]
     _room_below_peaks(terms, meter, row, usage, room)
     _ways_back(terms, store, room, trace)

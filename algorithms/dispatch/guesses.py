@@ -1,7 +1,8 @@
-"""What `optimal` carries from one year of a design's life to the next.
+"""The warm start that `optimal` carries from one year of a design's life to the next.
 
-As the cells fade, the best caps drift steadily, so each year starts from last year's plus that
-drift. After a search that gained next to nothing on its start, the next years take the drift alone.
+As the cells fade, the best demand caps drift steadily, so each year starts from last year's caps
+plus that drift. If optimising barely improved on that start, up to two following years only
+extrapolate.
 """
 
 import numpy as np
@@ -35,7 +36,7 @@ def a_year_on(guess: np.ndarray, size_mwh: float) -> bool:
 
 @step
 def note_search(guess: np.ndarray) -> None:
-    """Learn the drift from the point just found. New cells begin it afresh."""
+    """Update the yearly drift from the point just optimised. It is reset after new cells."""
     now, years = guess[NOW], guess[NOW, UNSEARCHED]
     for k in range(FIRST_LEVEL, len(now)):
         guess[DRIFT, k] = (now[k] - guess[SEARCHED, k]) / years if years else 0.0

@@ -1,8 +1,20 @@
 """What the dispatch kernels take and give. Power is at the meter, and discharge is positive.
 
-The terms say what the store may do in each interval, a policy chooses a schedule within them, and
-the meter records what was done. Series are on whole days, and are padded at both ends. An array
-by design may have a single row, which then serves every design.
+`Terms` say what the store may do in each interval, a policy chooses a schedule within them, and
+`Meter` records what was done. Series cover whole days, and are padded at both ends. An array by
+design may have a single row, which then serves every design.
+
+Words used in all the kernels:
+
+- level: the stored energy, in MWh. A rise is its change over one interval.
+- held: the energy kept for reserve, below which the schedule never goes.
+- room: the most power that the site lets the store charge or discharge.
+- gain, drain: the MWh stored by 1 MW of charge, and taken by 1 MW of discharge, in an interval.
+- worth: the marginal value of a stored MWh.
+- wear: in `optimal`, the amount by which a MWh sold earns less than a MWh bought costs.
+- cap: a demand cap, the most import allowed in a demand charge's hours of one month.
+- to steer by a cost: to use it in the objective, though the bill may differ.
+- trace: one store's results by interval, with rows as listed below.
 """
 
 from typing import NamedTuple
@@ -17,7 +29,7 @@ IDLE_SHARE = 1e-9  # Power below this share of the rating is rounding, not opera
 
 
 class Terms(NamedTuple):
-    """What a store meets in each interval."""
+    """The load, power limits and price that a store faces in each interval."""
 
     per_day: int
     step_hours: float
@@ -61,15 +73,17 @@ class Meter(NamedTuple):
 
 
 class Policy(NamedTuple):
-    """What `optimal` steers by besides the terms, in the money of one pass through the data."""
+    """The other costs in `optimal`'s objective, scaled from a year to the length of the data."""
 
     charging_cost: float  # Fees less payments, per MWh.
     discharging_cost: float
-    dearest: float  # No price to buy at is further from zero.
+    dearest: float  # An upper bound on the absolute buying price.
     demand_rates: np.ndarray  # [design, month, demand charge], per MW.
-    ratchets: np.ndarray  # [ratchet, month, month]: the share of the second's peak that is billed.
+    # [ratchet, month, month]: share of the second month's peak billed in the first.
+    ratchets: np.ndarray
     ratcheted: np.ndarray  # The demand charge of each ratchet.
-    flat_charge: float  # May be paid in place of the demand charges. Negative if there is none.
+    # The capacity charge, in place of demand charges. Negative if there is none.
+    flat_charge: float
 
 
 class Service(NamedTuple):
@@ -126,8 +140,8 @@ TOTALS = (
 ) = range(len(TOTALS))
 
 # Columns of a month's usage: its peak, then its peak in the hours of each demand charge. With a
-# `Connection` there follow its parts of the mean day's import by period, import cost and export
-# income, so the last two are counted from the end.
+# `Connection` these follow: import by tariff period, import cost and export income, each as the
+# month's contribution to the mean day. The last two are indexed from the end.
 PEAK, CHARGE_PEAKS, IMPORT_COST, EXPORT_INCOME = 0, 1, -2, -1
 
 # Rows of a trace, which is padded like the series. Those from OUTPUT on are workspace.

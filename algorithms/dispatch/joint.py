@@ -15,7 +15,7 @@ from algorithms.regulation import market as mk
 from algorithms.regulation import plan
 from algorithms.regulation.market import Market
 
-# Caps to try: -1 is the lowest that can be kept, 0 the best without regulation, and 1 the peak with
+# Demand caps to try: -1 is the lowest feasible, 0 the best without regulation, and 1 the peak with
 # no store. The last is no cap at all.
 _CAPS = (-1.0, -0.75, -0.5, -0.25, 0.0, 0.3, 1.0, at.NO_LIMIT_MW)
 _SHADOW_PRICES = 7
@@ -35,7 +35,7 @@ def lay_moves(
     choices: Choices,
     moves: np.ndarray,
 ) -> None:
-    """Each interval's cost under these caps. Where it is not convex, it is never understated."""
+    """Write each interval's cost under these caps, or a convex upper bound if it is not convex."""
     lay_choices(terms, site, kinks, store, charging_cost, trace, choices)
     (gain, drain), one_way, most_in = (
         at.stored_per_mw(terms, store),
@@ -73,7 +73,7 @@ def lay_moves(
 
 
 class JointPlanner:
-    """One thread's means of choosing the schedule and the offers together."""
+    """Chooses the schedule and the regulation offers together. Each thread has its own."""
 
     def __init__(self, site: Site, market: Market, policy: Policy) -> None:
         terms, intervals = site.terms, len(site.terms.price)
@@ -89,10 +89,10 @@ class JointPlanner:
         self.work = plan.Workspace.empty(np.vstack([self.closing, market.blocks]))
 
     def improve(self, year: OfferedYear, lowest: np.ndarray, chosen: np.ndarray) -> None:
-        """Replace the schedule by the best found, which may be itself.
+        """Replace the schedule with a better one that allows for regulation, if one is found.
 
-        Regulation moves the best demand caps either way, so each month takes the best of a few.
-        `lowest` is the usage under the lowest caps. `chosen` keeps each month's choice for the
+        Regulation may raise or lower the best demand caps, so each month takes the best of `_CAPS`.
+        `lowest` is the usage under the lowest feasible caps. `chosen` keeps each month's choice for
         later years, and is NaN until it is made.
         """
         plain, room, known = np.zeros(year.trace.shape[1]), year.room(), year.span.start - 1
@@ -115,7 +115,7 @@ class JointPlanner:
 
         if own_mw.size and np.isnan(chosen).any():
             chosen[:] = np.take(_CAPS, np.argmax([attempt(place) for place in _CAPS], axis=0))
-        for tightest in (-1.0, -0.5, 0.0):  # Caps that each month can keep may fail together.
+        for tightest in (-1.0, -0.5, 0.0):  # Caps feasible month by month may not be so together.
             attempt(np.maximum(chosen, tightest)[:, None])
             if tried[-1][1] is not plain or chosen.min() >= 0.0 or not own_mw.size:
                 break
@@ -144,7 +144,7 @@ class JointPlanner:
     def _within_cycles(
         self, year: OfferedYear, room: np.ndarray, caps_mw: np.ndarray, plain: np.ndarray
     ) -> np.ndarray:
-        """A cap on cycles is a price on discharge. The nearest plans on either side are mixed."""
+        """Meet a cap on cycles: bisect a shadow price, then blend the plans on either side."""
         over, store, span = self._levels(year, room, caps_mw, 0.0, plain), year.store, year.span
 
         def excess_mwh(levels: np.ndarray) -> float:
@@ -171,7 +171,10 @@ class JointPlanner:
         shadow: float,
         plain: np.ndarray,
     ) -> np.ndarray:
-        """The best year that ends as it began, at the level that the nearby days suggest."""
+        """The best levels for a year that ends where it began.
+
+        That level is taken from a short plan over the last and first days of the data.
+        """
         (terms, site, meter), store, policy = year.site, year.store, self.policy
         wear = store[at.WEAR_COST] + policy.charging_cost + policy.discharging_cost + shadow
         laid = caps_mw, year.trace, self.choices, self.moves

@@ -1,6 +1,6 @@
-"""Intervals in which the store's power meets more than one price.
+"""Kinked intervals: those in which the marginal price depends on the store's power.
 
-Energy is curtailed, exported or imported, and each has its price. An interval's cost is then
+Energy is curtailed, exported or imported, each at its own price. An interval's cost is then
 piecewise linear in the change of level, and convex unless export pays more than import costs or a
 price is negative.
 """
@@ -15,7 +15,7 @@ from algorithms.dispatch.connection import grid_mw
 from algorithms.dispatch.inputs import Connection, Terms
 
 # Rows of an interval's pieces: the change of level at which each begins, its buying price, its true
-# slope, the convex slope that steers, and the level of the curve below it.
+# slope, its slope in the convex cost that is optimised, and the level at which it joins the curve.
 EDGE, PRICE, TRUE, STEERED, ABOVE = range(5)
 MOST_PIECES = 5
 FULL_DISCHARGE = MOST_PIECES  # The column of STEERED that holds the cost at the first edge.
@@ -98,7 +98,7 @@ def true_cost(pieces: np.ndarray, count: int, rise: float) -> float:
 
 @step
 def steer_by_hull(kinks: Kinks, one_way: float, wear: float, first: int, last: int) -> bool:
-    """Steer by the highest convex cost below the true one, and say if they differ anywhere."""
+    """Set the STEERED slopes to each cost's convex hull, and say if any differs from the cost."""
     differs = False
     for i in range(first, last):
         count = kinks.counts[i]
@@ -128,7 +128,7 @@ def steer_by_hull(kinks: Kinks, one_way: float, wear: float, first: int, last: i
 
 @step
 def steer_around(kinks: Kinks, rises: np.ndarray, first: int, last: int) -> None:
-    """Steer by a convex cost that is true at these changes of level, and nowhere too low."""
+    """Set the STEERED slopes to a convex upper bound on each cost that is exact at `rises`."""
     for i in range(first, last):
         count, own = kinks.counts[i], 0
         if count == 0:

@@ -1,8 +1,9 @@
-"""Horizontal lines on a load curve, solved exactly.
+"""Find the horizontal clip or fill line on a load curve that moves a given energy.
 
-At a level, interval i takes clip(level - sign * load[i], 0, min(power, room[i])). With sign 1 the
-level is a fill line, with sign -1 it is minus a clip line, and with sign 0 it is a constant power.
-The sum is piecewise linear in the level, so Newton's method lands on the root; bisection guards it.
+Here `level` is the line's height in MW. At a level, the power in interval i is clip(level - sign *
+load[i], 0, min(power, room[i])). With sign 1 the level is a fill line, with sign -1 it is minus a
+clip line, and with sign 0 it is a constant power. The sum is piecewise linear in the level, so
+Newton's method, safeguarded by bisection, finds the exact root.
 """
 
 import numpy as np
@@ -37,7 +38,7 @@ def taken(
 def reach(
     load: np.ndarray, room: np.ndarray, start: int, stop: int, sign: float, power: float
 ) -> tuple[float, float, float]:
-    """The most that a span can take, and the levels at which it takes nothing and that most."""
+    """A span's largest sum of power, and the levels at which the sum is zero and that largest."""
     total, low, high = 0.0, 1e300, -1e300
     for i in range(np.uint64(start), np.uint64(stop)):
         most = min(power, room[i])
@@ -96,7 +97,7 @@ def meeting_line(
     high: float,
     guess: float,
 ) -> tuple[float, float]:
-    """The one line that both fills and clips in balance, and the sum of discharge above it."""
+    """The common clip and fill line at which charge balances discharge, and the discharge."""
     level = guess if low < guess < high else 0.5 * (low + high)
     moved = 0.0
     for _ in range(_MOST_STEPS):

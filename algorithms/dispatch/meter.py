@@ -37,7 +37,7 @@ def read_meter(terms: Terms, meter: Meter, trace: np.ndarray, totals: np.ndarray
 
 @step
 def _peak(terms: Terms, net: np.ndarray, less: np.ndarray | None, start: int, stop: int) -> float:
-    """The highest of the load less the discharge, and less `less`."""
+    """The maximum of load − net discharge − `less`, which masks hours outside a demand charge."""
     load, peak = terms.load_mw, -1e300
     # Counting vectorises where a running maximum does not, and few days set a new peak.
     for day in range(start, stop, terms.per_day):

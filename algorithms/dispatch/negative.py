@@ -2,9 +2,10 @@
 
 A large payment on energy moved has the same effect at positive prices.
 
-There the true cost of an interval is the lower of two lines, the buying one and the selling one.
-Any choice of one line for each interval is convex and never overstates income. The main pass takes
-the buying line throughout; this tries better choices within each run, between the same two levels.
+There an interval's cost is concave in its change of level: it is the lower of two lines, one with
+the buying slope and one with the selling slope. Fixing one line for each interval makes the problem
+convex, and never overstates income. The main pass takes the buying line throughout. This tries
+other choices within each run, keeping the levels at the run's two ends.
 """
 
 import numpy as np
@@ -14,8 +15,8 @@ from algorithms.dispatch.inputs import HELD, NET, ONE_WAY, POWER, SCRATCH, SCRAT
 from algorithms.dispatch.kinks import Kinks, is_kinked
 from algorithms.dispatch.slopes import Choices, advance, read_back, start_at
 
-_PHASES = (0.5, 0.15, 0.85)  # Where to begin when rounding parts of intervals to whole ones.
-_ONE_LINE = -1e100  # A cost of selling at which both directions take the buying slope.
+_PHASES = (0.5, 0.15, 0.85)  # Offsets for rounding fractional charging to whole intervals.
+_ONE_LINE = -1e100  # As `wear`, this makes `advance` use the buying slope in both directions.
 
 
 @inline
@@ -82,15 +83,15 @@ def _improve_run(
             swing = max(up * round_trip + down, 1e-300)
             selling = (price[i] - wear) * round_trip  # The selling line, as a price to buy at.
             flow = trial[NET, i] if attempt else 0.0
-            if attempt == 0:  # The chord of the two lines, as if an interval could do both.
+            if attempt == 0:  # Relax: let an interval split its time between both directions.
                 line[i] = selling + (price[i] - selling) * up * round_trip / swing
-            elif attempt % 2 == 1:  # Whole intervals of charging, to keep up with those parts.
+            elif attempt % 2 == 1:  # Round the relaxed charging shares to whole intervals.
                 if attempt == 1:
                     split[i] = (down - max(flow, flow * round_trip)) / swing
                 owed += split[i]
                 line[i] = price[i] if owed >= 1.0 else selling
                 owed -= 1.0 if owed >= 1.0 else 0.0
-            elif flow != 0.0:  # The line of what the interval then did, which can only gain.
+            elif flow != 0.0:  # Take the line of the direction just used, which cannot be worse.
                 line[i] = price[i] if flow < 0.0 else selling
             else:
                 line[i] = price[i] if line[i] == selling else selling

@@ -1,4 +1,4 @@
-"""A store's year with the regulation that its schedule leaves, and the reserve that remains."""
+"""Regulation offers from what a store's schedule leaves free, then reserve from the rest."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -84,9 +84,9 @@ def unit_of(terms: Terms, store: np.ndarray) -> Unit:
 
 
 def room_of(terms: Terms, store: np.ndarray, regulation: Regulation, wear: float) -> np.ndarray:
-    """What the site leaves for calls, and what they cost at the prices in `terms`.
+    """The power that the site's limits allow for calls, and the cost of a MWh called.
 
-    The room is negative where the site would pass a limit with the store idle.
+    The room is negative where the site would exceed a limit with the store idle.
     """
     room, bought = np.empty((mk.ROOM_ROWS, len(terms.price))), store[at.ONE_WAY] ** -2
     out_mw = np.minimum(terms.discharge_room_mw, terms.load_mw + regulation.export_limit_mw)
@@ -121,7 +121,7 @@ class OfferedYear:
         return room_of(self.site.terms, self.store, self.regulation, self.call_wear)
 
     def room_left(self) -> np.ndarray:
-        """The room beside the schedule in the trace, and what that has the plants curtail."""
+        """`room`, less any import that curtailment adds under the schedule in the trace."""
         room, (terms, site, _) = self.room(), self.site
         if site and len(site.profiles_mw) > 1 and site.import_limit_mw < at.NO_LIMIT_MW:
             _allow_for_curtailment(terms, site, self.trace, room[mk.IN_MW])

@@ -26,8 +26,8 @@ from algorithms.dispatch.sweep import Sweep, read_schedule
 
 _CYCLES_TOLERANCE, _CONCAVE_TOLERANCE = 3e-4, 2e-3  # Of the year's saving.
 _MOST_SHADOW_PRICES = 16
-# Schedules kept aside: the best under costs that are not convex, the nearest on either side of a
-# cap on cycles, and that under a flat charge.
+# Saved schedules: the best under costs that are not convex, the nearest on either side of a
+# cap on cycles, and the one under a capacity charge.
 _BEST, _OVER, _WITHIN, _FLAT = range(4)
 
 
@@ -111,7 +111,10 @@ def lay_choices(
 def _steer_by_hull(
     terms: Terms, choices: Choices, kinks: Kinks | None, store: np.ndarray, wear: float
 ) -> bool:
-    """Say if any kinked cost is not convex. If so, negative prices are given pieces as well."""
+    """Steer by each kinked cost's convex hull, and say if any of them is not convex.
+
+    If so, intervals with a negative price are split into pieces and treated in the same way.
+    """
     if kinks is None:
         return False
     (gain, drain), (first, last) = at.stored_per_mw(terms, store), at.year_span(terms)
@@ -138,7 +141,7 @@ def _steer_again(
     to_come: np.ndarray,
     trace: np.ndarray,
 ) -> None:
-    """Steer around the schedule in `trace`, or `afresh` around a rough one with the same ends."""
+    """Make costs convex around the schedule in `trace`, or if `afresh`, around a grid DP's."""
     if kinks is None:
         return
     (gain, drain), (first, last) = at.stored_per_mw(terms, store), at.year_span(terms)
@@ -164,8 +167,9 @@ def _cheapest(
 ) -> float:
     """Write the best schedule if a MWh sold earns `wear` less, and return its demand charges.
 
-    Where costs are not convex, their hull gives a bound and a first schedule. Later tries steer by
-    costs that are true around the last schedule, and once around a rough one from a grid of levels.
+    Where costs are not convex, their convex hull gives a lower bound and a first schedule. Each
+    later attempt uses a convex upper bound on the cost that is exact at the last schedule, or,
+    once, at a rough schedule from `coarse.py`.
     """
     choices, demand, sweep = work.choices, work.demand, work.sweep
     (first, last), steep = at.year_span(terms), 2.0 * (dearest + abs(wear)) / store[at.ONE_WAY]
@@ -208,7 +212,7 @@ def _blend(
     other: np.ndarray,
     trace: np.ndarray,
 ) -> None:
-    """Mix the levels of two schedules, which keeps every limit that both keep."""
+    """A convex combination of two schedules' levels, which is feasible if both are."""
     (gain, drain), (first, last) = at.stored_per_mw(terms, store), at.year_span(terms)
     power = store[at.POWER]
     for i in range(first - 1, last):
@@ -233,10 +237,11 @@ def _within_cycles(
     work: Workspace,
     trace: np.ndarray,
 ) -> float:
-    """Write the best schedule within the cap on cycles, and return its cost if it is `costed`.
+    """Write the best schedule within the cap on cycles, and return its cost if `costed`.
 
-    The cap is a shadow price on discharge. The cycles jump as that price moves, so the nearest
-    schedules on either side of the cap are blended; the price at which they tie is the next to try.
+    The cap is relaxed into a shadow price on discharge. Cycling is a step function of that price,
+    so the nearest schedules above and below the cap are blended to meet it. The next price to try
+    is the one at which those two cost the same.
     """
     allowed = store[at.MOST_DRAWN] * store[at.ONE_WAY] * len(terms.day_weight)
     idle, shadow, bound = demand_cost(work.demand, work.demand.tables[PEAK]), guess[SHADOW], -1e300
@@ -285,7 +290,7 @@ def run_optimal(
     work: Workspace,
     trace: np.ndarray,
 ) -> None:
-    """`kinks` is None with `site`, which spares compiling them."""
+    """Write one store's best year. `kinks` is None when `site` is, so its code is not compiled."""
     choices, tables, power = work.choices, work.demand.tables, store[at.POWER]
     if min(power, store[at.USABLE] - store[at.HELD], store[at.MOST_DRAWN]) <= 0.0:
         _stand_idle(store, trace)

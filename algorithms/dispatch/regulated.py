@@ -1,4 +1,4 @@
-"""Regulation on top of any strategy: the rules offer what they leave, and `optimal` makes room."""
+"""Add regulation to any strategy. Rules offer their spare capacity; `optimal` plans again."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,7 +11,7 @@ from algorithms.dispatch.joint import JointPlanner
 from algorithms.dispatch.offered import OfferedYear, Regulation
 from algorithms.dispatch.year import Dispatcher, Site
 
-_DEAR_DEMAND = 30.0  # At so many times their rates, demand charges bring out the lowest caps.
+_DEAR_DEMAND = 30.0  # Multiplies the demand rates, to find the lowest feasible caps.
 
 
 def with_regulation(plain: Dispatcher, regulation: Regulation, policy: Policy | None) -> Dispatcher:

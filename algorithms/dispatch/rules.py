@@ -21,7 +21,8 @@ from algorithms.dispatch.inputs import (
 )
 from algorithms.dispatch.lines import TOLERANCE, level_for, meeting_line, reach
 
-# What a cycle remembers from one year to the next: its reach, which does not age, and its lines.
+# Cached for each cycle between years: the results of `reach`, which ageing does not change, and its
+# two lines as a warm start.
 KNOWN, MOST_IN, FILL_LOW, FILL_HIGH, MOST_OUT, CLIP_LOW, CLIP_HIGH, FILL, CLIP = range(9)
 MEMORY_COLUMNS = 9
 
@@ -57,7 +58,7 @@ def _solve_cycle(
     if out <= IDLE_SHARE * power or (sign != 0.0 and fill_low >= -clip_low):
         return 0.0
 
-    # Lines that met last year mostly meet again, so that is tried first.
+    # If the two lines coincided last year they usually do again, so try that first.
     met = sign != 0.0 and fill == -clip
     for _ in range(2):
         if met:
@@ -185,7 +186,8 @@ def run_spans(
                 last_wear[cycle] = (out * terms.step_hours / one_way / store[CAPACITY]) ** exponent
             wear += terms.day_weight[day] * last_wear[cycle]
 
-    # What spilled over either end belongs at the other, and is in store when the data begin.
+    # Wrap power from the padding round to the other end of the data, and set the first level to
+    # include the energy of a cycle that is under way then.
     gain, drain = one_way * terms.step_hours, terms.step_hours / one_way
     level = store[HELD]
     for i in range(first):
@@ -243,7 +245,8 @@ def run_whole_days(
 def keep_to_cycle_cap(terms: Terms, store: np.ndarray, trace: np.ndarray) -> float:
     """Scale a schedule down to the cap on cycles if it is above it, and return the factor.
 
-    Lines are level only if they are solved for the smaller energy, so a rule tries that first.
+    Scaling leaves the clipped load no longer flat, so callers solve again with the smaller energy
+    until the factor is near 1.
     """
     if store[MOST_DRAWN] >= NO_LIMIT_MW:
         return 1.0

@@ -1,9 +1,10 @@
-"""The best schedule for known prices, with no solver.
+"""The best schedule for known prices, by exact dynamic programming.
 
-The least cost of holding s MWh after an interval is convex and piecewise linear in s, so it is a
-short list of (slope, length) in rising order. Each interval merges in its own pieces, most often
-just "do not sell" and "buy", and the list is trimmed to the store. Levels count from the held
-energy.
+The least cost of ending an interval with s MWh in store is convex and piecewise linear in s. That
+function, the curve, is kept as a short list of (slope, length) pieces sorted by slope. Each
+interval merges in the pieces of its own cost (an infimal convolution): usually one for discharging
+less and one for charging. The curve is then trimmed to the store's capacity. Levels count from the
+held energy.
 """
 
 from typing import NamedTuple
@@ -24,8 +25,9 @@ class Choices(NamedTuple):
     most_out_mw: np.ndarray
 
 
-# A block is a run of intervals on the same terms, within which the best schedule moves one way.
-# After it a stored MWh is worth from WORTH_EMPTY to WORTH_FULL, and TOP is its dearest slope.
+# A block is a run of intervals at one price, in which the store only charges or only discharges.
+# After it, the marginal value of stored energy lies between WORTH_EMPTY and WORTH_FULL. TOP is the
+# slope of the block's own cost at the most that it may charge.
 FIRST, MOST_UP, MOST_DOWN, SELL_ABOVE, BUY_ABOVE, WORTH_EMPTY, WORTH_FULL, TOP = range(8)
 BLOCK_COLUMNS = 8
 
@@ -38,7 +40,7 @@ _SAVED_PIECES = 2048
 
 
 def new_curve(pieces: int) -> np.ndarray:
-    """Room for a saved curve and so many more pieces, since the list only ever creeps upwards."""
+    """Space for a saved curve plus `pieces` more, since the live part moves up the array."""
     return np.empty((2, _FRONT + _SAVED_PIECES + pieces))
 
 
@@ -48,9 +50,10 @@ def new_saved_curves(count: int) -> np.ndarray:
 
 @step
 def save_curve(source: np.ndarray, target: np.ndarray, tolerance_mwh: float) -> bool:
-    """Copy the shape of a curve, at no cost for holding nothing, and say if `target` changed.
+    """Copy a curve with its cost at level 0 reset to zero, and say if `target` changed.
 
-    Neighbours are averaged in a curve too long to save, as of a store that takes weeks to fill.
+    If there are too many pieces to save, as for a store that takes weeks to fill, adjacent ones are
+    averaged.
     """
     k, tail, end = int(source[0, HEAD]), int(source[0, TAIL]), _FRONT
     stride, changed = (tail - k - 1) // _SAVED_PIECES + 1, False
@@ -74,7 +77,7 @@ def save_curve(source: np.ndarray, target: np.ndarray, tolerance_mwh: float) -> 
 
 @inline
 def start_at(curve: np.ndarray, level: float, steep: float) -> None:
-    """Begin anew with this much in store. Throwing a MWh away costs `steep`, above any slope."""
+    """Reset the curve to a known level. Lower levels cost `steep` per MWh, to rule them out."""
     curve[SLOPE, _FRONT], curve[LENGTH, _FRONT] = -steep, level
     curve[0, HEAD], curve[0, TAIL] = _FRONT, _FRONT + (level > 0.0)
     curve[0, COST], curve[0, REACH] = 0.0, level
@@ -93,7 +96,7 @@ def slope_at(curve: np.ndarray, level: float) -> float:
 
 @inline
 def least_net_cost(curve: np.ndarray, worth: float) -> float:
-    """The least of the curve less the worth of what is held."""
+    """The minimum over levels s of curve(s) − curve(0) − worth × s."""
     total = 0.0
     for k in range(int(curve[0, HEAD]), int(curve[0, TAIL])):
         total += min(curve[SLOPE, k] - worth, 0.0) * curve[LENGTH, k]
@@ -112,7 +115,7 @@ def advance(
     curve: np.ndarray,
     blocks: np.ndarray,
 ) -> int:
-    """Carry the curve over these intervals, and return how many blocks that wrote.
+    """The forward pass: step the curve over these intervals, and return the number of blocks.
 
     A MWh bought costs `price`, and one sold earns `wear` less.
     """
@@ -138,12 +141,12 @@ def advance(
         up, down = min(up * gain, up * drain), down * drain
         blocks[block, FIRST], blocks[block, MOST_UP], blocks[block, MOST_DOWN] = first, up, down
 
-        # Merge from the dear end. Equal slopes stay on the side that leaves the store idle.
+        # Merge from the highest slope down. Ties are ordered so that the store stays idle.
         slope[head - one] = -1e300
         k, above = tail, reach
         if plain:
             buy = now * per_stored
-            # At a negative price, selling could pay for buying at once; this slope rules that out.
+            # Keep the cost convex: at a negative price, charging and discharging at once would pay.
             sell = min((now - wear) * one_way, buy)
             while slope[k - one] > buy:
                 k -= one
@@ -207,7 +210,7 @@ def read_back(
     level: float,
     trace: np.ndarray,
 ) -> float:
-    """Write the schedule that ends these blocks at `level`, and return the level before them.
+    """The backward pass: write the schedule that ends at `level`, and return its first level.
 
     Within a block the store charges early and discharges late, which leaves it full the longest.
     """

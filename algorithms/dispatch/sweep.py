@@ -1,5 +1,6 @@
-"""The year under given caps and a given first level: can it be done, at what cost, and how would
-that cost change? The year is cut into segments, and only those that a change reaches are run again.
+"""One pass through the year at given demand caps and initial level: its cost and gradients.
+
+The year is cut into segments, and only those that a change affects are run again.
 """
 
 from typing import NamedTuple
@@ -13,9 +14,10 @@ from algorithms.dispatch.inputs import Meter, Terms
 from algorithms.dispatch.kinks import MOST_PIECES, Kinks
 from algorithms.dispatch.slopes import FIRST, TOP, WORTH_EMPTY, WORTH_FULL, Choices
 
-# A month's segments begin on these days of it. A curve soon forgets how it began, so one is short.
+# The days of a month on which its segments begin. The first is short, because a change in the month
+# before usually stops affecting the curve within two days.
 _SEGMENT_DAYS = np.array([0, 2, 12, 22])
-# What a segment remembers: its cost; a stored MWh's worth after and before it; whether those are
+# Cached for each segment: its cost; a stored MWh's worth after and before it; whether those are
 # out of date; and how its cost changes with each cap.
 COST, WORTH_AFTER, WORTH_BEFORE, STALE, GRADIENT = range(5)
 
@@ -24,12 +26,12 @@ class Sweep(NamedTuple):
     """One thread's workspace. With no demand charge, the whole year counts as one month."""
 
     segment_start: np.ndarray
-    month_segment: np.ndarray  # The first of each.
+    month_segment: np.ndarray  # Each month's first segment.
     caps_mw: np.ndarray  # [month, demand charge]
-    changed: np.ndarray  # By month: whether its caps did, since it was last run.
+    changed: np.ndarray  # By month: whether its caps have changed since it was last run.
     curve: np.ndarray
     curves: np.ndarray  # Before each segment, and after the last.
-    blocks: np.ndarray  # A segment's begin at its first interval plus its number.
+    blocks: np.ndarray  # A segment's blocks start at row (its first interval + its number).
     block_count: np.ndarray
     segments: np.ndarray
 
@@ -69,7 +71,7 @@ def limit_charging(
     stop: int,
     most_in_mw: np.ndarray,
 ) -> None:
-    """Write the most that may be drawn under these caps; negative where they force a discharge."""
+    """Write the most charging power under these caps; negative where they force a discharge."""
     load, room = terms.load_mw, terms.charge_room_mw
     for i in range(np.uint64(start), np.uint64(stop)):
         most_in_mw[i] = min(power_mw, room[i])
@@ -98,7 +100,7 @@ def run_forward(
     changed: bool,
     sweep: Sweep,
 ) -> None:
-    """Bring the curves up to date. `changed` says whether the first of them has."""
+    """Recompute the curves that are out of date. `changed` says if the initial curve changed."""
     curve, tolerance = sweep.curve, 1e-13 * store[at.USABLE]
     for month in range(len(sweep.changed)):
         for part in range(sweep.month_segment[month], sweep.month_segment[month + 1]):
@@ -125,10 +127,10 @@ def run_backward(
     worth: float,
     sweep: Sweep,
 ) -> float:
-    """From the worth of a MWh in store after a month, its worth before, and the caps' gradients.
+    """Carry a stored MWh's worth back over a month, and set the cost's gradient in each cap.
 
-    The worth changes only where the store is empty or full. A cap costs what it keeps the store
-    from drawing at a price below that worth.
+    The worth is the dual price of stored energy, and changes only where the store is empty or full.
+    Where a cap binds, raising it saves that worth less the marginal cost of charging.
     """
     (gain, drain), caps_mw = at.stored_per_mw(terms, store), sweep.caps_mw[month]
     for part in range(sweep.month_segment[month + 1] - 1, sweep.month_segment[month] - 1, -1):

@@ -139,7 +139,7 @@ class Site(NamedTuple):
     meter: Meter
 
     def for_thread(self) -> "Site":
-        """With terms of its own, where the kernels write them."""
+        """A copy with its own arrays for the terms that the kernels write."""
         if self.connection is None:
             return self
         written = ("load_mw", "charge_room_mw", "discharge_room_mw", "price")
@@ -147,7 +147,7 @@ class Site(NamedTuple):
         return self._replace(terms=self.terms._replace(**own))
 
     def measured(self) -> "Site":
-        """With each design's usage with no store in its meter."""
+        """A copy whose `meter.unserved` holds each design's monthly usage with no store."""
         terms, site, meter = self
         columns = at.CHARGE_PEAKS + len(meter.outside_mw)
         columns += 0 if site is None else site.tier_price.shape[2] + 2
@@ -167,8 +167,8 @@ class Site(NamedTuple):
 class Dispatcher:
     """One strategy on one site, for a batch of designs whose power and spans stay the same.
 
-    `memory` carries each design's solution from year to year as a starting guess. That of `optimal`
-    also serves on another year's site under the same tariff.
+    `memory` carries each design's solution from year to year as a warm start. For `optimal` it
+    stays valid when the load or the plants change, as long as the tariff does not.
     """
 
     site: Site
@@ -241,6 +241,6 @@ class Dispatcher:
     def _runner(
         self, stores: np.ndarray, trace: np.ndarray, totals: np.ndarray, usage: np.ndarray
     ) -> Callable[[np.ndarray], None]:
-        """What runs some rows, with a workspace of its own."""
+        """A function that runs the given rows, with its own workspace."""
         site, rest = self.site.for_thread(), (self.memory, trace, totals, usage, *self.arguments())
         return lambda rows: self.run(*site, self.service, stores, rows, *rest)

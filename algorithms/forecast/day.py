@@ -77,8 +77,10 @@ def run_day(
 ) -> tuple[float, float, float]:
     """Plan and carry out a day. Returns its last level, the energy drawn, and its expected cost.
 
-    Of the energy `allowed` to be drawn, `for_sale` may go on prices. `caps_mw` rise where they are
-    lost; a trial passes none, and keeps to those in `work.ahead`.
+    At most `allowed` MWh may be drawn from the cells. Arbitrage stops at `for_sale`, which leaves
+    the rest for holding demand caps. If `aimed`, the store follows the levels already planned with
+    regulation. `caps_mw` are raised where the import exceeds them; a trial passes an empty array,
+    and uses the fixed caps in `work.ahead`.
     """
     ahead, marks, start = work.ahead, work.marks, of.midnight(terms, day)
     margin = demand.margin_mw(outlook, store, row, day) if len(outside_mw) else 0.0
@@ -105,7 +107,7 @@ def run_day(
                     outlook, marks, number, level, load, most_in, most_out, per_gain, per_drain
                 )
             if i >= next_look and (flow > 0.0 or load > cap or kept > 0.0):
-                # A day that runs above its forecast keeps more back, or gives way in good time.
+                # If the load is above forecast, keep more energy back, or raise the cap early.
                 above, next_look = of.drift_mw(outlook, row, day, i), i + per_hour
                 kept = min(demand.need_ahead(terms, store, ahead, i, above + 2.0 * margin)[0], size)
                 if load > cap and kept >= level:

@@ -1,7 +1,7 @@
-"""Defending a cap on the import against a load that is not known.
+"""Holding a demand cap when the load is not known in advance.
 
-Each of the last four weeks' days is a scenario for today: its load, or its error on top of today's
-forecast where the case gives one.
+Each day of the last four weeks is a scenario for today: its load, or, if the case gives a forecast,
+today's forecast plus that day's error.
 """
 
 from typing import NamedTuple
@@ -13,14 +13,14 @@ from algorithms.dispatch import inputs as at
 from algorithms.forecast import outlook as of
 from algorithms.forecast.outlook import Outlook
 
-SCENARIOS = 32  # Columns, of which the spare ones stay empty. A power of two vectorises whole.
+SCENARIOS = 32  # Columns; the spare ones repeat days. A power of two vectorises best.
 
 
 class Past(NamedTuple):
     """One thread's scenarios, as [interval, scenario]. Each new day overwrites the oldest."""
 
     load_mw: np.ndarray
-    unexplained_mw: np.ndarray  # The load less the part that was given.
+    unexplained_mw: np.ndarray  # The load less any part that is known or has a given forecast.
     state: np.ndarray  # Two rows of workspace, by scenario.
 
     @classmethod
@@ -31,7 +31,7 @@ class Past(NamedTuple):
 
 @inline
 def margin_mw(outlook: Outlook, store: np.ndarray, row: int, day: int) -> float:
-    """What is added to every scenario, since a month often brings a day worse than the last."""
+    """A safety margin added to every scenario, since a new month may exceed all recent days."""
     return min(0.5 * of.error_mw(outlook, row, day), 0.25 * store[at.POWER])
 
 
@@ -57,7 +57,7 @@ def remember(terms: at.Terms, day: int, column: int, ahead: np.ndarray, past: Pa
 
 @inline
 def _largest(values: np.ndarray) -> float:
-    """Of values that are not negative, which sort as their bits do. Integers vectorise."""
+    """The maximum of non-negative floats, compared as integers because that vectorises."""
     bits, top = values.view(np.int32), np.int32(0)
     for k in range(SCENARIOS):
         top = max(top, bits[k])
@@ -75,7 +75,7 @@ def lay_floors(
     need: np.ndarray,
     ahead: np.ndarray,
 ) -> None:
-    """Keep back, after each interval, the most that any scenario needs to stay under the caps."""
+    """Write each interval's floor: the most energy that any scenario needs to hold the caps."""
     per_day, size, floor = terms.per_day, store[at.USABLE] - store[at.HELD], ahead[of.FLOOR]
     (gain, drain), zero, power = at.stored_per_mw(terms, store), np.float32(0), store[at.POWER]
     into, out, most_out = np.float32(gain), np.float32(drain), np.float32(power)
@@ -110,7 +110,7 @@ def expected_peak(
     ahead: np.ndarray,
     past: Past,
 ) -> float:
-    """The mean peak in one charge's hours, if the month's other days are drawn from the past."""
+    """The month's expected peak in one charge's hours, if its days are drawn from the scenarios."""
     (gain, drain), size = (
         at.stored_per_mw(terms, store),
         np.float32(store[at.USABLE] - store[at.HELD]),
@@ -119,7 +119,7 @@ def expected_peak(
     level, peak, power = past.state[0], past.state[1], np.float32(store[at.POWER])
     for k in range(SCENARIOS):
         level[k], peak[k] = size, cap_mw
-    for lap in range(2):  # The second starts from what the first could put back.
+    for lap in range(2):  # The first lap only finds the level at which the day starts.
         for i in range(terms.per_day):
             cap, outside = (
                 np.float32(min(ahead[of.CAP, i], 1e9)),
@@ -148,8 +148,9 @@ def expected_peak(
 def need_ahead(
     terms: at.Terms, store: np.ndarray, ahead: np.ndarray, now: int, above_mw: float
 ) -> tuple[float, float]:
-    """The energy that the caps need for the rest of the day if the load stays so far above its
-    forecast, and how much less they need for each MW that they rise.
+    """The energy needed to hold the caps for the rest of the day, and its fall per MW of cap.
+
+    The load is taken to stay `above_mw` above its forecast.
     """
     (gain, drain), power = at.stored_per_mw(terms, store), store[at.POWER]
     need, relief, stop = 0.0, 0.0, terms.per_day

@@ -41,10 +41,11 @@ def from_history(values: np.ndarray, kind: np.ndarray, today_known: bool = False
 
 
 def _likeness(apart: np.ndarray, past: np.ndarray, weekday: np.ndarray) -> np.ndarray:
-    """A weight for each past day, by how like weekday 0 its weekday has been on those days.
+    """A weight for each past day, by how much its day of the week has resembled the target's.
 
-    So a six-day week is learnt, and so is the weekend of a series that has no dates of its own.
-    `apart` is the squared distance between any two days.
+    `weekday` is 0 for the same day of the week as the day to forecast. These weights learn a
+    six-day week, or the weekend of an undated series. `apart` is the squared distance between any
+    two days.
     """
     own, member = np.flatnonzero(weekday == 0), weekday[:, None] == np.arange(7)
     others = own[:, None] != np.arange(len(weekday))

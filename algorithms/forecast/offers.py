@@ -18,7 +18,7 @@ from algorithms.regulation.offers import offer_what_is_left
 def _withdraw(
     blocks: np.ndarray, possible_mw: np.ndarray, offer_mw: np.ndarray, paid_mw: np.ndarray
 ) -> None:
-    """Cut each block's offer from when it cannot be delivered. The block is paid on its least."""
+    """Reduce each block's offer once it cannot be delivered. The block is paid at its lowest."""
     for block in range(len(blocks)):
         left_mw = offer_mw[blocks[block, 0]]
         for i in range(blocks[block, 0], blocks[block, 1]):
@@ -42,7 +42,10 @@ def _as_planned(year: OfferedYear, planner: Planner) -> np.ndarray:
 
 
 def _on_a_like_day(expected: Expected, per_day: int) -> np.ndarray:
-    """For each interval, the same block on the last day of its kind; or 0, which has no offer."""
+    """For each interval, the start of the same block on the latest earlier day of its kind.
+
+    With no such day it is 0, an index in the padding that has no offer.
+    """
     kind, blocks = expected.day_kind, expected.regulation.market.blocks
     earlier = np.full(len(kind), -at.PAD_DAYS - 1)
     for each in np.unique(kind):
@@ -74,10 +77,11 @@ def _possible(year: OfferedYear) -> np.ndarray:
 
 
 def offering_on_forecasts(plain: Dispatcher, expected: Expected, steered: bool) -> Dispatcher:
-    """Offer what the schedule leaves, at the prices expected on the day that each block begins.
+    """Offer what the schedule leaves free, at the prices expected on the day each block begins.
 
-    Where the load is not known, neither is what a block will leave. Its offer is then that of the
-    plan, or for a rule that of the last like day, and is withdrawn as far as it cannot be kept.
+    If the load is not known, neither is that spare capacity. `optimal` then offers what its plan
+    leaves, and a rule what the latest day of the same kind left. The offer is reduced wherever it
+    cannot be delivered.
     """
     terms, regulation, market = plain.site.terms, expected.regulation, expected.regulation.market
     hours = at.padded(np.repeat(terms.day_weight * terms.step_hours, terms.per_day), terms.per_day)

@@ -12,9 +12,10 @@ from algorithms.forecast.outlook import Outlook
 from algorithms.forecast.regulation import Planner, plan_with_offers
 from algorithms.forecast.trials import choose_caps, first_shadow_price
 
-_FLOOR_DAYS = 3  # Floors from history alone hold this long, unless a cap moves.
-_PACE_DAYS = 30.0  # So many days' cycles ahead of the year's pace double the shadow price.
-# Later years keep the trials' findings until the store or the plants change by this share.
+_FLOOR_DAYS = 3  # Floors are recomputed this often, or when a cap or a given forecast changes.
+# Being this many days ahead of the cycle allowance about doubles the shadow price.
+_PACE_DAYS = 30.0
+# Later years reuse the caps and shadow price until the store or plants change by this share.
 _ALIKE = 0.1
 _SIZE, _GROWTH, _PLANTS, _SHADOW, _SCALE, _CHOSEN = range(6)
 
@@ -82,7 +83,10 @@ def _has_changed(outlook: Outlook, store: np.ndarray, row: int, memory: np.ndarr
 
 @step
 def _demand_charges(policy: Policy, row: int, work: Workspace) -> float:
-    """A year's, if every month's peaks were the first month's caps, or else the past's peak."""
+    """An estimate of the year's demand charges, to compare with a capacity charge.
+
+    Every month's peak is taken as the first month's cap, or the scenarios' peak if that is lower.
+    """
     rates, total, top = policy.demand_rates[at.row_in(policy.demand_rates, row)], 0.0, 0.0
     for i in range(len(work.past.load_mw)):
         for k in range(demand.SCENARIOS):

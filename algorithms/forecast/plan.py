@@ -1,7 +1,9 @@
-"""Plan two days on forecasts, as levels to charge up to and discharge down to at each price.
+"""Plan two days on forecasts, as target levels to charge up to and discharge down to.
 
-The worth of a stored MWh falls with the level, so it is a short list of (worth, length), carried
-backwards through the blocks. Levels, unlike a schedule, still hold when the load surprises.
+This is backward dynamic programming. The marginal worth of stored energy falls with the level, and
+is kept as a short list of (worth, length) pieces. The targets, called marks, are the levels at
+which that worth crosses each price. Unlike a fixed schedule, they stay valid if the load differs
+from its forecast.
 """
 
 import numpy as np
@@ -15,7 +17,7 @@ from algorithms.forecast.outlook import Outlook
 # exported or imported, and discharges down to the last two in place of import or for export.
 FROM_CURTAILED, FROM_EXPORT, FROM_IMPORT, FOR_IMPORT, FOR_EXPORT = range(5)
 MARKS = 5
-_NEEDED = 1e30  # The worth of energy that a cap needs.
+_NEEDED = 1e30  # In effect infinite: the worth of energy needed to hold a demand cap.
 _TIE = 1e-9
 _TRUSTED_ROOM = 0.8
 
@@ -88,8 +90,8 @@ def plan_day(
     (gain, drain), per_day, block = at.stored_per_mw(terms, store), terms.per_day, outlook.block
     load, cap, price = ahead[of.LOAD], ahead[of.CAP], ahead[of.IMPORT_PRICE]
     ends, per_stored = day == len(terms.day_weight) - 1, 1.0 / one_way
-    # Of equal prices the earliest is taken, as later room is not certain. But a store that defends
-    # a cap or offers reserve discharges late, counting on only part of that room.
+    # At equal prices act early, since later room is uncertain. But a store that holds a demand
+    # cap or offers reserve discharges late; with a cap it counts on only part of that room.
     late = -_TIE if wary or store[at.OFFER] > 0.0 else _TIE
     trusted = _TRUSTED_ROOM if wary else 1.0
     mean = 0.0
@@ -113,7 +115,7 @@ def plan_day(
                 parts = of.charge_parts(outlook, load[i], most_in)
                 curtailed, surplus = curtailed + parts[0], surplus + parts[1]
                 displaced += min(max(load[i], 0.0), most_out)
-        tomorrow = start > per_day and not outlook.two_prices  # It needs no marks, so blocks join.
+        tomorrow = start > per_day and not outlook.two_prices  # Needs no marks, so merge blocks.
         if tomorrow and price[start - 1] == price[start] and ahead[of.FLOOR, start - 1] <= 0.0:
             continue
         bought = price[start] + charging_cost
@@ -133,7 +135,7 @@ def plan_day(
                 marks[number, FROM_CURTAILED] = _level_above(curve, head, tail, free - _TIE * tie)
                 marks[number, FROM_EXPORT] = _level_above(curve, head, tail, spare - _TIE * tie)
                 marks[number, FOR_EXPORT] = _level_above(curve, head, tail, export + late * tie)
-            # A piece is reached only through those nearer to standing idle.
+            # Keep the cost convex: each piece is usable only after those nearer to zero power.
             buy = max(buy, spare) if surplus > curtailed else buy
             first = free if curtailed > 0.0 else spare if surplus > 0.0 else buy
             export = min(export, sell if displaced > 0.0 else first, first)

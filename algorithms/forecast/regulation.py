@@ -18,14 +18,14 @@ _STEPS = 3  # How finely offers are tried.
 
 
 class Expected(NamedTuple):
-    regulation: Regulation  # As it turns out.
+    regulation: Regulation  # With the actual prices.
     prices: np.ndarray  # [up, down or energy, day, interval of that day and the next]
     load_is_known: bool
     day_kind: np.ndarray  # Days of one kind have the same windows and a like load.
 
 
 class Planner(NamedTuple):
-    """One thread's means of planning two days with their offers. Arrays are as the terms'."""
+    """One thread's workspace for planning two days with offers. Arrays are indexed like `Terms`."""
 
     prices: np.ndarray
     call_fees: tuple[float, float]
@@ -62,7 +62,10 @@ def plan_with_offers(
     level: float,
     ahead: np.ndarray,
 ) -> bool:
-    """Write the day's AIM, the levels that leave most for trade and offers; say if there is one."""
+    """Write the day's AIM: the levels that earn most from energy and regulation together.
+
+    Returns False, and writes nothing, if the store offers no regulation.
+    """
     if planner is None:
         return False
     if store[at.REGULATION] <= 0.0:

@@ -1,4 +1,4 @@
-"""The rule strategies on forecasts: lines are drawn on the expected load, and held on the real."""
+"""The rule strategies on forecasts: lines are set on the forecast, and applied to the real load."""
 
 import numpy as np
 
@@ -52,10 +52,11 @@ def _follow_span(
     ahead: np.ndarray,
     net: np.ndarray,
 ) -> float:
-    """Move up to `left`, a sum of power, and return what was moved. Times count from `day`.
+    """Run one span until its summed power reaches `left`, and return that sum.
 
-    The line moves with the forecast's error, and is drawn again as the time left halves, unless
-    it is still on course or the store is already flat out.
+    Times count from the start of `day`. The line is shifted by the forecast's expected error. It is
+    solved again each time half of the remaining span has passed, unless it is still on target or
+    the store is already at full power.
     """
     first, whole, load, again = of.midnight(terms, day), left, ahead[of.LOAD], start
     room = terms.discharge_room_mw if discharging else terms.charge_room_mw
@@ -86,7 +87,7 @@ def _follow_span(
 
 @inline
 def _depth(store: np.ndarray, spare: float, days_left: int, asked: float, days_run: int) -> float:
-    """The share of each cycle that the cap on cycles leaves, if the days ask as much as so far."""
+    """The factor on each cycle that meets the cap on cycles, if later days cycle like past ones."""
     if store[at.MOST_DRAWN] >= at.NO_LIMIT_MW or asked <= 0.0:
         return 1.0
     return min(max(spare, 0.0) / days_left * days_run / asked, 1.0)
@@ -147,7 +148,7 @@ def run_spans(
             if out <= 0.0:
                 continue
             fill, clip = memory[slot, FILL], memory[slot, CLIP]
-            # A valley never becomes a new peak. Constant power can use all that the load allows.
+            # `equal_capacity` never fills above its clip line. `fixed` aims for its full energy.
             highest, out = (max(-clip, fill), out) if follow_load else (at.NO_LIMIT_MW, wanted)
             level += gain * _follow_span(
                 terms, outlook, row, power, today, span[0], span[1], sign, fill, highest,

@@ -1,4 +1,4 @@
-"""The caps on the import and the shadow price of a cap on cycles, from trials on past days."""
+"""Choose the demand caps, and the shadow price of a cap on cycles, by simulating past days."""
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def choose_caps(
     days_left: int,
     work: Workspace,
 ) -> None:
-    """Each cap in turn weighs the peak to be expected against what it costs in energy."""
+    """Golden-section search on each cap in turn, for the least demand charge plus energy cost."""
     caps, peaks, rates = work.charges[CAPS], work.charges[PEAKS], work.charges[RATES]
     ahead, past, power = work.ahead, work.past, store[at.POWER]
     margin = demand.margin_mw(outlook, store, row, today)
@@ -103,8 +103,9 @@ def first_shadow_price(
     row: int,
     work: Workspace,
 ) -> tuple[float, float]:
-    """The price on discharge that would have kept the last weeks to the cap on cycles, and the
-    scale on which to correct it.
+    """The shadow price that would have met the cap on cycles in the last weeks, by bisection.
+
+    Also returns the scale of its daily corrections.
     """
     spread, days = 0.0, len(terms.day_weight)
     for ago in range(1, outlook.look_back_days + 1):

@@ -1,4 +1,4 @@
-"""Runs a user's optimiser on the terms of ours: the same first population, budget and seed."""
+"""Runs a user's optimiser with the same first population, budget and seed as the built-in ones."""
 
 import os
 import random
@@ -29,7 +29,7 @@ class _Spent(BaseException):
 
 
 class _SpentOnThread(_Spent, Exception):
-    """A pool of threads would wait for ever on one that an error of another kind had ended."""
+    """For other threads: a thread pool would hang if a worker died of a bare BaseException."""
 
 
 class Budgeted(Problem):
@@ -103,7 +103,7 @@ def search(guest: Any, run: Run, population: np.ndarray, seed: int) -> float:
             else:
                 guest(problem, run.budget - paid, seed)
         except Exception:
-            if not run.finished:  # Otherwise it only stumbled on being stopped.
+            if not run.finished:  # Otherwise the error came from our stopping it.
                 raise
     return account.clipped_genes / max(1, (run.evaluations - paid) * problem.n_var)
 
@@ -147,7 +147,7 @@ def _drive(algorithm: Any, problem: Budgeted, run: Run, seed: int) -> None:
 
 
 def _first_population(problem: Budgeted, size: int, seed: int) -> Population:
-    """The best of the shared start, or all of it and random designs, which are still to pay for."""
+    """The best `size` of the shared start, filled up with unevaluated random designs if short."""
     rows = np.sort(np.argsort(problem.start_costs, kind="stable")[:size])
     known = Population.new(X=problem.start[rows], F=problem.start_costs[rows, None])
     known.apply(lambda each: each.evaluated.update("FGH"))

@@ -1,4 +1,4 @@
-"""What every optimiser is given: a cost to call, settings, and the word on when to stop."""
+"""What every optimiser is given: an objective, settings, and a stopping rule."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field

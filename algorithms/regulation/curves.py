@@ -1,4 +1,4 @@
-"""Concave curves of income against the stored energy, as short lists of points."""
+"""Concave, piecewise linear curves of future income against stored energy, as breakpoints."""
 
 from typing import Any
 
@@ -61,7 +61,7 @@ def move_back(
     targets: np.ndarray,
     row: int,
 ) -> int:
-    """Carry the bounded curve back over an interval whose level rises from `least` to `most`."""
+    """Step the bounded curve back over one interval, with its rise between `least` and `most`."""
     k, n, rise, cost = unsigned(0), unsigned(0), most, 0.0
     for back in range(int(moves[i, EDGE, PIECES])):
         j = unsigned(int(moves[i, EDGE, PIECES]) - 1 - back)
@@ -101,7 +101,10 @@ def join_hull(
     down_mw: float,
     same: float,
 ) -> int:
-    """The upper hull of the old one and the bounded curve, in the other list of the pair."""
+    """Merge the bounded curve, plus `worth`, into the upper hull in list `old`.
+
+    The result goes to the other of the two hull lists. Returns its number of points.
+    """
     new, a, b, n = unsigned(2 * HULL + 1 - old), unsigned(0), unsigned(0), unsigned(0)
     points[old, unsigned(old_count), LEVEL] = points[BOUNDED, unsigned(count), LEVEL] = 1e300
     for _ in range(old_count + count):

@@ -48,7 +48,10 @@ def rise_mwh(unit: Unit, net_mw: float) -> float:
 
 @inline
 def called_mw(unit: Unit, up_mw: float, down_mw: float) -> float:
-    """The offer as its calls discharge it. Calls down refill what calls up took, or are sold."""
+    """The discharge if the offers were called in full.
+
+    Downward calls first replace what upward calls took, and any excess is sold.
+    """
     return max(up_mw, down_mw * unit.one_way**2)
 
 

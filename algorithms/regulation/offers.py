@@ -1,4 +1,4 @@
-"""The offers that a schedule leaves. Every offer is made here, so every one can be delivered."""
+"""Offers from the power and energy that a schedule leaves free, so all can be delivered."""
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def offer_what_is_left(
         if market.one_product:
             most_up = most_down = min(most_up, most_down)
 
-        # The worth is piecewise linear, with a ridge where the calls each way balance.
+        # Net income is piecewise linear, with a kink where up and down calls balance: try corners.
         prices, best, best_up, best_down = (
             block_prices(market, unit, room, start, stop),
             0.0,

@@ -1,9 +1,10 @@
-"""The schedule that earns most from energy and regulation together, with no solver.
+"""The schedule that earns most from energy and regulation together, by dynamic programming.
 
-The income to come is concave in the stored energy, so it is a short list of points. A block's
-offers, once fixed, are only bounds on power and level, and the list is then carried back over the
-block exactly. That is done for a few offers, and the upper hull of the results is kept. The problem
-is convex, so between two points of the hull, the same mix of their offers earns at least the chord.
+Future income is concave in the stored energy, and is kept as a short list of breakpoints. Once a
+block's offers are fixed they only bound the power and the level, so that curve can be stepped back
+over the block exactly. This is done for a few candidate offers, and the upper hull of the results
+is kept. The problem is convex, so at a level between two points of the hull, interpolating their
+offers earns at least the interpolated income.
 """
 
 from typing import NamedTuple
@@ -68,7 +69,7 @@ class Workspace(NamedTuple):
 
 
 def steps_for(market: Market, unit: Unit) -> int:
-    """How finely to try offers. All or nothing serves, unless blocks or a small store bind them."""
+    """How many sizes of offer to try. Long blocks and small stores need a finer grid."""
     in_blocks = len(market.blocks) < market.blocks[-1, 1] - market.blocks[0, 0]
     if market.one_product:
         return 6 if in_blocks else 2
@@ -148,10 +149,10 @@ def _best_before(
     points: np.ndarray,
     targets: np.ndarray,
 ) -> tuple[int, int]:
-    """The list that holds the hull before a block, and its count.
+    """Build the hull of future income before a block. Returns its list and number of points.
 
-    Each offer is tried in `steps` up to the most that a store at rest could make. Where the site's
-    limit sets that, a few more steps try what moving the other way would allow.
+    Each offer is tried in `steps` up to the most that an idle store could make. Where a site limit
+    sets that, a few larger offers are tried too, which need the store to run the opposite way.
     """
     prices, size = block_prices(market, unit, room, start, stop), unit.usable_mwh
     mwh_up, mwh_down = market.sustain_hours / unit.one_way, market.sustain_hours * unit.one_way

@@ -1,1 +1,1 @@
-"""Leasing one store to many stations: matching, scenarios and the overselling programme."""
+"""Leasing one store to many farms: matching, scenarios and the overselling programme."""

@@ -1,8 +1,8 @@
-"""A revenue that no contract can exceed, by Lagrangian decomposition.
+"""An upper bound on any contract's revenue, by Lagrangian decomposition.
 
-Let each scenario choose a contract of its own, at lease prices of its own that average to the
-true one. That can only earn more, whatever the prices; subgradient steps move them so that it
-earns as little more as possible.
+Relax the rule that all scenarios share one contract: each chooses its own, at lease prices of its
+own whose mean is the true price. Any such prices give an upper bound, and subgradient steps adjust
+them to tighten it.
 """
 
 from dataclasses import replace
@@ -39,10 +39,10 @@ def revenue_bound(leasing: Leasing, most_mw: np.ndarray, reached: float) -> floa
 def _each_alone(
     leasing: Leasing, most_mw: np.ndarray, prices: np.ndarray
 ) -> tuple[float, np.ndarray]:
-    """The expected revenue, and each scenario's contract.
+    """The expected revenue if each scenario chooses its own contract, and those contracts.
 
-    A scenario leases all that it may, then escapes each call that it does not serve by paying
-    the penalty or by giving up the lease behind it, whichever is cheaper.
+    A scenario first leases all that it may. For each call that it does not serve, it then pays the
+    penalty or gives up that part of the lease, whichever is cheaper.
     """
     called = np.abs(leasing.call_per_mw)
     per_call = 1 / np.where(called > 1e-12, called, np.inf)

@@ -1,7 +1,7 @@
 """Choose how much to lease in each hour, with and without overselling.
 
-Branch and bound closes only for a few scenarios. With more, the hard choice is which hours to
-leave unleased so that the store can recover its state, and a local search makes it.
+Branch and bound proves the optimum only for a few scenarios. With more, a local search makes the
+hard choice: which hours to leave unleased, so that the store can restore its stored energy.
 """
 
 from collections.abc import Callable, Iterator
@@ -52,7 +52,7 @@ def rescaled(leasing: Leasing, contract_mw: np.ndarray, factor: float) -> np.nda
 
 
 class _Search:
-    """Holds the best contract so far. Whatever proposes one, its exact revenue decides."""
+    """Holds the best contract so far. Every candidate is judged by its exact revenue."""
 
     def __init__(self, leasing: Leasing, most_mw: np.ndarray, start_mw: np.ndarray) -> None:
         self.leasing, self.most_mw, self.best_mw = leasing, most_mw, start_mw
@@ -131,7 +131,10 @@ def _solved(leasing: Leasing, most_mw: np.ndarray, watch: Callable[[], None]) ->
 
 
 def _working_hours(scenarios: int, hours: int) -> np.ndarray:
-    """Rest every second hour, or every third; then at random, where few scenarios leave time."""
+    """Masks of leased hours to start from: all but every second or third, and random ones.
+
+    The fewer the scenarios, the more random masks there is time for.
+    """
     regular = [np.arange(hours) % every != 1 for every in (2, 3)]
     extra = min(_MOST_EXTRA_STARTS, max(0, 100 // scenarios - 2))
     return np.vstack([*regular, np.random.default_rng(0).random((extra, hours)) > 1 / 3])

@@ -27,7 +27,7 @@ def frank_theta(tau: float) -> float:
 
 
 def frank_partner(u: np.ndarray, chance: np.ndarray, theta: float) -> np.ndarray:
-    """The quantile `chance` of v given u, in logarithms so that a strong tie loses no digits."""
+    """The quantile `chance` of v given u, in logarithms to stay accurate at a large theta."""
     if abs(theta) < _INDEPENDENT:
         return chance
     rest, own = np.log1p(-chance) - theta * u, np.log(chance)
@@ -42,8 +42,8 @@ def kendall_tau(pairs: np.ndarray) -> float:
 def density_quantiles(history: np.ndarray, capacity: float, chance: np.ndarray) -> np.ndarray:
     """Quantiles of a Gaussian kernel density, from 0 to `capacity`.
 
-    No output at all keeps its own probability, so nights stay dark. The kernels are reflected at
-    both limits, and their width follows Silverman's rule.
+    Zero output is a separate point mass, so solar output at night stays zero. The kernels are
+    reflected at both limits, and their width follows Silverman's rule.
     """
     running = history[history > 0]
     if not len(running):

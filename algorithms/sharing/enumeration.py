@@ -7,7 +7,8 @@ import numpy as np
 from algorithms.compiled import in_slices, inline, kernel
 from algorithms.sharing.matching import ENERGY_MARGIN, FLAT_MW, Matching, slopes
 
-Group = tuple[int, int]  # Stations of one kind, which are numbered in a row; how many to choose.
+# How many farms of one kind (numbered consecutively), and how many to choose.
+Group = tuple[int, int]
 
 
 def best_of_all(matching: Matching, groups: Sequence[Group], keep: int) -> np.ndarray:
@@ -43,7 +44,7 @@ def best_of_all(matching: Matching, groups: Sequence[Group], keep: int) -> np.nd
 
 @inline
 def _likeness(a: np.ndarray, curve: np.ndarray, by_hour: np.ndarray) -> float:
-    """The degree with no weights, and its terms."""
+    """The unweighted matching degree. Each hour's term is written to `by_hour`."""
     total, squares = 0.0, 0.0
     for t in range(len(curve)):
         total += curve[t]

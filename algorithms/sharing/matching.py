@@ -26,15 +26,15 @@ def energy_need_mwh(curves_mw: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Matching:
-    """A pool of stations, and what a cluster of them is judged by.
+    """A pool of farms, and what a cluster of them is judged by.
 
-    A cluster is a row of station numbers. `weights[i]` applies from `band_edges_mw[i - 1]` up to,
-    but not at, `band_edges_mw[i]`.
+    A cluster is a row of farm numbers. `weights[i]` applies from `band_edges_mw[i - 1]` up to, but
+    not at, `band_edges_mw[i]`.
     """
 
     typical_mw: np.ndarray  # [hour]
-    curves_mw: np.ndarray  # [station, hour]
-    requests_mw: np.ndarray  # [station, hour]
+    curves_mw: np.ndarray  # [farm, hour]
+    requests_mw: np.ndarray  # [farm, hour]
     band_edges_mw: np.ndarray = field(default_factory=lambda: np.empty(0))
     weights: np.ndarray = field(default_factory=lambda: np.ones(1))
     power_limits_mw: tuple[float, float] = (0.0, 1e300)

@@ -12,7 +12,7 @@ import numpy as np
 from algorithms.sharing.operation import Operation, Store
 from algorithms.sharing.policy import Policy
 
-_CLEARLY = 1.5  # Standard errors. A change that gains less probably fits the luck of the days.
+_CLEARLY = 1.5  # Standard errors. A smaller gain is probably noise.
 _STEPS = (0.25, 0.25, 0.1, 0.05)  # Of a share, in each round of the search.
 _ENOUGH_DAYS = 100
 
@@ -63,14 +63,14 @@ class Operator:
         return max(shares, key=lambda share: round(self.revenue(share), 6))
 
     def rough(self, *offers: np.ndarray) -> np.ndarray:
-        """The best of a few plain rules and any offers, for comparing many clusters of tenants."""
+        """A quick choice among a few plain rules and `offers`, for comparing many clusters."""
         most = self.whole
         resting_last = [on * most for on in _working_hours(len(most), (2, 3)) if not on[-1]]
         best = self.best_of(level * on for on in (most, *resting_last) for level in (0.5, 1.0))
         return self.best_of([best, (best - 0.25).clip(min=0), (1.5 * best).clip(max=1), *offers])
 
     def regular(self, most: np.ndarray) -> np.ndarray:
-        """The best single share, up to `most`, in every hour or with regular rests."""
+        """The best single share, up to `most`, leased in every hour or in all but every nth."""
         patterns = [np.ones(len(most)), *_working_hours(len(most), (2, 3, 4, 6))]
         rules = [np.minimum(level * on, most) for on in patterns for level in (0.4, 0.7, 1.0)]
         leaders = patterns[0], self.best_of(rules) > 0
@@ -100,7 +100,7 @@ class Operator:
     def improved(
         self, share: np.ndarray, most: np.ndarray, offers: Iterable[np.ndarray] = ()
     ) -> np.ndarray:
-        """Take each offer, and then each small change, that clearly earns more."""
+        """Accept each of `offers`, then each small change, that clearly earns more."""
         for offer in offers:
             share = self.clearly_better(share, np.minimum(offer, most))
         for step in _STEPS:
@@ -117,7 +117,7 @@ class Operator:
 
 
 def _working_hours(hours: int, cycles: Iterable[int]) -> list[np.ndarray]:
-    """Rest one hour in every so many."""
+    """Masks of leased hours that leave out every nth, for each n in `cycles` and each phase."""
     return [np.arange(hours) % every != rest for every in cycles for rest in range(every)]
 
 
@@ -133,10 +133,10 @@ def _changes(share: np.ndarray, hour: int, step: float) -> Iterator[np.ndarray]:
 
 
 def _with_neighbours(call_mw: np.ndarray, requested_mw: np.ndarray) -> np.ndarray:
-    """The days, and if they are few, copies of them moved by an hour or two.
+    """The days, and if they are few, copies of them shifted by an hour or two.
 
-    In a short record one hour differs from the next mostly by chance, which a contract should not
-    fit. An hour borrows, in proportion to its request, only from hours with calls like its own.
+    In a short record adjacent hours differ mostly by noise, which a contract should not fit. An
+    hour takes calls, scaled to its own request, only from hours with a similar mean and spread.
     """
     hours = np.arange(len(requested_mw))
     per_mw = call_mw / np.where(requested_mw > 0, requested_mw, np.inf)

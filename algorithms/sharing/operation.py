@@ -10,7 +10,7 @@ from algorithms.sharing.piecewise import cheapest_loops
 
 @dataclass(frozen=True, eq=False)
 class Store:
-    """A store and its prices. An array has one for each hour; only energy's may be negative."""
+    """A store and its prices. Arrays are by hour, and only energy prices may be negative."""
 
     power_mw: float
     one_way_efficiency: float
@@ -101,8 +101,8 @@ def _worth_serving_mw(store: Store, call_mw: np.ndarray) -> np.ndarray:
 def hourly_costs(store: Store, call_mw: np.ndarray) -> np.ndarray:
     """The cost of a change of state, from full discharge to full charge, less a constant.
 
-    It bends at rest and where the call is met. It is not convex: to recharge during a call to
-    discharge is to give up that call altogether.
+    It is piecewise linear, with breakpoints at zero and where the call is just met. It is not
+    convex, since charging during a call to discharge fails that whole call.
     """
     efficiency, wear, power = store.one_way_efficiency, store.wear_per_mwh, store.power_mw
     call_mw = _worth_serving_mw(store, call_mw)

@@ -56,7 +56,7 @@ class Policy:
 
     @cached_property
     def _states(self) -> np.ndarray:
-        """[hour, node]: rising states at the hour's end, from which the start can be regained."""
+        """[hour, node]: a grid of end-of-hour states from which the day can end at its start."""
         store, hours = self.store, self.fitted_mw.shape[1]
         (low, high), power = store.limits, store.power_mw / store.unit_mwh
         up, down = power * store.one_way_efficiency, power / store.one_way_efficiency

@@ -72,7 +72,7 @@ class Programme:
             (served - by(size) @ contract, -np.inf, 0),
             (discharge - mode, -np.inf, 0),
             (charge + mode, -np.inf, 1),
-            # Whole modes imply the rest, which bring the relaxation's bound closer.
+            # Valid inequalities: redundant for integer modes, but they tighten the relaxation.
             (served + by(peak * (1 - 2 * out)) @ mode, -np.inf, peak * (1 - out)),
             (before + gain, -np.inf, high),
             (before - loss, low, np.inf),
@@ -98,7 +98,7 @@ class Programme:
         return self._contract(found), -found.fun * self._unit_mw if found.success else np.inf
 
     def branched(self, nodes: int) -> tuple[np.ndarray | None, float]:
-        """The same by branch and bound. Nodes limit it, not time, so that it repeats."""
+        """The same by branch and bound, limited by nodes and not time so that results repeat."""
         whole = np.arange(len(self._cost)) >= len(self._cost) - self._cells
         options = {"node_limit": nodes, "mip_rel_gap": 1e-7}
         found = self._solve(Bounds(self._lower, self._upper), integrality=whole, options=options)

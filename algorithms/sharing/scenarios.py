@@ -61,7 +61,7 @@ def _ranks(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 def as_days(sampled_mw: np.ndarray, history_mw: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Reorder each hour's samples so that every row rises and falls in rank as a real day did."""
+    """The Schaake shuffle: reorder each hour's samples so each row has a real day's ranks."""
     template = history_mw[np.resize(rng.permutation(len(history_mw)), len(sampled_mw))]
     ranks = template.argsort(axis=0, kind="stable").argsort(axis=0)
     return np.take_along_axis(np.sort(sampled_mw, axis=0), ranks, axis=0)
@@ -80,8 +80,9 @@ def members(
 ) -> tuple[np.ndarray, np.ndarray]:
     """One member of each group, and its probability.
 
-    The member nearest to the centre would be milder than its group. Instead they are chosen so
-    that together they keep the mean call each way, in each hour and over spells of several hours.
+    The member nearest to the centre would understate its group's calls. Instead members are chosen
+    so that together they match the mean call each way, in each hour and over spells of several
+    hours.
     """
     groups = group_days(days_mw, count, rng)
     probability, traits = _shares(groups), _traits(days_mw)

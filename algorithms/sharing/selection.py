@@ -45,7 +45,7 @@ def select(
 
 
 def clusters_of(keys: np.ndarray, groups: Sequence[Group]) -> np.ndarray:
-    """Each row has a key for every station; those of each kind with the lowest keys are chosen."""
+    """Decode random keys: each row has one for every farm, and each kind's lowest are chosen."""
     parts, start = [], 0
     for size, chosen in groups:
         parts.append(start + np.argsort(keys[:, start : start + size], kind="stable")[:, :chosen])
@@ -54,7 +54,7 @@ def clusters_of(keys: np.ndarray, groups: Sequence[Group]) -> np.ndarray:
 
 
 def _search(matching: Matching, groups: Sequence[Group], seed: int, most_swaps: int) -> np.ndarray:
-    """The genetic algorithm, then swaps of one member from its best and from its first clusters."""
+    """The genetic algorithm, then a swap local search from its best and its initial clusters."""
     from algorithms.optimisers.modified_ga import search
     from algorithms.optimisers.run import Run, Settings
 
@@ -89,7 +89,7 @@ def _search(matching: Matching, groups: Sequence[Group], seed: int, most_swaps: 
 
 
 def swaps_of(cluster: np.ndarray, kind: np.ndarray) -> np.ndarray:
-    """The cluster, then every other that differs by one station of the same kind."""
+    """The cluster, then every other that differs by one farm of the same kind."""
     outside = np.setdiff1d(np.arange(len(kind)), cluster)
     place, newcomer = np.nonzero(kind[cluster, None] == kind[outside])
     near = np.tile(cluster, (len(place) + 1, 1))
