@@ -23,9 +23,8 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
-_CALLS_INTO = {
-    "forecast": ("dispatch", "regulation")
-}  # Packages whose kernels call those of others, and so must recompile with them.
+# Packages whose kernels use the kernels or constants of others, and so must recompile with them.
+_CALLS_INTO = {"dispatch": ("regulation",), "forecast": ("dispatch", "regulation")}
 _SLICE_SECONDS = 0.1
 _threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
@@ -70,6 +69,11 @@ def step(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a small part into the kernels that call it."""
     return _compiled(function, forceinline=True)
+
+
+def inline_step(function: Function) -> Function:
+    """A `step` compiled into its callers, where passing its many arrays would cost too much."""
+    return _compiled(function, forceinline=True, no_cpython_wrapper=True, _nrt=False)
 
 
 def spliced(function: Function) -> Function:

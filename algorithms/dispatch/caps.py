@@ -228,9 +228,8 @@ def _rule_out_shortfalls(
             for i in range(np.uint64(start), np.uint64(stop)):
                 level += min(most_in[i] * gain, most_in[i] * drain)
                 now = int(np.int64(i))
-                if level >= size:
-                    level, full = size, now
-                elif level < -slack and -level > worst * (now - full):
+                level, full = min(level, size), now if level >= size else full
+                if level < -slack and -level > worst * (now - full):
                     worst, since, until = -level / (now - full), full, now + 1
             fullest[month, LEVEL_BEFORE] = before if until < 0 else -1.0
             fullest[month, LEVEL_AFTER], fullest[month, LAST_FULL] = level, full

@@ -95,7 +95,7 @@ class JointPlanner:
         `lowest` is the usage under the lowest feasible caps. `chosen` keeps each month's choice for
         later years, and is NaN until it is made.
         """
-        plain, room, known = np.zeros(year.trace.shape[1]), year.room(), year.span.start - 1
+        plain, room, known = np.zeros(year.trace.shape[1]), year.room, year.span.start - 1
         plain[known : year.span.stop] = year.trace[at.STORED, known : year.span.stop]
         meter, power_mw = year.site.meter, year.store[at.POWER]
         charges = slice(at.CHARGE_PEAKS, at.CHARGE_PEAKS + len(meter.outside_mw))

@@ -47,6 +47,8 @@ def improve_negative_runs(
         return
     i = start
     while i < stop:
+        while i < stop and price[np.uint64(i)] >= paying:
+            i += 1
         first, slack = i, False
         while i < stop and price[i] < paying and not is_kinked(kinks, i):
             slack |= net[i] > -store[POWER] * (1.0 - 1e-9)

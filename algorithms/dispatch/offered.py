@@ -1,6 +1,7 @@
 """Regulation offers from what a store's schedule leaves free, then reserve from the rest."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -113,17 +114,19 @@ class OfferedYear:
     usage: np.ndarray
     call_wear: float
 
-    @property
+    @cached_property
     def span(self) -> slice:
-        return slice(*self.regulation.market.blocks.flat[[0, -1]])
+        return slice(*self.regulation.market.blocks.flat[[0, -1]].tolist())
 
+    @cached_property
     def room(self) -> np.ndarray:
         return room_of(self.site.terms, self.store, self.regulation, self.call_wear)
 
     def room_left(self) -> np.ndarray:
         """`room`, less any import that curtailment adds under the schedule in the trace."""
-        room, (terms, site, _) = self.room(), self.site
+        room, (terms, site, _) = self.room, self.site
         if site and len(site.profiles_mw) > 1 and site.import_limit_mw < at.NO_LIMIT_MW:
+            room = room.copy()
             _allow_for_curtailment(terms, site, self.trace, room[mk.IN_MW])
         return room
 

@@ -38,16 +38,18 @@ def count_cycles(points: np.ndarray, ranges: np.ndarray, counts: np.ndarray) -> 
 
 
 @inline
-def _turning_points(trace: np.ndarray, points: np.ndarray, top: int) -> int:
-    """Append `trace` to `points[: top + 1]`, keeping reversals only, without branches."""
-    last, direction = points[top], 0.0
-    for i in range(len(trace)):
-        change = trace[i] - last
-        last = trace[i]
-        top += (change != 0.0) & (change * direction <= 0.0)
-        direction = change if change != 0.0 else direction
-        points[np.uint64(top)] = last
-    return top
+def _turning_points(trace: np.ndarray, lowest: int, points: np.ndarray) -> int:
+    """Write the reversals from `lowest` round to itself, without branches. Returns their count."""
+    top, last, direction = 0, trace[lowest], -1.0
+    points[0] = last
+    for part in (trace[lowest:], trace[: lowest + 1]):
+        for i in range(len(part)):
+            change = part[i] - last
+            last = part[i]
+            top += change * direction < 0.0
+            direction = change if change != 0.0 else direction
+            points[np.uint64(top)] = last
+    return top + 1
 
 
 @step
@@ -68,12 +70,9 @@ def full_cycles(
             lowest = i
         if trace[i] <= floor:
             break
-    points[0] = trace[lowest]
-    top = 0
-    for part in (trace[lowest:], trace[: lowest + 1]):
-        top = _turning_points(part, points, top)
+    reversals = _turning_points(trace, lowest, points)
     total, last_range, last_wear = 0.0, 0.0, 0.0
-    for i in range(count_cycles(points[: top + 1], ranges, counts)):
+    for i in range(count_cycles(points[:reversals], ranges, counts)):
         if ranges[i] != last_range:
             last_range = ranges[i]
             last_wear = (last_range / capacity) ** exponent

@@ -7,7 +7,7 @@ less and one for charging. The curve is then trimmed to the store's capacity. Le
 held energy.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,12 +40,24 @@ _SAVED_PIECES = 2048
 
 
 def new_curve(pieces: int) -> np.ndarray:
-    """Space for a saved curve plus `pieces` more, since the live part moves up the array."""
-    return np.empty((2, _FRONT + _SAVED_PIECES + pieces))
+    """Space for a saved curve plus `pieces` more on either side, since the live part moves."""
+    return np.empty((2, _FRONT + _SAVED_PIECES + 2 * pieces))
 
 
 def new_saved_curves(count: int) -> np.ndarray:
     return np.empty((count, 2, _FRONT + _SAVED_PIECES))
+
+
+@inline
+def _front(curve: np.ndarray) -> int:
+    """Where a curve's first piece is written: in the middle of any spare space."""
+    return _FRONT + (curve.shape[1] - _FRONT - _SAVED_PIECES) // 2
+
+
+@inline
+def first_of(blocks: np.ndarray, block: Any) -> Any:
+    """A block's first interval, unsigned. A float converts faster by way of a signed integer."""
+    return np.uint64(np.int64(blocks[block, FIRST]))
 
 
 @step
@@ -55,7 +67,7 @@ def save_curve(source: np.ndarray, target: np.ndarray, tolerance_mwh: float) -> 
     If there are too many pieces to save, as for a store that takes weeks to fill, adjacent ones are
     averaged.
     """
-    k, tail, end = int(source[0, HEAD]), int(source[0, TAIL]), _FRONT
+    k, tail, end = int(source[0, HEAD]), int(source[0, TAIL]), _front(target)
     stride, changed = (tail - k - 1) // _SAVED_PIECES + 1, False
     while k < tail:
         slope, length, excess, stop = source[SLOPE, k], 0.0, 0.0, k + stride
@@ -70,7 +82,7 @@ def save_curve(source: np.ndarray, target: np.ndarray, tolerance_mwh: float) -> 
             target[SLOPE, end], target[LENGTH, end] = slope, length
             end += 1
     changed = changed or end != target[0, TAIL]
-    target[0, HEAD], target[0, TAIL] = _FRONT, end
+    target[0, HEAD], target[0, TAIL] = _front(target), end
     target[0, COST], target[0, REACH] = 0.0, source[0, REACH]
     return changed
 
@@ -78,8 +90,9 @@ def save_curve(source: np.ndarray, target: np.ndarray, tolerance_mwh: float) -> 
 @inline
 def start_at(curve: np.ndarray, level: float, steep: float) -> None:
     """Reset the curve to a known level. Lower levels cost `steep` per MWh, to rule them out."""
-    curve[SLOPE, _FRONT], curve[LENGTH, _FRONT] = -steep, level
-    curve[0, HEAD], curve[0, TAIL] = _FRONT, _FRONT + (level > 0.0)
+    head = _front(curve)
+    curve[SLOPE, head], curve[LENGTH, head] = -steep, level
+    curve[0, HEAD], curve[0, TAIL] = head, head + (level > 0.0)
     curve[0, COST], curve[0, REACH] = 0.0, level
 
 
@@ -127,6 +140,7 @@ def advance(
     head, tail = np.uint64(curve[0, HEAD]), np.uint64(curve[0, TAIL])
     cost, reach = curve[0, COST], curve[0, REACH]
     i, end, block = np.uint64(start), np.uint64(stop), np.uint64(0)
+    slope[tail] = -1e300  # So that an empty curve takes its first piece.
     while i < end:
         first = i
         now, up, down, plain = price[i], most_in[i], most_out[i], not is_kinked(kinks, i)
@@ -139,30 +153,38 @@ def advance(
             down += most_out[i]
             i += one
         up, down = min(up * gain, up * drain), down * drain
-        blocks[block, FIRST], blocks[block, MOST_UP], blocks[block, MOST_DOWN] = first, up, down
+        blocks[block, FIRST] = np.int64(first)
+        blocks[block, MOST_UP], blocks[block, MOST_DOWN] = up, down
 
-        # Merge from the highest slope down. Ties are ordered so that the store stays idle.
-        slope[head - one] = -1e300
-        k, above = tail, reach
+        # Most blocks have one piece that would be trimmed off again at once, and it is left out.
+        # The other is merged from the end that it is usually near. Ties leave the store idle.
         if plain:
             buy = now * per_stored
             # Keep the cost convex: at a negative price, charging and discharging at once would pay.
             sell = min((now - wear) * one_way, buy)
-            while slope[k - one] > buy:
-                k -= one
-                above -= length[k]
-                slope[k + one + one], length[k + one + one] = slope[k], length[k]
-            blocks[block, BUY_ABOVE] = above
-            slope[k + one], length[k + one] = buy, max(up, 0.0)
-            while slope[k - one] >= sell:
-                k -= one
-                above -= length[k]
-                slope[k + one], length[k + one] = slope[k], length[k]
-            blocks[block, SELL_ABOVE], blocks[block, TOP] = above, sell if forced else buy
-            slope[k], length[k] = sell, max(down + min(up, 0.0), 0.0)
-            tail += one + one
-            cost -= sell * down
+            blocks[block, TOP] = sell if forced else buy
+            if up > 0.0 and (reach != size or buy < slope[tail - one]):
+                k, below, slope[tail] = head, 0.0, 1e300
+                while slope[k] <= buy:
+                    below += length[k]
+                    slope[k - one], length[k - one] = slope[k], length[k]
+                    k += one
+                slope[k - one], length[k - one], blocks[block, BUY_ABOVE] = buy, up, below
+                head -= one
+            else:
+                up, blocks[block, BUY_ABOVE] = min(up, 0.0), reach
+            if forced or sell > slope[head]:
+                k, above, slope[head - one] = tail, reach + max(up, 0.0), -1e300
+                while slope[k - one] >= sell:
+                    k -= one
+                    above -= length[k]
+                    slope[k + one], length[k + one] = slope[k], length[k]
+                slope[k], length[k] = sell, max(down + min(up, 0.0), 0.0)
+                tail, cost, blocks[block, SELL_ABOVE] = tail + one, cost - sell * down, above
+            else:
+                down = blocks[block, SELL_ABOVE] = 0.0
         elif kinks is not None:
+            k, above, slope[head - one] = tail, reach, -1e300
             pieces, j = kinks.pieces[first], np.uint64(kinks.counts[first])
             tail += j
             while j > 0:
@@ -178,21 +200,22 @@ def advance(
                     blocks[block, TOP] = own
             cost += pieces[STEERED, FULL_DISCHARGE]
 
-        cut = down
-        while head + one < tail and length[head] <= cut:
-            cut -= length[head]
-            cost += slope[head] * length[head]
-            head += one
-        cost += slope[head] * cut
-        length[head] = max(length[head] - cut, 0.0)
+        if down > 0.0:  # Trim the levels below zero, and then those above the capacity.
+            while length[head] <= down and head + one < tail:
+                down -= length[head]
+                cost += slope[head] * length[head]
+                head += one
+            cost += slope[head] * down
+            length[head] = max(length[head] - down, 0.0)
         blocks[block, WORTH_EMPTY] = slope[head]
-        overflow = reach + up - size
-        cut, reach = max(overflow, 0.0), max(min(reach + up, size), 0.0)
-        while head + one < tail and length[tail - one] <= cut:
-            tail -= one
-            cut -= length[tail]
-        length[tail - one] = max(length[tail - one] - cut, 0.0)
-        blocks[block, WORTH_FULL] = slope[tail - one] if overflow > 0.0 else 1e300
+        reach = max(reach + up, 0.0)
+        if reach > size:
+            cut, reach = reach - size, size
+            while length[tail - one] <= cut and head + one < tail:
+                tail -= one
+                cut -= length[tail]
+            length[tail - one] = max(length[tail - one] - cut, 0.0)
+        blocks[block, WORTH_FULL] = slope[tail - one] if reach == size else 1e300
         block += one
     blocks[block, FIRST] = end
     curve[0, HEAD], curve[0, TAIL] = head, tail
@@ -222,7 +245,7 @@ def read_back(
     one = np.uint64(1)
     for back in range(count):
         block = np.uint64(count - 1 - back)
-        start, stop = np.uint64(blocks[block, FIRST]), np.uint64(blocks[block + one, FIRST])
+        start, stop = first_of(blocks, block), first_of(blocks, block + one)
         up, rise = blocks[block, MOST_UP], -blocks[block, MOST_DOWN]
         if not is_kinked(kinks, start):
             wanted = min(max(level, blocks[block, SELL_ABOVE]), blocks[block, BUY_ABOVE])
@@ -234,10 +257,10 @@ def read_back(
                 rise += min(max(level - pieces[ABOVE, j] - edge, 0.0), pieces[EDGE, j + 1] - edge)
         rise = min(rise, up)
         flow = max(-rise * per_gain, 0.0) * one_way**2 + min(-rise * per_gain, 0.0)
-        if start + one == stop:
-            flow = min(max(flow, -power), power) if abs(flow) > least else 0.0
-            net[start], stored[start] = flow, held + level
-            level -= rise if flow != 0.0 else 0.0
+        if start + one == stop:  # Separate tests of `flow` and `rise` compile without a branch.
+            flow = flow if abs(flow) > least else 0.0
+            net[start], stored[start] = min(max(flow, -power), power), held + level
+            level -= rise if abs(rise) > least * gain else 0.0
         elif abs(flow) <= least:
             for i in range(start, stop):
                 net[i], stored[i] = 0.0, held + level

@@ -12,7 +12,15 @@ from algorithms.dispatch import inputs as at
 from algorithms.dispatch import slopes
 from algorithms.dispatch.inputs import Meter, Terms
 from algorithms.dispatch.kinks import MOST_PIECES, Kinks
-from algorithms.dispatch.slopes import FIRST, TOP, WORTH_EMPTY, WORTH_FULL, Choices
+from algorithms.dispatch.slopes import (
+    FIRST,
+    MOST_UP,
+    TOP,
+    WORTH_EMPTY,
+    WORTH_FULL,
+    Choices,
+    first_of,
+)
 
 # The days of a month on which its segments begin. The first is short, because a change in the month
 # before usually stops affecting the curve within two days.
@@ -78,7 +86,8 @@ def limit_charging(
     for charge in range(len(caps_mw)):
         cap_mw, outside = caps_mw[charge], outside_mw[charge]
         for i in range(np.uint64(start), np.uint64(stop)):
-            most_in_mw[i] = min(most_in_mw[i], cap_mw - load[i] + outside[i])
+            # Repeating `power_mw` keeps the compiler from making this a slow, masked store.
+            most_in_mw[i] = min(most_in_mw[i], power_mw, cap_mw - load[i] + outside[i])
 
 
 @step
@@ -133,6 +142,7 @@ def run_backward(
     Where a cap binds, raising it saves that worth less the marginal cost of charging.
     """
     (gain, drain), caps_mw = at.stored_per_mw(terms, store), sweep.caps_mw[month]
+    full_rise, one = (1.0 - 1e-12) * store[at.POWER] * gain, np.uint64(1)
     for part in range(sweep.month_segment[month + 1] - 1, sweep.month_segment[month] - 1, -1):
         own, count = sweep.segments[part], sweep.block_count[part]
         if not own[STALE] and own[WORTH_AFTER] == worth:
@@ -150,10 +160,11 @@ def run_backward(
             block = np.uint64((count if len(caps_mw) else known) - 1 - back)
             worth = min(max(worth, blocks[block, WORTH_EMPTY]), blocks[block, WORTH_FULL])
             lost = worth - blocks[block, TOP]
-            if lost <= 0.0 or not len(caps_mw):
+            intervals = blocks[block + one, FIRST] - blocks[block, FIRST]
+            held_back = intervals * full_rise - blocks[block, MOST_UP]
+            if min(lost, held_back) <= 0.0 or not len(caps_mw):
                 continue
-            stop = np.uint64(blocks[block + np.uint64(1), FIRST])
-            for i in range(np.uint64(blocks[block, FIRST]), stop):
+            for i in range(first_of(blocks, block), first_of(blocks, block + one)):
                 if most_in_mw[i] < min(store[at.POWER], terms.charge_room_mw[i]):
                     charge = binding_cap(outside_mw, caps_mw, int(np.int64(i)))
                     own[GRADIENT + charge] -= lost * (drain if most_in_mw[i] < 0.0 else gain)

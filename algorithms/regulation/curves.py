@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.compiled import inline
+from algorithms.compiled import inline_step
 from algorithms.regulation.market import (
     EDGE,
     PIECES,
@@ -25,7 +25,16 @@ signed: Any = np.int64
 ONE = unsigned(1)
 
 
-@inline
+@inline_step
+def _put_point(points: np.ndarray, source: int, k: int, level: float, n: int) -> None:
+    """Write the nth bounded point, at a level on the line from point k of `source`."""
+    slope = points[source, k, GRADIENT]
+    income = points[source, k, INCOME] + slope * (level - points[source, k, LEVEL])
+    points[BOUNDED, n, LEVEL], points[BOUNDED, n, INCOME] = level, income
+    points[BOUNDED, n, GRADIENT] = slope
+
+
+@inline_step
 def bound(
     points: np.ndarray, source: int, count: int, low: float, high: float, slack: float
 ) -> int:
@@ -34,23 +43,22 @@ def bound(
     low, high = max(low, first), min(high, last)
     if low > high + slack:
         return 0
-    k, n, level = unsigned(0), unsigned(0), min(low, last)
-    while k + ONE < unsigned(count) and points[source, k + ONE, LEVEL] <= level:
+    k, n, low = unsigned(0), ONE, min(low, last)
+    while k + ONE < unsigned(count) and points[source, k + ONE, LEVEL] <= low:
         k += ONE
-    while True:
-        slope = points[source, k, GRADIENT]
-        income = points[source, k, INCOME] + slope * (level - points[source, k, LEVEL])
-        points[BOUNDED, n, LEVEL], points[BOUNDED, n, INCOME] = level, income
-        points[BOUNDED, n, GRADIENT] = slope
+    _put_point(points, source, k, low, unsigned(0))
+    if low >= high:
+        return 1
+    while points[source, k + ONE, LEVEL] < high:
+        k += ONE
+        for column in range(3):
+            points[BOUNDED, n, column] = points[source, k, column]
         n += ONE
-        if level >= high:
-            return signed(n)
-        level = points[source, k + ONE, LEVEL]
-        k += unsigned(level <= high)
-        level = min(level, high)
+    _put_point(points, source, k, high, n)
+    return signed(n + ONE)
 
 
-@inline
+@inline_step
 def move_back(
     points: np.ndarray,
     count: int,
@@ -90,7 +98,7 @@ def move_back(
     return signed(n)
 
 
-@inline
+@inline_step
 def join_hull(
     points: np.ndarray,
     old: int,
@@ -128,7 +136,7 @@ def join_hull(
     return signed(n)
 
 
-@inline
+@inline_step
 def _bulge(points: np.ndarray, own: int, left: int, k: int, level: float, income: float) -> float:
     """How far point k is above the chord from `left` to a later point, times the chord's width."""
     from_level, from_income = points[own, left, LEVEL], points[own, left, INCOME]
@@ -136,7 +144,7 @@ def _bulge(points: np.ndarray, own: int, left: int, k: int, level: float, income
     return above - (income - from_income) * (points[own, k, LEVEL] - from_level)
 
 
-@inline
+@inline_step
 def thin(points: np.ndarray, own: int, count: int, tolerance: float) -> int:
     """Drop the points of a hull that add least, until few enough are left."""
     while count > 2:
@@ -156,7 +164,7 @@ def thin(points: np.ndarray, own: int, count: int, tolerance: float) -> int:
     return count
 
 
-@inline
+@inline_step
 def take_curve(kept: np.ndarray, first: int, stop: int, points: np.ndarray) -> int:
     for k in range(unsigned(stop - first)):
         at = unsigned(first) + k

@@ -51,13 +51,10 @@ def offer_what_is_left(
             most_up = most_down = min(most_up, most_down)
 
         # Net income is piecewise linear, with a kink where up and down calls balance: try corners.
-        prices, best, best_up, best_down = (
-            block_prices(market, unit, room, start, stop),
-            0.0,
-            0.0,
-            0.0,
-        )
-        for corner in range(4 if market.one_product else 0, 5):
+        prices = block_prices(market, unit, room, start, stop)
+        both_pay = min(prices[0], prices[1]) > max(prices[2], 0.0)
+        best = best_up = best_down = 0.0
+        for corner in range(4 if market.one_product or both_pay else 0, 5):
             up_mw = 0.0 if corner == 0 else most_up
             down_mw = 0.0 if corner == 1 else most_down
             up_mw = min(up_mw, down_mw * round_trip) if corner == 2 else up_mw

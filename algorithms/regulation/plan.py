@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import inline, kernel, step
+from algorithms.compiled import inline_step, kernel
 from algorithms.regulation.curves import (
     AFTER,
     BOUNDED,
@@ -77,7 +77,7 @@ def steps_for(market: Market, unit: Unit) -> int:
     return 3 if in_blocks or band_mwh > unit.usable_mwh else 1
 
 
-@inline
+@inline_step
 def _rises(
     unit: Unit, room: np.ndarray, moves: np.ndarray, i: int, up_mw: float, down_mw: float
 ) -> tuple[float, float]:
@@ -90,7 +90,7 @@ def _rises(
     return least, most
 
 
-@inline
+@inline_step
 def _carry_back(
     market: Market,
     unit: Unit,
@@ -121,14 +121,14 @@ def _carry_back(
         )
 
 
-@inline
+@inline_step
 def _tries(rest_mw: float, most_mw: float, steps: int) -> int:
     if most_mw <= 0.0:
         return 1
     return 1 + steps * (rest_mw > 0.0) + _MOVING_STEPS * (most_mw > rest_mw)
 
 
-@inline
+@inline_step
 def _tried_mw(rest_mw: float, most_mw: float, steps: int, n: int) -> float:
     rest_mw, steps = max(min(rest_mw, most_mw), 0.0), steps * (rest_mw > 0.0)
     if n <= steps:
@@ -136,7 +136,7 @@ def _tried_mw(rest_mw: float, most_mw: float, steps: int, n: int) -> float:
     return rest_mw + (most_mw - rest_mw) * (n - steps) / _MOVING_STEPS
 
 
-@step
+@inline_step
 def _best_before(
     market: Market,
     unit: Unit,
@@ -190,7 +190,7 @@ def _best_before(
     return hull, thin(points, unsigned(hull), count, _FLAT * scale)
 
 
-@step
+@inline_step
 def _run_block(
     market: Market,
     unit: Unit,
@@ -247,6 +247,9 @@ def plan_levels(
     there is none it is negative, and nothing is written.
     """
     points, kept, ends, targets = work
+    # Widths known to the compiler make indexing faster.
+    assert points.shape[2] == kept.shape[1] == 4
+    assert moves.shape[1] == 2 and moves.shape[2] == targets.shape[1] == MOVE_COLUMNS
     kept[0, LEVEL], kept[1, LEVEL] = end_low_mwh, end_high_mwh
     kept[0, INCOME] = kept[1, INCOME] = 0.0
     last = len(blocks)

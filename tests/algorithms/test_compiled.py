@@ -1,4 +1,6 @@
+import re
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -47,3 +49,17 @@ def test_a_watcher_that_raises_stops_every_thread(threads):
     everyone = threading.Barrier(threads)  # It passes once the pool has nothing else to do.
     compiled.in_parallel(lambda *_: everyone.wait(30), threads)
     assert len(slices) <= threads
+
+
+def test_a_package_of_kernels_recompiles_with_each_package_that_it_imports():
+    root = Path(compiled.__file__).parent
+    sources = {
+        init.parent.name: "".join(path.read_text("utf-8") for path in init.parent.glob("*.py"))
+        for init in root.glob("*/__init__.py")
+    }
+    packages = {name for name, source in sources.items() if "@kernel" in source}
+    assert "dispatch" in packages
+    for package in packages:
+        imported = set(re.findall(r"from algorithms\.(\w+)", sources[package]))
+        imported &= packages - {package}
+        assert imported == set(compiled._CALLS_INTO.get(package, ())), package
