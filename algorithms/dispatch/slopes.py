@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import inline, step
+from algorithms.compiled import inline, inline_step, step
 from algorithms.dispatch.inputs import HELD, IDLE_SHARE, NET, ONE_WAY, POWER, STORED, USABLE
 from algorithms.dispatch.kinks import ABOVE, EDGE, FULL_DISCHARGE, STEERED, Kinks, is_kinked
 
@@ -48,13 +48,13 @@ def new_saved_curves(count: int) -> np.ndarray:
     return np.empty((count, 2, _FRONT + _SAVED_PIECES))
 
 
-@inline
+@inline_step
 def _front(curve: np.ndarray) -> int:
     """Where a curve's first piece is written: in the middle of any spare space."""
     return _FRONT + (curve.shape[1] - _FRONT - _SAVED_PIECES) // 2
 
 
-@inline
+@inline_step
 def first_of(blocks: np.ndarray, block: Any) -> Any:
     """A block's first interval, unsigned. A float converts faster by way of a signed integer."""
     return np.uint64(np.int64(blocks[block, FIRST]))
