@@ -1,5 +1,6 @@
 """The `planner` command. Every module in `commands` is a command of that name."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -52,6 +53,9 @@ def main() -> None:
     sys.stdout, sys.stderr = output, _ = Guarded(sys.stdout), Guarded(sys.stderr)
     # The kernels have their own threads; idle BLAS threads would spin on the same cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing and compiling make many lasting objects. A server must free its garbage promptly.
+    if "serve" not in sys.argv[1:]:
+        gc.set_threshold(50_000, 20, 100)
     lang = language_of(sys.argv[1:])
     # Left to itself, Typer would expand "*" on Windows, even in quotes.
     arguments = with_language_last([_with_home(each) for each in sys.argv[1:]])

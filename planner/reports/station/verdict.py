@@ -33,7 +33,10 @@ def verdict(result: Evaluation, w: Wording) -> Verdict:
     """What decides the answer; then, while there is room, a better strategy and the spread."""
     idle = [w.label(note) for note in result.notes if is_idle_note(note)]
     answer = _answer(result, w.in_round_figures())
-    return answer._replace(sentences=[*idle, *answer.sentences])
+    # Plants with no store are an answer in themselves, so their headline stays first.
+    place = int(builds_anything(result.design) and not has_store(result.design))
+    said = answer.sentences
+    return answer._replace(sentences=[*said[:place], *idle, *said[place:]])
 
 
 def _answer(result: Evaluation, w: Wording) -> Verdict:

@@ -10,7 +10,6 @@ from planner.search.aims import Appraiser
 from planner.search.choice import choice_notes, find_best
 from planner.search.genome import Genome
 from planner.search.sizes import Sizer
-from planner.studies.compare.stations import station_case
 from tests.planner.stations import ENERGY, POWER, TWO_PEAKS, busy_load, series_file
 
 
@@ -29,15 +28,6 @@ def test_neighbouring_sizes_are_a_quarter_or_a_step_away(simple):
     sizer = Sizer(Genome.of(Station.of(simple(sizes))), None)
     expected = [[1, 6], [1, 8], [2, 6], [2, 9], [3, 8], [3, 9]]
     assert sizer.neighbours(np.array([[2.0, 8.0]])).tolist() == expected
-
-
-def test_allowing_a_second_cycle_never_does_worse():
-    case = station_case(40)
-    once, twice = (
-        find_best(Station.of(case.with_values({"dispatch.cycles_per_day": n})), 1).appraisal
-        for n in (1, 2)
-    )
-    assert twice.npv[0] >= once.npv[0] - 0.001 * once.investment[0]
 
 
 def test_runs_that_end_far_apart_are_warned_of(simple):

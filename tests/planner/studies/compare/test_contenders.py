@@ -45,6 +45,8 @@ def test_users_algorithms_give_one_result_here_on_two_workers_and_on_dask(simple
     assert list(here.runs["evaluations"]) == [101] * 8
     assert timeless(planner.compare(case, workers=2, **options)) == timeless(here)
     distributed = pytest.importorskip("distributed")
+    del algorithms["globals"]  # Dask's own threads draw from the global generator of `random`.
+    here = planner.compare(case, workers=1, **options)
     with distributed.LocalCluster(
         n_workers=1,
         threads_per_worker=2,
