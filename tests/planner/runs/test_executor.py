@@ -69,6 +69,7 @@ def own_workers(parent_id=None):
     return found
 
 
+@pytest.mark.slow
 def test_two_workers_agree_with_one_though_one_is_killed(case, serial):
     killed = []
 
@@ -81,6 +82,7 @@ def test_two_workers_agree_with_one_though_one_is_killed(case, serial):
     assert not own_workers()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_agrees_though_a_worker_is_killed(case, serial, monkeypatch):
     distributed = pytest.importorskip("distributed")
     for patience in ("_CONNECT_SECONDS", "_NO_WORKER_SECONDS"):  # The machine may be busy.

@@ -37,6 +37,7 @@ def test_a_printed_design_gives_the_printed_npv_and_stands_off_the_edge(fault):
     assert npv - weaker.metrics["npv"] < 0.02 * investment
 
 
+@pytest.mark.slow
 def test_the_second_cycle_is_found(fault):
     assert planner.optimize(fault("search-misses-second-cycle")).metrics["npv"] > 453_186
 

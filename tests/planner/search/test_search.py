@@ -158,6 +158,7 @@ def one_cycle_npv(case, charge, discharge, energy_mwh, held):
     return planner.evaluate(case.with_values(design)).metrics["npv"]
 
 
+@pytest.mark.slow
 def test_a_short_discharge_leaves_the_evening_peak_for_a_better_morning():
     # At the size that suits the evening the morning is a little worse, and at its own 1% better.
     case = planner.load_case("jiangsu", ONE_SEASON | {"reserve.price_per_mw_hour": 80})

@@ -228,6 +228,7 @@ def test_the_lowest_spread_lies_below_a_stretch_where_more_cycling_loses(simple)
     assert npv_over_investment(found.case, {SPREAD: 620}) < 0
 
 
+@pytest.mark.slow
 def test_the_wear_cost_follows_a_variant_to_where_it_saves_a_replacement():
     held = {"battery.energy_mwh": 33, "ageing.replace_at_capacity": 0.65}
     case, lossless = planner.load_case("merchant", held), {"battery.round_trip_efficiency": 1}

@@ -8,6 +8,7 @@ from planner.reports.pareto import pareto_report
 from tests.planner.stations import ENERGY, POWER, SIZES
 
 
+@pytest.mark.slow
 def test_the_front_against_investment_is_the_line_known_by_hand(simple_file, run_planner, tmp_path):
     options = ("--seeds", 1, "--budget", 240, "--points", 4, "--json", "--out", tmp_path)
     (tmp_path / "point-5.toml").write_text("# Of a longer front.")
@@ -51,6 +52,7 @@ def test_no_point_of_a_front_beats_another(against, column, sign, cost_per_kwh):
     assert sign * front[column][0] <= (sign * tried).min() + 0.01
 
 
+@pytest.mark.slow
 def test_no_plain_scan_of_durations_beats_the_front(shared):
     case = planner.load_case(shared / "faults" / "advice" / "pareto-dominated")
     plain = planner.evaluate(

@@ -180,6 +180,7 @@ def test_the_command_prints_json_and_writes_the_report(tmp_path, run_planner):
     assert drawn >= {"candidates", "forecasts"}
 
 
+@pytest.mark.slow
 def test_overselling_wins_on_unseen_days_of_public_data(shared):
     found = planner.share(planner.load_case(shared / "cases" / "shared-storage.toml")).to_dict()
     assert found["backtest_gain"]["low"] > 0

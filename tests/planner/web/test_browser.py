@@ -102,6 +102,7 @@ def analyst(browser, server, case_text, load_csv):
         assert server.stderr() == ""
 
 
+@pytest.mark.slow
 def test_a_new_load_and_price_give_the_npv_of_the_command_line(
     analyst, case_text, load_csv, run_planner, tmp_path
 ):
@@ -157,6 +158,7 @@ def test_a_bad_file_gets_its_message_and_the_form_keeps_its_values(analyst, load
     analyst.sees("[role=alert]", "broken")
 
 
+@pytest.mark.slow
 def test_ctrl_c_removes_each_sessions_folder(browser, serve):
     with serve() as server, browser.new_context() as context:
         context.set_default_timeout(PATIENCE_MS)
