@@ -1,5 +1,6 @@
 """Which days share their windows, and windows derived from the tariff or the load."""
 
+from collections.abc import Mapping
 from functools import cache, partial
 from typing import Literal
 
@@ -44,13 +45,13 @@ def mean_day(values: np.ndarray, timeline: Timeline, classes: frozenset[int]) ->
     return total / chosen.sum()
 
 
-def _as_met(
-    spec: StationSpec, timeline: Timeline, prices: Prices
+def as_met(
+    spec: StationSpec, timeline: Timeline, prices: Prices, plant_mw: Mapping[str, float] = {}
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
-    """The site as the store sees it, with new plants sized at the middle of their range.
+    """The site as the store sees it. A new plant not in `plant_mw` is at the middle of its range.
 
     Returns the load less output; the price of the energy that the store would displace; and, if it
-    may charge only from the plants, their output as a share of its power.
+    may charge only from the plants, their output.
     """
     if has_one_price(spec, prices):
         load_mw = timeline.load_mw
@@ -59,12 +60,12 @@ def _as_met(
         f"{name}_mw": np.array([(lowest(plant.new_mw) + highest(plant.new_mw)) / 2])
         for name, plant in spec.plants.items()
     }
+    new_mw |= {name: np.array([size]) for name, size in plant_mw.items()}
     flows = first_year_flows(spec, timeline, prices, new_mw)
     price = np.where(flows.between_mw > 0, prices.per_mwh, prices.export_per_mwh)
     price[flows.curtailed_mw > 0] = 0.0
-    power_mw = spec.battery.bounds("power_mw")[1]
-    supplied = np.clip(flows.output_mw / (power_mw or 1.0), 0.0, 1.0)
-    return flows.load_mw - flows.output_mw, price, None if spec.site.grid_charging else supplied
+    supplied_mw = None if spec.site.grid_charging else flows.output_mw
+    return flows.load_mw - flows.output_mw, price, supplied_mw
 
 
 def derive_windows(
@@ -76,10 +77,10 @@ def derive_windows(
 ) -> Windows:
     """One design's windows. `duration_hours` is its cycled energy over its power."""
     found: dict[tuple[bytes, int], list[spans.Cycle]] = {}
-    by_group, as_met = {}, cache(partial(_as_met, spec, timeline))
+    by_group, site_under = {}, cache(partial(as_met, spec, timeline))
     for group in season_groups(spec, timeline):
         prices = timeline.prices_in(group.from_year)
-        load_mw, price, supplied = as_met(prices)
+        load_mw, price, supplied = site_under(prices)
         if source == "load":
             curve = mean_day(load_mw, timeline, group.classes)
         elif (
@@ -91,7 +92,8 @@ def derive_windows(
         else:
             curve = mean_day(price, timeline, group.classes)
         if supplied is not None:
-            supplied = mean_day(supplied, timeline, group.classes)
+            share = np.clip(supplied / (spec.battery.bounds("power_mw")[1] or 1.0), 0.0, 1.0)
+            supplied = mean_day(share, timeline, group.classes)
         key = curve.tobytes() + (b"" if supplied is None else supplied.tobytes()), group.from_year
         if key not in found and source == "load":
             found[key] = spans.from_load(curve, cycles)

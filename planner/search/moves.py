@@ -59,7 +59,6 @@ class Moves:
     layouts: Drafts  # Suggested sets of windows, which some moves copy from.
     reach: float = 0.7  # The largest change of a value, on a log scale.
     alone: float = 0.45  # The chance that a change of windows is made in one group only.
-    only: int | None = None  # The one group whose windows change, if the others are held.
 
     @property
     def genome(self) -> Genome:
@@ -97,6 +96,15 @@ class Moves:
             (self.fit_duration, 0.6 * (has_windows and shapes)),
         ]
         return [pair for pair in weighted if pair[1]]
+
+    def change_sizes(self, drafts: Drafts, random: Generator) -> None:
+        """Move the ranged values, and leave the windows."""
+        scaled = random.random(drafts.size) < 0.5 * bool(self.genome.ranges.keys() & SCALES)
+        for move, chosen in ((self.scale_station, scaled), (self.change_value, ~scaled)):
+            if self.genome.ranges and len(rows := np.flatnonzero(chosen)):
+                move(part := drafts.take(rows), random)
+                drafts.put(rows, part)
+        self.sizer.keep_to_budget(drafts.values)
 
     def scale_station(self, drafts: Drafts, random: Generator) -> None:
         """A larger or smaller station, mostly of the same duration."""
@@ -332,8 +340,6 @@ class Moves:
         count, per_day, rows = drafts.size, self.genome.per_day, np.arange(drafts.size)
         absent = ~drafts.present & present
         weights = random.random(absent.shape) - absent
-        if self.only is not None:
-            weights[:, self.only] += 2
         lead, own = np.divmod(weights.reshape(count, -1).argmax(axis=1), self.genome.cycles)
         kind, groups = random.random((count, 1)), np.arange(len(self.genome.groups))
         alike = self._tariffs[lead][:, None] == self._tariffs

@@ -75,17 +75,27 @@ class Climb:
             mutants.values[:, sizes] = start.values[:, sizes]
         if every_edge:
             mutants = Drafts.stacked([mutants, edge_steps(self.moves.genome, start)])
-        if (group := self.moves.only) is not None:
-            changed, mutants = mutants, start.copies(mutants.size)
-            mutants.edges[:, group] = changed.edges[:, group]
-            mutants.shares[:, group] = changed.shares[:, group]
-        costs = self._met(mutants)
-        gains = np.argsort(costs, kind="stable")[: min((costs < before).sum(), 40)]
-        if len(gains) > 1:
-            self._met(combined(start, mutants.take(gains)))
+        self._combine(start, mutants)
         same_values = (self.near.values[0] == start.values[0]).all()
         self.reach = max(self.reach / 3, 0.02) if same_values else min(self.reach * 1.5, 0.7)
         return float(before - self.costs[0])
+
+    def borrow(self, lenders: Drafts) -> float:
+        """Try each group with each lender's windows for it. Returns the fall in cost."""
+        start, before = self.near.copies(1), self.costs[0]
+        lender, group = np.indices(lenders.edges.shape[:2]).reshape(2, -1)
+        swaps, rows = start.copies(len(group)), np.arange(len(group))
+        swaps.edges[rows, group] = lenders.edges[lender, group]
+        swaps.shares[rows, group] = lenders.shares[lender, group]
+        self._combine(start, swaps)
+        return float(before - self.costs[0])
+
+    def _combine(self, start: Drafts, changes: Drafts) -> None:
+        """Try each change of the best design, and then those that gain together."""
+        before, costs = self.costs[0], self._met(changes)
+        gains = np.argsort(costs, kind="stable")[: min((costs < before).sum(), 40)]
+        if len(gains) > 1:
+            self._met(combined(start, changes.take(gains)))
 
     def _met(self, drafts: Drafts) -> np.ndarray:
         genome = self.moves.genome

@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from planner.search.fitting import Fitter
 from planner.search.genome import Drafts
 from planner.search.moves import Moves
 from planner.search.polish import Climb, Cost, winner
 
-_MOST_LAYOUTS = 6
+_FITS_A_ROUND = 12
 
 
 def at_other_sizes(moves: Moves, cost: Cost, known: Drafts, random: Generator) -> Drafts:
@@ -32,20 +33,31 @@ def at_other_sizes(moves: Moves, cost: Cost, known: Drafts, random: Generator) -
     return best.near.copies(1)
 
 
-def from_other_layouts(
-    moves: Moves, cost: Cost, best: Drafts, group: int, random: Generator
-) -> None:
-    """Search one season's windows from each layout that has more cycles. `cost` sees all tried."""
-    layouts, alone = moves.layouts, replace(moves, only=group, layouts=moves.layouts.take([]))
-    _, rows = np.unique(layouts.edges[:, group], axis=0, return_index=True)
-    rows = rows[layouts.present[rows, group].sum(axis=1) > best.present[0, group].sum()]
-    for row in random.permutation(rows)[:_MOST_LAYOUTS]:
-        start = best.copies(1)
-        start.edges[0, group] = layouts.edges[row, group]
-        start.shares[0, group] = layouts.shares[row, group]
-        own, before = cost(Drafts.stacked([start, best]))
-        if own == before:  # The data have no day of this season.
-            return
-        climb = Climb(alone, cost, start, np.array([own]))
-        for _ in range(5):
-            climb.step(80, random, every_edge=True)
+def with_fitted_windows(
+    moves: Moves, fitter: Fitter, cost: Cost, starts: Drafts, rounds: int, random: Generator
+) -> Drafts:
+    """Search the ranged values alone, fitting windows to each new set. Returns all that were tried.
+
+    The fit's own assumptions are searched with them.
+    """
+    tried, assumed, costs = starts.take([]), np.empty((0, 3)), np.empty(0)
+    new, guesses = starts, random.random((starts.size, 3))
+    for left in range(rounds, -1, -1):
+        fitter.fit(new, guesses)
+        tried, assumed = Drafts.stacked([tried, new]), np.vstack([assumed, guesses])
+        costs = np.append(costs, cost(new))
+        if left:
+            ranks = (random.random(_FITS_A_ROUND) ** 2 * min(2 * left, len(costs))).astype(int)
+            parents = np.argsort(costs, kind="stable")[ranks]
+            new, redrawn = tried.take(parents), random.random((len(ranks), 3)) < 0.25
+            guesses = np.where(redrawn, random.random(redrawn.shape), assumed[parents])
+            guesses = np.clip(guesses + random.normal(0, 0.05, guesses.shape), 0, 1)
+            replace(moves, reach=0.2 + 0.7 * left / rounds).change_sizes(new, random)
+    return tried
+
+
+def at_other_wear(fitter: Fitter, known: Drafts) -> Drafts:
+    """The first design with windows fitted anew, from the heaviest cycling to the lightest."""
+    guesses = np.array([(n % 2 * 0.6, wear, n // 2 % 2) for n, wear in enumerate(np.linspace(0, 1, 12))])
+    fitter.fit(drafts := known.copies(len(guesses)), guesses)
+    return drafts

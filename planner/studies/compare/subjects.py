@@ -16,7 +16,8 @@ from planner.case.station import StationSpec
 from planner.errors import InputError
 from planner.runs.executor import all_checked
 from planner.search.aims import Aim, Appraiser, within_limits
-from planner.search.best import Search, population_for
+from planner.search.best import Search
+from planner.search.single import population_for
 from planner.search.choice import each_strategy
 from planner.search.genome import Genome
 from planner.search.starts import first_population

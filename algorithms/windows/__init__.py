@@ -1,0 +1,1 @@
+"""The best spans for one store on one day, by dynamic programming."""

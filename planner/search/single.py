@@ -1,0 +1,180 @@
+"""One run of the search: a first population, the optimiser, and a short local search."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from algorithms.optimisers import optimiser
+from algorithms.optimisers.run import Run, Settings
+from planner.result import Progress, no_progress
+from planner.search.aims import HIGHEST_NPV, Aim, Appraiser, Figures
+from planner.search.fitting import Fitter
+from planner.search.genome import Drafts, Genome
+from planner.search.kinds import by_kind, places
+from planner.search.moves import Moves
+from planner.search.operators import KindSelection, SeasonCrossover, StationMutation
+from planner.search.polish import Climb, winner
+from planner.search.restarts import with_fitted_windows
+from planner.search.sizes import Sizer
+from planner.search.starts import first_population, layouts
+
+_GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
+_RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
+_MOST_ROUNDS, _MOST_KINDS = 30, 12
+_FITTED_STARTS, _FITTING_ROUNDS = 24, 4
+
+
+def population_for(genes: int) -> int:
+    return int(np.clip(16 + 3 * genes, 24, 120))
+
+
+@dataclass(eq=False)
+class SingleSearch:
+    """A search of a genome for an aim. `effort` scales its length, and 0 is a local search only.
+
+    Searches that share an `appraiser` never appraise a design twice.
+    """
+
+    appraiser: Appraiser
+    seed: int
+    aim: Aim = HIGHEST_NPV
+    effort: float = 1.0
+    progress: Progress = no_progress
+    suggested: Drafts | None = None  # Sets of windows to start from, if already computed.
+    _now: Run | None = None  # The optimiser's own run.
+    _task: str = "Searching"
+    _tried: list[np.ndarray] = field(default_factory=list)
+
+    @property
+    def genome(self) -> Genome:
+        return self.appraiser.genome
+
+    @cached_property
+    def moves(self) -> Moves:
+        limits = self.aim.max_investment, self.genome.station.spec.limits.max_investment
+        sizer = Sizer(self.genome, min(filter(None, limits), default=None))
+        return Moves(sizer, layouts(self.genome) if self.suggested is None else self.suggested)
+
+    @cached_property
+    def fitter(self) -> Fitter:
+        return Fitter(self.genome)
+
+    @property
+    def population(self) -> int:
+        return self.genome.station.spec.search.population or population_for(self.genome.size)
+
+    @cached_property
+    def settings(self) -> Settings:
+        asked = self.genome.station.spec.search
+        operators = {
+            "selection": KindSelection(self._kinds_to_breed),
+            "crossover": SeasonCrossover(self.moves, asked.crossover),
+            "mutation": StationMutation(self.moves, asked.mutation),
+        }
+        own = operators if asked.operators == "station" else {}
+        return Settings(asked.crossover, asked.mutation, asked.elite_ratio, asked.grades, own)
+
+    @cached_property
+    def run(self) -> Run:
+        """The record of the whole search. Its budget is that of one run of the optimiser."""
+        usual = np.clip(8 + 1.5 * self.genome.size, 10, 24) * self.effort
+        generations = self.genome.station.spec.search.generations or max(round(usual), 2)
+        run = Run(self._costs, self.population * generations)
+        run.watch = lambda run: self.progress(self._task, run.evaluations, None)
+        return run
+
+    @property
+    def tried(self) -> np.ndarray:
+        return np.vstack(self._tried)
+
+    @property
+    def leader(self) -> Figures:
+        """The figures of the best design so far."""
+        return self.appraiser(self.run.best_genes[None])
+
+    @property
+    def unit(self) -> float:
+        return float(self.aim.unit(self.leader)[0])
+
+    def cost_of(self, drafts: Drafts) -> np.ndarray:
+        return self.run.cost(self.genome.write(drafts))
+
+    def evolve(self, starts: np.ndarray, fits: bool = False) -> None:
+        """Run the optimiser. With `fits`, it also starts from sizes with windows fitted to them."""
+        asked, self._task = self.genome.station.spec.search, "Searching"
+        # A user who sets the generations gets them all, unless they set the patience too.
+        usual = None if asked.generations else max(self.run.budget // self.population // 3, 5)
+        self._now = Run(self.run.cost, self.run.budget, asked.patience or usual, asked.tolerance)
+        if asked.informed_start and not asked.generations:
+            first = first_population(self.moves, 3 * self.population, self.seed)
+            if fits:
+                count = round(_FITTED_STARTS * np.clip(self.effort, 0.5, 2))
+                first = np.vstack([first, self.fitted(np.vstack([starts[:4], first[:count]]))])
+            first = self._best_of_each_kind(first)
+        else:
+            first = first_population(self.moves, self.population, self.seed)
+        first = np.vstack([starts[: len(first) // 2], first])[: len(first)]
+        optimiser(asked.algorithm)(self._now, first, self.seed, self.settings)
+
+    def fitted(self, starts: np.ndarray) -> np.ndarray:
+        """Designs with fitted windows: at these sizes, and then at sizes near the best of them."""
+        found = with_fitted_windows(
+            self.moves,
+            self.fitter,
+            self.cost_of,
+            self.genome.read(starts),
+            round(_FITTING_ROUNDS * np.clip(self.effort, 0.5, 2)),
+            self.random(),
+        )
+        return self.genome.write(found)
+
+    def polished(self, tried: np.ndarray, deep: bool = False) -> np.ndarray:
+        """Local search from the best design of each kind, by successive halving."""
+        genome, random, self._task = self.genome, self.random(), "Polishing"
+        count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
+        kinds = self._kinds(tried, int(np.clip(6 * self.effort, 1, 24)), _RIVAL_GAP)
+        climbs = [self.climb(tried[rows[:4]]) for rows in kinds]
+        climb, unit = winner(climbs, count, 2 if genome.groups else 1, random), self.unit
+        wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
+        wide = max(wide, min(len(genome.groups), 12), 3) if deep else wide
+        patience, stalled = max(round(3 * self.effort), 2), 0
+        for _ in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
+            size = round(count * (wide + stalled))
+            gain = climb.step(size, random, every_edge=not stalled and self.effort > 0)
+            stalled = 0 if gain > _GAIN * unit else stalled + 1
+            if stalled >= patience + deep:
+                break
+        return genome.write(climb.near)[0]
+
+    def climb(self, genes: np.ndarray) -> Climb:
+        """A local search that starts from the first of these designs."""
+        return Climb(self.moves, self.cost_of, self.genome.read(genes), self._costs(genes))
+
+    def random(self) -> Generator:
+        return np.random.default_rng([self.seed, self.run.evaluations])
+
+    def _costs(self, genes: np.ndarray) -> np.ndarray:
+        self._tried.append(genes)
+        return self.aim.cost(self.appraiser(genes))
+
+    def _best_of_each_kind(self, genes: np.ndarray) -> np.ndarray:
+        """A population from more designs: each kind's best, then each one's second, and so on."""
+        self.run.cost(genes)
+        kinds = self._kinds(genes, self.population // 2)
+        places = np.concatenate([np.arange(len(rows)) + n / 8 for n, rows in enumerate(kinds)])
+        return genes[np.resize(np.concatenate(kinds)[np.argsort(places)], self.population)]
+
+    def _kinds(self, genes: np.ndarray, most: int, gap: float = np.inf) -> list[np.ndarray]:
+        """The rows of each kind, best first, leaving out those more than `gap` behind the best."""
+        found = self.appraiser(genes)
+        costs = self.aim.cost(found)
+        order = np.argsort(costs, kind="stable")
+        order = order[costs[order] <= costs.min() + gap * self.aim.unit(found)[order].clip(1e-9)]
+        return by_kind(order, places(self.moves.sizer, self.genome.read(genes), found), most)
+
+    def _kinds_to_breed(self, genes: np.ndarray) -> list[np.ndarray]:
+        """The kinds whose best designs become parents: fewer as the evaluations run out."""
+        left = 1 - self._now.evaluations / (0.8 * self._now.budget) if self._now else 0
+        return self._kinds(genes, round(_MOST_KINDS * left)) if left > 0 else []
