@@ -46,7 +46,7 @@ def mean_day(values: np.ndarray, timeline: Timeline, classes: frozenset[int]) ->
 
 
 def as_met(
-    spec: StationSpec, timeline: Timeline, prices: Prices, plant_mw: Mapping[str, float] = {}
+    spec: StationSpec, timeline: Timeline, prices: Prices, plant_mw: Mapping[str, float]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """The site as the store sees it. A new plant not in `plant_mw` is at the middle of its range.
 
@@ -77,7 +77,7 @@ def derive_windows(
 ) -> Windows:
     """One design's windows. `duration_hours` is its cycled energy over its power."""
     found: dict[tuple[bytes, int], list[spans.Cycle]] = {}
-    by_group, site_under = {}, cache(partial(as_met, spec, timeline))
+    by_group, site_under = {}, cache(partial(as_met, spec, timeline, plant_mw={}))
     for group in season_groups(spec, timeline):
         prices = timeline.prices_in(group.from_year)
         load_mw, price, supplied = site_under(prices)

@@ -100,15 +100,5 @@ def with_renewals(aim: Aim, renewals: int, penalty: float) -> Aim:
     return aim._replace(cost=lambda f: aim.cost(f) + penalty * np.abs(f.renewals - renewals))
 
 
-def with_cycling(aim: Aim, least_cycles: float, penalty: float) -> Aim:
-    """The same aim, with a steep penalty for fewer full cycles than this in the first year."""
-
-    def cost(found: Figures) -> np.ndarray:
-        short = np.maximum(1 - found.full_cycles / least_cycles, 0.0)
-        return aim.cost(found) + penalty * (0.1 * (short > 0) + 5 * short)
-
-    return aim._replace(cost=cost)
-
-
 HIGHEST_NPV = Aim(lambda found: within_limits(-found.npv, found.violation))
 WIDEST_MARGIN = Aim(lambda found: -found.margin, lambda found: np.ones(len(found.npv)))

@@ -54,10 +54,11 @@ class Search(SingleSearch):
 
     @property
     def _is_coupled(self) -> bool:
-        """Limits and monthly peaks tie the size to every season's windows, as hourly prices do."""
+        """Limits, plants, monthly peaks and hourly prices tie the size to each season's windows."""
         station = self.genome.station
         uneven = any(p.demand_charges or p.by_class is None for p in station.timeline.prices)
-        return (uneven and bool(self.genome.groups)) or any(dict(station.spec.limits).values())
+        coupled = (uneven or bool(station.spec.plants)) and bool(self.genome.groups)
+        return coupled or any(dict(station.spec.limits).values())
 
     def _looks_rugged(self, evolved: np.ndarray, polished: np.ndarray) -> bool:
         """Whether to expect many local optima.
@@ -113,7 +114,10 @@ class Search(SingleSearch):
         near = costs - costs.min() < _RENEWAL_GAP * self.aim.unit(found)
         for renewals in sorted({now - 1, now + 1} - {*reached}):
             if len(rows := np.flatnonzero(near & (found.renewals == renewals))):
-                yield with_renewals(self.aim, renewals, self.unit), tried[rows[[costs[rows].argmin()]]]
+                yield (
+                    with_renewals(self.aim, renewals, self.unit),
+                    tried[rows[[costs[rows].argmin()]]],
+                )
 
     def _finish(self, ends: np.ndarray) -> None:
         """Combine the runs' best seasons, and then try other sizes with windows of their own."""
@@ -149,7 +153,7 @@ class Search(SingleSearch):
 
     def _two_agree(self, ends: list[np.ndarray] | np.ndarray) -> bool:
         costs, slack = self._costs_of(ends), _AGREEMENT * (1 if self.genome.groups else 4)
-        return bool((costs - costs.min() <= max(slack * self.unit, 1e-6 * costs.min())).sum() > 1)
+        return bool((costs - costs.min() <= slack * self.unit).sum() > 1)
 
     def _within_budget(self, genes: np.ndarray) -> np.ndarray:
         """These designs cut down to any limit on the investment, and also grown up to it."""

@@ -105,12 +105,13 @@ class Drafts(NamedTuple):
     def copies(self, count: int) -> "Drafts":
         return self.take(np.zeros(count))
 
-    def with_cycles(self, count: int) -> "Drafts":
-        """The same designs, padded with empty cycles to `count` cycles a day."""
-        more = count - self.shares.shape[-1]
-        edges = np.pad(self.edges, ((0, 0), (0, 0), (0, 4 * more)), "edge")
-        shares = np.pad(self.shares, ((0, 0), (0, 0), (0, more)), constant_values=1.0)
-        return Drafts(self.values, edges, shares)
+    def set_cycles(self, row: int, group: int, edges: np.ndarray, shares: np.ndarray) -> None:
+        """Give a group these cycles, as [cycle, 4] and [cycle], and leave its others absent.
+
+        An absent cycle has empty spans but a share of 1, so it runs if a move widens them.
+        """
+        self.edges[row, group], self.shares[row, group] = edges[-1, -1] if len(edges) else 0, 1.0
+        self.cycles[row, group, : len(edges)], self.shares[row, group, : len(edges)] = edges, shares
 
     def put(self, rows: np.ndarray, new: "Drafts") -> None:
         for array, part in zip(self, new, strict=True):
@@ -232,9 +233,6 @@ class Genome:
         for group, (minutes, shares) in enumerate(
             zip(windows.minutes[0], windows.shares[0], strict=True)
         ):
-            edges = minutes[shares > 0].ravel() // self.station.timeline.step_minutes
-            edges = edges if len(edges) else np.zeros(1, int)
-            draft.edges[0, group] = np.pad(edges, (0, 4 * self.cycles - len(edges)), mode="edge")
-            # An absent cycle has empty spans but a share of 1, so it runs if a move widens them.
-            draft.shares[0, group] = np.where(shares > 0, shares, 1.0)
+            edges = minutes[shares > 0] // self.station.timeline.step_minutes
+            draft.set_cycles(0, group, edges, shares[shares > 0])
         return draft

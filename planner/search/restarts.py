@@ -1,7 +1,7 @@
-"""Local searches that restart from the best design with one part changed and held.
+"""Searches of the sizes, each size with windows of its own.
 
 Sizes and windows are tuned to each other, so a large change in one looks worse than it is until the
-rest has adapted.
+other has adapted.
 """
 
 from dataclasses import replace
@@ -15,6 +15,51 @@ from planner.search.moves import Moves
 from planner.search.polish import Climb, Cost, winner
 
 _FITS_A_ROUND = 12
+_TRIES_A_FIT = 8  # A fit takes as long as some fifty appraisals.
+_SMALL_REACH = 0.15
+
+
+def with_fitted_windows(
+    moves: Moves, fitter: Fitter, cost: Cost, starts: Drafts, rounds: int, random: Generator
+) -> Drafts:
+    """Fit windows to each start, then to sizes ever nearer the best. Returns a design for each fit.
+
+    What a fit assumes about ageing is inherited and mutated along with the sizes.
+    """
+    found, assumed, costs = starts.take([]), np.empty((0, 3)), np.empty(0)
+    new, guesses = starts, random.random((starts.size, 3))
+    for left in range(rounds, -1, -1):
+        fitter.fit(new, guesses)
+        new, own_costs = _at_nearby_sizes(moves, cost, new, random)
+        found, assumed = Drafts.stacked([found, new]), np.vstack([assumed, guesses])
+        costs = np.append(costs, own_costs)
+        ranks = (random.random(_FITS_A_ROUND) ** 2 * min(2 * left, len(costs))).astype(int)
+        parents = np.argsort(costs, kind="stable")[ranks]
+        new, redrawn = found.take(parents), random.random((len(ranks), 3)) < 0.25
+        inherited = np.clip(assumed[parents] + random.normal(0, 0.05, redrawn.shape), 0, 1)
+        guesses = np.where(redrawn, random.random(redrawn.shape), inherited)
+        replace(moves, reach=0.2 + 0.7 * left / rounds).change_sizes(new, random)
+    return found
+
+
+def _at_nearby_sizes(
+    moves: Moves, cost: Cost, drafts: Drafts, random: Generator
+) -> tuple[Drafts, np.ndarray]:
+    """Each design at its best size nearby, and its cost. A fit may just miss a limit."""
+    others = drafts.take(np.tile(np.arange(drafts.size), _TRIES_A_FIT))
+    replace(moves, reach=_SMALL_REACH).change_sizes(others, random)
+    every = Drafts.stacked([drafts, others])
+    costs = cost(every)
+    rows = costs.reshape(-1, drafts.size).argmin(axis=0) * drafts.size + np.arange(drafts.size)
+    return every.take(rows), costs[rows]
+
+
+def at_other_wear(fitter: Fitter, known: Drafts) -> Drafts:
+    """The first design with windows fitted anew, from the heaviest cycling to the lightest."""
+    turn = np.arange(12)
+    guesses = np.column_stack([turn % 2 * 0.6, turn / turn[-1], turn // 2 % 2])
+    fitter.fit(drafts := known.copies(len(turn)), guesses)
+    return drafts
 
 
 def at_other_sizes(moves: Moves, cost: Cost, known: Drafts, random: Generator) -> Drafts:
@@ -31,33 +76,3 @@ def at_other_sizes(moves: Moves, cost: Cost, known: Drafts, random: Generator) -
     for _ in range(3):
         best.step(count, random, every_edge=True)
     return best.near.copies(1)
-
-
-def with_fitted_windows(
-    moves: Moves, fitter: Fitter, cost: Cost, starts: Drafts, rounds: int, random: Generator
-) -> Drafts:
-    """Search the ranged values alone, fitting windows to each new set. Returns all that were tried.
-
-    The fit's own assumptions are searched with them.
-    """
-    tried, assumed, costs = starts.take([]), np.empty((0, 3)), np.empty(0)
-    new, guesses = starts, random.random((starts.size, 3))
-    for left in range(rounds, -1, -1):
-        fitter.fit(new, guesses)
-        tried, assumed = Drafts.stacked([tried, new]), np.vstack([assumed, guesses])
-        costs = np.append(costs, cost(new))
-        if left:
-            ranks = (random.random(_FITS_A_ROUND) ** 2 * min(2 * left, len(costs))).astype(int)
-            parents = np.argsort(costs, kind="stable")[ranks]
-            new, redrawn = tried.take(parents), random.random((len(ranks), 3)) < 0.25
-            guesses = np.where(redrawn, random.random(redrawn.shape), assumed[parents])
-            guesses = np.clip(guesses + random.normal(0, 0.05, guesses.shape), 0, 1)
-            replace(moves, reach=0.2 + 0.7 * left / rounds).change_sizes(new, random)
-    return tried
-
-
-def at_other_wear(fitter: Fitter, known: Drafts) -> Drafts:
-    """The first design with windows fitted anew, from the heaviest cycling to the lightest."""
-    guesses = np.array([(n % 2 * 0.6, wear, n // 2 % 2) for n, wear in enumerate(np.linspace(0, 1, 12))])
-    fitter.fit(drafts := known.copies(len(guesses)), guesses)
-    return drafts

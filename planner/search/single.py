@@ -9,7 +9,7 @@ from numpy.random import Generator
 from algorithms.optimisers import optimiser
 from algorithms.optimisers.run import Run, Settings
 from planner.result import Progress, no_progress
-from planner.search.aims import HIGHEST_NPV, Aim, Appraiser, Figures
+from planner.search.aims import HIGHEST_NPV, INFEASIBLE, Aim, Appraiser, Figures
 from planner.search.fitting import Fitter
 from planner.search.genome import Drafts, Genome
 from planner.search.kinds import by_kind, places
@@ -96,6 +96,9 @@ class SingleSearch:
 
     @property
     def unit(self) -> float:
+        """What tolerances are shares of. While every design breaks a limit, that is its excess."""
+        if self.run.best_cost >= INFEASIBLE:
+            return 20 * (self.run.best_cost - INFEASIBLE)
         return float(self.aim.unit(self.leader)[0])
 
     def cost_of(self, drafts: Drafts) -> np.ndarray:
@@ -136,14 +139,14 @@ class SingleSearch:
         count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
         kinds = self._kinds(tried, int(np.clip(6 * self.effort, 1, 24)), _RIVAL_GAP)
         climbs = [self.climb(tried[rows[:4]]) for rows in kinds]
-        climb, unit = winner(climbs, count, 2 if genome.groups else 1, random), self.unit
+        climb = winner(climbs, count, 2 if genome.groups else 1, random)
         wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
         wide = max(wide, min(len(genome.groups), 12), 3) if deep else wide
         patience, stalled = max(round(3 * self.effort), 2), 0
         for _ in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
             size = round(count * (wide + stalled))
             gain = climb.step(size, random, every_edge=not stalled and self.effort > 0)
-            stalled = 0 if gain > _GAIN * unit else stalled + 1
+            stalled = 0 if gain > _GAIN * self.unit else stalled + 1
             if stalled >= patience + deep:
                 break
         return genome.write(climb.near)[0]

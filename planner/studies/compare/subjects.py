@@ -17,9 +17,9 @@ from planner.errors import InputError
 from planner.runs.executor import all_checked
 from planner.search.aims import Aim, Appraiser, within_limits
 from planner.search.best import Search
-from planner.search.single import population_for
 from planner.search.choice import each_strategy
 from planner.search.genome import Genome
+from planner.search.single import population_for
 from planner.search.starts import first_population
 from planner.studies.compare.stations import SUITE, station_case
 from planner.text import joined, say
