@@ -13,6 +13,7 @@ from planner.search.single import SingleSearch
 from planner.search.starts import whole_grid
 
 _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close gets its own run.
+_CLOSE_RENEWAL = 0.03  # Of the investment. A renewal this close is a sign of many local optima.
 _AGREEMENT = 5e-4  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
 _MOST_RESIZES = 3
@@ -68,7 +69,13 @@ class Search(SingleSearch):
         both = self.appraiser(np.array([evolved, polished]))
         if self._is_coupled or both.renewals[1]:
             return True
-        if self.appraiser(self.tried).npv_on_edge.max() > both.npv[1]:
+        found = self.appraiser(self.tried)
+        near = self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
+        if found.npv_on_edge.max() > both.npv[1]:
+            return True
+        if (
+            not self.genome.groups and found.renewals[near].any()
+        ):  # With no windows, runs are short.
             return True
         return bool(-np.diff(self.aim.cost(both))[0] > _FAR_SHORT * self.aim.unit(both)[1])
 

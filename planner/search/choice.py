@@ -178,11 +178,6 @@ def choice_notes(own: list[Found]) -> Iterator[str]:
             "Only one run of the search kept to the limits, so a better design may exist. "
             "Try another --seed."
         )
-    elif spec.limits.min_peak_reduction_mw and spec.windows_are_open:
-        yield warn(
-            "Few windows give the peak cut that is asked for, and the search can miss the best of "
-            "them by far. Try two more values of --seed, and compare the optimal strategy."
-        )
     elif own[0].lead > _IN_DOUBT * investment:
         yield warn(
             "The runs of the search ended far apart: the second best is {lead} lower in NPV. "

@@ -46,7 +46,7 @@ class Fitter:
                 {n: designs.values[n][row] for n in PLANT_SIZES if n in genome.ranges}
             )
             spread = max(np.ptp(day.selling_price) for each in seasons for day in each.days)
-            # Seasons give up a cycle at different wear costs, so that the cycling falls in small steps.
+            # A different cost in each season, so that the cycling falls in small steps.
             wear_prices = _MOST_WEAR * wear**2 * spread * np.linspace(0.8, 1.2, len(seasons))
             for season, wear_price in zip(seasons, wear_prices, strict=True):
                 days = (

@@ -47,7 +47,7 @@ def seasons_of(genome: Genome, plant_mw: Mapping[str, float]) -> list[Season]:
         peak_prices = _peak_prices(genome, year)
         for label in np.unique(labels[years == year]):
             groups = np.flatnonzero(labels == label)
-            excess_mw, most_mw = _excess(genome.station, prices, load_mw, own[groups].any(axis=0))
+            excess_mw, most_mw = _excess(genome.station, prices, load_mw, own[groups].max(axis=0))
             days = [_day(timeline, genome.groups[g], own[g], series, excess_mw) for g in groups]
             peak_price = float(peak_prices @ months[groups].any(axis=0))
             found.append(Season(groups, days, own[groups].sum(axis=1), peak_price, most_mw))

@@ -15,6 +15,7 @@ from planner.appraisal.windows import mean_day
 from planner.search.genome import SCALES, Drafts, Genome, value_of
 from planner.search.sizes import Sizer
 
+Move = Callable[[Drafts, Generator], None]
 _HELD = "reserve_held_energy_share"
 
 
@@ -66,7 +67,24 @@ class Moves:
 
     def mutate(self, drafts: Drafts, counts: np.ndarray, random: Generator) -> None:
         """Make `counts[row]` random moves in each design."""
-        moves, weights = zip(*self._weighted(), strict=True)
+        self._apply(self._weighted(), drafts, counts, random)
+
+    def change_sizes(self, drafts: Drafts, random: Generator) -> None:
+        """Make one move of the ranged values in each design, and none of its windows."""
+        sizing = self.scale_station, self.change_value
+        weighted = [pair for pair in self._weighted() if pair[0] in sizing]
+        self._apply(weighted, drafts, np.ones(drafts.size), random)
+
+    def _apply(
+        self,
+        weighted: list[tuple[Move, float]],
+        drafts: Drafts,
+        counts: np.ndarray,
+        random: Generator,
+    ) -> None:
+        if not weighted:
+            return
+        (moves, weights), before = zip(*weighted, strict=True), drafts.values.copy()
         # Each design draws different moves, so that every move is called once for the whole batch.
         draws = random.exponential(size=(drafts.size, len(moves))) / weights
         drawn = draws.argsort(axis=1).argsort(axis=1) < counts[:, None]
@@ -75,8 +93,13 @@ class Moves:
                 moves[number](part := drafts.take(rows), random)
                 drafts.put(rows, part)
         self.sizer.keep_to_budget(drafts.values)
+        # A share below 1 is usually set by the site, not the store, so it often keeps its MWh.
+        held = (drafts.shares < 1) & (random.random((drafts.size, 1, 1)) < 0.6)
+        if held.any():
+            growth = self.sizer.cycled_mwh(drafts.values) / self.sizer.cycled_mwh(before)
+            drafts.shares[held] = np.minimum(drafts.shares / growth[:, None, None], 1.0)[held]
 
-    def _weighted(self) -> list[tuple[Callable[[Drafts, Generator], None], float]]:
+    def _weighted(self) -> list[tuple[Move, float]]:
         ranges, has_windows = self.genome.ranges, bool(self.genome.groups)
         shapes = bool({"power_mw", "energy_mwh", "duration_hours"} & ranges.keys())
         several = has_windows and self.genome.cycles > 1
@@ -96,15 +119,6 @@ class Moves:
             (self.fit_duration, 0.6 * (has_windows and shapes)),
         ]
         return [pair for pair in weighted if pair[1]]
-
-    def change_sizes(self, drafts: Drafts, random: Generator) -> None:
-        """Move the ranged values, and leave the windows."""
-        scaled = random.random(drafts.size) < 0.5 * bool(self.genome.ranges.keys() & SCALES)
-        for move, chosen in ((self.scale_station, scaled), (self.change_value, ~scaled)):
-            if self.genome.ranges and len(rows := np.flatnonzero(chosen)):
-                move(part := drafts.take(rows), random)
-                drafts.put(rows, part)
-        self.sizer.keep_to_budget(drafts.values)
 
     def scale_station(self, drafts: Drafts, random: Generator) -> None:
         """A larger or smaller station, mostly of the same duration."""

@@ -31,6 +31,9 @@ class Sizer:
         held = self.genome.chosen(values)["reserve_held_energy_share"]
         return self.genome.station.spec.battery.depth_of_discharge * np.maximum(1 - held, 0.01)
 
+    def cycled_mwh(self, values: np.ndarray) -> np.ndarray:
+        return self.sizes(values)[1] * self.cycled_share(values)
+
     def resize(
         self, values: np.ndarray, power_mw: np.ndarray, hours: np.ndarray, down: bool = False
     ) -> None:

@@ -1,0 +1,46 @@
+"""Windows fitted to a size, appraised over the whole life."""
+
+import numpy as np
+import pytest
+
+from planner.appraisal.appraise import appraise
+from planner.appraisal.station import Station
+from planner.search.fitting import Fitter
+from planner.search.genome import Genome
+from tests.planner.stations import TWO_PEAKS, series_file
+
+# The station has 10 MW and 20 MWh, and loses a tenth each way.
+OPEN = {"tariff.periods": TWO_PEAKS, "dispatch.windows": None, "dispatch.cycles_per_day": 2}
+ANNUITY = (1 - 1.08**-10) / 0.08
+
+
+def fitted(case, wear=0.0):
+    genome = Genome.of(Station.of(case))
+    drafts = genome.read(np.zeros((1, genome.size)))
+    Fitter(genome).fit(drafts, np.array([[0.0, wear, 0.0]]))
+    return appraise(genome.station, genome.decode(genome.write(drafts)))
+
+
+@pytest.mark.parametrize(("wear", "buying"), [(0.0, [200, 500]), (1.0, [200])])
+def test_a_cost_of_wear_drops_the_poorer_cycle(simple, wear, buying):
+    daily = 20 * sum(0.9 * 900 - price / 0.9 for price in buying)
+    assert fitted(simple(OPEN), wear).npv == pytest.approx(365 * ANNUITY * daily - 20e6)
+
+
+@pytest.fixture
+def spiky(tmp_path):
+    """The peak falls in the cheapest hours, where a fit to prices alone would charge."""
+    return {"site.load": series_file(tmp_path, "load_mw", np.tile([30] * 5 + [50] + [30] * 18, 2))}
+
+
+def test_a_least_peak_cut_is_met_against_the_prices(simple, spiky):
+    free, held = (
+        fitted(simple(OPEN | spiky | {"limits.min_peak_reduction_mw": cut})) for cut in (None, 6)
+    )
+    assert free.peak_reduction_mw <= 0 and held.peak_reduction_mw >= 6
+
+
+@pytest.mark.parametrize(("per_kw_month", "cut_mw"), [(1, 0), (500, 10)])
+def test_the_peak_is_cut_if_the_demand_charge_pays_for_it(simple, spiky, per_kw_month, cut_mw):
+    case = simple(OPEN | spiky | {"tariff.demand_charge_per_kw_month": per_kw_month})
+    assert fitted(case).peak_reduction_mw == pytest.approx(cut_mw, abs=0.3)
