@@ -10,8 +10,9 @@ import numpy as np
 from planner.errors import Fault, InputError
 from planner.readers.choices import listed, quoted
 from planner.readers.folder import Source
+from planner.readers.tables.files import read_table
 from planner.readers.tables.numbers import tidy
-from planner.readers.tables.table import RawTable, folded, read_table
+from planner.readers.tables.table import RawTable, folded
 from planner.text import say, warn
 
 ROLES = ("year", "cost", "output", "research")

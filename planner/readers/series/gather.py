@@ -21,8 +21,9 @@ from planner.readers.series.regular import checked_steps
 from planner.readers.series.titles import dated_by_titles
 from planner.readers.series.wide import from_day_columns, with_all_periods
 from planner.readers.tables.delimited import MAX_CELLS
+from planner.readers.tables.files import read_head, read_tables
 from planner.readers.tables.outline import as_text
-from planner.readers.tables.table import RawTable, folded, naming, read_head, read_tables
+from planner.readers.tables.table import RawTable, folded, naming
 from planner.readers.times.read import read_times
 from planner.readers.times.timecolumns import find_time_columns
 from planner.readers.units import unit_in

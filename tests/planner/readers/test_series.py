@@ -17,7 +17,7 @@ from planner.readers.reference import SeriesRef
 from planner.readers.series import gather
 from planner.readers.series.read import read_columns, read_series
 from planner.readers.tables import workbook
-from planner.readers.tables.table import read_table
+from planner.readers.tables.files import read_table
 from planner.readers.units import unit_in
 from planner.text import is_warning
 from tests.planner.readers.samples import (
