@@ -33,6 +33,8 @@ class Options(NamedTuple):
 @inline
 def _before_lines_cross(fill: np.ndarray, clip: np.ndarray, most: int) -> int:
     """The highest level at which the valley is filled no higher than the peak is clipped."""
+    if fill[most, LINE] <= -clip[most, LINE]:
+        return most
     low, high = 0, most
     while low < high:
         middle = (low + high + 1) // 2
@@ -77,9 +79,12 @@ def best_cycles(can: Options, cap_mw: float, gains: np.ndarray, cycles: np.ndarr
                 second = (first + opened) % count
                 for length in range(1, count - opened + 1):
                     most = min(can.charge.most[first, filled], can.discharge.most[second, length])
+                    need = needed[second, length]
+                    if min(most, allowed[first, filled]) < max(need, 1):
+                        continue
                     if can.levels_load:
                         most = _before_lines_cross(into[first, filled], out[second, length], most)
-                    level, need = min(most, allowed[first, filled]), needed[second, length]
+                    level = min(most, allowed[first, filled])
                     least = int(max(need, can.enough) / can.peak_health + 0.999)
                     while level > 0:
                         share = LEVELS if level == most else level

@@ -97,7 +97,8 @@ class Search(SingleSearch):
     def _another(self, number: int, aim: Aim, starts: np.ndarray, fits: bool) -> np.ndarray:
         """The end of a new run, with a population of its own."""
         run, seed = self.run, (self.seed + number * 1_000_003) % 2**32
-        other = SingleSearch(self.appraiser, seed, aim, self.effort, suggested=self.moves.layouts)
+        effort = self.effort / 2 if self._can_fit and not fits else self.effort
+        other = SingleSearch(self.appraiser, seed, aim, effort, suggested=self.moves.layouts)
         other.fitter = self.fitter
         other.progress = lambda task, done, _: self.progress(task, run.evaluations + done, None)
         other.evolve(starts, fits)

@@ -181,7 +181,7 @@ class Moves:
     def change_share(self, drafts: Drafts, random: Generator) -> None:
         """Set a cycle's energy share to 0 or 1, or change it by a random step."""
         pick, kind = self._pick(drafts, random, present=False), random.random((drafts.size, 1, 1))
-        by = _log_uniform(0.01, 0.5, drafts.size, random)[:, None, None]
+        by = _log_uniform(0.004, 0.5, drafts.size, random)[:, None, None]
         new = np.where(kind < 0.5, kind > 0.25, np.clip(drafts.shares + by, 0, 1))
         where = pick.chosen[..., None] & (np.arange(self.genome.cycles) == pick.cycle[..., None])
         drafts.shares[where] = new[where]

@@ -12,6 +12,7 @@ from planner.search.operators import along_line
 
 Cost = Callable[[Drafts], np.ndarray]
 _REMEMBERED = 6
+_SHARE_STEPS = np.array([0.001, 0.003, 0.008, -0.003])
 
 
 def combined(start: Drafts, changes: Drafts) -> Drafts:
@@ -46,6 +47,18 @@ def edge_steps(genome: Genome, start: Drafts) -> Drafts:
     return drafts
 
 
+def share_steps(start: Drafts) -> Drafts:
+    """Neighbours with one part cycle's share a little higher or lower.
+
+    Such a share usually presses against a peak or a renewal, where the last 0.1% counts.
+    """
+    groups, cycles = np.nonzero(start.present[0] & (start.shares[0] < 1))
+    which, by = np.indices((len(groups), len(_SHARE_STEPS))).reshape(2, -1)
+    drafts = start.copies(len(which))
+    drafts.shares[np.arange(len(which)), groups[which], cycles[which]] += _SHARE_STEPS[by]
+    return drafts
+
+
 @dataclass
 class Climb:
     """A local search from one design. `near` has the best designs met, the best first."""
@@ -74,7 +87,9 @@ class Climb:
             sizes = self.moves.sizer.size_columns
             mutants.values[:, sizes] = start.values[:, sizes]
         if every_edge:
-            mutants = Drafts.stacked([mutants, edge_steps(self.moves.genome, start)])
+            mutants = Drafts.stacked(
+                [mutants, edge_steps(self.moves.genome, start), share_steps(start)]
+            )
         self._combine(start, mutants)
         same_values = (self.near.values[0] == start.values[0]).all()
         self.reach = max(self.reach / 3, 0.02) if same_values else min(self.reach * 1.5, 0.7)
