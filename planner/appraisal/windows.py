@@ -15,19 +15,25 @@ from planner.appraisal.timeline import Timeline
 from planner.case.clock import day_classes
 from planner.case.fields import highest, lowest
 from planner.case.station import StationSpec
+from planner.days import class_of, month_and_kind
 
 
 def season_groups(spec: StationSpec, timeline: Timeline) -> tuple[DayGroup, ...]:
-    """The seasons under each tariff; the default ones are split wherever its periods differ."""
+    """The seasons under each tariff, split where its periods differ.
+
+    Seasons that the case gives keep their months together, so they are split only at weekends.
+    """
     groups = []
     for prices in timeline.prices:
         if prices.from_year > spec.finance.life_years + spec.wait_years or not prices.new_hours:
             continue
-        table = None if spec.dispatch.given("seasons") else prices.by_class
+        table, keeps_months = prices.by_class, spec.dispatch.given("seasons")
         for season in spec.dispatch.seasons:
             alike: dict[bytes, set[int]] = {}
             for day_class in sorted(day_classes(season)):
-                key = b"" if table is None else table[day_class].tobytes()
+                is_weekend = month_and_kind(day_class)[1]
+                rows = class_of(np.array(season), is_weekend) if keeps_months else day_class
+                key = b"" if table is None else table[rows].tobytes()
                 alike.setdefault(key, set()).add(day_class)
             groups += [DayGroup(prices.from_year, frozenset(each)) for each in alike.values()]
     return tuple(groups)
@@ -74,11 +80,15 @@ def derive_windows(
     source: Literal["prices", "load"],
     cycles: int,
     duration_hours: float,
+    groups: tuple[DayGroup, ...] = (),
 ) -> Windows:
-    """One design's windows. `duration_hours` is its cycled energy over its power."""
+    """One design's windows, by default for each season.
+
+    `duration_hours` is its cycled energy over its power.
+    """
     found: dict[tuple[bytes, int], list[spans.Cycle]] = {}
     by_group, site_under = {}, cache(partial(as_met, spec, timeline, plant_mw={}))
-    for group in season_groups(spec, timeline):
+    for group in groups or season_groups(spec, timeline):
         prices = timeline.prices_in(group.from_year)
         load_mw, price, supplied = site_under(prices)
         if source == "load":

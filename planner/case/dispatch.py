@@ -120,8 +120,8 @@ class Dispatch(Section):
     )
     seasons: tuple[tuple[Month, ...], ...] = Field(
         ((12, 1, 2), (3, 4, 5), (6, 7, 8), (9, 10, 11)),
-        description="Months that share derived or searched windows. The default is split further "
-        "wherever the tariff differs.",
+        description="Months that share derived or searched windows. Weekends get their own where "
+        "the tariff differs, and so do the months of the default.",
     )
     wear_cost_per_mwh: SearchedAmount = Field(
         0.0, description="A price on discharge that steers `optimal`; not a ledger line."

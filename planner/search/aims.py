@@ -12,6 +12,8 @@ from planner.appraisal.limits import EASED_BY_INCOME, ROUNDING, excesses
 from planner.search.genome import Genome
 
 INFEASIBLE = 1e18  # Above any real cost, so any feasible design beats any infeasible one.
+NO_MARGIN = -1e9  # Or less, for a design that no income would bring within the limits.
+_VIOLATION_STEP = 1e-4
 _MOST_KNOWN = 200_000
 
 
@@ -42,7 +44,7 @@ class Figures(NamedTuple):
         It is zero or more only for a design that pays and keeps to every limit.
         """
         least = np.minimum(self.npv / np.maximum(self.investment, 1.0), -self.income_excess)
-        return np.where(self.size_excess > 0, -1e9 * (1 + self.size_excess), least)
+        return np.where(self.size_excess > 0, NO_MARGIN * (1 + self.size_excess), least)
 
 
 def figures_of(appraisal: Appraisal, off_edges: bool = True) -> np.ndarray:
@@ -81,10 +83,19 @@ class Appraiser:
             self.known.update(zip(new, found, strict=True))
         return Figures(*np.array([self.known[key] for key in keys]).T)
 
+    @property
+    def widest_margin(self) -> float:
+        """Of the designs that it has met."""
+        return float(Figures(*np.array(list(self.known.values())).T).margin.max())
+
 
 def within_limits(cost: np.ndarray, violation: np.ndarray) -> np.ndarray:
-    """`cost` for a feasible design; otherwise a huge penalty that grows with the violation."""
-    return np.where(violation > 0, INFEASIBLE * (1 + violation), cost)
+    """`cost`, plus a huge penalty that grows with any violation.
+
+    The penalty rises in steps, so that `cost` decides between designs that break a limit alike.
+    """
+    steps = np.ceil(violation / _VIOLATION_STEP) * _VIOLATION_STEP
+    return np.where(violation > 0, INFEASIBLE * (1 + steps) + np.clip(cost, -1e13, 1e13), cost)
 
 
 class Aim(NamedTuple):

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.days import DAY_CLASSES
 from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, with_renewals
-from planner.search.genome import SCALES, Drafts
+from planner.search.genome import Drafts
 from planner.search.restarts import at_other_sizes, at_other_wear
 from planner.search.simplest import simplest
 from planner.search.single import SingleSearch
@@ -21,6 +22,7 @@ _MOST_RESIZES = 3
 
 @dataclass(eq=False)
 class Search(SingleSearch):
+    always_fits: bool = False  # For a short search, which has no time to tune its windows.
     polish_from: int = 0  # Evaluations before the last run's local search.
     lead: float = 0.0  # How far the best design's cost is below that of the second-best run.
 
@@ -33,7 +35,7 @@ class Search(SingleSearch):
             run.cost(starts if grid is None else grid)
             self.polish_from = run.evaluations
             return self.polished(starts) if grid is None else run.best_genes
-        fits = self._can_fit and self._is_coupled
+        fits = self._can_fit and (self.always_fits or self._is_coupled or self._site_matters)
         self.evolve(starts, fits)
         self._look_for_margin()
         self.polish_from, evolved = run.evaluations, run.best_genes
@@ -55,11 +57,21 @@ class Search(SingleSearch):
 
     @property
     def _is_coupled(self) -> bool:
-        """Limits, plants, monthly peaks and hourly prices tie the size to each season's windows."""
+        """Whether the size and all the windows are tied together, as by limits or monthly peaks."""
         station = self.genome.station
         uneven = any(p.demand_charges or p.by_class is None for p in station.timeline.prices)
-        coupled = (uneven or bool(station.spec.plants)) and bool(self.genome.groups)
+        coupled = (
+            uneven or bool(station.spec.plants) or len(station.timeline.prices) > 1
+        ) and bool(self.genome.groups)
         return coupled or any(dict(station.spec.limits).values())
+
+    @property
+    def _site_matters(self) -> bool:
+        """Whether a span's worth depends on more than its prices and a typical day's load."""
+        site, load_mw = self.genome.station.spec.site, self.genome.station.timeline.load_mw
+        is_measured = load_mw is not None and len(np.unique(load_mw, axis=0)) > DAY_CLASSES
+        limits = site.import_limit_mw, site.export_limit_mw
+        return is_measured or site.behind_meter or limits != (None, None)
 
     def _looks_rugged(self, evolved: np.ndarray, polished: np.ndarray) -> bool:
         """Whether to expect many local optima.
@@ -132,15 +144,13 @@ class Search(SingleSearch):
         genome, run = self.genome, self.run
         self._borrow(ends)
         self.polished(np.vstack([run.best_genes, ends]), deep=True)
-        in_steps = any(each.step for name, each in genome.ranges.items() if name in SCALES)
         for _ in range(_MOST_RESIZES if genome.groups else 0):
             before = run.best_cost
             if self._can_fit:
                 self.polished(self.fitted(np.tile(run.best_genes, (8, 1))))
-            if in_steps or not self._two_agree(ends):
-                known = genome.read(np.vstack([run.best_genes, ends]))
-                resized = at_other_sizes(self.moves, self.cost_of, known, self.random())
-                self.polished(genome.write(resized))
+            known = genome.read(np.vstack([run.best_genes, ends]))
+            resized = at_other_sizes(self.moves, self.cost_of, known, self.random())
+            self.polished(genome.write(resized))
             if before - run.best_cost < _AGREEMENT * self.unit:
                 return
             self._borrow(ends)

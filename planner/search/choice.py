@@ -16,13 +16,14 @@ from planner.case.loader import Case
 from planner.case.site import PLANT_SIZES
 from planner.case.station import StationSpec
 from planner.result import Progress, no_progress
-from planner.search.aims import HIGHEST_NPV, INFEASIBLE, Appraiser, Figures, figures_of
+from planner.search.aims import HIGHEST_NPV, INFEASIBLE, NO_MARGIN, Appraiser, Figures, figures_of
 from planner.search.best import Search
 from planner.search.genome import SCALES, Genome
 from planner.text import Money, say, warn
 
 STRATEGIES = ("fixed", "equal_capacity", "optimal")
 _RIVAL_EFFORT, _RIVAL_POPULATION = 0.25, 40
+_ALIKE = 1e-4  # Of the investment. Strategies this close have found the same schedule.
 _IN_DOUBT = 0.005  # Of the investment.
 _FAR_BEHIND = 0.05  # Of the investment.
 
@@ -37,6 +38,7 @@ class Found:
     polish_from: int = 1
     genes: np.ndarray = field(default_factory=lambda: np.empty(0))
     lead: float = 0.0  # In NPV, over the second best run of the search.
+    widest_margin: float = np.inf  # The highest `Figures.margin` that the search met.
 
     @property
     def designs(self) -> Designs:
@@ -56,12 +58,14 @@ def find_best(
     if not genome.size:
         only = appraise(station, station.own_design())
         return Found(station, only, only)
-    search = Search(Appraiser(genome), seed, effort=effort, progress=progress)
+    search = Search(
+        Appraiser(genome), seed, effort=effort, progress=progress, always_fits=effort < 1
+    )
     genes = search.plainest(search.best())
     built, run = appraise(station, genome.decode(genes[None])), search.run
     best = or_nothing(built, seed)
     record = run.evaluations, run.history, search.polish_from
-    return Found(station, best, built, *record, genes, search.lead)
+    return Found(station, best, built, *record, genes, search.lead, search.appraiser.widest_margin)
 
 
 def or_nothing(built: Appraisal, seed: int) -> Appraisal:
@@ -158,7 +162,7 @@ def _is_far_behind(rule: Found, leader: Found) -> bool:
         return False
     own, best = (Figures(*figures_of(each.built).T) for each in (rule, leader))
     if best.npv[0] <= 0:  # The least loss is the smallest station's, so compare by the margin.
-        return bool(own.margin[0] < best.margin[0] - _FAR_BEHIND)
+        return rule.widest_margin < leader.widest_margin - _FAR_BEHIND
     return bool(own.npv[0] < best.npv[0] - _FAR_BEHIND * leader.built.investment[0])
 
 
@@ -171,6 +175,11 @@ def choice_notes(own: list[Found]) -> Iterator[str]:
             strategy=own[0].station.spec.dispatch.strategy,
         )
     investment, spec = own[0].built.investment[0], own[0].station.spec
+    if own[0].designs.built[0] and Genome.of(own[0].station).unseen_groups:
+        yield warn(
+            "The data hold no day of some of the tariff's months or kinds of day, so those have no "
+            "windows. Search again on data that cover them before you run this schedule."
+        )
     if broken_limits(own[0].built):
         return
     if own[0].lead >= INFEASIBLE / 2:
@@ -191,13 +200,14 @@ def rivals(case: Case, own: list[Found], seed: int) -> Iterator[tuple[Found, dic
     """Each other strategy sized anew by a short search, with the keys to change to run it.
 
     The case's own is run again too: with two cycles a day if it has one only by default, and with
-    searched windows if no store pays in the given ones.
+    searched windows if no store pays in the given ones. One on which the verdict may turn gets the
+    full search.
     """
     spec, best = case.spec_as(StationSpec), own[0]
-    dispatch, store_pays = spec.dispatch, pays(best.appraisal) and best.designs.built[0]
+    dispatch, leader = spec.dispatch, best
     for found in own[1:]:
         yield found, _settings_for(dispatch, str(found.station.spec.dispatch.strategy), True)
-    for strategy in STRATEGIES:
+    for strategy in reversed(STRATEGIES):  # The likeliest to pay, and the quickest, comes first.
         if not best.station.can_run(strategy):
             continue
         settings = _settings_for(dispatch, strategy, keep_windows=False)
@@ -205,10 +215,28 @@ def rivals(case: Case, own: list[Found], seed: int) -> Iterator[tuple[Found, dic
             if dispatch.windows is None:
                 is_new = bool(settings) and isinstance(dispatch.strategy, str)
             else:
-                is_new = strategy != "optimal" and not store_pays
+                is_new = strategy != "optimal" and not _store_pays(best)
             if not is_new:
                 continue
-        rival = Station.of(
-            case.with_values(settings | {"search": {"population": _RIVAL_POPULATION}})
-        )
-        yield find_best(rival, seed, effort=_RIVAL_EFFORT), settings
+        short = case.with_values(settings | {"search": {"population": _RIVAL_POPULATION}})
+        rival = find_best(Station.of(short), seed, effort=_RIVAL_EFFORT)
+        if _could_change_the_verdict(rival, leader):
+            full = find_best(Station.of(case.with_values(settings | {"search": None})), seed)
+            rival = min(rival, full, key=lambda each: each.cost)
+        leader = rival if _store_pays(rival) and not _store_pays(leader) else leader
+        yield rival, settings
+
+
+def _store_pays(found: Found) -> bool:
+    return pays(found.appraisal) and bool(found.designs.built[0])
+
+
+def _could_change_the_verdict(rival: Found, leader: Found) -> bool:
+    """Whether a short search came near to being the only one that pays, or to beating a rule."""
+    if not _store_pays(leader):
+        is_near = rival.widest_margin > -_FAR_BEHIND or rival.widest_margin <= NO_MARGIN
+        return is_near and not _store_pays(rival)
+    if leader.station.spec.dispatch.strategy == "optimal" or broken_limits(rival.built):
+        return False
+    is_behind = rival.cost[0] - leader.cost[0] > _ALIKE * leader.built.investment[0]
+    return is_behind and not _is_far_behind(rival, leader)

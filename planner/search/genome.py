@@ -12,10 +12,10 @@ import numpy as np
 
 from planner.appraisal.designs import DayGroup, Designs, Windows, significant
 from planner.appraisal.station import Station
-from planner.appraisal.windows import season_groups
 from planner.case.fields import Range, ShareRange
 from planner.case.loader import Case
 from planner.errors import Fault
+from planner.search.groups import has_days, searched_groups
 from planner.text import say
 
 SCALES = ("power_mw", "energy_mwh", "cabinets")  # The values that grow with the station.
@@ -140,7 +140,7 @@ class Genome:
             if name in SCALES and not searched.min and searched.max >= (searched.step or 0):
                 least = searched.step or float(significant(least_share * np.array(searched.max), 1))
                 ranges[name] = searched.model_copy(update={"min": least})
-        groups = season_groups(spec, station.timeline) if spec.windows_are_open else ()
+        groups = searched_groups(station) if spec.windows_are_open else ()
         return cls(station, ranges, groups)
 
     @classmethod
@@ -182,6 +182,11 @@ class Genome:
     @property
     def size(self) -> int:
         return len(self.ranges) + len(self.groups) * (5 * self.cycles + 1)
+
+    @property
+    def unseen_groups(self) -> list[int]:
+        """Those of which the data hold no day, so that nothing can be said of their windows."""
+        return [n for n, g in enumerate(self.groups) if not has_days(self.station.timeline, g)]
 
     def index(self, name: str) -> int:
         return list(self.ranges).index(name)

@@ -19,7 +19,7 @@ from planner.appraisal.windows import as_met, mean_day
 from planner.search.genome import Genome
 
 _MOST_MARKS = 36
-# A cycle may cross midnight if this share of its days follow one like them: weekdays, not weekends.
+# A cycle may cross midnight if this share of its days follow one of their group or their prices.
 _MOSTLY = 0.7
 
 
@@ -122,5 +122,6 @@ def _day(
     for shift in np.unique(timeline.day_shift[own]):  # Windows follow the local clock.
         highest_mw = excess_mw[own & (timeline.day_shift == shift)].max(axis=0)
         worst_mw = np.maximum(worst_mw, np.roll(highest_mw, shift))
-    wraps = (own & np.roll(own, 1)).sum() >= _MOSTLY * own.sum()
+    like_eve = np.roll(own, 1) | (series[3] == np.roll(series[3], 1, axis=0)).all(axis=1)
+    wraps = (own & like_eve).sum() >= _MOSTLY * own.sum()
     return Day(marks if len(marks) <= _MOST_MARKS else on_hours, wraps, worst_mw, *means)

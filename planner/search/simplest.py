@@ -45,6 +45,7 @@ def simplest(genome: Genome, cost: Cost, design: Drafts) -> Drafts:
     sizes = [name for name in genome.ranges if name in SCALES]
     for names in filter(None, (sizes, *([name] for name in genome.ranges if name not in sizes))):
         adopt([_rounder(genome, design, names)], _ROUNDING_LOSS)
+    design.shares[:, genome.unseen_groups] = 0.0
     return design
 
 

@@ -18,12 +18,12 @@ from planner.search.operators import KindSelection, SeasonCrossover, StationMuta
 from planner.search.polish import Climb, winner
 from planner.search.restarts import with_fitted_windows
 from planner.search.sizes import Sizer
-from planner.search.starts import first_population, layouts
+from planner.search.starts import across_ranges, first_population, layouts
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
 _RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
 _MOST_ROUNDS, _MOST_KINDS = 30, 12
-_FITTED_STARTS, _FITTING_ROUNDS = 24, 4
+_FITTED_STARTS, _FITTING_ROUNDS, _SPREAD = 24, 4, 200
 
 
 def population_for(genes: int) -> int:
@@ -111,11 +111,7 @@ class SingleSearch:
         usual = None if asked.generations else max(self.run.budget // self.population // 3, 5)
         self._now = Run(self.run.cost, self.run.budget, asked.patience or usual, asked.tolerance)
         if asked.informed_start and not asked.generations:
-            first = first_population(self.moves, 3 * self.population, self.seed)
-            if fits:
-                count = round(_FITTED_STARTS * np.clip(self.effort, 0.5, 2))
-                first = np.vstack([first, self.fitted(np.vstack([starts[:4], first[:count]]))])
-            first = self._best_of_each_kind(first)
+            first = self._best_of_each_kind(self._candidates(starts, fits))
         else:
             first = first_population(self.moves, self.population, self.seed)
         first = np.vstack([starts[: len(first) // 2], first])[: len(first)]
@@ -161,6 +157,16 @@ class SingleSearch:
     def _costs(self, genes: np.ndarray) -> np.ndarray:
         self._tried.append(genes)
         return self.aim.cost(self.appraiser(genes))
+
+    def _candidates(self, starts: np.ndarray, fits: bool) -> np.ndarray:
+        """Several times as many designs as the first population holds."""
+        found = first_population(self.moves, 3 * self.population, self.seed)
+        count = round(_FITTED_STARTS * np.clip(self.effort, 0.5, 2))
+        to_fit = np.vstack([starts[:4], found[:count]])
+        if self.genome.station.spec.limits.min_peak_reduction_mw:
+            spread = across_ranges(self.moves, count // 2 if fits else _SPREAD, self.random())
+            found, to_fit = np.vstack([found, spread]), np.vstack([to_fit, spread])
+        return np.vstack([found, self.fitted(to_fit)]) if fits else found
 
     def _best_of_each_kind(self, genes: np.ndarray) -> np.ndarray:
         """A population from more designs: each kind's best, then each one's second, and so on."""

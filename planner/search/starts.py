@@ -35,9 +35,12 @@ def layouts(genome: Genome) -> Drafts:
     found = _from_optimal(genome)
     derived = len(found)
     for cycles in range(genome.cycles, 0, -1):
-        found += [derive_windows(spec, timeline, "prices", cycles, h) for h in _DURATIONS_HOURS]
+        found += [
+            derive_windows(spec, timeline, "prices", cycles, h, genome.groups)
+            for h in _DURATIONS_HOURS
+        ]
         if timeline.load_mw is not None:
-            found.append(derive_windows(spec, timeline, "load", cycles, 0.0))
+            found.append(derive_windows(spec, timeline, "load", cycles, 0.0, genome.groups))
     drafts = [genome.draft_of(each) for each in found]
     if highest(spec.reserve.power_share):
         drafts += [_kept_full(genome, each, h) for each in drafts[derived:][:4] for h in (1, 2, 4)]
@@ -109,6 +112,20 @@ def whole_grid(genome: Genome, most: int) -> np.ndarray | None:
         return None
     axes = [gene_of(r, np.array(r.multiples()) * r.step) if r.step else [0.0] for r in ranges]
     return np.array(list(product(*axes)))
+
+
+def across_ranges(moves: Moves, size: int, random: np.random.Generator) -> np.ndarray:
+    """Designs spread evenly over the ranges and along their ends, however unlikely they look.
+
+    The peak cut rises and falls with the size, so the few designs that give enough may be anywhere.
+    """
+    genome = moves.genome
+    drafts = genome.read(latin_hypercube(size, genome.size, random))
+    along = np.clip(1.3 * latin_hypercube(size, len(genome.ranges), random) - 0.1, 0, 1)
+    for shares, (name, searched) in zip(along.T, genome.ranges.items(), strict=True):
+        moves.sizer.set(drafts.values, name, searched.min + shares * (searched.max - searched.min))
+    moves.sizer.keep_to_budget(drafts.values)
+    return genome.write(drafts)
 
 
 def first_population(moves: Moves, size: int, seed: int) -> np.ndarray:
