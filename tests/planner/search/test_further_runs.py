@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from planner.appraisal.station import Station
+from planner.search.aims import within_limits
 from planner.search.choice import choice_notes, find_best
 from planner.search.genome import Genome
+from planner.search.moves import Moves
 from planner.search.sizes import Sizer
+from planner.search.starts import across_ranges, layouts
 from tests.planner.stations import ENERGY, POWER
 
 
@@ -22,3 +25,17 @@ def test_runs_that_end_far_apart_are_warned_of(simple):
     found = find_best(Station.of(simple({})), 1)  # It costs 20 million.
     assert not [*choice_notes([replace(found, lead=99_000)])]
     assert "101,000 CNY lower" in next(choice_notes([replace(found, lead=101_000)]))
+
+
+def test_of_designs_that_break_a_limit_alike_the_best_comes_first():
+    costs = within_limits(np.array([5e6, -5e5, -9e9, 9e9]), np.array([0.2, 0.2, 0.3, 0.0]))
+    assert costs.argsort().tolist() == [3, 1, 0, 2]
+
+
+def test_a_scan_reaches_long_durations_at_the_end_of_a_range(simple):
+    genome = Genome.of(
+        Station.of(simple({POWER: {"min": 0, "max": 3}, ENERGY: {"min": 0, "max": 12}}))
+    )
+    moves = Moves(Sizer(genome, None), layouts(genome))
+    power_mw, energy_mwh = genome.read(across_ranges(moves, 200, np.random.default_rng(1))).values.T
+    assert np.histogram(power_mw[energy_mwh == 12], 6, (0, 3))[0].all()
