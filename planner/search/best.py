@@ -59,11 +59,9 @@ class Search(SingleSearch):
     def _is_coupled(self) -> bool:
         """Whether the size and all the windows are tied together, as by limits or monthly peaks."""
         station = self.genome.station
-        uneven = any(p.demand_charges or p.by_class is None for p in station.timeline.prices)
-        coupled = (
-            uneven or bool(station.spec.plants) or len(station.timeline.prices) > 1
-        ) and bool(self.genome.groups)
-        return coupled or any(dict(station.spec.limits).values())
+        first, *later = station.timeline.prices
+        uneven = later or first.demand_charges or first.by_class is None or station.spec.plants
+        return bool(uneven and self.genome.groups) or any(dict(station.spec.limits).values())
 
     @property
     def _site_matters(self) -> bool:
@@ -85,9 +83,7 @@ class Search(SingleSearch):
         near = self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
         if found.npv_on_edge.max() > both.npv[1]:
             return True
-        if (
-            not self.genome.groups and found.renewals[near].any()
-        ):  # With no windows, runs are short.
+        if found.renewals[near].any() and not self.genome.groups:  # Such runs are short.
             return True
         return bool(-np.diff(self.aim.cost(both))[0] > _FAR_SHORT * self.aim.unit(both)[1])
 
@@ -134,10 +130,8 @@ class Search(SingleSearch):
         near = costs - costs.min() < _RENEWAL_GAP * self.aim.unit(found)
         for renewals in sorted({now - 1, now + 1} - {*reached}):
             if len(rows := np.flatnonzero(near & (found.renewals == renewals))):
-                yield (
-                    with_renewals(self.aim, renewals, self.unit),
-                    tried[rows[[costs[rows].argmin()]]],
-                )
+                start = tried[rows[[costs[rows].argmin()]]]
+                yield with_renewals(self.aim, renewals, self.unit), start
 
     def _finish(self, ends: np.ndarray) -> None:
         """Combine the runs' best seasons, and then try other sizes with windows of their own."""

@@ -1,4 +1,4 @@
-"""The best design of a case, over its strategies, and the best under the strategies it left out."""
+"""The best design of a case, over its strategies."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.appraisal.appraise import Appraisal, appraise
 from planner.appraisal.designs import Designs, Windows
-from planner.appraisal.limits import broken_limits, pays
+from planner.appraisal.limits import broken_limits
 from planner.appraisal.station import Station
 from planner.case.dispatch import Dispatch
 from planner.case.fields import highest
@@ -16,16 +16,15 @@ from planner.case.loader import Case
 from planner.case.site import PLANT_SIZES
 from planner.case.station import StationSpec
 from planner.result import Progress, no_progress
-from planner.search.aims import HIGHEST_NPV, INFEASIBLE, NO_MARGIN, Appraiser, Figures, figures_of
+from planner.search.aims import HIGHEST_NPV, INFEASIBLE, Appraiser, Figures, figures_of
 from planner.search.best import Search
 from planner.search.genome import SCALES, Genome
 from planner.text import Money, say, warn
 
-STRATEGIES = ("fixed", "equal_capacity", "optimal")
-_RIVAL_EFFORT, _RIVAL_POPULATION = 0.25, 40
-_ALIKE = 1e-4  # Of the investment. Strategies this close have found the same schedule.
+SHORT_EFFORT = 0.25
+_SHORT_WORK = 2e8  # Intervals to dispatch in a short search: a few seconds.
 _IN_DOUBT = 0.005  # Of the investment.
-_FAR_BEHIND = 0.05  # Of the investment.
+FAR_BEHIND = 0.05  # Of the investment.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +57,19 @@ def find_best(
     if not genome.size:
         only = appraise(station, station.own_design())
         return Found(station, only, only)
-    search = Search(
-        Appraiser(genome), seed, effort=effort, progress=progress, always_fits=effort < 1
-    )
+    search = Search(Appraiser(genome), seed, effort=effort, progress=progress)
+    if effort < 1:
+        search.always_fits, search.enough = True, _SHORT_WORK / _intervals_in_a_life(genome)
     genes = search.plainest(search.best())
     built, run = appraise(station, genome.decode(genes[None])), search.run
     best = or_nothing(built, seed)
     record = run.evaluations, run.history, search.polish_from
     return Found(station, best, built, *record, genes, search.lead, search.appraiser.widest_margin)
+
+
+def _intervals_in_a_life(genome: Genome) -> int:
+    year = genome.station.dispatcher(genome.decode(np.zeros((1, genome.size))), 1)
+    return len(year.site.terms.price) * genome.station.spec.finance.life_years
 
 
 def or_nothing(built: Appraisal, seed: int) -> Appraisal:
@@ -104,7 +108,7 @@ def _with_best_plants(station: Station, design: Designs, seed: int) -> Designs:
     return design.varied(**{name: best.values[name] for name in ranges})
 
 
-def _settings_for(dispatch: Dispatch, strategy: str, keep_windows: bool) -> dict[str, Any]:
+def settings_for(dispatch: Dispatch, strategy: str, keep_windows: bool) -> dict[str, Any]:
     """The keys to change to run this strategy.
 
     `optimal` cycles as often as it pays, so the others get two cycles a day unless the case says.
@@ -126,7 +130,7 @@ def each_strategy(case: Case) -> list[Case]:
     if isinstance(dispatch.strategy, str):
         return [case]
     return [
-        case.with_values(_settings_for(dispatch, each, keep_windows=True))
+        case.with_values(settings_for(dispatch, each, keep_windows=True))
         for each in dispatch.strategies
     ]
 
@@ -148,8 +152,8 @@ def best_first(case: Case, seed: int, progress: Progress = no_progress) -> list[
             return optimal[0]
         spec = station.spec
         if optimal and spec.windows_are_open and not highest(spec.reserve.power_share):
-            short = find_best(station, seed, progress, _RIVAL_EFFORT)
-            if _is_far_behind(short, optimal[0]):
+            short = find_best(station, seed, progress, SHORT_EFFORT)
+            if is_far_behind(short, optimal[0]):
                 return short
         return find_best(station, seed, progress)
 
@@ -157,13 +161,13 @@ def best_first(case: Case, seed: int, progress: Progress = no_progress) -> list[
     return sorted(found, key=lambda each: each.cost) if len(found) > 1 else found
 
 
-def _is_far_behind(rule: Found, leader: Found) -> bool:
+def is_far_behind(rule: Found, leader: Found) -> bool:
     if broken_limits(rule.built) or broken_limits(leader.built):
         return False
     own, best = (Figures(*figures_of(each.built).T) for each in (rule, leader))
     if best.npv[0] <= 0:  # The least loss is the smallest station's, so compare by the margin.
-        return rule.widest_margin < leader.widest_margin - _FAR_BEHIND
-    return bool(own.npv[0] < best.npv[0] - _FAR_BEHIND * leader.built.investment[0])
+        return rule.widest_margin < leader.widest_margin - FAR_BEHIND
+    return bool(own.npv[0] < best.npv[0] - FAR_BEHIND * leader.built.investment[0])
 
 
 def choice_notes(own: list[Found]) -> Iterator[str]:
@@ -194,49 +198,3 @@ def choice_notes(own: list[Found]) -> Iterator[str]:
             "Try another --seed.",
             lead=Money(own[0].lead, spec.currency),
         )
-
-
-def rivals(case: Case, own: list[Found], seed: int) -> Iterator[tuple[Found, dict[str, Any]]]:
-    """Each other strategy sized anew by a short search, with the keys to change to run it.
-
-    The case's own is run again too: with two cycles a day if it has one only by default, and with
-    searched windows if no store pays in the given ones. One on which the verdict may turn gets the
-    full search.
-    """
-    spec, best = case.spec_as(StationSpec), own[0]
-    dispatch, leader = spec.dispatch, best
-    for found in own[1:]:
-        yield found, _settings_for(dispatch, str(found.station.spec.dispatch.strategy), True)
-    for strategy in reversed(STRATEGIES):  # The likeliest to pay, and the quickest, comes first.
-        if not best.station.can_run(strategy):
-            continue
-        settings = _settings_for(dispatch, strategy, keep_windows=False)
-        if strategy in dispatch.strategies:
-            if dispatch.windows is None:
-                is_new = bool(settings) and isinstance(dispatch.strategy, str)
-            else:
-                is_new = strategy != "optimal" and not _store_pays(best)
-            if not is_new:
-                continue
-        short = case.with_values(settings | {"search": {"population": _RIVAL_POPULATION}})
-        rival = find_best(Station.of(short), seed, effort=_RIVAL_EFFORT)
-        if _could_change_the_verdict(rival, leader):
-            full = find_best(Station.of(case.with_values(settings | {"search": None})), seed)
-            rival = min(rival, full, key=lambda each: each.cost)
-        leader = rival if _store_pays(rival) and not _store_pays(leader) else leader
-        yield rival, settings
-
-
-def _store_pays(found: Found) -> bool:
-    return pays(found.appraisal) and bool(found.designs.built[0])
-
-
-def _could_change_the_verdict(rival: Found, leader: Found) -> bool:
-    """Whether a short search came near to being the only one that pays, or to beating a rule."""
-    if not _store_pays(leader):
-        is_near = rival.widest_margin > -_FAR_BEHIND or rival.widest_margin <= NO_MARGIN
-        return is_near and not _store_pays(rival)
-    if leader.station.spec.dispatch.strategy == "optimal" or broken_limits(rival.built):
-        return False
-    is_behind = rival.cost[0] - leader.cost[0] > _ALIKE * leader.built.investment[0]
-    return is_behind and not _is_far_behind(rival, leader)

@@ -68,6 +68,16 @@ def gene_of(searched: Range, values: np.ndarray | float) -> np.ndarray:
     return np.log1p(along * np.expm1(growth)) / np.log1p(np.expm1(growth)) if growth else along
 
 
+def pushed(edges: np.ndarray, index: np.ndarray, target: np.ndarray, per_day: int) -> np.ndarray:
+    """Move edge `index` to `target`, pushing any edges in its way along to keep their order."""
+    place, index, target = np.arange(edges.shape[-1]), index[..., None], target[..., None]
+    return np.clip(edges, target - per_day * (place < index), target + per_day * (place > index))
+
+
+def edge_at(edges: np.ndarray, index: np.ndarray) -> np.ndarray:
+    return np.take_along_axis(edges, index[..., None], axis=-1)[..., 0]
+
+
 class Drafts(NamedTuple):
     """Designs in the form that the operators change.
 

@@ -12,21 +12,11 @@ import numpy as np
 from numpy.random import Generator
 
 from planner.appraisal.windows import mean_day
-from planner.search.genome import SCALES, Drafts, Genome, value_of
+from planner.search.genome import SCALES, Drafts, Genome, edge_at, pushed, value_of
 from planner.search.sizes import Sizer
 
 Move = Callable[[Drafts, Generator], None]
 _HELD = "reserve_held_energy_share"
-
-
-def pushed(edges: np.ndarray, index: np.ndarray, target: np.ndarray, per_day: int) -> np.ndarray:
-    """Move edge `index` to `target`, pushing any edges in its way along to keep their order."""
-    place, index, target = np.arange(edges.shape[-1]), index[..., None], target[..., None]
-    return np.clip(edges, target - per_day * (place < index), target + per_day * (place > index))
-
-
-def edge_at(edges: np.ndarray, index: np.ndarray) -> np.ndarray:
-    return np.take_along_axis(edges, index[..., None], axis=-1)[..., 0]
 
 
 def _log_uniform(low: float, high: float, count: int, random: Generator) -> np.ndarray:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from planner.search.genome import Drafts, Genome
-from planner.search.moves import Moves, edge_at, pushed
+from planner.search.genome import Drafts, Genome, edge_at, pushed
+from planner.search.moves import Moves
 from planner.search.operators import along_line
 
 Cost = Callable[[Drafts], np.ndarray]

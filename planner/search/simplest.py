@@ -6,8 +6,7 @@ from itertools import product
 import numpy as np
 
 from planner.appraisal.designs import significant
-from planner.search.genome import DIGITS, SCALES, Drafts, Genome
-from planner.search.moves import edge_at, pushed
+from planner.search.genome import DIGITS, SCALES, Drafts, Genome, edge_at, pushed
 from planner.search.polish import Cost, combined
 
 _NO_DIFFERENCE = 1e-11

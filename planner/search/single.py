@@ -43,6 +43,7 @@ class SingleSearch:
     effort: float = 1.0
     progress: Progress = no_progress
     suggested: Drafts | None = None  # Sets of windows to start from, if already computed.
+    enough: float = np.inf  # Evaluations after which the local search starts no new round.
     _now: Run | None = None  # The optimiser's own run.
     _task: str = "Searching"
     _tried: list[np.ndarray] = field(default_factory=list)
@@ -143,7 +144,7 @@ class SingleSearch:
             size = round(count * (wide + stalled))
             gain = climb.step(size, random, every_edge=not stalled and self.effort > 0)
             stalled = 0 if gain > _GAIN * self.unit else stalled + 1
-            if stalled >= patience + deep:
+            if stalled >= patience + deep or self.run.evaluations >= self.enough:
                 break
         return genome.write(climb.near)[0]
 

@@ -19,7 +19,8 @@ from planner.findings.metrics import design_of, fixed_case, indicators_of
 from planner.findings.neighbours import size_row
 from planner.result import DEFAULT_SEED, Progress, check_seed, no_progress, plain
 from planner.search.aims import INFEASIBLE
-from planner.search.choice import Found, best_first, choice_notes, rivals
+from planner.search.choice import Found, best_first, choice_notes
+from planner.search.rivals import rivals
 from planner.studies.evaluate import Evaluation, evaluation_fields
 from planner.text import KeyValue, joined, say, warn
 

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+import planner
 from planner.appraisal.station import Station
+from planner.search import rivals
 from planner.search.aims import within_limits
 from planner.search.choice import choice_notes, find_best
 from planner.search.genome import Genome
@@ -39,3 +41,23 @@ def test_a_scan_reaches_long_durations_at_the_end_of_a_range(simple):
     moves = Moves(Sizer(genome, None), layouts(genome))
     power_mw, energy_mwh = genome.read(across_ranges(moves, 200, np.random.default_rng(1))).values.T
     assert np.histogram(power_mw[energy_mwh == 12], 6, (0, 3))[0].all()
+
+
+@pytest.mark.parametrize(("loss", "efforts"), [(0.02, [0.25, 1]), (0.3, [0.25])])
+def test_a_rival_that_nearly_pays_gets_the_full_search(simple, monkeypatch, loss, efforts):
+    asked = []
+
+    def recorded(station, seed, effort=1):
+        asked.append(effort)
+        return find_best(station, seed, effort=effort)
+
+    monkeypatch.setattr(rivals, "find_best", recorded)
+    # Every strategy earns one whole cycle a day, so the price of the cells sets what they all lose.
+    income = 365 * (1 - 1.08**-10) / 0.08 * 20 * (0.9 * 1000 - 300 / 0.9)
+    costs = {"costs.equipment": {"per_mwh": income / (1 - loss) / 20}}
+    case = simple(
+        costs
+        | {POWER: {"min": 9, "max": 10}, "dispatch.windows": None, "dispatch.cycles_per_day": 1}
+    )
+    assert not planner.optimize(case).alternatives[0]["invest"]
+    assert asked == efforts
