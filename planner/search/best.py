@@ -8,7 +8,7 @@ import numpy as np
 from planner.days import DAY_CLASSES
 from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, with_renewals
 from planner.search.genome import Drafts
-from planner.search.restarts import at_other_sizes, at_other_wear
+from planner.search.restarts import at_other_sizes
 from planner.search.simplest import simplest
 from planner.search.single import SingleSearch
 from planner.search.starts import whole_grid
@@ -17,7 +17,7 @@ _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close 
 _CLOSE_RENEWAL = 0.03  # Of the investment. A renewal this close is a sign of many local optima.
 _AGREEMENT = 5e-4  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
-_MOST_RESIZES = 3
+_MOST_TRIES = 3  # At another number of renewals, and at other sizes.
 
 
 @dataclass(eq=False)
@@ -93,9 +93,10 @@ class Search(SingleSearch):
         if self._can_fit:
             aims.append(self.aim)
             ends.append(self._another(len(ends), self.aim, none, not has_fitted))
-        for aim, start in self._other_renewals(ends):
-            aims.append(aim)
-            ends.append(self._another(len(ends), aim, start, self._can_fit))
+        for _ in range(_MOST_TRIES):
+            for aim, start in self._other_renewals(np.array(ends)):
+                aims.append(aim)
+                ends.append(self._another(len(ends), aim, start, self._can_fit))
         winning = aims[np.argmin(self._costs_of(ends))]
         for aim in (winning, self.aim, winning):
             if self._two_agree(ends):
@@ -113,32 +114,41 @@ class Search(SingleSearch):
         self.polish_from = run.evaluations + other.run.evaluations
         if self.genome.station.spec.search.polish:
             other.polished(other.tried)
+            if fits and other.borrow(self.genome.read(run.best_genes[None]), fits):
+                other.polished(other.run.best_genes[None])
         run.evaluations += other.run.evaluations
         self._tried.append(other.tried)
         run.cost(other.run.best_genes[None])
         return other.run.best_genes
 
-    def _other_renewals(self, ends: list[np.ndarray]) -> Iterator[tuple[Aim, np.ndarray]]:
+    def _other_renewals(self, ends: np.ndarray) -> Iterator[tuple[Aim, np.ndarray]]:
         """Aims that hold a run to one renewal fewer or more, each with a design to start from.
 
         Light cycling with no renewal and heavy cycling with one are separate local optima, and
-        unrestricted runs nearly all end in the same one.
+        unrestricted runs nearly all end in the same one. A number of renewals is settled once its
+        runs agree, or end well behind the best.
         """
         tried, now = self.tried, self.leader.renewals[0]
-        found, reached = self.appraiser(tried), self.appraiser(np.array(ends)).renewals
+        found, reached = self.appraiser(tried), self.appraiser(ends).renewals
         costs = self.aim.cost(found)
         near = costs - costs.min() < _RENEWAL_GAP * self.aim.unit(found)
-        for renewals in sorted({now - 1, now + 1} - {*reached}):
+        for renewals in (now - 1, now + 1):
+            if len(own := ends[reached == renewals]):
+                behind = self._costs_of(own).min() - self.run.best_cost
+                if self._two_agree(own) or behind > _CLOSE_RENEWAL * self.unit:
+                    continue
             if len(rows := np.flatnonzero(near & (found.renewals == renewals))):
                 start = tried[rows[[costs[rows].argmin()]]]
-                yield with_renewals(self.aim, renewals, self.unit), start
+                # A run that started from an earlier one's end would agree with it too easily.
+                yield with_renewals(self.aim, renewals, self.unit), start[: 0 if len(own) else 1]
 
     def _finish(self, ends: np.ndarray) -> None:
         """Combine the runs' best seasons, and then try other sizes with windows of their own."""
         genome, run = self.genome, self.run
-        self._borrow(ends)
+        if genome.groups:
+            self.borrow(genome.read(ends), self._can_fit)
         self.polished(np.vstack([run.best_genes, ends]), deep=True)
-        for _ in range(_MOST_RESIZES if genome.groups else 0):
+        for _ in range(_MOST_TRIES if genome.groups else 0):
             before = run.best_cost
             if self._can_fit:
                 self.polished(self.fitted(np.tile(run.best_genes, (8, 1))))
@@ -147,18 +157,8 @@ class Search(SingleSearch):
             self.polished(genome.write(resized))
             if before - run.best_cost < _AGREEMENT * self.unit:
                 return
-            self._borrow(ends)
+            self.borrow(genome.read(ends), self._can_fit)
             self.polished(run.best_genes[None])
-
-    def _borrow(self, ends: np.ndarray) -> None:
-        """Try each season of the best design with each run's windows, and with fitted ones."""
-        if not self.genome.groups:
-            return
-        climb, lenders = self.climb(self.run.best_genes[None]), [self.genome.read(ends)]
-        if self._can_fit:
-            lenders.append(at_other_wear(self.fitter, climb.near))
-        while climb.borrow(Drafts.stacked(lenders)) > _AGREEMENT * self.unit:
-            pass
 
     def _costs_of(self, ends: list[np.ndarray] | np.ndarray) -> np.ndarray:
         return self.aim.cost(self.appraiser(np.array(ends)))

@@ -26,17 +26,19 @@ class Fitter:
     genome: Genome
     _last_site: dict[tuple[float, ...], list[Season]] = field(default_factory=dict)
 
-    def fit(self, drafts: Drafts, guesses: np.ndarray) -> None:
+    def fit(self, drafts: Drafts, guesses: np.ndarray, leniency: float = 0.0) -> None:
         """Give each design the windows that suit its values.
 
         One day cannot show a whole life, so each design has three guesses between 0 and 1: how far
         its cells fade, what their wear costs, and whether to keep every cycle within one date.
+        `leniency` is the share of the demand charges and of the least peak cut to leave out.
         """
         genome, spec = self.genome, self.genome.station.spec
         designs, new = (
             genome.station.designs(genome.chosen(drafts.values), None),
             np.ones(drafts.size),
         )
+        slack_mw = leniency * (spec.limits.min_peak_reduction_mw or 0.0)
         stores = stores_of(spec, designs, new, new * spec.battery.round_trip_efficiency, 1.0)
         for row, (fade, wear, within_date) in enumerate(guesses):
             store = self._store(stores[row], 1 - _MOST_FADE * fade)
@@ -58,7 +60,10 @@ class Fitter:
                 )
                 planners = [DayPlanner(day, store, genome.cycles) for day in days]
                 plans = best_under_a_cap(
-                    planners, season.counts, season.peak_price, season.most_excess_mw
+                    planners,
+                    season.counts,
+                    (1 - leniency) * season.peak_price,
+                    season.most_excess_mw + slack_mw,
                 )
                 for group, plan in zip(season.groups, plans, strict=True):
                     drafts.set_cycles(row, group, plan.edges, plan.shares)

@@ -95,13 +95,19 @@ class Climb:
         self.reach = max(self.reach / 3, 0.02) if same_values else min(self.reach * 1.5, 0.7)
         return float(before - self.costs[0])
 
-    def borrow(self, lenders: Drafts) -> float:
-        """Try each group with each lender's windows for it. Returns the fall in cost."""
+    def borrow(self, lenders: Drafts, random: Generator) -> float:
+        """Try each group with each lender's windows for it. Returns the fall in cost.
+
+        Pairs of groups are tried too: at a renewal, one may cycle more only if another cycles less.
+        """
         start, before = self.near.copies(1), self.costs[0]
         lender, group = np.indices(lenders.edges.shape[:2]).reshape(2, -1)
-        swaps, rows = start.copies(len(group)), np.arange(len(group))
-        swaps.edges[rows, group] = lenders.edges[lender, group]
-        swaps.shares[rows, group] = lenders.shares[lender, group]
+        alone = np.tile(np.arange(len(group)), (2, 1))
+        pairs = np.hstack([alone, random.integers(len(group), size=(2, 2 * len(group)))])
+        swaps, rows = start.copies(pairs.shape[1]), np.arange(pairs.shape[1])
+        for each in pairs:
+            swaps.edges[rows, group[each]] = lenders.edges[lender[each], group[each]]
+            swaps.shares[rows, group[each]] = lenders.shares[lender[each], group[each]]
         self._combine(start, swaps)
         return float(before - self.costs[0])
 

@@ -54,11 +54,11 @@ def _at_nearby_sizes(
     return every.take(rows), costs[rows]
 
 
-def at_other_wear(fitter: Fitter, known: Drafts) -> Drafts:
-    """The first design with windows fitted anew, from the heaviest cycling to the lightest."""
-    turn = np.arange(12)
-    guesses = np.column_stack([turn % 2 * 0.6, turn / turn[-1], turn // 2 % 2])
-    fitter.fit(drafts := known.copies(len(turn)), guesses)
+def refitted(fitter: Fitter, known: Drafts, count: int, leniency: float = 0.0) -> Drafts:
+    """The first design with windows fitted anew, from the heaviest cycling to lighter."""
+    turn = np.arange(count)
+    guesses = np.column_stack([turn % 2 * 0.6, turn / 11, turn // 2 % 2])
+    fitter.fit(drafts := known.copies(count), guesses, leniency)
     return drafts
 
 

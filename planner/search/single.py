@@ -1,5 +1,6 @@
 """One run of the search: a first population, the optimiser, and a short local search."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,13 +17,15 @@ from planner.search.kinds import by_kind, places
 from planner.search.moves import Moves
 from planner.search.operators import KindSelection, SeasonCrossover, StationMutation
 from planner.search.polish import Climb, winner
-from planner.search.restarts import with_fitted_windows
+from planner.search.restarts import refitted, with_fitted_windows
 from planner.search.sizes import Sizer
 from planner.search.starts import across_ranges, first_population, layouts
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
+_WORTH_BORROWING = 5e-4  # Of the investment.
 _RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
 _MOST_ROUNDS, _MOST_KINDS = 30, 12
+_LENIENCIES = (0.2, 0.4, 0.7)
 _FITTED_STARTS, _FITTING_ROUNDS, _SPREAD = 24, 4, 200
 
 
@@ -148,12 +151,40 @@ class SingleSearch:
                 break
         return genome.write(climb.near)[0]
 
+    def borrow(self, lenders: Drafts, fits: bool) -> bool:
+        """Try the best design's seasons with other designs' windows. True if that gained much."""
+        best, before = self.genome.read(self.run.best_genes[None]), self.run.best_cost
+        if fits:
+            fitted = refitted(self.fitter, best, 12)
+            lenders = Drafts.stacked([lenders, fitted, *self._from_lenient_fits(best)])
+        climb = self.climb(self.run.best_genes[None])
+        while climb.borrow(lenders, self.random()) > _WORTH_BORROWING * self.unit:
+            pass
+        return before - self.run.best_cost > _WORTH_BORROWING * self.unit
+
     def climb(self, genes: np.ndarray) -> Climb:
         """A local search that starts from the first of these designs."""
         return Climb(self.moves, self.cost_of, self.genome.read(genes), self._costs(genes))
 
     def random(self) -> Generator:
         return np.random.default_rng([self.seed, self.run.evaluations])
+
+    def _from_lenient_fits(self, known: Drafts) -> Iterator[Drafts]:
+        """Fits that heed the peaks less, each after a few rounds of local search to mend them.
+
+        A mean day overstates what it takes to clip a day's own spike, and so rules out good plans.
+        """
+        station, random = self.genome.station, self.random()
+        has_charges = any(each.demand_charges for each in station.timeline.prices)
+        for leniency in (
+            _LENIENCIES if has_charges or station.spec.limits.min_peak_reduction_mw else ()
+        ):
+            genes = self.genome.write(refitted(self.fitter, known, 2, leniency))
+            climb = self.climb(genes[[self.appraiser(genes).npv.argmax()]])
+            climb.holds_size = True
+            for _ in range(3):
+                climb.step(40, random, every_edge=True)
+            yield climb.near.copies(1)
 
     def _costs(self, genes: np.ndarray) -> np.ndarray:
         self._tried.append(genes)

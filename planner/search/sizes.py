@@ -60,16 +60,16 @@ class Sizer:
     def neighbours(self, values: np.ndarray) -> np.ndarray:
         """Copies of one design, with each size alone and all together raised and lowered.
 
-        The change is a quarter, or one step if that is more.
+        The change is a quarter, and for all together also 8%, or one step if that is more.
         """
         count = len(self.size_columns)
-        signs = np.unique(np.vstack([np.eye(count), np.ones(count)]), axis=0)
-        signs = np.vstack([signs, -signs])
-        found = np.tile(values, (len(signs), 1))
-        for column, sign in zip(self.size_columns, signs.T, strict=True):
+        shares = np.vstack([np.eye(count) / 4, np.full(count, 0.25), np.full(count, 0.08)])
+        shares = np.vstack([shares, -shares])
+        found = np.tile(values, (len(shares), 1))
+        for column, share in zip(self.size_columns, shares.T, strict=True):
             name, now = list(self.genome.ranges)[column], found[:, column]
-            by = np.maximum(now / 4, self.genome.ranges[name].step or 0.0)
-            self.set(found, name, now + sign * by)
+            by = np.maximum(now * abs(share), self.genome.ranges[name].step or 0.0)
+            self.set(found, name, now + np.sign(share) * by)
         self.keep_to_budget(found)
         return np.unique(found[(found != values).any(axis=1)], axis=0)
 

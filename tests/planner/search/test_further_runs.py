@@ -17,10 +17,10 @@ from planner.search.starts import across_ranges, layouts
 from tests.planner.stations import ENERGY, POWER
 
 
-def test_neighbouring_sizes_are_a_quarter_or_a_step_away(simple):
+def test_neighbouring_sizes_are_a_share_or_a_step_away(simple):
     sizes = {POWER: {"min": 1, "max": 9, "step": 1}, ENERGY: {"min": 1, "max": 9}}
     sizer = Sizer(Genome.of(Station.of(simple(sizes))), None)
-    expected = [[1, 6], [1, 8], [2, 6], [2, 9], [3, 8], [3, 9]]
+    expected = [[1, 6], [1, 7.36], [1, 8], [2, 6], [2, 9], [3, 8], [3, 8.64], [3, 9]]
     assert sizer.neighbours(np.array([[2.0, 8.0]])).tolist() == expected
 
 
