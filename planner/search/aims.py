@@ -95,7 +95,8 @@ def within_limits(cost: np.ndarray, violation: np.ndarray) -> np.ndarray:
     The penalty rises in steps, so that `cost` decides between designs that break a limit alike.
     """
     steps = np.ceil(violation / _VIOLATION_STEP) * _VIOLATION_STEP
-    return np.where(violation > 0, INFEASIBLE * (1 + steps) + np.clip(cost, -1e13, 1e13), cost)
+    tie_break = np.clip(np.nan_to_num(cost), -1e13, 1e13)
+    return np.where(violation > 0, INFEASIBLE * (1 + steps) + tie_break, cost)
 
 
 class Aim(NamedTuple):
