@@ -17,6 +17,9 @@ _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close 
 _CLOSE_RENEWAL = 0.03  # Of the investment. A renewal this close is a sign of many local optima.
 _AGREEMENT = 5e-4  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
+_NEAR_MISS = 0.05  # A design whose margin is this little below zero puts the verdict in doubt.
+_QUICK_LIFE = 2e5  # Intervals, as in twenty hourly years.
+_LITTLE_MORE = 0.05  # Of the best design's full cycles.
 _MOST_TRIES = 3  # At another number of renewals, and at other sizes.
 
 
@@ -79,16 +82,30 @@ class Search(SingleSearch):
         both = self.appraiser(np.array([evolved, polished]))
         if self._is_coupled or both.renewals[1]:
             return True
+        is_quick = self._can_fit and self.genome.intervals_in_a_life < _QUICK_LIFE
+        if is_quick and self._site_matters:  # A check by further runs then costs little.
+            return True
         found = self.appraiser(self.tried)
         near = self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
         if found.npv_on_edge.max() > both.npv[1]:
             return True
-        if found.renewals[near].any() and not self.genome.groups:  # Such runs are short.
+        # With no windows runs are short, so weaker signs of a renewal are enough.
+        if not self.genome.groups and (found.renewals[near].any() or self._is_by_a_renewal()):
             return True
         return bool(-np.diff(self.aim.cost(both))[0] > _FAR_SHORT * self.aim.unit(both)[1])
 
+    def _is_by_a_renewal(self) -> bool:
+        """Whether a design that cycles hardly more than the best one needs another renewal."""
+        found, best = self.appraiser(self.tried), self.leader
+        more = found.full_cycles - best.full_cycles
+        alike = (more > 0) & (more < _LITTLE_MORE * best.full_cycles)
+        return bool((found.renewals[alike] > best.renewals).any())
+
     def _run_again(self, ends: list[np.ndarray], has_fitted: bool) -> None:
-        """Add runs from other starts and with other renewals, until two agree."""
+        """Add runs from other starts and with other renewals, until two agree.
+
+        Where nothing pays but something nearly does, every try is used.
+        """
         none, aims = np.empty((0, self.genome.size)), [self.aim]
         if self._can_fit:
             aims.append(self.aim)
@@ -99,7 +116,7 @@ class Search(SingleSearch):
                 ends.append(self._another(len(ends), aim, start, self._can_fit))
         winning = aims[np.argmin(self._costs_of(ends))]
         for aim in (winning, self.aim, winning):
-            if self._two_agree(ends):
+            if self._two_agree(ends) and not -_NEAR_MISS < self.appraiser.widest_margin < 0:
                 return
             ends.append(self._another(len(ends), aim, none, self._can_fit))
 
@@ -148,7 +165,8 @@ class Search(SingleSearch):
         if genome.groups:
             self.borrow(genome.read(ends), self._can_fit)
         self.polished(np.vstack([run.best_genes, ends]), deep=True)
-        for _ in range(_MOST_TRIES if genome.groups else 0):
+        # With no windows, it is the wear cost that must adapt to each size, along an edge.
+        for _ in range(_MOST_TRIES if genome.groups or self._is_by_a_renewal() else 0):
             before = run.best_cost
             if self._can_fit:
                 self.polished(self.fitted(np.tile(run.best_genes, (8, 1))))
@@ -157,8 +175,9 @@ class Search(SingleSearch):
             self.polished(genome.write(resized))
             if before - run.best_cost < _AGREEMENT * self.unit:
                 return
-            self.borrow(genome.read(ends), self._can_fit)
-            self.polished(run.best_genes[None])
+            if genome.groups:
+                self.borrow(genome.read(ends), self._can_fit)
+                self.polished(run.best_genes[None])
 
     def _costs_of(self, ends: list[np.ndarray] | np.ndarray) -> np.ndarray:
         return self.aim.cost(self.appraiser(np.array(ends)))

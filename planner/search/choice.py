@@ -59,17 +59,12 @@ def find_best(
         return Found(station, only, only)
     search = Search(Appraiser(genome), seed, effort=effort, progress=progress)
     if effort < 1:
-        search.always_fits, search.enough = True, _SHORT_WORK / _intervals_in_a_life(genome)
+        search.always_fits, search.enough = True, _SHORT_WORK / genome.intervals_in_a_life
     genes = search.plainest(search.best())
     built, run = appraise(station, genome.decode(genes[None])), search.run
     best = or_nothing(built, seed)
     record = run.evaluations, run.history, search.polish_from
     return Found(station, best, built, *record, genes, search.lead, search.appraiser.widest_margin)
-
-
-def _intervals_in_a_life(genome: Genome) -> int:
-    year = genome.station.dispatcher(genome.decode(np.zeros((1, genome.size))), 1)
-    return len(year.site.terms.price) * genome.station.spec.finance.life_years
 
 
 def or_nothing(built: Appraisal, seed: int) -> Appraisal:

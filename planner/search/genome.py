@@ -198,6 +198,12 @@ class Genome:
         """Those of which the data hold no day, so that nothing can be said of their windows."""
         return [n for n, g in enumerate(self.groups) if not has_days(self.station.timeline, g)]
 
+    @property
+    def intervals_in_a_life(self) -> int:
+        """Those dispatched to appraise one design: a measure of its time that repeats exactly."""
+        year = self.station.dispatcher(self.decode(np.zeros((1, self.size))), 1)
+        return len(year.site.terms.price) * self.station.spec.finance.life_years
+
     def index(self, name: str) -> int:
         return list(self.ranges).index(name)
 

@@ -64,7 +64,8 @@ def refitted(fitter: Fitter, known: Drafts, count: int, leniency: float = 0.0) -
 
 def at_other_sizes(moves: Moves, cost: Cost, known: Drafts, random: Generator) -> Drafts:
     """The best design at a size next to the first known design's, from any known windows."""
-    count, climbs = 30 * int(np.clip(len(moves.genome.groups), 2, 6)), []
+    groups, climbs = len(moves.genome.groups), []
+    count = 30 * int(np.clip(groups, 2, 6)) if groups else 16
     for values in moves.sizer.neighbours(known.values[:1]):
         resized = known._replace(values=np.tile(values, (known.size, 1)))
         costs = cost(resized)
