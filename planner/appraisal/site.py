@@ -10,14 +10,13 @@ from algorithms.dispatch.inputs import NO_LIMIT_MW, Connection, Meter, Policy, T
 from algorithms.dispatch.offered import Regulation
 from algorithms.dispatch.year import Site
 from costmodels import bill
+from planner.appraisal.folding import Fold
 from planner.appraisal.forecasts import Forecasts
 from planner.appraisal.prices import Prices
 from planner.appraisal.regulation import regulation_of
 from planner.appraisal.timeline import Timeline
 from planner.case.station import StationSpec
 
-# Under a rule with windows, a day's dispatch depends only on days within this distance.
-_REACH_DAYS = 3
 _MOST_REMEMBERED = 256
 
 
@@ -68,26 +67,6 @@ def _limit(limit_mw: float | None) -> float:
     return NO_LIMIT_MW if limit_mw is None else limit_mw
 
 
-def kept_days(
-    spec: StationSpec, timeline: Timeline, prices: Prices, day_group: np.ndarray
-) -> np.ndarray:
-    """The days to dispatch. Each also stands for the identical days skipped after it.
-
-    That is exact for rules with windows, but not for `optimal`.
-    """
-    arrays = [prices.per_mwh, timeline.clock_shift_minutes, day_group[:, None]]
-    arrays += timeline.series.values()
-    if prices.demand_charges or not has_one_price(spec, prices):
-        arrays += [timeline.months.of_day[:, None], prices.export_per_mwh]
-        arrays += [charge.hours for charge in prices.demand_charges]
-        arrays += [prices.tiers.period] if prices.tiers else []
-    changed = np.any([(array[1:] != array[:-1]).any(axis=1) for array in arrays], axis=0)
-    run = np.concatenate([[0], np.cumsum(changed)])
-    day = np.arange(len(run))
-    since, until = day - np.searchsorted(run, run), np.searchsorted(run, run, "right") - 1 - day
-    return day[(since <= _REACH_DAYS) | (until < _REACH_DAYS)]
-
-
 def paid_days(spec: StationSpec, days: float | None) -> float:
     """Compensation is paid on its own number of days, but on no more than the station runs."""
     return min(spec.site.or_operating_days(days), spec.site.operating_days)
@@ -131,16 +110,14 @@ class TariffSite:
     _shared: dict[bytes, SiteYear] = field(default_factory=dict)
 
     @classmethod
-    def of(
-        cls, spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.ndarray
-    ) -> "TariffSite":
+    def of(cls, spec: StationSpec, timeline: Timeline, prices: Prices, fold: Fold) -> "TariffSite":
         return cls(
             spec,
             timeline,
             prices,
-            _site(spec, timeline, prices, kept),
+            _site(spec, timeline, prices, fold),
             _policy(spec, timeline, prices),
-            regulation_of(spec, timeline, prices, kept),
+            regulation_of(spec, timeline, prices, fold.kept),
         )
 
     def scaled(self, scales: np.ndarray) -> SiteYear:
@@ -217,8 +194,8 @@ def _policy(spec: StationSpec, timeline: Timeline, prices: Prices) -> Policy:
     )
 
 
-def _site(spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.ndarray) -> Site:
-    per_day, days, limits = timeline.per_day, len(timeline.days), spec.site
+def _site(spec: StationSpec, timeline: Timeline, prices: Prices, fold: Fold) -> Site:
+    per_day, days, limits, kept = timeline.per_day, len(timeline.days), spec.site, fold.kept
 
     def flat(values: np.ndarray) -> np.ndarray:
         return padded(
@@ -231,7 +208,7 @@ def _site(spec: StationSpec, timeline: Timeline, prices: Prices, kept: np.ndarra
     terms = Terms(
         per_day=per_day,
         step_hours=timeline.step_minutes / 60,
-        day_weight=np.diff(kept, append=days) / days,
+        day_weight=fold.weights,
         day_shift=timeline.day_shift[kept].astype(np.int64),
         load_mw=load,
         charge_room_mw=np.maximum(import_mw - load, 0.0) * limits.grid_charging,

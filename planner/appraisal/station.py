@@ -13,9 +13,16 @@ from algorithms.dispatch.year import Dispatcher
 from algorithms.forecast.offers import offering_on_forecasts
 from algorithms.forecast.year import optimal_on_forecasts, rule_on_forecasts
 from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
+from planner.appraisal.folding import Fold, fold_days
 from planner.appraisal.forecasts import Forecasts, history_faults, unknowns
 from planner.appraisal.own_lines import steering_per_mwh
-from planner.appraisal.site import SiteYear, TariffSite, changes_every_year, kept_days, scales_of
+from planner.appraisal.site import (
+    SiteYear,
+    TariffSite,
+    changes_every_year,
+    has_one_price,
+    scales_of,
+)
 from planner.appraisal.timeline import Timeline, build_timeline
 from planner.appraisal.windows import derive_windows
 from planner.case.fields import Range, highest
@@ -32,7 +39,7 @@ class Station:
     case: Case
     spec: StationSpec
     timeline: Timeline
-    fold: bool = True  # Run a stretch of identical days once. Traces need every day.
+    fold: bool = True  # Run repeated days and weeks once. Traces need every day.
     _sites: dict[tuple[int, bytes, bool], tuple[TariffSite, np.ndarray]] = field(
         default_factory=dict
     )
@@ -201,13 +208,14 @@ class Station:
             self.fold and not self.on_forecasts,
         )
         if key not in self._sites:
-            kept = np.arange(len(timeline.days))
+            days = Fold.none(len(timeline.days))
             if fold and day_group is not None and timeline.disturbance_mw is None:
-                kept = kept_days(self.spec, timeline, prices, day_group)
-            site = TariffSite.of(self.spec, timeline, prices, kept)
+                by_month = bool(prices.demand_charges) or not has_one_price(self.spec, prices)
+                days = fold_days(timeline, prices, day_group, by_month)
+            site = TariffSite.of(self.spec, timeline, prices, days)
             if self.on_forecasts:
                 site = replace(site, forecasts=Forecasts(self.case, self.spec, timeline, prices))
-            self._sites[key] = site, kept if day_group is None else day_group[kept]
+            self._sites[key] = site, days.kept if day_group is None else day_group[days.kept]
         return self._sites[key]
 
 

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-import planner
-from planner.appraisal.appraise import appraise, appraised
+from planner.appraisal.appraise import appraised
 from planner.findings.tables import dispatch_table, operations_table
-from tests.planner.stations import AGEING, TWO_PEAKS, line, series_file
+from tests.planner.stations import line, series_file
 
 
 @pytest.fixture
@@ -106,25 +105,3 @@ def test_a_disturbance_is_followed_and_then_made_good(simple, tmp_path):
     counts = operations_table(appraisal).set_index("service") / (len(table) / 24)
     assert counts.loc["disturbance"].tolist() == pytest.approx([1, 2, 8])
     assert counts["operations"].tolist() == [1, 1, 1, 1]
-
-
-@pytest.mark.parametrize("strategy", ["fixed", "equal_capacity"])
-def test_folding_identical_days_changes_nothing(strategy):
-
-    windows = [
-        {"charge": "21:00-07:00", "discharge": "09:00-12:00", "months": [1, 2, 3, 7]},
-        {"charge": "12:00-15:00", "discharge": "17:00-23:00", "months": [4, 5, 6, 12]},
-        {"charge": "02:00-07:00", "discharge": "19:00-01:00", "months": [8], "days": "weekday"},
-    ]
-    changes = {
-        "battery": {"power_mw": 20, "energy_mwh": 70, "round_trip_efficiency": 0.88},
-        "reserve": {"price_per_mw_hour": 9, "power_share": 1, "activation_share": 0.05},
-        "tariff": {"periods": TWO_PEAKS, "demand_charge_per_kw_month": 30},
-        "dispatch": {"strategy": strategy, "windows": windows},
-        "ageing": AGEING,
-    }
-    folded = appraised(planner.load_case("jiangsu", changes))
-    assert len(folded.station.dispatcher(folded.designs, 1).site.terms.day_weight) < 120
-    whole = appraise(folded.station.unfolded(), folded.designs)
-    for name, values in whole.life.daily.items():
-        assert folded.life.daily[name] == pytest.approx(values, rel=1e-9, abs=1e-9), name

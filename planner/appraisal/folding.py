@@ -1,0 +1,55 @@
+"""Which days a rule with windows must dispatch, when days or whole weeks repeat."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.appraisal.prices import Prices
+from planner.appraisal.timeline import Timeline
+
+# Under a rule with windows, a day's dispatch depends only on days within this distance.
+_REACH_DAYS = 3
+
+
+class Fold(NamedTuple):
+    kept: np.ndarray  # The days to dispatch, in order.
+    weights: np.ndarray  # The share of the data's days that each stands for.
+
+    @classmethod
+    def none(cls, days: int) -> "Fold":
+        return cls(np.arange(days), np.full(days, 1 / days))
+
+
+def fold_days(timeline: Timeline, prices: Prices, day_group: np.ndarray, by_month: bool) -> Fold:
+    """Leave out repeats, so that every kept day still has neighbours just like its own.
+
+    That is exact for rules with windows, but not for `optimal`. With `by_month`, as when the bill
+    has monthly peaks, a day stands only for days of its own month.
+    """
+    arrays = [prices.per_mwh, prices.export_per_mwh, prices.reserve_per_mw_hour]
+    arrays += [timeline.clock_shift_minutes, day_group[:, None], *timeline.series.values()]
+    arrays += [charge.hours for charge in prices.demand_charges]
+    arrays += [prices.tiers.period] if prices.tiers else []
+    alike = _labels(np.column_stack([_labels(each) for each in arrays]))
+    around = [np.roll(alike, days) for days in range(-_REACH_DAYS, _REACH_DAYS + 1)]
+    kinds = _labels(np.column_stack([*around, timeline.months.of_day * by_month]))
+    kept = _without_repeats(kinds)
+    own = kinds[kept]
+    return Fold(kept, np.bincount(kinds)[own] / np.bincount(own)[own] / len(kinds))
+
+
+def _labels(rows: np.ndarray) -> np.ndarray:
+    """Equal rows get one label. Labels count up from 0 in order of first appearance."""
+    known: dict[bytes, int] = {}
+    return np.array([known.setdefault(row.tobytes(), len(known)) for row in rows])
+
+
+def _without_repeats(kinds: np.ndarray) -> np.ndarray:
+    """After each kept day, skip to the last one of its kind that comes before a new kind."""
+    firsts = np.append(np.unique(kinds, return_index=True)[1], len(kinds))
+    kept, day = [], 0
+    while day < len(kinds):
+        kept.append(day)
+        ahead = kinds[day : firsts[np.searchsorted(firsts, day, "right")]]
+        day += np.flatnonzero(ahead == kinds[day])[-1] + 1
+    return np.array(kept)
