@@ -8,19 +8,19 @@ import numpy as np
 from planner.days import DAY_CLASSES
 from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, with_renewals
 from planner.search.genome import Drafts
-from planner.search.restarts import at_other_sizes
 from planner.search.simplest import simplest
-from planner.search.single import SingleSearch
+from planner.search.single import RIVAL_GAP, SingleSearch
 from planner.search.starts import whole_grid
 
 _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close gets its own run.
 _CLOSE_RENEWAL = 0.03  # Of the investment. A renewal this close is a sign of many local optima.
-_AGREEMENT = 5e-4  # Of the investment. Two runs that end this close agree.
+_AGREEMENT = 1.5e-3  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
 _NEAR_MISS = 0.05  # A design whose margin is this little below zero puts the verdict in doubt.
 _QUICK_LIFE = 2e5  # Intervals, as in twenty hourly years.
 _LITTLE_MORE = 0.05  # Of the best design's full cycles.
-_MOST_TRIES = 3  # At another number of renewals, and at other sizes.
+_COARSE_MINUTES = 30
+_RENEWAL_TRIES, _FEW_RUNS, _MOST_RUNS = 3, 3, 7
 
 
 @dataclass(eq=False)
@@ -41,12 +41,16 @@ class Search(SingleSearch):
         fits = self._can_fit and (self.always_fits or self._is_coupled or self._site_matters)
         self.evolve(starts, fits)
         self._look_for_margin()
-        self.polish_from, evolved = run.evaluations, run.best_genes
-        ends = [self.polished(self.tried) if asked.polish else evolved]
-        if self.effort >= 1 and not asked.generations and self._looks_rugged(evolved, ends[0]):
-            self._run_again(ends, fits)
+        self.polish_from, evolved = run.evaluations, run.best_cost
+        if asked.polish:
+            self.polished()
+        if self.effort >= 1 and not asked.generations and self._looks_rugged(evolved):
             if asked.polish:
-                self._finish(np.array(ends))
+                self.reshape(fits)
+            ends = self._with_further_runs(fits)
+            if asked.polish:
+                self.reshape(self._can_fit, ends)
+                self.polished(np.vstack([run.best_genes, ends]), deep=True)
             self.lead = float(np.sort(self._costs_of(ends))[1] - run.best_cost)
         return run.best_genes
 
@@ -59,6 +63,10 @@ class Search(SingleSearch):
         return bool(self.genome.groups) and self.genome.station.spec.search.informed_start
 
     @property
+    def _is_quick(self) -> bool:
+        return self.genome.intervals_in_a_life < _QUICK_LIFE
+
+    @property
     def _is_coupled(self) -> bool:
         """Whether the size and all the windows are tied together, as by limits or monthly peaks."""
         station = self.genome.station
@@ -68,57 +76,57 @@ class Search(SingleSearch):
 
     @property
     def _site_matters(self) -> bool:
-        """Whether a span's worth depends on more than its prices and a typical day's load."""
-        site, load_mw = self.genome.station.spec.site, self.genome.station.timeline.load_mw
+        """Whether a span's worth jumps as it moves: at a limit, on a measured load or by steps."""
+        site, timeline = self.genome.station.spec.site, self.genome.station.timeline
+        load_mw, limits = timeline.load_mw, (site.import_limit_mw, site.export_limit_mw)
         is_measured = load_mw is not None and len(np.unique(load_mw, axis=0)) > DAY_CLASSES
-        limits = site.import_limit_mw, site.export_limit_mw
-        return is_measured or site.behind_meter or limits != (None, None)
+        is_coarse = timeline.step_minutes >= _COARSE_MINUTES
+        return is_measured or is_coarse or site.behind_meter or limits != (None, None)
 
-    def _looks_rugged(self, evolved: np.ndarray, polished: np.ndarray) -> bool:
-        """Whether to expect many local optima.
+    def _looks_rugged(self, evolved: float) -> bool:
+        """Whether to expect many local optima: by the case, or by what the first run met."""
+        if self._is_coupled or (self._can_fit and self._site_matters and self._is_quick):
+            return True
+        return self._is_near_a_renewal() or evolved - self.run.best_cost > _FAR_SHORT * self.unit
 
-        Renewals cause them too, and a large gain by the local search is a sign of them.
-        """
-        both = self.appraiser(np.array([evolved, polished]))
-        if self._is_coupled or both.renewals[1]:
+    def _is_near_a_renewal(self) -> bool:
+        (_, found), best = self.tried, self.leader
+        if best.renewals[0] or found.npv_on_edge.max() > best.npv[0]:
             return True
-        is_quick = self._can_fit and self.genome.intervals_in_a_life < _QUICK_LIFE
-        if is_quick and self._site_matters:  # A check by further runs then costs little.
-            return True
-        found = self.appraiser(self.tried)
-        near = self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
-        if found.npv_on_edge.max() > both.npv[1]:
-            return True
-        # With no windows runs are short, so weaker signs of a renewal are enough.
-        if not self.genome.groups and (found.renewals[near].any() or self._is_by_a_renewal()):
-            return True
-        return bool(-np.diff(self.aim.cost(both))[0] > _FAR_SHORT * self.aim.unit(both)[1])
-
-    def _is_by_a_renewal(self) -> bool:
-        """Whether a design that cycles hardly more than the best one needs another renewal."""
-        found, best = self.appraiser(self.tried), self.leader
+        # With no windows runs are short, so it is enough that a similar design has a renewal.
         more = found.full_cycles - best.full_cycles
         alike = (more > 0) & (more < _LITTLE_MORE * best.full_cycles)
-        return bool((found.renewals[alike] > best.renewals).any())
+        alike |= self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
+        return not self.genome.groups and bool(found.renewals[alike].any())
 
-    def _run_again(self, ends: list[np.ndarray], has_fitted: bool) -> None:
-        """Add runs from other starts and with other renewals, until two agree.
+    def _with_further_runs(self, has_fitted: bool) -> np.ndarray:
+        """The ends of this run and of others, made until the best end has been confirmed.
 
-        Where nothing pays but something nearly does, every try is used.
+        A run with no fits is cheap and often falls short, so it counts only if it agrees.
         """
-        none, aims = np.empty((0, self.genome.size)), [self.aim]
+        none, ends = np.empty((0, self.genome.size)), [self.run.best_genes]
+        aims: list[Aim | None] = [self.aim if has_fitted or not self._can_fit else None]
+
+        def add(aim: Aim, starts: np.ndarray, fits: bool) -> None:
+            aims.append(aim if fits == self._can_fit else None)
+            ends.append(self._another(len(ends), aim, starts, fits))
+
         if self._can_fit:
-            aims.append(self.aim)
-            ends.append(self._another(len(ends), self.aim, none, not has_fitted))
-        for _ in range(_MOST_TRIES):
+            add(self.aim, none, not has_fitted)
+        for _ in range(_RENEWAL_TRIES):
             for aim, start in self._other_renewals(np.array(ends)):
-                aims.append(aim)
-                ends.append(self._another(len(ends), aim, start, self._can_fit))
-        winning = aims[np.argmin(self._costs_of(ends))]
-        for aim in (winning, self.aim, winning):
-            if self._two_agree(ends) and not -_NEAR_MISS < self.appraiser.widest_margin < 0:
-                return
-            ends.append(self._another(len(ends), aim, none, self._can_fit))
+                add(aim, start, self._can_fit)
+        for turn in range(_MOST_RUNS if self._is_quick else _FEW_RUNS):
+            agree = self._agree(ends)
+            failures = sum(
+                aim is self.aim and not agrees for aim, agrees in zip(aims, agree, strict=True)
+            )
+            in_doubt = turn < _FEW_RUNS and -_NEAR_MISS < self.appraiser.widest_margin < 0
+            if agree.sum() >= (3 if failures else 2) and not in_doubt:
+                break
+            winning = aims[np.argmin(self._costs_of(ends))] or self.aim
+            add(self.aim if turn % 2 else winning, none, self._can_fit)
+        return np.array(ends)
 
     def _another(self, number: int, aim: Aim, starts: np.ndarray, fits: bool) -> np.ndarray:
         """The end of a new run, with a population of its own."""
@@ -130,9 +138,9 @@ class Search(SingleSearch):
         other.evolve(starts, fits)
         self.polish_from = run.evaluations + other.run.evaluations
         if self.genome.station.spec.search.polish:
-            other.polished(other.tried)
-            if fits and other.borrow(self.genome.read(run.best_genes[None]), fits):
-                other.polished(other.run.best_genes[None])
+            other.polished()
+            if fits and other.run.best_cost < run.best_cost + RIVAL_GAP * self.unit:
+                other.reshape(fits)
         run.evaluations += other.run.evaluations
         self._tried.append(other.tried)
         run.cost(other.run.best_genes[None])
@@ -145,46 +153,26 @@ class Search(SingleSearch):
         unrestricted runs nearly all end in the same one. A number of renewals is settled once its
         runs agree, or end well behind the best.
         """
-        tried, now = self.tried, self.leader.renewals[0]
-        found, reached = self.appraiser(tried), self.appraiser(ends).renewals
-        costs = self.aim.cost(found)
+        (tried, found), now = self.tried, self.leader.renewals[0]
+        costs, reached = self.aim.cost(found), self.appraiser(ends).renewals
         near = costs - costs.min() < _RENEWAL_GAP * self.aim.unit(found)
         for renewals in (now - 1, now + 1):
             if len(own := ends[reached == renewals]):
                 behind = self._costs_of(own).min() - self.run.best_cost
-                if self._two_agree(own) or behind > _CLOSE_RENEWAL * self.unit:
+                if self._agree(own).sum() > 1 or behind > _CLOSE_RENEWAL * self.unit:
                     continue
             if len(rows := np.flatnonzero(near & (found.renewals == renewals))):
                 start = tried[rows[[costs[rows].argmin()]]]
                 # A run that started from an earlier one's end would agree with it too easily.
                 yield with_renewals(self.aim, renewals, self.unit), start[: 0 if len(own) else 1]
 
-    def _finish(self, ends: np.ndarray) -> None:
-        """Combine the runs' best seasons, and then try other sizes with windows of their own."""
-        genome, run = self.genome, self.run
-        if genome.groups:
-            self.borrow(genome.read(ends), self._can_fit)
-        self.polished(np.vstack([run.best_genes, ends]), deep=True)
-        # With no windows, it is the wear cost that must adapt to each size, along an edge.
-        for _ in range(_MOST_TRIES if genome.groups or self._is_by_a_renewal() else 0):
-            before = run.best_cost
-            if self._can_fit:
-                self.polished(self.fitted(np.tile(run.best_genes, (8, 1))))
-            known = genome.read(np.vstack([run.best_genes, ends]))
-            resized = at_other_sizes(self.moves, self.cost_of, known, self.random())
-            self.polished(genome.write(resized))
-            if before - run.best_cost < _AGREEMENT * self.unit:
-                return
-            if genome.groups:
-                self.borrow(genome.read(ends), self._can_fit)
-                self.polished(run.best_genes[None])
-
     def _costs_of(self, ends: list[np.ndarray] | np.ndarray) -> np.ndarray:
         return self.aim.cost(self.appraiser(np.array(ends)))
 
-    def _two_agree(self, ends: list[np.ndarray] | np.ndarray) -> bool:
-        costs, slack = self._costs_of(ends), _AGREEMENT * (1 if self.genome.groups else 4)
-        return bool((costs - costs.min() <= slack * self.unit).sum() > 1)
+    def _agree(self, ends: list[np.ndarray] | np.ndarray) -> np.ndarray:
+        """Which of these runs ended as well as the best of them."""
+        costs = self._costs_of(ends)
+        return costs - costs.min() <= _AGREEMENT * self.unit
 
     def _within_budget(self, genes: np.ndarray) -> np.ndarray:
         """These designs cut down to any limit on the investment, and also grown up to it."""
@@ -202,8 +190,8 @@ class Search(SingleSearch):
         """
         if self.aim is not HIGHEST_NPV or self.run.best_cost < 0 or not self.genome.ranges:
             return
-        tried = self.tried
-        starts = tried[np.argsort(WIDEST_MARGIN.cost(self.appraiser(tried)))[:5]]
+        tried, found = self.tried
+        starts = tried[np.argsort(WIDEST_MARGIN.cost(found))[:5]]
         other = Search(self.appraiser, self.seed, WIDEST_MARGIN, self.effort / 2, self.progress)
         other.suggested, other.fitter = self.moves.layouts, self.fitter
         sizes = self.genome.read(other.best(starts)[None]).copies(17)

@@ -65,6 +65,11 @@ class Moves:
         weighted = [pair for pair in self._weighted() if pair[0] in sizing]
         self._apply(weighted, drafts, np.ones(drafts.size), random)
 
+    def shake_sizes(self, drafts: Drafts, random: Generator) -> None:
+        """As `change_sizes`, but mostly of power and energy, and by steps of about `reach`."""
+        weighted: list[tuple[Move, float]] = [(self.shake_station, 4.0), (self.change_value, 1.0)]
+        self._apply(weighted, drafts, np.ones(drafts.size), random)
+
     def _apply(
         self,
         weighted: list[tuple[Move, float]],
@@ -123,6 +128,18 @@ class Moves:
         if len(stuck := np.flatnonzero((drafts.values == before).all(axis=1))):
             self.change_value(part := drafts.take(stuck), random)
             drafts.put(stuck, part)
+
+    def shake_station(self, drafts: Drafts, random: Generator) -> None:
+        """A normal step in power and energy alike, in one of them, or in each its own."""
+        (power_mw, energy_mwh), kind = (
+            self.sizer.sizes(drafts.values),
+            random.integers(4, size=drafts.size),
+        )
+        power, energy = random.normal(0, self.reach, (2, drafts.size))
+        power *= np.array([1.5, 0, 1, 1])[kind]
+        energy = np.where(kind == 0, power, energy * (kind != 2))
+        hours = energy_mwh / power_mw * np.exp(energy - power)
+        self.sizer.resize(drafts.values, power_mw * np.exp(power), hours)
 
     def change_value(self, drafts: Drafts, random: Generator) -> None:
         """Move one or two ranged values: by a step, to an end of the range, or anywhere in it."""

@@ -59,6 +59,15 @@ def share_steps(start: Drafts) -> Drafts:
     return drafts
 
 
+def swaps(start: Drafts, lenders: Drafts) -> Drafts:
+    """Neighbours with one group's windows from one lender, lender by lender."""
+    lender, group = np.indices(lenders.edges.shape[:2]).reshape(2, -1)
+    drafts, rows = start.copies(len(group)), np.arange(len(group))
+    drafts.edges[rows, group] = lenders.edges[lender, group]
+    drafts.shares[rows, group] = lenders.shares[lender, group]
+    return drafts
+
+
 @dataclass
 class Climb:
     """A local search from one design. `near` has the best designs met, the best first."""
@@ -101,14 +110,13 @@ class Climb:
         Pairs of groups are tried too: at a renewal, one may cycle more only if another cycles less.
         """
         start, before = self.near.copies(1), self.costs[0]
-        lender, group = np.indices(lenders.edges.shape[:2]).reshape(2, -1)
-        alone = np.tile(np.arange(len(group)), (2, 1))
-        pairs = np.hstack([alone, random.integers(len(group), size=(2, 2 * len(group)))])
-        swaps, rows = start.copies(pairs.shape[1]), np.arange(pairs.shape[1])
-        for each in pairs:
-            swaps.edges[rows, group[each]] = lenders.edges[lender[each], group[each]]
-            swaps.shares[rows, group[each]] = lenders.shares[lender[each], group[each]]
-        self._combine(start, swaps)
+        alone = swaps(start, lenders)
+        first, second = random.integers(alone.size, size=(2, 2 * alone.size))
+        pairs = alone.take(first)
+        rows, groups = np.arange(pairs.size), second % len(self.moves.genome.groups)
+        pairs.edges[rows, groups] = alone.edges[second, groups]
+        pairs.shares[rows, groups] = alone.shares[second, groups]
+        self._combine(start, Drafts.stacked([alone, pairs]))
         return float(before - self.costs[0])
 
     def _combine(self, start: Drafts, changes: Drafts) -> None:

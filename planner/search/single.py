@@ -17,14 +17,14 @@ from planner.search.kinds import by_kind, places
 from planner.search.moves import Moves
 from planner.search.operators import KindSelection, SeasonCrossover, StationMutation
 from planner.search.polish import Climb, winner
-from planner.search.restarts import refitted, with_fitted_windows
+from planner.search.resizing import neighbours, refitted, resized, with_fitted_windows
 from planner.search.sizes import Sizer
 from planner.search.starts import across_ranges, first_population, layouts
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
-_WORTH_BORROWING = 5e-4  # Of the investment.
-_RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
-_MOST_ROUNDS, _MOST_KINDS = 30, 12
+_WORTH = 5e-4  # Of the investment. A smaller gain is not worth another round of other windows.
+RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
+_MOST_ROUNDS, _MOST_KINDS, _MOST_RESHAPES = 30, 12, 4
 _LENIENCIES = (0.2, 0.4, 0.7)
 _FITTED_STARTS, _FITTING_ROUNDS, _SPREAD = 24, 4, 200
 
@@ -49,7 +49,7 @@ class SingleSearch:
     enough: float = np.inf  # Evaluations after which the local search starts no new round.
     _now: Run | None = None  # The optimiser's own run.
     _task: str = "Searching"
-    _tried: list[np.ndarray] = field(default_factory=list)
+    _tried: list[tuple[np.ndarray, Figures]] = field(default_factory=list)
 
     @property
     def genome(self) -> Genome:
@@ -90,8 +90,10 @@ class SingleSearch:
         return run
 
     @property
-    def tried(self) -> np.ndarray:
-        return np.vstack(self._tried)
+    def tried(self) -> tuple[np.ndarray, Figures]:
+        """Every design met so far, and their figures."""
+        genes, found = zip(*self._tried, strict=True)
+        return np.vstack(genes), Figures(*np.hstack(found))
 
     @property
     def leader(self) -> Figures:
@@ -121,23 +123,12 @@ class SingleSearch:
         first = np.vstack([starts[: len(first) // 2], first])[: len(first)]
         optimiser(asked.algorithm)(self._now, first, self.seed, self.settings)
 
-    def fitted(self, starts: np.ndarray) -> np.ndarray:
-        """Designs with fitted windows: at these sizes, and then at sizes near the best of them."""
-        found = with_fitted_windows(
-            self.moves,
-            self.fitter,
-            self.cost_of,
-            self.genome.read(starts),
-            round(_FITTING_ROUNDS * np.clip(self.effort, 0.5, 2)),
-            self.random(),
-        )
-        return self.genome.write(found)
-
-    def polished(self, tried: np.ndarray, deep: bool = False) -> np.ndarray:
-        """Local search from the best design of each kind, by successive halving."""
+    def polished(self, starts: np.ndarray | None = None, deep: bool = False) -> np.ndarray:
+        """Local search from the best of each kind among `starts`, or among all designs met."""
+        tried, found = self.tried if starts is None else (starts, self.appraiser(starts))
         genome, random, self._task = self.genome, self.random(), "Polishing"
         count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
-        kinds = self._kinds(tried, int(np.clip(6 * self.effort, 1, 24)), _RIVAL_GAP)
+        kinds = self._kinds(tried, found, int(np.clip(6 * self.effort, 1, 24)), RIVAL_GAP)
         climbs = [self.climb(tried[rows[:4]]) for rows in kinds]
         climb = winner(climbs, count, 2 if genome.groups else 1, random)
         wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
@@ -151,16 +142,33 @@ class SingleSearch:
                 break
         return genome.write(climb.near)[0]
 
-    def borrow(self, lenders: Drafts, fits: bool) -> bool:
-        """Try the best design's seasons with other designs' windows. True if that gained much."""
-        best, before = self.genome.read(self.run.best_genes[None]), self.run.best_cost
-        if fits:
-            fitted = refitted(self.fitter, best, 12)
-            lenders = Drafts.stacked([lenders, fitted, *self._from_lenient_fits(best)])
-        climb = self.climb(self.run.best_genes[None])
-        while climb.borrow(lenders, self.random()) > _WORTH_BORROWING * self.unit:
-            pass
-        return before - self.run.best_cost > _WORTH_BORROWING * self.unit
+    def reshape(self, fits: bool, others: np.ndarray | None = None) -> None:
+        """Try the best design with other windows: fitted ones, those of `others`, and mutants.
+
+        Each is tried at its present size, and then at one of its own. With no windows, the same is
+        done for the other values, such as the wear cost.
+        """
+        genome = self.genome
+        known = genome.read(np.empty((0, genome.size)) if others is None else others)
+        count = int(np.clip(4 * genome.size, 12, 100) * min(self.effort, 2))
+        for turn in range(_MOST_RESHAPES):
+            best, before, lenders = self._best_draft, self.run.best_cost, known
+            if fits:
+                lenient = () if turn else self._from_lenient_fits(best)
+                lenders = Drafts.stacked([known, refitted(self.fitter, best, 12), *lenient])
+            climb = self.climb(self.run.best_genes[None])
+            while lenders.edges.size and climb.borrow(lenders, self.random()) > _WORTH * self.unit:
+                pass
+            near = neighbours(self.moves, self._best_draft, lenders, count, self.random())
+            if near.size:
+                near = resized(self.moves, self.cost_of, near, self.random())[0]
+                self.polished(genome.write(near))
+            if before - self.run.best_cost <= _WORTH * self.unit:
+                return
+
+    @property
+    def _best_draft(self) -> Drafts:
+        return self.genome.read(self.run.best_genes[None])
 
     def climb(self, genes: np.ndarray) -> Climb:
         """A local search that starts from the first of these designs."""
@@ -176,9 +184,9 @@ class SingleSearch:
         """
         station, random = self.genome.station, self.random()
         has_charges = any(each.demand_charges for each in station.timeline.prices)
-        for leniency in (
-            _LENIENCIES if has_charges or station.spec.limits.min_peak_reduction_mw else ()
-        ):
+        if not (has_charges or station.spec.limits.min_peak_reduction_mw):
+            return
+        for leniency in _LENIENCIES:
             genes = self.genome.write(refitted(self.fitter, known, 2, leniency))
             climb = self.climb(genes[[self.appraiser(genes).npv.argmax()]])
             climb.holds_size = True
@@ -187,8 +195,8 @@ class SingleSearch:
             yield climb.near.copies(1)
 
     def _costs(self, genes: np.ndarray) -> np.ndarray:
-        self._tried.append(genes)
-        return self.aim.cost(self.appraiser(genes))
+        self._tried.append((genes, found := self.appraiser(genes)))
+        return self.aim.cost(found)
 
     def _candidates(self, starts: np.ndarray, fits: bool) -> np.ndarray:
         """Several times as many designs as the first population holds."""
@@ -198,18 +206,28 @@ class SingleSearch:
         if self.genome.station.spec.limits.min_peak_reduction_mw:
             spread = across_ranges(self.moves, count // 2 if fits else _SPREAD, self.random())
             found, to_fit = np.vstack([found, spread]), np.vstack([to_fit, spread])
-        return np.vstack([found, self.fitted(to_fit)]) if fits else found
+        if not fits:
+            return found
+        rounds, drafts = (
+            round(_FITTING_ROUNDS * np.clip(self.effort, 0.5, 2)),
+            self.genome.read(to_fit),
+        )
+        fitted = with_fitted_windows(
+            self.moves, self.fitter, self.cost_of, drafts, rounds, self.random()
+        )
+        return np.vstack([found, self.genome.write(fitted)])
 
     def _best_of_each_kind(self, genes: np.ndarray) -> np.ndarray:
         """A population from more designs: each kind's best, then each one's second, and so on."""
         self.run.cost(genes)
-        kinds = self._kinds(genes, self.population // 2)
+        kinds = self._kinds(*self._tried[-1], self.population // 2)
         places = np.concatenate([np.arange(len(rows)) + n / 8 for n, rows in enumerate(kinds)])
         return genes[np.resize(np.concatenate(kinds)[np.argsort(places)], self.population)]
 
-    def _kinds(self, genes: np.ndarray, most: int, gap: float = np.inf) -> list[np.ndarray]:
+    def _kinds(
+        self, genes: np.ndarray, found: Figures, most: int, gap: float = np.inf
+    ) -> list[np.ndarray]:
         """The rows of each kind, best first, leaving out those more than `gap` behind the best."""
-        found = self.appraiser(genes)
         costs = self.aim.cost(found)
         order = np.argsort(costs, kind="stable")
         order = order[costs[order] <= costs.min() + gap * self.aim.unit(found)[order].clip(1e-9)]
@@ -218,4 +236,6 @@ class SingleSearch:
     def _kinds_to_breed(self, genes: np.ndarray) -> list[np.ndarray]:
         """The kinds whose best designs become parents: fewer as the evaluations run out."""
         left = 1 - self._now.evaluations / (0.8 * self._now.budget) if self._now else 0
-        return self._kinds(genes, round(_MOST_KINDS * left)) if left > 0 else []
+        return (
+            self._kinds(genes, self.appraiser(genes), round(_MOST_KINDS * left)) if left > 0 else []
+        )

@@ -57,22 +57,6 @@ class Sizer:
         names = (*SCALES, "duration_hours")
         return [self.genome.index(name) for name in names if name in self.genome.ranges]
 
-    def neighbours(self, values: np.ndarray) -> np.ndarray:
-        """Copies of one design, with each size alone and all together raised and lowered.
-
-        The change is a quarter, and for all together also 8%, or one step if that is more.
-        """
-        count = len(self.size_columns)
-        shares = np.vstack([np.eye(count) / 4, np.full(count, 0.25), np.full(count, 0.08)])
-        shares = np.vstack([shares, -shares])
-        found = np.tile(values, (len(shares), 1))
-        for column, share in zip(self.size_columns, shares.T, strict=True):
-            name, now = list(self.genome.ranges)[column], found[:, column]
-            by = np.maximum(now * abs(share), self.genome.ranges[name].step or 0.0)
-            self.set(found, name, now + np.sign(share) * by)
-        self.keep_to_budget(found)
-        return np.unique(found[(found != values).any(axis=1)], axis=0)
-
     @cached_property
     def plants(self) -> list[str]:
         """The plants whose size is searched."""

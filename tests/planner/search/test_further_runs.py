@@ -12,16 +12,27 @@ from planner.search.aims import within_limits
 from planner.search.choice import choice_notes, find_best
 from planner.search.genome import Genome
 from planner.search.moves import Moves
+from planner.search.resizing import resized
 from planner.search.sizes import Sizer
 from planner.search.starts import across_ranges, layouts
 from tests.planner.stations import ENERGY, POWER
 
 
-def test_neighbouring_sizes_are_a_share_or_a_step_away(simple):
-    sizes = {POWER: {"min": 1, "max": 9, "step": 1}, ENERGY: {"min": 1, "max": 9}}
-    sizer = Sizer(Genome.of(Station.of(simple(sizes))), None)
-    expected = [[1, 6], [1, 7.36], [1, 8], [2, 6], [2, 9], [3, 8], [3, 8.64], [3, 9]]
-    assert sizer.neighbours(np.array([[2.0, 8.0]])).tolist() == expected
+def test_each_set_of_windows_is_judged_at_a_size_of_its_own(simple):
+    sizes = {POWER: {"min": 1, "max": 20}, ENERGY: {"min": 1, "max": 99}, "dispatch.windows": None}
+    genome, random = Genome.of(Station.of(simple(sizes))), np.random.default_rng(1)
+    moves, drafts = Moves(Sizer(genome, None), layouts(genome)), layouts(genome).copies(2)
+    drafts.values[:], drafts.shares[1] = (5, 20), 0.0
+
+    def cost(each):
+        """The second set of windows is better, but only with a fifth more energy."""
+        cliff = (each.values[:, 1] < 24) * 5 - 1
+        return each.values[:, 1] / 100 + np.where(each.shares[:, 0, 0] == 0, cliff, 0)
+
+    assert cost(drafts).argmin() == 0
+    found, costs = resized(moves, cost, drafts.take([0] + [1] * 5), random)
+    assert costs.argmin() > 0 and 24 <= found.values[costs.argmin(), 1] < 26
+    assert (found.edges == drafts.edges[0]).all() and (costs == cost(found)).all()
 
 
 def test_runs_that_end_far_apart_are_warned_of(simple):

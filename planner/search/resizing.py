@@ -1,0 +1,93 @@
+"""Judging a set of windows at the size that suits it.
+
+Sizes and windows are tuned to each other, so a change in one looks worse than it is until the other
+has adapted. Better windows may bring on a renewal, which a slightly larger store would avoid.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from planner.search.fitting import Fitter
+from planner.search.genome import Drafts
+from planner.search.kinds import by_kind
+from planner.search.moves import Moves
+from planner.search.polish import Cost, swaps
+
+_SPREADS = (0.15, 0.09, 0.05, 0.025)  # Of the log of a size, in each round.
+_TRIES, _KEPT = 8, 0.6  # For each design in a round, and the share that goes on to the next.
+_FITS_A_ROUND = 12
+_ALIKE = np.array([0.12, 0.3])  # Differences in the logs of duration and energy.
+
+
+def resized(
+    moves: Moves, cost: Cost, drafts: Drafts, random: Generator
+) -> tuple[Drafts, np.ndarray]:
+    """Each design at a better size, and its cost. The more promising ones get more rounds."""
+    drafts, costs = drafts.take(rows := np.arange(drafts.size)), cost(drafts)
+    for spread in _SPREADS if moves.genome.ranges else ():
+        others = drafts.take(np.tile(rows, _TRIES))
+        replace(moves, reach=spread).shake_sizes(others, random)
+        found = cost(others).reshape(_TRIES, -1)
+        gains = np.flatnonzero(found.min(axis=0) < costs[rows])
+        drafts.put(rows[gains], others.take(found.argmin(axis=0)[gains] * len(rows) + gains))
+        costs[rows[gains]] = found.min(axis=0)[gains]
+        rows = rows[np.argsort(costs[rows], kind="stable")[: int(np.ceil(_KEPT * len(rows)))]]
+    return drafts, costs
+
+
+def neighbours(
+    moves: Moves, best: Drafts, lenders: Drafts, count: int, random: Generator
+) -> Drafts:
+    """Designs that differ from `best` in more than size, each once.
+
+    They are the lenders, `best` with one group's windows from a lender, and `count` mutants.
+    """
+    genome, mutants = moves.genome, best.copies(count)
+    moves.mutate(mutants, np.ones(count), random)
+    every = Drafts.stacked([best, lenders, swaps(best, lenders), mutants])
+    one_size, sizes = every.take(np.arange(every.size)), moves.sizer.size_columns
+    one_size.values[:, sizes] = best.values[:, sizes]
+    firsts: dict[bytes, int] = {}
+    for row, key in enumerate(genome.decode(genome.write(one_size)).fingerprints()):
+        firsts.setdefault(key, row)
+    return every.take([*firsts.values()][1:])
+
+
+def with_fitted_windows(
+    moves: Moves, fitter: Fitter, cost: Cost, starts: Drafts, rounds: int, random: Generator
+) -> Drafts:
+    """Fit windows to each start, then to sizes ever nearer the best. Returns a design for each fit.
+
+    What a fit assumes about ageing is inherited and mutated along with the sizes.
+    """
+    found, assumed, costs = starts.take([]), np.empty((0, 3)), np.empty(0)
+    new, guesses = starts, random.random((starts.size, 3))
+    for left in range(rounds, -1, -1):
+        fitter.fit(new, guesses)
+        new, own_costs = resized(moves, cost, new, random)
+        found, assumed = Drafts.stacked([found, new]), np.vstack([assumed, guesses])
+        costs = np.append(costs, own_costs)
+        leaders = _best_of_each_size(moves, found, costs)[: 2 * left or 1]
+        parents = leaders[(random.random(_FITS_A_ROUND) ** 2 * len(leaders)).astype(int)]
+        new, redrawn = found.take(parents), random.random((len(parents), 3)) < 0.25
+        inherited = np.clip(assumed[parents] + random.normal(0, 0.05, redrawn.shape), 0, 1)
+        guesses = np.where(redrawn, random.random(redrawn.shape), inherited)
+        replace(moves, reach=0.2 + 0.7 * left / rounds).change_sizes(new, random)
+    return found
+
+
+def _best_of_each_size(moves: Moves, drafts: Drafts, costs: np.ndarray) -> np.ndarray:
+    """Their rows, best first. Without this, every fit would soon be near one size."""
+    power_mw, energy_mwh = moves.sizer.sizes(drafts.values)
+    where = np.log(np.column_stack([energy_mwh / power_mw, energy_mwh])) / _ALIKE
+    return np.array([rows[0] for rows in by_kind(np.argsort(costs, kind="stable"), where, 8)])
+
+
+def refitted(fitter: Fitter, known: Drafts, count: int, leniency: float = 0.0) -> Drafts:
+    """The first design with windows fitted anew, from the heaviest cycling to lighter."""
+    turn = np.arange(count)
+    guesses = np.column_stack([turn % 2 * 0.6, turn / 11, turn // 2 % 2])
+    fitter.fit(drafts := known.copies(count), guesses, leniency)
+    return drafts
