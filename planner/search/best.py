@@ -44,9 +44,12 @@ class Search(SingleSearch):
         self.polish_from, evolved = run.evaluations, run.best_cost
         if asked.polish:
             self.polished()
-        if self.effort >= 1 and not asked.generations and self._looks_rugged(evolved):
-            if asked.polish:
-                self.reshape(fits)
+        if self.effort < 1 or asked.generations:
+            return run.best_genes
+        is_rugged = self._looks_rugged(evolved)
+        if asked.polish and (fits or is_rugged):
+            self.reshape(fits)
+        if is_rugged:
             ends = self._with_further_runs(fits)
             if asked.polish:
                 self.reshape(self._can_fit, ends)
@@ -55,7 +58,8 @@ class Search(SingleSearch):
         return run.best_genes
 
     def plainest(self, genes: np.ndarray) -> np.ndarray:
-        design = simplest(self.genome, self.cost_of, self.genome.read(genes[None]))
+        briefly = self.run.evaluations >= self.enough
+        design = simplest(self.genome, self.cost_of, self.genome.read(genes[None]), briefly)
         return self.genome.write(design)[0]
 
     @property

@@ -22,7 +22,7 @@ from planner.search.genome import SCALES, Genome
 from planner.text import Money, say, warn
 
 SHORT_EFFORT = 0.25
-_SHORT_WORK = 2e8  # Intervals to dispatch in a short search: a few seconds.
+_SHORT_WORK = 1e8  # Intervals to dispatch in a short search: a few seconds.
 _IN_DOUBT = 0.005  # Of the investment.
 FAR_BEHIND = 0.05  # Of the investment.
 

@@ -4,13 +4,15 @@ A fit plans each group's mean day with `algorithms.windows`. It is only a sugges
 then appraised over its whole life like any other.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from algorithms.compiled import in_parallel
 from algorithms.dispatch import inputs as at
 from algorithms.windows.caps import best_under_a_cap
-from algorithms.windows.day import DayPlanner, Store
+from algorithms.windows.day import DayPlanner, Plan, Store
 from algorithms.windows.tables import LEVELS
 from planner.appraisal.life import stores_of
 from planner.case.site import PLANT_SIZES
@@ -38,35 +40,46 @@ class Fitter:
             genome.station.designs(genome.chosen(drafts.values), None),
             np.ones(drafts.size),
         )
-        slack_mw = leniency * (spec.limits.min_peak_reduction_mw or 0.0)
         stores = stores_of(spec, designs, new, new * spec.battery.round_trip_efficiency, 1.0)
-        for row, (fade, wear, within_date) in enumerate(guesses):
-            store = self._store(stores[row], 1 - _MOST_FADE * fade)
-            if store.whole <= 0 or store.power_mw <= 0:
-                continue
-            seasons = self._seasons(
-                {n: designs.values[n][row] for n in PLANT_SIZES if n in genome.ranges}
+        plants = [name for name in PLANT_SIZES if name in genome.ranges]
+        sites = [
+            self._seasons({name: designs.values[name][row] for name in plants})
+            for row in range(drafts.size)
+        ]
+
+        def work(lane: int, lanes: int) -> None:
+            for row in range(lane, drafts.size, lanes):
+                fade, wear, within_date = guesses[row]
+                store = self._store(stores[row], 1 - _MOST_FADE * fade)
+                if store.whole > 0 and store.power_mw > 0:
+                    for group, plan in self._plans(
+                        sites[row], store, wear, within_date < 0.5, leniency
+                    ):
+                        drafts.set_cycles(row, group, plan.edges, plan.shares)
+
+        in_parallel(work, drafts.size)
+
+    def _plans(
+        self, seasons: list[Season], store: Store, wear: float, wraps: bool, leniency: float
+    ) -> Iterator[tuple[int, Plan]]:
+        slack_mw = leniency * (self.genome.station.spec.limits.min_peak_reduction_mw or 0.0)
+        spread = max(np.ptp(day.selling_price) for each in seasons for day in each.days)
+        # A different cost in each season, so that the cycling falls in small steps.
+        wear_prices = _MOST_WEAR * wear**2 * spread * np.linspace(0.8, 1.2, len(seasons))
+        for season, wear_price in zip(seasons, wear_prices, strict=True):
+            days = (
+                day._replace(
+                    selling_price=day.selling_price - wear_price, wraps=day.wraps and wraps
+                )
+                for day in season.days
             )
-            spread = max(np.ptp(day.selling_price) for each in seasons for day in each.days)
-            # A different cost in each season, so that the cycling falls in small steps.
-            wear_prices = _MOST_WEAR * wear**2 * spread * np.linspace(0.8, 1.2, len(seasons))
-            for season, wear_price in zip(seasons, wear_prices, strict=True):
-                days = (
-                    day._replace(
-                        selling_price=day.selling_price - wear_price,
-                        wraps=day.wraps and within_date < 0.5,
-                    )
-                    for day in season.days
-                )
-                planners = [DayPlanner(day, store, genome.cycles) for day in days]
-                plans = best_under_a_cap(
-                    planners,
-                    season.counts,
-                    (1 - leniency) * season.peak_price,
-                    season.most_excess_mw + slack_mw,
-                )
-                for group, plan in zip(season.groups, plans, strict=True):
-                    drafts.set_cycles(row, group, plan.edges, plan.shares)
+            plans = best_under_a_cap(
+                [DayPlanner(day, store, self.genome.cycles) for day in days],
+                season.counts,
+                (1 - leniency) * season.peak_price,
+                season.most_excess_mw + slack_mw,
+            )
+            yield from zip(season.groups, plans, strict=True)
 
     def _store(self, columns: np.ndarray, health: float) -> Store:
         station, one_way = self.genome.station, columns[at.ONE_WAY]

@@ -17,7 +17,7 @@ from planner.search.polish import Cost, swaps
 
 _SPREADS = (0.15, 0.09, 0.05, 0.025)  # Of the log of a size, in each round.
 _TRIES, _KEPT = 8, 0.6  # For each design in a round, and the share that goes on to the next.
-_FITS_A_ROUND = 12
+_MOST_FITS = 12
 _ALIKE = np.array([0.12, 0.3])  # Differences in the logs of duration and energy.
 
 
@@ -60,7 +60,8 @@ def with_fitted_windows(
 ) -> Drafts:
     """Fit windows to each start, then to sizes ever nearer the best. Returns a design for each fit.
 
-    What a fit assumes about ageing is inherited and mutated along with the sizes.
+    Each round has half as many fits as there are starts, up to `_MOST_FITS`. What a fit assumes
+    about ageing is inherited and mutated along with the sizes.
     """
     found, assumed, costs = starts.take([]), np.empty((0, 3)), np.empty(0)
     new, guesses = starts, random.random((starts.size, 3))
@@ -70,7 +71,9 @@ def with_fitted_windows(
         found, assumed = Drafts.stacked([found, new]), np.vstack([assumed, guesses])
         costs = np.append(costs, own_costs)
         leaders = _best_of_each_size(moves, found, costs)[: 2 * left or 1]
-        parents = leaders[(random.random(_FITS_A_ROUND) ** 2 * len(leaders)).astype(int)]
+        parents = leaders[
+            (random.random(min(starts.size // 2, _MOST_FITS)) ** 2 * len(leaders)).astype(int)
+        ]
         new, redrawn = found.take(parents), random.random((len(parents), 3)) < 0.25
         inherited = np.clip(assumed[parents] + random.normal(0, 0.05, redrawn.shape), 0, 1)
         guesses = np.where(redrawn, random.random(redrawn.shape), inherited)

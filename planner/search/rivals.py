@@ -18,7 +18,7 @@ from planner.search.choice import (
 )
 
 STRATEGIES = ("fixed", "equal_capacity", "optimal")
-_RIVAL_POPULATION = 40
+_RIVAL_POPULATION = 24
 _ALIKE = 1e-4  # Of the investment. Strategies this close have found the same schedule.
 
 

@@ -13,8 +13,11 @@ _NO_DIFFERENCE = 1e-11
 _ROUNDING_LOSS = 2e-5  # The most that all the rounding together may cost, as a share.
 
 
-def simplest(genome: Genome, cost: Cost, design: Drafts) -> Drafts:
-    """Tidy any shares and edges that do not affect the cost, then round the ranged values."""
+def simplest(genome: Genome, cost: Cost, design: Drafts, briefly: bool = False) -> Drafts:
+    """Tidy any shares and edges that do not affect the cost, then round the ranged values.
+
+    `briefly` leaves the edges as they are.
+    """
     best = float(cost(design)[0])
 
     def adopt(families: list[Drafts], loss: float) -> bool:
@@ -35,8 +38,9 @@ def simplest(genome: Genome, cost: Cost, design: Drafts) -> Drafts:
         before, design = design, joined.take([np.flatnonzero(cost(joined) <= most)[-1]])
         return any((new != old).any() for new, old in zip(design, before, strict=True))
 
-    for plainer in (_shares, _edges, _like_earlier_seasons) if genome.groups else ():
-        for _ in range(3):
+    plainers = (_shares,) if briefly else (_shares, _edges, _like_earlier_seasons)
+    for plainer in plainers if genome.groups else ():
+        for _ in range(1 if briefly else 3):
             if not (families := list(plainer(genome, design))) or not adopt(
                 families, _NO_DIFFERENCE
             ):

@@ -22,6 +22,7 @@ from planner.search.sizes import Sizer
 from planner.search.starts import across_ranges, first_population, layouts
 
 _GAIN = 3e-5  # Of the investment. A smaller gain is not worth another round of local search.
+_FAST_GAIN = 0.02  # Of the investment. A round that gains this much is followed by another.
 _WORTH = 5e-4  # Of the investment. A smaller gain is not worth another round of other windows.
 RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
 _MOST_ROUNDS, _MOST_KINDS, _MOST_RESHAPES = 30, 12, 4
@@ -46,7 +47,9 @@ class SingleSearch:
     effort: float = 1.0
     progress: Progress = no_progress
     suggested: Drafts | None = None  # Sets of windows to start from, if already computed.
-    enough: float = np.inf  # Evaluations after which the local search starts no new round.
+    enough: float = (
+        np.inf
+    )  # Evaluations after which the local search goes on only if it gains fast.
     _now: Run | None = None  # The optimiser's own run.
     _task: str = "Searching"
     _tried: list[tuple[np.ndarray, Figures]] = field(default_factory=list)
@@ -138,7 +141,8 @@ class SingleSearch:
             size = round(count * (wide + stalled))
             gain = climb.step(size, random, every_edge=not stalled and self.effort > 0)
             stalled = 0 if gain > _GAIN * self.unit else stalled + 1
-            if stalled >= patience + deep or self.run.evaluations >= self.enough:
+            is_spent = self.run.evaluations >= self.enough and gain < _FAST_GAIN * self.unit
+            if stalled >= patience + deep or is_spent:
                 break
         return genome.write(climb.near)[0]
 
@@ -201,7 +205,7 @@ class SingleSearch:
     def _candidates(self, starts: np.ndarray, fits: bool) -> np.ndarray:
         """Several times as many designs as the first population holds."""
         found = first_population(self.moves, 3 * self.population, self.seed)
-        count = round(_FITTED_STARTS * np.clip(self.effort, 0.5, 2))
+        count = round(_FITTED_STARTS * np.clip(self.effort, 1 / 3, 2))
         to_fit = np.vstack([starts[:4], found[:count]])
         if self.genome.station.spec.limits.min_peak_reduction_mw:
             spread = across_ranges(self.moves, count // 2 if fits else _SPREAD, self.random())
