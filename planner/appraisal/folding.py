@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.appraisal.designs import Windows
 from planner.appraisal.prices import Prices
 from planner.appraisal.timeline import Timeline
+from planner.days import DAY_MINUTES
 
-# Under a rule with windows, a day's dispatch depends only on days within this distance.
-_REACH_DAYS = 3
+MOST_REACH_DAYS = 3
 
 
 class Fold(NamedTuple):
@@ -20,8 +21,17 @@ class Fold(NamedTuple):
         return cls(np.arange(days), np.full(days, 1 / days))
 
 
-def fold_days(timeline: Timeline, prices: Prices, day_group: np.ndarray, by_month: bool) -> Fold:
-    """Leave out repeats, so that every kept day still has neighbours just like its own.
+def reach_days(windows: Windows) -> np.ndarray:
+    """For each design, the distance within which other days can change a day's dispatch."""
+    charges_early = (windows.minutes[..., 0] < 0).any(axis=(1, 2))
+    discharges_late = (windows.minutes[..., 3] > DAY_MINUTES).any(axis=(1, 2))
+    return np.where(discharges_late, MOST_REACH_DAYS, charges_early.astype(int))
+
+
+def fold_days(
+    timeline: Timeline, prices: Prices, day_group: np.ndarray, by_month: bool, reach: int
+) -> Fold:
+    """Leave out repeats, so that the days within `reach` of a kept day are still like its own.
 
     That is exact for rules with windows, but not for `optimal`. With `by_month`, as when the bill
     has monthly peaks, a day stands only for days of its own month.
@@ -31,7 +41,7 @@ def fold_days(timeline: Timeline, prices: Prices, day_group: np.ndarray, by_mont
     arrays += [charge.hours for charge in prices.demand_charges]
     arrays += [prices.tiers.period] if prices.tiers else []
     alike = _labels(np.column_stack([_labels(each) for each in arrays]))
-    around = [np.roll(alike, days) for days in range(-_REACH_DAYS, _REACH_DAYS + 1)]
+    around = [np.roll(alike, days) for days in range(-reach, reach + 1)]
     kinds = _labels(np.column_stack([*around, timeline.months.of_day * by_month]))
     kept = _without_repeats(kinds)
     own = kinds[kept]

@@ -77,18 +77,22 @@ def stores_of(
 
 
 def run_life(station: Station, designs: Designs) -> Life:
-    count = len(designs)
+    """Designs that keep within each day are run apart from the others, since on fewer days."""
+    count, reaches = len(designs), station.reaches(designs)
+    kinds = np.zeros(count) if reaches is None else reaches
+    alike = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
+    blocks = [rows for each in alike for rows in np.array_split(each, -(-len(each) // _BLOCK))]
     with watch.batch(count, station.spec.finance.life_years):
-        if count <= _BLOCK:
+        if len(blocks) <= 1:
             return _run_block(station, designs)
-        blocks = np.array_split(np.arange(count), -(-count // _BLOCK))
-        return Life(**_joined([vars(_run_block(station, designs.take(rows))) for rows in blocks]))
+        lives = [vars(_run_block(station, designs.take(rows))) for rows in blocks]
+    return Life(**_joined(lives, np.argsort(np.concatenate(blocks))))
 
 
-def _joined(blocks: Sequence[Any]) -> Any:
+def _joined(blocks: Sequence[Any], order: np.ndarray) -> Any:
     if isinstance(blocks[0], Mapping):
-        return {name: _joined([block[name] for block in blocks]) for name in blocks[0]}
-    return np.concatenate(blocks)
+        return {name: _joined([block[name] for block in blocks], order) for name in blocks[0]}
+    return np.concatenate(blocks)[order]
 
 
 def _run_block(station: Station, designs: Designs) -> Life:

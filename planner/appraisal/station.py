@@ -13,7 +13,7 @@ from algorithms.dispatch.year import Dispatcher
 from algorithms.forecast.offers import offering_on_forecasts
 from algorithms.forecast.year import optimal_on_forecasts, rule_on_forecasts
 from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
-from planner.appraisal.folding import Fold, fold_days
+from planner.appraisal.folding import MOST_REACH_DAYS, Fold, fold_days, reach_days
 from planner.appraisal.forecasts import Forecasts, history_faults, unknowns
 from planner.appraisal.own_lines import steering_per_mwh
 from planner.appraisal.site import (
@@ -40,7 +40,7 @@ class Station:
     spec: StationSpec
     timeline: Timeline
     fold: bool = True  # Run repeated days and weeks once. Traces need every day.
-    _sites: dict[tuple[int, bytes, bool], tuple[TariffSite, np.ndarray]] = field(
+    _sites: dict[tuple[int, bytes, int | None, bool], tuple[TariffSite, np.ndarray]] = field(
         default_factory=dict
     )
 
@@ -163,7 +163,9 @@ class Station:
         )
         dated = year + spec.wait_years
         groups = self._day_groups(windows.groups, dated) if windows else None
-        tariff, day_group = self._site(dated, groups)
+        reaches = self.reaches(designs)
+        reach = None if reaches is None else int(reaches.max(initial=0))
+        tariff, day_group = self._site(dated, groups, reach)
         now = tariff.scaled(scales_of(spec, designs.values, year))
         policy = None
         if windows:
@@ -200,18 +202,32 @@ class Station:
                 of_class[list(group.classes)] = number
         return of_class[self.timeline.day_class]
 
-    def _site(self, year: int, day_group: np.ndarray | None) -> tuple[TariffSite, np.ndarray]:
+    def reaches(self, designs: Designs) -> np.ndarray | None:
+        """Each design's `reach_days`, or None if every day must be dispatched."""
+        if not (designs.windows and self.fold and self._days_repeat) or self.on_forecasts:
+            return None
+        if self.spec.regulation or self.timeline.day_shift.any():
+            return np.full(len(designs), MOST_REACH_DAYS)
+        return reach_days(designs.windows)
+
+    @cached_property
+    def _days_repeat(self) -> bool:
+        timeline = self.timeline
+        return timeline.disturbance_mw is None and all(
+            len({day.tobytes() for day in each}) < len(each) for each in timeline.series.values()
+        )
+
+    def _site(
+        self, year: int, day_group: np.ndarray | None, reach: int | None = None
+    ) -> tuple[TariffSite, np.ndarray]:
         timeline, prices = self.timeline, self.timeline.prices_in(year)
         groups = b"" if day_group is None else day_group.tobytes()
-        key, fold = (
-            (prices.from_year, groups, self.on_forecasts),
-            self.fold and not self.on_forecasts,
-        )
+        key = prices.from_year, groups, reach, self.on_forecasts
         if key not in self._sites:
             days = Fold.none(len(timeline.days))
-            if fold and day_group is not None and timeline.disturbance_mw is None:
+            if day_group is not None and reach is not None:
                 by_month = bool(prices.demand_charges) or not has_one_price(self.spec, prices)
-                days = fold_days(timeline, prices, day_group, by_month)
+                days = fold_days(timeline, prices, day_group, by_month, reach)
             site = TariffSite.of(self.spec, timeline, prices, days)
             if self.on_forecasts:
                 site = replace(site, forecasts=Forecasts(self.case, self.spec, timeline, prices))

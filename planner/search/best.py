@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.appraisal.site import profiles_mw
 from planner.days import DAY_CLASSES
-from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, with_renewals
+from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser, with_renewals
 from planner.search.genome import Drafts
 from planner.search.simplest import simplest
 from planner.search.single import RIVAL_GAP, SingleSearch
@@ -18,8 +19,8 @@ _AGREEMENT = 1.5e-3  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
 _NEAR_MISS = 0.05  # A design whose margin is this little below zero puts the verdict in doubt.
 _QUICK_LIFE = 2e5  # Intervals, as in twenty hourly years.
-_LITTLE_MORE = 0.05  # Of the best design's full cycles.
-_COARSE_MINUTES = 30
+_WEAKER = 0.8  # Of the cycle life.
+_FINE_MINUTES, _SEASONS = 15, 4
 _RENEWAL_TRIES, _FEW_RUNS, _MOST_RUNS = 3, 3, 7
 
 
@@ -38,7 +39,7 @@ class Search(SingleSearch):
             run.cost(starts if grid is None else grid)
             self.polish_from = run.evaluations
             return self.polished(starts) if grid is None else run.best_genes
-        fits = self._can_fit and (self.always_fits or self._is_coupled or self._site_matters)
+        fits = self._can_fit and (self.always_fits or self._is_coupled or not self._is_smooth)
         self.evolve(starts, fits)
         self._look_for_margin()
         self.polish_from, evolved = run.evaluations, run.best_cost
@@ -46,7 +47,7 @@ class Search(SingleSearch):
             self.polished()
         if self.effort < 1 or asked.generations:
             return run.best_genes
-        is_rugged = self._looks_rugged(evolved)
+        is_rugged = self._looks_rugged(fits, evolved)
         if asked.polish and (fits or is_rugged):
             self.reshape(fits)
         if is_rugged:
@@ -79,29 +80,40 @@ class Search(SingleSearch):
         return bool(uneven and self.genome.groups) or any(dict(station.spec.limits).values())
 
     @property
-    def _site_matters(self) -> bool:
-        """Whether a span's worth jumps as it moves: at a limit, on a measured load or by steps."""
-        site, timeline = self.genome.station.spec.site, self.genome.station.timeline
-        load_mw, limits = timeline.load_mw, (site.import_limit_mw, site.export_limit_mw)
-        is_measured = load_mw is not None and len(np.unique(load_mw, axis=0)) > DAY_CLASSES
-        is_coarse = timeline.step_minutes >= _COARSE_MINUTES
-        return is_measured or is_coarse or site.behind_meter or limits != (None, None)
+    def _is_smooth(self) -> bool:
+        """Whether a span's worth changes gently as it moves, so that no fits are needed at first.
 
-    def _looks_rugged(self, evolved: float) -> bool:
+        That takes `equal_capacity`, on typical days with short steps, and no limit on the site.
+        """
+        spec, timeline = self.genome.station.spec, self.genome.station.timeline
+        limits = spec.site.import_limit_mw, spec.site.export_limit_mw
+        return (
+            spec.dispatch.strategy == "equal_capacity"
+            and timeline.step_minutes <= _FINE_MINUTES
+            and len(self.genome.groups) <= _SEASONS
+            and len(np.unique(profiles_mw(timeline)[0], axis=0)) <= DAY_CLASSES
+            and not (spec.site.behind_meter or limits != (None, None))
+        )
+
+    def _looks_rugged(self, fits: bool, evolved: float) -> bool:
         """Whether to expect many local optima: by the case, or by what the first run met."""
-        if self._is_coupled or (self._can_fit and self._site_matters and self._is_quick):
+        if self._is_coupled or (fits and self._is_quick) or self._is_near_a_renewal():
             return True
-        return self._is_near_a_renewal() or evolved - self.run.best_cost > _FAR_SHORT * self.unit
+        if evolved - self.run.best_cost > _FAR_SHORT * self.unit:
+            return True
+        checks = self._can_fit and not fits and self.genome.station.spec.search.polish
+        return checks and self.check_by_fits() > 2 * _AGREEMENT * self.unit
 
     def _is_near_a_renewal(self) -> bool:
-        (_, found), best = self.tried, self.leader
-        if best.renewals[0] or found.npv_on_edge.max() > best.npv[0]:
-            return True
-        # With no windows runs are short, so it is enough that a similar design has a renewal.
-        more = found.full_cycles - best.full_cycles
-        alike = (more > 0) & (more < _LITTLE_MORE * best.full_cycles)
-        alike |= self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
-        return not self.genome.groups and bool(found.renewals[alike].any())
+        """Whether the best design has one, or would with weaker cells."""
+        station, (_, found) = self.genome.station, self.tried
+        if cycle_life := station.spec.ageing.cycle_life:
+            station = station.changed("ageing", cycle_life=_WEAKER * cycle_life)
+        weaker = Appraiser(self.genome.on(station))(self.run.best_genes[None])
+        # With no windows runs are short, so it is enough that a design close behind has one.
+        close = self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
+        close_behind = not self.genome.groups and found.renewals[close].any()
+        return bool(self.leader.renewals[0] or weaker.renewals[0] or close_behind)
 
     def _with_further_runs(self, has_fitted: bool) -> np.ndarray:
         """The ends of this run and of others, made until the best end has been confirmed.

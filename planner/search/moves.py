@@ -161,9 +161,12 @@ class Moves:
                 anywhere = searched.min + width * np.where(kind < 0.2, anywhere.round(), anywhere)
                 new = np.where(kind < 0.45, anywhere, now + by)
             self.sizer.set(values, name, np.where((columns == column) | also, new, now))
-        # If the reserve share changed, half of the designs resize to cycle the same MWh as before.
-        growth = np.where(random.random(count) < 0.5, cycled / self.sizer.cycled_share(values), 1)
-        self.sizer.set(values, "energy_mwh", self.sizer.sizes(values)[1] * growth)
+        # If the held share changed, most designs grow to cycle the same MWh: in power too, or not.
+        kind, growth = random.random(count), cycled / self.sizer.cycled_share(values)
+        self.sizer.set(values, "energy_mwh", self.sizer.sizes(values)[1] * growth ** (kind < 0.3))
+        if len(rows := np.flatnonzero((kind > 0.6) & (growth != 1))):
+            self.sizer.scale(grown := values[rows], growth[rows])
+            values[rows] = grown
 
     def move_edge(self, drafts: Drafts, random: Generator) -> None:
         """Move one edge by a random number of intervals, or to the next change of price."""

@@ -170,6 +170,15 @@ class SingleSearch:
             if before - self.run.best_cost <= _WORTH * self.unit:
                 return
 
+    def check_by_fits(self) -> float:
+        """Try the best design with a few sets of fitted windows. Returns the fall in cost."""
+        before, climb = self.run.best_cost, self.climb(self.run.best_genes[None])
+        climb.borrow(lenders := refitted(self.fitter, self._best_draft, 4), self.random())
+        resized(
+            self.moves, self.cost_of, Drafts.stacked([self._best_draft, lenders]), self.random()
+        )
+        return before - self.run.best_cost
+
     @property
     def _best_draft(self) -> Drafts:
         return self.genome.read(self.run.best_genes[None])

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import planner
 from planner.appraisal.appraise import appraise
+from planner.appraisal.folding import reach_days
 from planner.appraisal.station import Station
 from planner.search.genome import Genome
 from tests.planner.stations import AGEING, TWO_PEAKS
@@ -37,7 +38,12 @@ def station(options):
 def test_folding_changes_no_total(chosen, seed):
     folded = station([OPTIONS[n] for n in sorted(chosen)])
     genome = Genome.of(folded)
-    designs = genome.decode(np.random.default_rng(seed).random((4, genome.size)))
+    drafts = genome.read(np.random.default_rng(seed).random((6, genome.size)))
+    # Two designs keep within the day, and two cross midnight only before a discharge.
+    drafts.edges[:4] -= drafts.edges[:4, :, :1]
+    drafts.edges[2:4] += genome.per_day - drafts.edges[2:4, :, 2:3]
+    designs = genome.decode(genome.write(drafts))
+    assert reach_days(designs.windows)[:4].tolist() == [0, 0, 1, 1]
     found, whole = (appraise(each, designs) for each in (folded, folded.unfolded()))
     assert found.npv == pytest.approx(whole.npv, rel=1e-9)
     for name, values in whole.life.daily.items():
@@ -48,4 +54,4 @@ def test_repeated_weeks_are_folded():
     weekly = station(OPTIONS[:2])
     genome = Genome.of(weekly)
     weights = weekly.dispatcher(genome.decode(np.zeros((1, genome.size))), 1).site.terms.day_weight
-    assert len(weights) < 100 and weights.sum() == pytest.approx(1)
+    assert len(weights) < 20 and weights.sum() == pytest.approx(1)
