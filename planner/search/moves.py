@@ -176,7 +176,7 @@ class Moves:
         now = edge_at(drafts.edges, index)
         own, step = pick.of_lead(now), _log_uniform(0.7, per_day / 2.5, count, random)
         forwards = (step > 0).astype(int)
-        to_mark = self._to_next_mark[forwards, pick.lead, own % per_day]
+        to_mark = self.to_next_mark[forwards, pick.lead, own % per_day]
         by = np.where(random.random(count) < 0.35, to_mark, step.round()).astype(int)[:, None]
         edges = pushed(drafts.edges, index, now + by, per_day)
         # The neighbouring edge may move too, to slide a whole span or keep two spans touching.
@@ -260,7 +260,7 @@ class Moves:
         """`count` rising times in the day after `start`, most of them where the price changes."""
         per_day, shape = self.genome.per_day, (len(start), count)
         times = start + random.integers(per_day if within is None else within, size=shape)
-        snapped = times + self._to_next_mark[0, pick.lead[:, None], (times + 1) % per_day] + 1
+        snapped = times + self.to_next_mark[0, pick.lead[:, None], (times + 1) % per_day] + 1
         return np.sort(np.maximum(np.where(random.random(shape) < 0.7, snapped, times), start))
 
     def _fitted(self, drafts: Drafts, cycles: np.ndarray, random: Generator) -> np.ndarray:
@@ -402,7 +402,7 @@ class Moves:
         return np.unique(ranks, axis=0, return_inverse=True)[1].ravel()
 
     @cached_property
-    def _to_next_mark(self) -> np.ndarray:
+    def to_next_mark(self) -> np.ndarray:
         """Offsets to the previous and next change of price, as [direction, group, tick]."""
         per_day, ticks = self.genome.per_day, np.arange(self.genome.per_day)
         found = np.empty((2, len(self.genome.groups), per_day), int)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from planner.search.genome import Drafts, Genome, edge_at, pushed
+from planner.search.genome import Drafts, pushed
 from planner.search.moves import Moves
 from planner.search.operators import along_line
 
@@ -33,16 +33,20 @@ def combined(start: Drafts, changes: Drafts) -> Drafts:
     return Drafts.stacked(joined)
 
 
-def edge_steps(genome: Genome, start: Drafts) -> Drafts:
-    """Neighbours with one edge moved either way by 15 minutes, or one interval if longer."""
+def edge_steps(moves: Moves, start: Drafts, stride: int) -> Drafts:
+    """Neighbours with one edge moved either way: by `stride` steps, or to a change of price.
+
+    A step is 15 minutes, or one interval if that is longer.
+    """
     groups, indices = np.nonzero(np.repeat(start.present[0], 4, axis=-1))
-    stride = max(1, genome.per_day // 96)
-    by = np.repeat([-stride, stride], len(groups))
-    groups, indices = np.tile(groups, 2), np.tile(indices, 2)
-    drafts, rows = start.copies(len(by)), np.arange(len(by))
-    edges = drafts.edges[rows, groups]
+    per_day, now = moves.genome.per_day, start.edges[0, groups, indices]
+    by = np.outer([-1, 1], np.full(len(now), stride * max(1, per_day // 96)))
+    if stride > 1:
+        by = np.vstack([by, moves.to_next_mark[:, groups, now % per_day]])
+    groups, indices = np.tile(groups, len(by)), np.tile(indices, len(by))
+    drafts, rows = start.copies(by.size), np.arange(by.size)
     drafts.edges[rows, groups] = pushed(
-        edges, indices, edge_at(edges, indices) + by, genome.per_day
+        drafts.edges[rows, groups], indices, (now + by).ravel(), per_day
     )
     return drafts
 
@@ -79,8 +83,11 @@ class Climb:
     reach: float = 0.5
     holds_size: bool = False
 
-    def step(self, count: int, random: Generator, every_edge: bool = False) -> float:
-        """Try `count` random neighbours, then combine those that gain. Returns the fall in cost."""
+    def step(self, count: int, random: Generator, stride: int = 0) -> float:
+        """Try `count` random neighbours, then combine those that gain. Returns the fall in cost.
+
+        With a `stride`, every edge and share is moved in turn as well.
+        """
         start, before = self.near.copies(1), self.costs[0]
         mutants = start.copies(count)
         counts = 1 + (random.random(count) < 0.15)
@@ -95,9 +102,9 @@ class Climb:
         if self.holds_size:
             sizes = self.moves.sizer.size_columns
             mutants.values[:, sizes] = start.values[:, sizes]
-        if every_edge:
+        if stride:
             mutants = Drafts.stacked(
-                [mutants, edge_steps(self.moves.genome, start), share_steps(start)]
+                [mutants, edge_steps(self.moves, start, stride), share_steps(start)]
             )
         self._combine(start, mutants)
         same_values = (self.near.values[0] == start.values[0]).all()

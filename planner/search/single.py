@@ -26,6 +26,7 @@ _FAST_GAIN = 0.02  # Of the investment. A round that gains this much is followed
 _WORTH = 5e-4  # Of the investment. A smaller gain is not worth another round of other windows.
 RIVAL_GAP = 0.06  # Of the investment. A design further behind the best is not followed up.
 _MOST_ROUNDS, _MOST_KINDS, _MOST_RESHAPES = 30, 12, 4
+_STRIDES = (1, 4, 2)  # Of an edge: in the first rounds, and then by rounds without a gain.
 _LENIENCIES = (0.2, 0.4, 0.7)
 _FITTED_STARTS, _FITTING_ROUNDS, _SPREAD = 24, 4, 200
 
@@ -137,9 +138,9 @@ class SingleSearch:
         wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
         wide = max(wide, min(len(genome.groups), 12), 3) if deep else wide
         patience, stalled = max(round(3 * self.effort), 2), 0
-        for _ in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
-            size = round(count * (wide + stalled))
-            gain = climb.step(size, random, every_edge=not stalled and self.effort > 0)
+        for turn in range(round(_MOST_ROUNDS * max(self.effort, 0.2))):
+            stride = _STRIDES[(turn if turn < 2 else stalled) % len(_STRIDES)] if self.effort else 0
+            gain = climb.step(round(count * (wide + stalled / 2)), random, stride)
             stalled = 0 if gain > _GAIN * self.unit else stalled + 1
             is_spent = self.run.evaluations >= self.enough and gain < _FAST_GAIN * self.unit
             if stalled >= patience + deep or is_spent:
@@ -204,7 +205,7 @@ class SingleSearch:
             climb = self.climb(genes[[self.appraiser(genes).npv.argmax()]])
             climb.holds_size = True
             for _ in range(3):
-                climb.step(40, random, every_edge=True)
+                climb.step(40, random, stride=1)
             yield climb.near.copies(1)
 
     def _costs(self, genes: np.ndarray) -> np.ndarray:
