@@ -16,7 +16,7 @@ from planner.search.starts import whole_grid
 _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close gets its own run.
 _CLOSE_RENEWAL = 0.03  # Of the investment. A renewal this close is a sign of many local optima.
 _AGREEMENT = 1.5e-3  # Of the investment. Two runs that end this close agree.
-_FAR_SHORT = 0.008  # Of the investment. A larger gain by the local search calls for another run.
+_FAR_SHORT = 0.02  # Of the investment. A larger gain by the local search calls for another run.
 _NEAR_MISS = 0.05  # A design whose margin is this little below zero puts the verdict in doubt.
 _QUICK_LIFE = 2e5  # Intervals, as in twenty hourly years.
 _WEAKER = 0.8  # Of the cycle life.
@@ -44,6 +44,8 @@ class Search(SingleSearch):
         self._look_for_margin()
         self.polish_from, evolved = run.evaluations, run.best_cost
         if asked.polish:
+            if self._can_fit and not fits:
+                self.try_fits()
             self.polished()
         if self.effort < 1 or asked.generations:
             return run.best_genes
@@ -99,17 +101,16 @@ class Search(SingleSearch):
         """Whether to expect many local optima: by the case, or by what the first run met."""
         if self._is_coupled or (fits and self._is_quick) or self._is_near_a_renewal():
             return True
-        if evolved - self.run.best_cost > _FAR_SHORT * self.unit:
-            return True
-        checks = self._can_fit and not fits and self.genome.station.spec.search.polish
-        return checks and self.check_by_fits() > 2 * _AGREEMENT * self.unit
+        return evolved - self.run.best_cost > _FAR_SHORT * self.unit
 
     def _is_near_a_renewal(self) -> bool:
         """Whether the best design has one, or would with weaker cells."""
         station, (_, found) = self.genome.station, self.tried
         if cycle_life := station.spec.ageing.cycle_life:
             station = station.changed("ageing", cycle_life=_WEAKER * cycle_life)
-        weaker = Appraiser(self.genome.on(station))(self.run.best_genes[None])
+        latest = self._best_draft  # With no renewal, its threshold is arbitrary.
+        self.moves.sizer.set(latest.values, "replace_at_capacity", np.zeros(1))
+        weaker = Appraiser(self.genome.on(station))(self.genome.write(latest))
         # With no windows runs are short, so it is enough that a design close behind has one.
         close = self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
         close_behind = not self.genome.groups and found.renewals[close].any()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from planner.search.genome import Drafts, pushed
+from planner.search.genome import Drafts, on_grid, pushed
 from planner.search.moves import Moves
 from planner.search.operators import along_line
 
@@ -134,8 +134,8 @@ class Climb:
             self._met(combined(start, changes.take(gains)))
 
     def _met(self, drafts: Drafts) -> np.ndarray:
-        genome = self.moves.genome
-        drafts.values[:] = genome.read(genome.write(drafts)).values
+        for column, searched in enumerate(self.moves.genome.ranges.values()):
+            drafts.values[:, column] = on_grid(searched, drafts.values[:, column])
         costs = self.cost(drafts)
         pool, pooled = Drafts.stacked([self.near, drafts]), np.concatenate([self.costs, costs])
         order = np.argsort(pooled, kind="stable")
@@ -146,11 +146,10 @@ class Climb:
         return costs
 
 
-def winner(climbs: list[Climb], count: int, steps: int, random: Generator) -> Climb:
+def winner(climbs: list[Climb], count: int, random: Generator) -> Climb:
     """Successive halving: step each local search and drop the worse half, until one is left."""
     while len(climbs) > 1:
         for climb in climbs:
-            for _ in range(steps):
-                climb.step(count, random)
+            climb.step(count, random)
         climbs = sorted(climbs, key=lambda climb: climb.costs[0])[: (len(climbs) + 1) // 2]
     return climbs[0]

@@ -87,7 +87,7 @@ class SingleSearch:
     @cached_property
     def run(self) -> Run:
         """The record of the whole search. Its budget is that of one run of the optimiser."""
-        usual = np.clip(8 + 1.5 * self.genome.size, 10, 24) * self.effort
+        usual = np.clip(8 + 1.5 * self.genome.size, 10, 20) * self.effort
         generations = self.genome.station.spec.search.generations or max(round(usual), 2)
         run = Run(self._costs, self.population * generations)
         run.watch = lambda run: self.progress(self._task, run.evaluations, None)
@@ -134,7 +134,7 @@ class SingleSearch:
         count = int(np.clip(6 + 1.5 * genome.size, 12, 60))
         kinds = self._kinds(tried, found, int(np.clip(6 * self.effort, 1, 24)), RIVAL_GAP)
         climbs = [self.climb(tried[rows[:4]]) for rows in kinds]
-        climb = winner(climbs, count, 2 if genome.groups else 1, random)
+        climb = winner(climbs, 2 * count if genome.groups else count, random)
         wide = 1 + min(self.effort, 1) * min(len(genome.groups) / 2, 2)
         wide = max(wide, min(len(genome.groups), 12), 3) if deep else wide
         patience, stalled = max(round(3 * self.effort), 2), 0
@@ -171,14 +171,10 @@ class SingleSearch:
             if before - self.run.best_cost <= _WORTH * self.unit:
                 return
 
-    def check_by_fits(self) -> float:
-        """Try the best design with a few sets of fitted windows. Returns the fall in cost."""
-        before, climb = self.run.best_cost, self.climb(self.run.best_genes[None])
-        climb.borrow(lenders := refitted(self.fitter, self._best_draft, 4), self.random())
-        resized(
-            self.moves, self.cost_of, Drafts.stacked([self._best_draft, lenders]), self.random()
-        )
-        return before - self.run.best_cost
+    def try_fits(self) -> None:
+        """Try the best design with a few sets of fitted windows, season by season."""
+        climb = self.climb(self.run.best_genes[None])
+        climb.borrow(refitted(self.fitter, self._best_draft, 4), self.random())
 
     @property
     def _best_draft(self) -> Drafts:

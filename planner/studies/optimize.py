@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from algorithms.optimisers import optimiser
 from planner.appraisal.appraise import measured
 from planner.appraisal.designs import Designs
 from planner.appraisal.limits import broken_limits, pays
 from planner.case.loader import Case
-from planner.case.station import DESIGN_KEYS
+from planner.case.station import DESIGN_KEYS, StationSpec
 from planner.findings.checks import idle_notes
 from planner.findings.keys import Alternative
 from planner.findings.metrics import design_of, fixed_case, indicators_of
@@ -87,6 +88,7 @@ def optimize(
     check_seed(seed)
     if algorithm is not None:
         case = case.with_values({"search.algorithm": algorithm})
+    optimiser(case.spec_as(StationSpec).search.algorithm)  # Importing it is no part of the search.
     started, own = time.perf_counter(), best_first(case, seed, progress)
     seconds, found = time.perf_counter() - started, own[0]
     station = found.station
