@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.appraisal.site import profiles_mw
-from planner.days import DAY_CLASSES
 from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser, with_renewals
+from planner.search.difficulty import is_coupled, is_quick, is_smooth
 from planner.search.genome import Drafts
 from planner.search.simplest import simplest
 from planner.search.single import RIVAL_GAP, SingleSearch
@@ -18,9 +17,7 @@ _CLOSE_RENEWAL = 0.03  # Of the investment. A renewal this close is a sign of ma
 _AGREEMENT = 1.5e-3  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.02  # Of the investment. A larger gain by the local search calls for another run.
 _NEAR_MISS = 0.05  # A design whose margin is this little below zero puts the verdict in doubt.
-_QUICK_LIFE = 2e5  # Intervals, as in twenty hourly years.
 _WEAKER = 0.8  # Of the cycle life.
-_FINE_MINUTES, _SEASONS = 15, 4
 _RENEWAL_TRIES, _FEW_RUNS, _MOST_RUNS = 3, 3, 7
 
 
@@ -39,7 +36,7 @@ class Search(SingleSearch):
             run.cost(starts if grid is None else grid)
             self.polish_from = run.evaluations
             return self.polished(starts) if grid is None else run.best_genes
-        fits = self._can_fit and (self.always_fits or self._is_coupled or not self._is_smooth)
+        fits = self._can_fit and (self.always_fits or not is_smooth(genome))
         self.evolve(starts, fits)
         self._look_for_margin()
         self.polish_from, evolved = run.evaluations, run.best_cost
@@ -69,37 +66,9 @@ class Search(SingleSearch):
     def _can_fit(self) -> bool:
         return bool(self.genome.groups) and self.genome.station.spec.search.informed_start
 
-    @property
-    def _is_quick(self) -> bool:
-        return self.genome.intervals_in_a_life < _QUICK_LIFE
-
-    @property
-    def _is_coupled(self) -> bool:
-        """Whether the size and all the windows are tied together, as by limits or monthly peaks."""
-        station = self.genome.station
-        first, *later = station.timeline.prices
-        uneven = later or first.demand_charges or first.by_class is None or station.spec.plants
-        return bool(uneven and self.genome.groups) or any(dict(station.spec.limits).values())
-
-    @property
-    def _is_smooth(self) -> bool:
-        """Whether a span's worth changes gently as it moves, so that no fits are needed at first.
-
-        That takes `equal_capacity`, on typical days with short steps, and no limit on the site.
-        """
-        spec, timeline = self.genome.station.spec, self.genome.station.timeline
-        limits = spec.site.import_limit_mw, spec.site.export_limit_mw
-        return (
-            spec.dispatch.strategy == "equal_capacity"
-            and timeline.step_minutes <= _FINE_MINUTES
-            and len(self.genome.groups) <= _SEASONS
-            and len(np.unique(profiles_mw(timeline)[0], axis=0)) <= DAY_CLASSES
-            and not (spec.site.behind_meter or limits != (None, None))
-        )
-
     def _looks_rugged(self, fits: bool, evolved: float) -> bool:
         """Whether to expect many local optima: by the case, or by what the first run met."""
-        if self._is_coupled or (fits and self._is_quick) or self._is_near_a_renewal():
+        if is_coupled(self.genome) or (fits and is_quick(self.genome)) or self._is_near_a_renewal():
             return True
         return evolved - self.run.best_cost > _FAR_SHORT * self.unit
 
@@ -119,13 +88,15 @@ class Search(SingleSearch):
     def _with_further_runs(self, has_fitted: bool) -> np.ndarray:
         """The ends of this run and of others, made until the best end has been confirmed.
 
-        A run with no fits is cheap and often falls short, so it counts only if it agrees.
+        Two runs must agree, or three once a full run has fallen short. Where nothing pays but
+        something nearly does, a few runs are made in any event.
         """
-        none, ends = np.empty((0, self.genome.size)), [self.run.best_genes]
-        aims: list[Aim | None] = [self.aim if has_fitted or not self._can_fit else None]
+        none, ends, aims = np.empty((0, self.genome.size)), [self.run.best_genes], [self.aim]
+        is_full = [has_fitted == self._can_fit]  # A run with no fits often falls short.
 
         def add(aim: Aim, starts: np.ndarray, fits: bool) -> None:
-            aims.append(aim if fits == self._can_fit else None)
+            aims.append(aim)
+            is_full.append(aim is self.aim and fits == self._can_fit)
             ends.append(self._another(len(ends), aim, starts, fits))
 
         if self._can_fit:
@@ -133,15 +104,12 @@ class Search(SingleSearch):
         for _ in range(_RENEWAL_TRIES):
             for aim, start in self._other_renewals(np.array(ends)):
                 add(aim, start, self._can_fit)
-        for turn in range(_MOST_RUNS if self._is_quick else _FEW_RUNS):
+        for turn in range(_MOST_RUNS if is_quick(self.genome) else _FEW_RUNS):
             agree = self._agree(ends)
-            failures = sum(
-                aim is self.aim and not agrees for aim, agrees in zip(aims, agree, strict=True)
-            )
             in_doubt = turn < _FEW_RUNS and -_NEAR_MISS < self.appraiser.widest_margin < 0
-            if agree.sum() >= (3 if failures else 2) and not in_doubt:
+            if agree.sum() >= 2 + (~agree & is_full).any() and not in_doubt:
                 break
-            winning = aims[np.argmin(self._costs_of(ends))] or self.aim
+            winning = aims[np.argmin(self._costs_of(ends))]
             add(self.aim if turn % 2 else winning, none, self._can_fit)
         return np.array(ends)
 
