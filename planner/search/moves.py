@@ -219,7 +219,9 @@ class Moves:
         if len(pool := self.layouts.cycles[self.layouts.present]):
             suggested = pool[random.integers(len(pool), size=count)]
             new = np.where(random.random((count, 1)) < 0.6, suggested, new)
-        self._insert(drafts, pick, new, replaces=False)
+        # Some are shallow, which wears the cells less for each MWh and may avoid a renewal.
+        share = np.minimum(np.exp(random.uniform(-3.5, 3.5, (count, 1, 1))), 1.0)
+        self._insert(drafts, pick, new, replaces=False, share=share)
 
     def move_span(self, drafts: Drafts, random: Generator) -> None:
         """Move one span of a cycle to other hours, keeping its length or taking a random one."""
@@ -270,7 +272,9 @@ class Moves:
         cycles[:, 2] = np.maximum(cycles[:, 3] - needed[:, 1], cycles[:, 2])
         return cycles
 
-    def _insert(self, drafts: Drafts, pick: Pick, new: np.ndarray, replaces: bool) -> None:
+    def _insert(
+        self, drafts: Drafts, pick: Pick, new: np.ndarray, replaces: bool, share: Any = 1.0
+    ) -> None:
         """Insert cycle `new` in the chosen groups, and trim the cycles that it overlaps."""
         per_day, count, present = self.genome.per_day, self.genome.cycles, drafts.present
         slot = np.where(present.all(axis=-1) | replaces, pick.cycle, present.argmin(axis=-1))
@@ -281,7 +285,7 @@ class Moves:
         cycles = np.where(is_new[..., None], new, cycles)
         order = np.argsort(np.where(is_new, -(10**9), cycles.sum(axis=-1)), axis=-1)
         cycles = np.take_along_axis(cycles, order[..., None], axis=-2)
-        shares = np.take_along_axis(np.where(is_new, 1.0, drafts.shares), order, axis=-1)
+        shares = np.take_along_axis(np.where(is_new, share, drafts.shares), order, axis=-1)
         drafts.edges[pick.chosen] = cycles.reshape(drafts.edges.shape)[pick.chosen]
         drafts.shares[pick.chosen] = shares[pick.chosen]
 
