@@ -77,7 +77,7 @@ def stores_of(
 
 
 def run_life(station: Station, designs: Designs) -> Life:
-    """Designs that keep within each day are run apart from the others, since on fewer days."""
+    """Designs whose spans keep within the day need fewer days dispatched, so they run apart."""
     count, reaches = len(designs), station.reaches(designs)
     kinds = np.zeros(count) if reaches is None else reaches
     alike = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]

@@ -131,10 +131,8 @@ class Moves:
 
     def shake_station(self, drafts: Drafts, random: Generator) -> None:
         """A normal step in power and energy alike, in one of them, or in each its own."""
-        (power_mw, energy_mwh), kind = (
-            self.sizer.sizes(drafts.values),
-            random.integers(4, size=drafts.size),
-        )
+        power_mw, energy_mwh = self.sizer.sizes(drafts.values)
+        kind = random.integers(4, size=drafts.size)
         power, energy = random.normal(0, self.reach, (2, drafts.size))
         power *= np.array([1.5, 0, 1, 1])[kind]
         energy = np.where(kind == 0, power, energy * (kind != 2))

@@ -218,12 +218,9 @@ class SingleSearch:
             found, to_fit = np.vstack([found, spread]), np.vstack([to_fit, spread])
         if not fits:
             return found
-        rounds, drafts = (
-            round(_FITTING_ROUNDS * np.clip(self.effort, 0.5, 2)),
-            self.genome.read(to_fit),
-        )
+        rounds = round(_FITTING_ROUNDS * np.clip(self.effort, 0.5, 2))
         fitted = with_fitted_windows(
-            self.moves, self.fitter, self.cost_of, drafts, rounds, self.random()
+            self.moves, self.fitter, self.cost_of, self.genome.read(to_fit), rounds, self.random()
         )
         return np.vstack([found, self.genome.write(fitted)])
 
@@ -246,6 +243,6 @@ class SingleSearch:
     def _kinds_to_breed(self, genes: np.ndarray) -> list[np.ndarray]:
         """The kinds whose best designs become parents: fewer as the evaluations run out."""
         left = 1 - self._now.evaluations / (0.8 * self._now.budget) if self._now else 0
-        return (
-            self._kinds(genes, self.appraiser(genes), round(_MOST_KINDS * left)) if left > 0 else []
-        )
+        if left <= 0:
+            return []
+        return self._kinds(genes, self.appraiser(genes), round(_MOST_KINDS * left))
