@@ -2,7 +2,7 @@
 
 python benchmarks/search.py [FIRST_CASE [CASES [SEEDS]]]
 
-Cases below 700 were used for tuning. A gap is the NPV given away, as a share of the investment.
+Cases below 740 were used for tuning. A gap is the NPV given away, as a share of the investment.
 """
 
 import sys
@@ -61,7 +61,7 @@ def outcome(number: int, seeds: int) -> Outcome:
     return Outcome(gaps, unpolished_gap, wrong, line)
 
 
-def main(first: str = "700", count: str = "40", seeds: str = "3") -> None:
+def main(first: str = "740", count: str = "40", seeds: str = "3") -> None:
     print(
         "case | gaps | no polish | long search's | evaluations, long | CPU s | verdict | features"
     )

@@ -20,6 +20,7 @@ class Day(NamedTuple):
     buying_price: np.ndarray
     selling_price: np.ndarray
     reserve_price: np.ndarray
+    next_rise: np.ndarray  # The next day's selling price less this day's, as from Sunday to Monday.
 
 
 class Store(NamedTuple):
@@ -45,7 +46,8 @@ class DayPlanner:
         self.day, self.store, self.cycles = day, store, cycles
         per_day = len(day.load_mw)
         self._marks = marks = np.concatenate([day.marks, day.marks + per_day])
-        excess, load, room_in, room_out, buying, selling, reserve = np.tile(np.array(day[2:]), 2)
+        excess, load, room_in, room_out, buying, selling, reserve = np.tile(np.array(day[2:-1]), 2)
+        selling[per_day:] += day.next_rise
         most_in, most_out = np.minimum([room_in, room_out], store.power_mw)
         income = np.minimum(store.offer_mw, room_out[:, None]) * reserve[:, None]
         self._can = Options(

@@ -32,7 +32,7 @@ class Fitter:
         """Give each design the windows that suit its values.
 
         One day cannot show a whole life, so each design has three guesses between 0 and 1: how far
-        its cells fade, what their wear costs, and whether to keep every cycle within one date.
+        its cells fade, what their wear costs, and how strictly to keep cycles within one date.
         `leniency` is the share of the demand charges and of the least peak cut to leave out.
         """
         genome, spec = self.genome, self.genome.station.spec
@@ -52,15 +52,13 @@ class Fitter:
                 fade, wear, within_date = guesses[row]
                 store = self._store(stores[row], 1 - _MOST_FADE * fade)
                 if store.whole > 0 and store.power_mw > 0:
-                    for group, plan in self._plans(
-                        sites[row], store, wear, within_date < 0.5, leniency
-                    ):
+                    for group, plan in self._plans(sites[row], store, wear, within_date, leniency):
                         drafts.set_cycles(row, group, plan.edges, plan.shares)
 
         in_parallel(work, drafts.size)
 
     def _plans(
-        self, seasons: list[Season], store: Store, wear: float, wraps: bool, leniency: float
+        self, seasons: list[Season], store: Store, wear: float, within_date: float, leniency: float
     ) -> Iterator[tuple[int, Plan]]:
         slack_mw = leniency * (self.genome.station.spec.limits.min_peak_reduction_mw or 0.0)
         spread = max(np.ptp(day.selling_price) for each in seasons for day in each.days)
@@ -69,7 +67,8 @@ class Fitter:
         for season, wear_price in zip(seasons, wear_prices, strict=True):
             days = (
                 day._replace(
-                    selling_price=day.selling_price - wear_price, wraps=day.wraps and wraps
+                    selling_price=day.selling_price - wear_price,
+                    wraps=within_date < (0.6 if day.wraps else 0.25),
                 )
                 for day in season.days
             )

@@ -19,7 +19,7 @@ from planner.appraisal.windows import as_met, mean_day
 from planner.search.genome import Genome
 
 _MOST_MARKS = 36
-# A cycle may cross midnight if this share of its days follow one of their group or their prices.
+# Most fits let a cycle cross midnight only if this share of its days follow one like them.
 _MOSTLY = 0.7
 
 
@@ -124,4 +124,7 @@ def _day(
         worst_mw = np.maximum(worst_mw, np.roll(highest_mw, shift))
     like_eve = np.roll(own, 1) | (series[3] == np.roll(series[3], 1, axis=0)).all(axis=1)
     wraps = (own & like_eve).sum() >= _MOSTLY * own.sum()
-    return Day(marks if len(marks) <= _MOST_MARKS else on_hours, wraps, worst_mw, *means)
+    next_price = mean_day(np.roll(series[4], -1, axis=0), timeline, group.classes)
+    rise, valley = next_price - means[4], next_price.round(6).argmin()
+    rise[valley:] = np.minimum(rise[valley:], 0.0)  # From then on, the next day needs the store.
+    return Day(marks if len(marks) <= _MOST_MARKS else on_hours, wraps, worst_mw, *means, rise)

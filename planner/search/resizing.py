@@ -91,6 +91,6 @@ def _best_of_each_size(moves: Moves, drafts: Drafts, costs: np.ndarray) -> np.nd
 def refitted(fitter: Fitter, known: Drafts, count: int, leniency: float = 0.0) -> Drafts:
     """The first design with windows fitted anew, from the heaviest cycling to lighter."""
     turn = np.arange(count)
-    guesses = np.column_stack([turn % 2 * 0.6, turn / 11, turn // 2 % 2])
+    guesses = np.column_stack([turn % 2 * 0.6, turn / 11, turn // 2 % 3 / 2])
     fitter.fit(drafts := known.copies(count), guesses, leniency)
     return drafts

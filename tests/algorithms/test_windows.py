@@ -21,7 +21,7 @@ def planner_of(price, load, whole, cycles, levels_load=False, reserve=0.0, wraps
     store = Store(
         1.0, whole, 1.0, 1.0, ROUND_TRIP, np.minimum(np.linspace(0, whole, LEVELS + 1), 1)
     )
-    return DayPlanner(Day(np.arange(len(price)), wraps, *series), store, cycles)
+    return DayPlanner(Day(np.arange(len(price)), wraps, *series, 0 * ones), store, cycles)
 
 
 def discharge_mw(edges, shares, whole):

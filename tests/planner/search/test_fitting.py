@@ -44,3 +44,15 @@ def test_a_least_peak_cut_is_met_against_the_prices(simple, spiky):
 def test_the_peak_is_cut_if_the_demand_charge_pays_for_it(simple, spiky, per_kw_month, cut_mw):
     case = simple(OPEN | spiky | {"tariff.demand_charge_per_kw_month": per_kw_month})
     assert fitted(case).peak_reduction_mw == pytest.approx(cut_mw, abs=0.3)
+
+
+def test_a_flat_weekend_sells_into_the_dear_start_of_monday(simple):
+    periods = [
+        {"hours": ["00:00-02:00"], "days": "weekday", "price_per_mwh": 900},
+        {"hours": ["02:00-24:00"], "days": "weekday", "price_per_mwh": 300},
+        {"hours": ["00:00-24:00"], "days": "weekend", "price_per_mwh": 300},
+    ]
+    windows = fitted(simple(OPEN | {"tariff.periods": periods})).designs.windows.as_entries(0)
+    assert {each["discharge"] for each in windows if each.get("days") == "weekend"} == {
+        "23:00-02:00"
+    }
