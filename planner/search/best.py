@@ -17,7 +17,7 @@ _CLOSE_RENEWAL = 0.03  # Of the investment. A renewal this close is a sign of ma
 _AGREEMENT = 1.5e-3  # Of the investment. Two runs that end this close agree.
 _FAR_SHORT = 0.02  # Of the investment. A larger gain by the local search calls for another run.
 _NEAR_MISS = 0.05  # A design whose margin is this little below zero puts the verdict in doubt.
-_WEAKER = 0.8  # Of the cycle life.
+_WEAKER, _A_LITTLE_WEAKER = 0.8, 0.95  # Of the cycle life: where runs are quick, and where not.
 _RENEWAL_TRIES, _FEW_RUNS, _MOST_RUNS = 3, 3, 7
 
 
@@ -76,7 +76,8 @@ class Search(SingleSearch):
         """Whether the best design has one, or would with weaker cells."""
         station, (_, found) = self.genome.station, self.tried
         if cycle_life := station.spec.ageing.cycle_life:
-            station = station.changed("ageing", cycle_life=_WEAKER * cycle_life)
+            cycle_life *= _WEAKER if is_quick(self.genome) else _A_LITTLE_WEAKER
+            station = station.changed("ageing", cycle_life=cycle_life)
         latest = self._best_draft  # With no renewal, its threshold is arbitrary.
         self.moves.sizer.set(latest.values, "replace_at_capacity", np.zeros(1))
         weaker = Appraiser(self.genome.on(station))(self.genome.write(latest))
