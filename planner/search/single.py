@@ -11,6 +11,7 @@ from algorithms.optimisers import optimiser
 from algorithms.optimisers.run import Run, Settings
 from planner.result import Progress, no_progress
 from planner.search.aims import HIGHEST_NPV, INFEASIBLE, Aim, Appraiser, Figures
+from planner.search.difficulty import is_quick
 from planner.search.fitting import Fitter
 from planner.search.genome import Drafts, Genome
 from planner.search.kinds import by_kind, places
@@ -155,7 +156,8 @@ class SingleSearch:
         """
         genome = self.genome
         known = genome.read(np.empty((0, genome.size)) if others is None else others)
-        count = int(np.clip(4 * genome.size, 12, 100) * min(self.effort, 2))
+        most = 100 if is_quick(genome) else 30
+        count = int(np.clip(4 * genome.size, 12, most) * min(self.effort, 2))
         for turn in range(_MOST_RESHAPES):
             best, before, lenders = self._best_draft, self.run.best_cost, known
             if fits:
