@@ -87,6 +87,8 @@ def test_help_imports_nothing_heavy():
 def test_ctrl_c_exits_with_130_and_leaves_no_files(tmp_path):
     endless = ["optimize", "jiangsu", "--set", "search.generations=100000", "--out", tmp_path / "o"]
     start = "import planner.cli.main as m, planner.studies.optimize; print(flush=True); m.main()"
+    # A background job inherits an ignored SIGINT.
+    start = f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler); {start}"
     command = [sys.executable, "-c", start, *endless]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
