@@ -127,4 +127,5 @@ def _day(
     next_price = mean_day(np.roll(series[4], -1, axis=0), timeline, group.classes)
     rise, valley = next_price - means[4], next_price.round(6).argmin()
     rise[valley:] = np.minimum(rise[valley:], 0.0)  # From then on, the next day needs the store.
-    return Day(marks if len(marks) <= _MOST_MARKS else on_hours, wraps, worst_mw, *means, rise)
+    marks = marks if len(marks) <= _MOST_MARKS else on_hours
+    return Day(marks, wraps, worst_mw, *np.vstack([means, rise]))
