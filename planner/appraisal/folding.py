@@ -21,6 +21,12 @@ class Fold(NamedTuple):
         return cls(np.arange(days), np.full(days, 1 / days))
 
 
+def days_repeat(timeline: Timeline) -> bool:
+    """Whether every series has two days alike, without which there is nothing to fold."""
+    series = timeline.series.values()
+    return timeline.disturbance_mw is None and all(_labels(s).max() + 1 < len(s) for s in series)
+
+
 def reach_days(windows: Windows) -> np.ndarray:
     """For each design, the distance within which other days can change a day's dispatch."""
     charges_early = (windows.minutes[..., 0] < 0).any(axis=(1, 2))

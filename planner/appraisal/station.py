@@ -13,7 +13,7 @@ from algorithms.dispatch.year import Dispatcher
 from algorithms.forecast.offers import offering_on_forecasts
 from algorithms.forecast.year import optimal_on_forecasts, rule_on_forecasts
 from planner.appraisal.designs import PRINTED_DIGITS, DayGroup, Designs, Windows, significant
-from planner.appraisal.folding import MOST_REACH_DAYS, Fold, fold_days, reach_days
+from planner.appraisal.folding import MOST_REACH_DAYS, Fold, days_repeat, fold_days, reach_days
 from planner.appraisal.forecasts import Forecasts, history_faults, unknowns
 from planner.appraisal.own_lines import steering_per_mwh
 from planner.appraisal.site import (
@@ -212,10 +212,7 @@ class Station:
 
     @cached_property
     def _days_repeat(self) -> bool:
-        timeline = self.timeline
-        return timeline.disturbance_mw is None and all(
-            len({day.tobytes() for day in each}) < len(each) for each in timeline.series.values()
-        )
+        return days_repeat(self.timeline)
 
     def _site(
         self, year: int, day_group: np.ndarray | None, reach: int | None = None

@@ -1,9 +1,8 @@
-"""Mutations of designs, used by both the genetic algorithm and the local search.
+"""Mutations of windows, alone or with the size, for the genetic algorithm and the local search.
 
 See `genome.py` for groups, edges and ticks.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,18 +11,10 @@ import numpy as np
 from numpy.random import Generator
 
 from planner.appraisal.windows import mean_day
-from planner.search.genome import SCALES, Drafts, Genome, edge_at, pushed, value_of
-from planner.search.sizes import Sizer
+from planner.search.genome import Drafts, edge_at, pushed
+from planner.search.value_moves import ValueMoves, Weighted, log_uniform
 
-Move = Callable[[Drafts, Generator], None]
 _HELD = "reserve_held_energy_share"
-
-
-def _log_uniform(low: float, high: float, count: int, random: Generator) -> np.ndarray:
-    """Steps of random sign, whose size is log-uniform between `low` and `high`."""
-    return np.exp(random.uniform(np.log(low), np.log(high), count)) * (
-        2 * (random.random(count) < 0.5) - 1
-    )
 
 
 class Pick(NamedTuple):
@@ -43,128 +34,32 @@ class Pick(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Moves:
-    """Each move changes every one of the drafts that it is given, in place."""
-
-    sizer: Sizer
+class Moves(ValueMoves):
     layouts: Drafts  # Suggested sets of windows, which some moves copy from.
-    reach: float = 0.7  # The largest change of a value, on a log scale.
     alone: float = 0.45  # The chance that a change of windows is made in one group only.
-
-    @property
-    def genome(self) -> Genome:
-        return self.sizer.genome
 
     def mutate(self, drafts: Drafts, counts: np.ndarray, random: Generator) -> None:
         """Make `counts[row]` random moves in each design."""
-        self._apply(self._weighted(), drafts, counts, random)
+        self._apply(self._of_values() + self._of_windows(), drafts, counts, random)
 
-    def change_sizes(self, drafts: Drafts, random: Generator) -> None:
-        """Make one move of the ranged values in each design, and none of its windows."""
-        sizing = self.scale_station, self.change_value
-        weighted = [pair for pair in self._weighted() if pair[0] in sizing]
-        self._apply(weighted, drafts, np.ones(drafts.size), random)
-
-    def shake_sizes(self, drafts: Drafts, random: Generator) -> None:
-        """As `change_sizes`, but mostly of power and energy, and by steps of about `reach`."""
-        weighted: list[tuple[Move, float]] = [(self.shake_station, 4.0), (self.change_value, 1.0)]
-        self._apply(weighted, drafts, np.ones(drafts.size), random)
-
-    def _apply(
-        self,
-        weighted: list[tuple[Move, float]],
-        drafts: Drafts,
-        counts: np.ndarray,
-        random: Generator,
-    ) -> None:
-        if not weighted:
-            return
-        (moves, weights), before = zip(*weighted, strict=True), drafts.values.copy()
-        # Each design draws different moves, so that every move is called once for the whole batch.
-        draws = random.exponential(size=(drafts.size, len(moves))) / weights
-        drawn = draws.argsort(axis=1).argsort(axis=1) < counts[:, None]
-        for number in random.permutation(len(moves)):
-            if len(rows := np.flatnonzero(drawn[:, number])):
-                moves[number](part := drafts.take(rows), random)
-                drafts.put(rows, part)
-        self.sizer.keep_to_budget(drafts.values)
-        # A share below 1 is usually set by the site, not the store, so it often keeps its MWh.
-        held = (drafts.shares < 1) & (random.random((drafts.size, 1, 1)) < 0.6)
-        if held.any():
-            growth = self.sizer.cycled_mwh(drafts.values) / self.sizer.cycled_mwh(before)
-            drafts.shares[held] = np.minimum(drafts.shares / growth[:, None, None], 1.0)[held]
-
-    def _weighted(self) -> list[tuple[Move, float]]:
-        ranges, has_windows = self.genome.ranges, bool(self.genome.groups)
-        shapes = bool({"power_mw", "energy_mwh", "duration_hours"} & ranges.keys())
-        several = has_windows and self.genome.cycles > 1
-        weighted = [
-            (self.scale_station, 1.5 * bool(ranges.keys() & SCALES)),
-            (self.change_value, 2.0 * bool(ranges)),
-            (self.move_edge, 3.5 * has_windows),
-            (self.change_share, 0.7 * has_windows),
-            (self.resize_cycle, 1.5 * has_windows),
-            (self.move_span, 0.8 * has_windows),
-            (self.add_cycle, 0.8 * has_windows),
+    def _of_windows(self) -> Weighted:
+        if not self.genome.groups:
+            return []
+        shapes = bool({"power_mw", "energy_mwh", "duration_hours"} & self.genome.ranges.keys())
+        several = self.genome.cycles > 1
+        return [
+            (self.move_edge, 3.5),
+            (self.change_share, 0.7),
+            (self.resize_cycle, 1.5),
+            (self.move_span, 0.8),
+            (self.add_cycle, 0.8),
             (self.merge_cycles, 0.4 * several),
             (self.split_cycle, 0.4 * several),
-            (self.borrow_windows, 1.0 * has_windows),
-            (self.trim_spans, 0.6 * has_windows),
-            (self.stretch, 1.2 * (has_windows and shapes)),
-            (self.fit_duration, 0.6 * (has_windows and shapes)),
+            (self.borrow_windows, 1.0),
+            (self.trim_spans, 0.6),
+            (self.stretch, 1.2 * shapes),
+            (self.fit_duration, 0.6 * shapes),
         ]
-        return [pair for pair in weighted if pair[1]]
-
-    def scale_station(self, drafts: Drafts, random: Generator) -> None:
-        """A larger or smaller station, mostly of the same duration."""
-        count, (power_mw, energy_mwh) = drafts.size, self.sizer.sizes(drafts.values)
-        growth = _log_uniform(self.reach / 30, self.reach, count, random)
-        longer = growth * random.normal(0, 0.5, count) * (random.random(count) < 0.4)
-        before = drafts.values.copy()
-        hours = energy_mwh / power_mw * np.exp(longer)
-        self.sizer.resize(drafts.values, power_mw * np.exp(growth), hours)
-        if self.sizer.plants:  # A store that suits a plant grows with it.
-            self.sizer.scale_plants(drafts.values, np.exp(growth * (random.random(count) < 0.35)))
-        if len(stuck := np.flatnonzero((drafts.values == before).all(axis=1))):
-            self.change_value(part := drafts.take(stuck), random)
-            drafts.put(stuck, part)
-
-    def shake_station(self, drafts: Drafts, random: Generator) -> None:
-        """A normal step in power and energy alike, in one of them, or in each its own."""
-        power_mw, energy_mwh = self.sizer.sizes(drafts.values)
-        kind = random.integers(4, size=drafts.size)
-        power, energy = random.normal(0, self.reach, (2, drafts.size))
-        power *= np.array([1.5, 0, 1, 1])[kind]
-        energy = np.where(kind == 0, power, energy * (kind != 2))
-        hours = energy_mwh / power_mw * np.exp(energy - power)
-        self.sizer.resize(drafts.values, power_mw * np.exp(power), hours)
-
-    def change_value(self, drafts: Drafts, random: Generator) -> None:
-        """Move one or two ranged values: by a step, to an end of the range, or anywhere in it."""
-        count, values = drafts.size, drafts.values
-        columns, cycled = (
-            random.integers(values.shape[1], size=count),
-            self.sizer.cycled_share(values),
-        )
-        for column, (name, searched) in enumerate(self.genome.ranges.items()):
-            steps = _log_uniform(self.reach / 30, self.reach, count, random)
-            kind, also = random.random(count), random.random(count) < 0.3 / values.shape[1]
-            now, width = values[:, column], searched.max - searched.min
-            by = now * np.expm1(steps) if name in SCALES else steps * width / 3
-            by = np.sign(steps) * np.maximum(np.abs(by), searched.step or 0.0)
-            anywhere = random.random(count)
-            if name in SCALES:
-                new = np.where(kind < 0.05, value_of(searched, anywhere), now + by)
-            else:
-                anywhere = searched.min + width * np.where(kind < 0.2, anywhere.round(), anywhere)
-                new = np.where(kind < 0.45, anywhere, now + by)
-            self.sizer.set(values, name, np.where((columns == column) | also, new, now))
-        # If the held share changed, most designs grow to cycle the same MWh: in power too, or not.
-        kind, growth = random.random(count), cycled / self.sizer.cycled_share(values)
-        self.sizer.set(values, "energy_mwh", self.sizer.sizes(values)[1] * growth ** (kind < 0.3))
-        if len(rows := np.flatnonzero((kind > 0.6) & (growth != 1))):
-            self.sizer.scale(grown := values[rows], growth[rows])
-            values[rows] = grown
 
     def move_edge(self, drafts: Drafts, random: Generator) -> None:
         """Move one edge by a random number of intervals, or to the next change of price."""
@@ -172,7 +67,7 @@ class Moves:
         part = random.integers(4, size=count)
         index = 4 * pick.cycle + part[:, None]
         now = edge_at(drafts.edges, index)
-        own, step = pick.of_lead(now), _log_uniform(0.7, per_day / 2.5, count, random)
+        own, step = pick.of_lead(now), log_uniform(0.7, per_day / 2.5, count, random)
         forwards = (step > 0).astype(int)
         to_mark = self.to_next_mark[forwards, pick.lead, own % per_day]
         by = np.where(random.random(count) < 0.35, to_mark, step.round()).astype(int)[:, None]
@@ -189,7 +84,7 @@ class Moves:
     def change_share(self, drafts: Drafts, random: Generator) -> None:
         """Set a cycle's energy share to 0 or 1, or change it by a random step."""
         pick, kind = self._pick(drafts, random, present=False), random.random((drafts.size, 1, 1))
-        by = _log_uniform(0.004, 0.5, drafts.size, random)[:, None, None]
+        by = log_uniform(0.004, 0.5, drafts.size, random)[:, None, None]
         new = np.where(kind < 0.5, kind > 0.25, np.clip(drafts.shares + by, 0, 1))
         where = pick.chosen[..., None] & (np.arange(self.genome.cycles) == pick.cycle[..., None])
         drafts.shares[where] = new[where]
@@ -321,7 +216,7 @@ class Moves:
         """
         count, per_day = drafts.size, self.genome.per_day
         kind, length = self._pick_span(drafts, random)
-        by = _log_uniform(0.7, per_day / 7, count, random).round().astype(int)
+        by = log_uniform(0.7, per_day / 7, count, random).round().astype(int)
         by = np.maximum(by, 1 - length)
         either, *ends = random.random((3, count)) < np.array([[0.6], [0.65], [0.35]])
         lengths = drafts.edges[..., 1::2] - drafts.edges[..., ::2]

@@ -70,10 +70,11 @@ def with_fitted_windows(
         new, own_costs = resized(moves, cost, new, random)
         found, assumed = Drafts.stacked([found, new]), np.vstack([assumed, guesses])
         costs = np.append(costs, own_costs)
-        leaders = _best_of_each_size(moves, found, costs)[: 2 * left or 1]
-        parents = leaders[
-            (random.random(min(starts.size // 2, _MOST_FITS)) ** 2 * len(leaders)).astype(int)
-        ]
+        if not left:
+            break
+        leaders = _best_of_each_size(moves, found, costs)[: 2 * left]
+        draws = random.random(min(starts.size // 2, _MOST_FITS))
+        parents = leaders[(draws**2 * len(leaders)).astype(int)]
         new, redrawn = found.take(parents), random.random((len(parents), 3)) < 0.25
         inherited = np.clip(assumed[parents] + random.normal(0, 0.05, redrawn.shape), 0, 1)
         guesses = np.where(redrawn, random.random(redrawn.shape), inherited)

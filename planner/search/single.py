@@ -49,9 +49,7 @@ class SingleSearch:
     effort: float = 1.0
     progress: Progress = no_progress
     suggested: Drafts | None = None  # Sets of windows to start from, if already computed.
-    enough: float = (
-        np.inf
-    )  # Evaluations after which the local search goes on only if it gains fast.
+    enough: float = np.inf  # After so many evaluations, only a fast local search goes on.
     _now: Run | None = None  # The optimiser's own run.
     _task: str = "Searching"
     _tried: list[tuple[np.ndarray, Figures]] = field(default_factory=list)
