@@ -59,19 +59,26 @@ def _load_day(kind: str, random: np.random.Generator) -> np.ndarray:
     return shape + 0.15 * _bump(noon, 1.5) + 0.15 * _bump(late, 2)
 
 
-def _write_load(path: Path, peak_mw: float, random: np.random.Generator, dated: bool) -> None:
-    kind = random.choice(_LOADS)
+def _load_table(
+    peak_mw: float, random: np.random.Generator, dated: bool, step_minutes: int
+) -> pd.DataFrame:
+    kind, per_hour = random.choice(_LOADS), 60 // step_minutes
     days = [peak_mw * random.uniform(0.8, 1) * _load_day(kind, random) for _ in range(4)]
     if dated:
         times = pd.date_range("2023-03-01", "2023-08-31 23:00", freq="h", name="time")
         load = np.array(days)[(times.month // 3) % 4, times.hour]
         load *= np.where(times.dayofweek > 4, random.uniform(0.4, 1), 1)
-        table = pd.DataFrame({"load_mw": load * random.normal(1, 0.04, len(load))}, times)
+        hourly = {"load_mw": load * random.normal(1, 0.04, len(load))}
+        index = pd.date_range(times[0], periods=len(times) * per_hour, freq=f"{step_minutes}min")
     else:
-        names = ["winter_mw", "spring_mw", "summer_mw", "autumn_mw"]
-        index = pd.Index([f"{hour:02}:00" for hour in _HOURS], name="time")
-        table = pd.DataFrame(np.transpose(days), index, names)
-    table.to_csv(path, float_format="%.5f")
+        hourly = dict(zip(["winter_mw", "spring_mw", "summer_mw", "autumn_mw"], days, strict=True))
+        index = pd.Index([f"{m // 60:02}:{m % 60:02}" for m in range(0, 24 * 60, step_minutes)])
+    at_hours = (np.arange(len(index)) + 0.5) / per_hour - 0.5  # Each interval's middle.
+    columns = {
+        name: np.interp(at_hours, np.arange(len(each)), each, period=len(each))
+        for name, each in hourly.items()
+    }
+    return pd.DataFrame(columns, index.rename("time"))
 
 
 def _write_prices(path: Path, random: np.random.Generator) -> None:
@@ -100,8 +107,8 @@ def _size(random: np.random.Generator, peak_mw: float) -> tuple[str, dict[str, A
     return kind, ways[kind]
 
 
-def write_case(number: int, folder: Path) -> tuple[Path, str]:
-    """The case's file, and a few words on what it has."""
+def write_case(number: int, folder: Path, step_minutes: int = 60) -> tuple[Path, str]:
+    """The case's file, and a few words on what it has. `step_minutes` is the load's."""
     random = np.random.default_rng([number, 14])
     strategy = ("fixed", "equal_capacity", "optimal")[number % 3]
     peak_mw = float(random.choice([1.5, 4, 20]))
@@ -115,7 +122,8 @@ def write_case(number: int, folder: Path) -> tuple[Path, str]:
     }
     has = {name for name, share in chance.items() if random.random() < share}
     folder.mkdir(parents=True, exist_ok=True)
-    _write_load(folder / "load.csv", peak_mw, random, "dated" in has)
+    load = _load_table(peak_mw, random, "dated" in has, step_minutes)
+    load.to_csv(folder / "load.csv", float_format="%.5f")
     site = {"load": "load.csv", "operating_days": 330, "behind_meter": bool(random.random() < 0.65)}
     if random.random() < 0.4:
         site["import_limit_mw"] = round(peak_mw * random.uniform(1.15, 1.6), 2)
