@@ -59,3 +59,6 @@ class Search(Section):
         True, description="Start part of the population from the spans that the case suggests."
     )
     polish: Flag = Field(True, description="End with a local search.")
+    confirm: Flag = Field(
+        False, description="Always search until two runs agree, even where one is likely to do."
+    )

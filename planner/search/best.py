@@ -5,19 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, Appraiser, with_renewals
-from planner.search.difficulty import is_coupled, is_quick, is_smooth
+from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, with_renewals
+from planner.search.difficulty import is_quick, is_smooth
+from planner.search.doubts import CLOSE_RENEWAL, looks_rugged
 from planner.search.genome import Drafts
 from planner.search.simplest import simplest
 from planner.search.single import RIVAL_GAP, SingleSearch
 from planner.search.starts import whole_grid
 
 _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close gets its own run.
-_CLOSE_RENEWAL = 0.03  # Of the investment. A renewal this close is a sign of many local optima.
 _AGREEMENT = 1.5e-3  # Of the investment. Two runs that end this close agree.
-_FAR_SHORT = 0.02  # Of the investment. A larger gain by the local search calls for another run.
 _NEAR_MISS = 0.05  # A design whose margin is this little below zero puts the verdict in doubt.
-_WEAKER, _A_LITTLE_WEAKER = 0.8, 0.95  # Of the cycle life: where runs are quick, and where not.
 _RENEWAL_TRIES, _FEW_RUNS, _MOST_RUNS = 3, 3, 7
 
 
@@ -25,7 +23,7 @@ _RENEWAL_TRIES, _FEW_RUNS, _MOST_RUNS = 3, 3, 7
 class Search(SingleSearch):
     always_fits: bool = False  # For a short search, which has no time to tune its windows.
     polish_from: int = 0  # Evaluations before the last run's local search.
-    lead: float = 0.0  # How far the best design's cost is below that of the second-best run.
+    lead: float | None = None  # How far the best cost is below the second-best run's, if any.
 
     def best(self, starts: np.ndarray | None = None) -> np.ndarray:
         """The genes of the best design found. `starts` join the first population."""
@@ -36,7 +34,7 @@ class Search(SingleSearch):
             run.cost(starts if grid is None else grid)
             self.polish_from = run.evaluations
             return self.polished(starts) if grid is None else run.best_genes
-        fits = self._can_fit and (self.always_fits or not is_smooth(genome))
+        fits = self._can_fit and (self.always_fits or asked.confirm or not is_smooth(genome))
         self.evolve(starts, fits)
         self._look_for_margin()
         self.polish_from, evolved = run.evaluations, run.best_cost
@@ -44,9 +42,9 @@ class Search(SingleSearch):
             if self._can_fit and not fits:
                 self.try_fits()
             self.polished()
-        if self.effort < 1 or asked.generations:
+        if self.effort < 1 or (asked.generations and not asked.confirm):
             return run.best_genes
-        is_rugged = self._looks_rugged(fits, evolved)
+        is_rugged = asked.confirm or looks_rugged(self, fits, evolved)
         if asked.polish and (fits or is_rugged):
             self.reshape(fits)
         if is_rugged:
@@ -65,26 +63,6 @@ class Search(SingleSearch):
     @property
     def _can_fit(self) -> bool:
         return bool(self.genome.groups) and self.genome.station.spec.search.informed_start
-
-    def _looks_rugged(self, fits: bool, evolved: float) -> bool:
-        """Whether to expect many local optima: by the case, or by what the first run met."""
-        if is_coupled(self.genome) or (fits and is_quick(self.genome)) or self._is_near_a_renewal():
-            return True
-        return evolved - self.run.best_cost > _FAR_SHORT * self.unit
-
-    def _is_near_a_renewal(self) -> bool:
-        """Whether the best design has one, or would with weaker cells."""
-        station, (_, found) = self.genome.station, self.tried
-        if cycle_life := station.spec.ageing.cycle_life:
-            cycle_life *= _WEAKER if is_quick(self.genome) else _A_LITTLE_WEAKER
-            station = station.changed("ageing", cycle_life=cycle_life)
-        latest = self._best_draft  # With no renewal, its threshold is arbitrary.
-        self.moves.sizer.set(latest.values, "replace_at_capacity", np.zeros(1))
-        weaker = Appraiser(self.genome.on(station))(self.genome.write(latest))
-        # With no windows runs are short, so it is enough that a design close behind has one.
-        close = self.aim.cost(found) < self.run.best_cost + _CLOSE_RENEWAL * self.unit
-        close_behind = not self.genome.groups and found.renewals[close].any()
-        return bool(self.leader.renewals[0] or weaker.renewals[0] or close_behind)
 
     def _with_further_runs(self, has_fitted: bool) -> np.ndarray:
         """The ends of this run and of others, made until the best end has been confirmed.
@@ -145,7 +123,7 @@ class Search(SingleSearch):
         for renewals in (now - 1, now + 1):
             if len(own := ends[reached == renewals]):
                 behind = self._costs_of(own).min() - self.run.best_cost
-                if self._agree(own).sum() > 1 or behind > _CLOSE_RENEWAL * self.unit:
+                if self._agree(own).sum() > 1 or behind > CLOSE_RENEWAL * self.unit:
                     continue
             if len(rows := np.flatnonzero(near & (found.renewals == renewals))):
                 start = tried[rows[[costs[rows].argmin()]]]

@@ -36,7 +36,7 @@ class Found:
     history: list[tuple[int, float]] = field(default_factory=list)  # Evaluations, least cost.
     polish_from: int = 1
     genes: np.ndarray = field(default_factory=lambda: np.empty(0))
-    lead: float = 0.0  # In NPV, over the second best run of the search.
+    lead: float | None = None  # In NPV, over the second-best run of the search, if it made two.
     widest_margin: float = np.inf  # The highest `Figures.margin` that the search met.
 
     @property
@@ -181,7 +181,13 @@ def choice_notes(own: list[Found]) -> Iterator[str]:
         )
     if broken_limits(own[0].built):
         return
-    if own[0].lead >= INFEASIBLE / 2:
+    if own[0].lead is None:
+        if spec.windows_are_open:
+            yield say(
+                "The windows come from one run of the search, so a better design may exist. "
+                "Set search.confirm = true to search until two runs agree."
+            )
+    elif own[0].lead >= INFEASIBLE / 2:
         yield warn(
             "Only one run of the search kept to the limits, so a better design may exist. "
             "Try another --seed."

@@ -20,6 +20,7 @@ from planner.search.genome import Drafts, Genome
 from planner.search.mean_days import Season, seasons_of
 
 _MOST_FADE = 0.2
+_NEAR_MARKS = 24
 _MOST_WEAR = 0.6  # The cost of a MWh's wear, as a share of a day's range of prices.
 
 
@@ -28,12 +29,15 @@ class Fitter:
     genome: Genome
     _last_site: dict[tuple[float, ...], list[Season]] = field(default_factory=dict)
 
-    def fit(self, drafts: Drafts, guesses: np.ndarray, leniency: float = 0.0) -> None:
+    def fit(
+        self, drafts: Drafts, guesses: np.ndarray, leniency: float = 0.0, nearby: bool = False
+    ) -> None:
         """Give each design the windows that suit its values.
 
         One day cannot show a whole life, so each design has three guesses between 0 and 1: how far
         its cells fade, what their wear costs, and how strictly to keep cycles within one date.
         `leniency` is the share of the demand charges and of the least peak cut to leave out.
+        With `nearby`, spans stay near where they are, and may start at any interval there.
         """
         genome, spec = self.genome, self.genome.station.spec
         designs, new = (
@@ -46,6 +50,8 @@ class Fitter:
             self._seasons({name: designs.values[name][row] for name in plants})
             for row in range(drafts.size)
         ]
+        if nearby:
+            sites = [[_near(each, drafts, row) for each in site] for row, site in enumerate(sites)]
 
         def work(lane: int, lanes: int) -> None:
             for row in range(lane, drafts.size, lanes):
@@ -98,3 +104,16 @@ class Fitter:
             self._last_site.clear()
             self._last_site[key] = seasons_of(self.genome, plant_mw)
         return self._last_site[key]
+
+
+def _near(season: Season, drafts: Drafts, row: int) -> Season:
+    """The season, with its marks at the intervals nearest to the ends of this design's spans."""
+    days = []
+    for group, day in zip(season.groups, season.days, strict=True):
+        per_day, ends = len(day.load_mw), drafts.cycles[row, group, drafts.present[row, group]]
+        if ends.size:
+            offsets = (np.arange(per_day) - ends.reshape(-1, 1)) % per_day
+            apart = np.minimum(offsets, per_day - offsets).min(axis=0)
+            day = day._replace(marks=np.union1d(0, apart.argsort(kind="stable")[:_NEAR_MARKS]))
+        days.append(day)
+    return season._replace(days=days)

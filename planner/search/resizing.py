@@ -18,6 +18,8 @@ from planner.search.polish import Cost, swaps
 _SPREADS = (0.15, 0.09, 0.05, 0.025)  # Of the log of a size, in each round.
 _TRIES, _KEPT = 8, 0.6  # For each design in a round, and the share that goes on to the next.
 _MOST_FITS = 12
+_NEAR_SPREAD = 0.08
+_DURATIONS_HOURS = np.geomspace(0.5, 8, 7)
 _ALIKE = np.array([0.12, 0.3])  # Differences in the logs of duration and energy.
 
 
@@ -53,6 +55,17 @@ def neighbours(
     for row, key in enumerate(genome.decode(genome.write(one_size)).fingerprints()):
         firsts.setdefault(key, row)
     return every.take([*firsts.values()][1:])
+
+
+def across_durations(moves: Moves, best: Drafts) -> Drafts:
+    """`best` and its copies at other durations, with its power or its energy, each once."""
+    (power_mw, energy_mwh), hours = moves.sizer.sizes(best.values), _DURATIONS_HOURS
+    others = best.copies(2 * len(hours))
+    powers_mw = np.append(power_mw.repeat(len(hours)), energy_mwh / hours)
+    moves.sizer.resize(others.values, powers_mw, np.tile(hours, 2))
+    moves.sizer.keep_to_budget(others.values)
+    every = Drafts.stacked([best, others])
+    return every.take(np.unique(every.values, axis=0, return_index=True)[1])
 
 
 def with_fitted_windows(
@@ -94,4 +107,12 @@ def refitted(fitter: Fitter, known: Drafts, count: int, leniency: float = 0.0) -
     turn = np.arange(count)
     guesses = np.column_stack([turn % 2 * 0.6, turn / 11, turn // 2 % 3 / 2])
     fitter.fit(drafts := known.copies(count), guesses, leniency)
+    return drafts
+
+
+def refitted_nearby(moves: Moves, fitter: Fitter, best: Drafts, random: Generator) -> Drafts:
+    """`best` at slightly different sizes, each with the ends of its spans fitted to that size."""
+    drafts = best.copies(_MOST_FITS)
+    replace(moves, reach=_NEAR_SPREAD).shake_sizes(drafts, random)
+    fitter.fit(drafts, random.random((drafts.size, 3)) * (1, 0.5, 0), nearby=True)
     return drafts

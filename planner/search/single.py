@@ -18,7 +18,14 @@ from planner.search.kinds import by_kind, places
 from planner.search.moves import Moves
 from planner.search.operators import KindSelection, SeasonCrossover, StationMutation
 from planner.search.polish import Climb, winner
-from planner.search.resizing import neighbours, refitted, resized, with_fitted_windows
+from planner.search.resizing import (
+    across_durations,
+    neighbours,
+    refitted,
+    refitted_nearby,
+    resized,
+    with_fitted_windows,
+)
 from planner.search.sizes import Sizer
 from planner.search.starts import across_ranges, first_population, layouts
 
@@ -157,14 +164,13 @@ class SingleSearch:
         most = 100 if is_quick(genome) else 30
         count = int(np.clip(4 * genome.size, 12, most) * min(self.effort, 2))
         for turn in range(_MOST_RESHAPES):
-            best, before, lenders = self._best_draft, self.run.best_cost, known
+            best, before, lenders = self.best_draft, self.run.best_cost, known
             if fits:
-                lenient = () if turn else self._from_lenient_fits(best)
-                lenders = Drafts.stacked([known, refitted(self.fitter, best, 12), *lenient])
+                lenders = Drafts.stacked([known, *self._refits(best, leniently=not turn)])
             climb = self.climb(self.run.best_genes[None])
             while lenders.edges.size and climb.borrow(lenders, self.random()) > _WORTH * self.unit:
                 pass
-            near = neighbours(self.moves, self._best_draft, lenders, count, self.random())
+            near = neighbours(self.moves, self.best_draft, lenders, count, self.random())
             if near.size:
                 near = resized(self.moves, self.cost_of, near, self.random())[0]
                 self.polished(genome.write(near))
@@ -172,12 +178,17 @@ class SingleSearch:
                 return
 
     def try_fits(self) -> None:
-        """Try the best design with a few sets of fitted windows, season by season."""
+        """Fit windows to the best design, season by season, and to other durations.
+
+        A short store that lives on reserve is a local optimum far from a long one that cycles.
+        """
         climb = self.climb(self.run.best_genes[None])
-        climb.borrow(refitted(self.fitter, self._best_draft, 4), self.random())
+        climb.borrow(refitted(self.fitter, self.best_draft, 4), self.random())
+        others = across_durations(self.moves, self.best_draft)
+        with_fitted_windows(self.moves, self.fitter, self.cost_of, others, 1, self.random())
 
     @property
-    def _best_draft(self) -> Drafts:
+    def best_draft(self) -> Drafts:
         return self.genome.read(self.run.best_genes[None])
 
     def climb(self, genes: np.ndarray) -> Climb:
@@ -186,6 +197,13 @@ class SingleSearch:
 
     def random(self) -> Generator:
         return np.random.default_rng([self.seed, self.run.evaluations])
+
+    def _refits(self, best: Drafts, leniently: bool) -> Iterator[Drafts]:
+        yield refitted(self.fitter, best, 12)
+        if leniently:
+            yield from self._from_lenient_fits(best)
+        if self.genome.per_day > 24:  # Other fits keep to whole hours.
+            yield refitted_nearby(self.moves, self.fitter, best, self.random())
 
     def _from_lenient_fits(self, known: Drafts) -> Iterator[Drafts]:
         """Fits that heed the peaks less, each after a few rounds of local search to mend them.
