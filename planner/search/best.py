@@ -39,9 +39,11 @@ class Search(SingleSearch):
         self._look_for_margin()
         self.polish_from, evolved = run.evaluations, run.best_cost
         if asked.polish:
-            if self._can_fit and not fits:
+            if self._can_fit and (not fits or self._has_work_to_spare):
                 self.try_fits()
             self.polished()
+            if self._has_work_to_spare:
+                self.reshape(fits)
         if self.effort < 1 or (asked.generations and not asked.confirm):
             return run.best_genes
         is_rugged = asked.confirm or looks_rugged(self, fits, evolved)
@@ -63,6 +65,11 @@ class Search(SingleSearch):
     @property
     def _can_fit(self) -> bool:
         return bool(self.genome.groups) and self.genome.station.spec.search.informed_start
+
+    @property
+    def _has_work_to_spare(self) -> bool:
+        """Whether this is a short search that has not yet used its evaluations."""
+        return self.run.evaluations < self.enough < np.inf
 
     def _with_further_runs(self, has_fitted: bool) -> np.ndarray:
         """The ends of this run and of others, made until the best end has been confirmed.

@@ -86,7 +86,7 @@ def with_fitted_windows(
         if not left:
             break
         leaders = _best_of_each_size(moves, found, costs)[: 2 * left]
-        draws = random.random(min(starts.size // 2, _MOST_FITS))
+        draws = random.random(np.clip(starts.size // 2, 1, _MOST_FITS))
         parents = leaders[(draws**2 * len(leaders)).astype(int)]
         new, redrawn = found.take(parents), random.random((len(parents), 3)) < 0.25
         inherited = np.clip(assumed[parents] + random.normal(0, 0.05, redrawn.shape), 0, 1)

@@ -174,7 +174,8 @@ class SingleSearch:
             if near.size:
                 near = resized(self.moves, self.cost_of, near, self.random())[0]
                 self.polished(genome.write(near))
-            if before - self.run.best_cost <= _WORTH * self.unit:
+            is_spent = self.run.evaluations >= self.enough
+            if is_spent or before - self.run.best_cost <= _WORTH * self.unit:
                 return
 
     def try_fits(self) -> None:

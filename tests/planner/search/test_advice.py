@@ -42,6 +42,19 @@ def test_the_second_cycle_is_found(fault):
     assert planner.optimize(fault("search-misses-second-cycle")).metrics["npv"] > 453_186
 
 
+def test_a_short_store_that_lives_on_reserve_is_found():
+    """With this seed, the genetic algorithm alone settles on two cycles and 3.4 hours."""
+    changes = {f"{POWER}.max": 100, f"{ENERGY}.max": 500, "stages": None, "finance.life_years": 10}
+    changes |= {"reserve.price_per_mw_hour": 34, "site.operating_days": 330}
+    case = planner.load_case(
+        "jiangsu", changes | {"costs.equipment.per_kwh": 526, "ageing.cycle_life": 6525}
+    )
+    design = {POWER: 100, ENERGY: 135, "reserve.power_share": 1, "reserve.held_energy_share": 0}
+    design["dispatch.windows"] = [{"charge": "00:00-05:00", "discharge": "17:00-21:00"}]
+    by_hand = planner.evaluate(case.with_values(design | {"ageing.replace_at_capacity": 0.6}))
+    assert planner.optimize(case, seed=2).metrics["npv"] >= by_hand.metrics["npv"]
+
+
 def test_do_not_invest_names_the_rival_that_pays(fault):
     best = planner.optimize(fault("default-strategy-do-not-invest"))
     fixed = next(each for each in best.to_dict()["alternatives"] if each["strategy"] == "fixed")

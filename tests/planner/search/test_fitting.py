@@ -56,3 +56,15 @@ def test_a_flat_weekend_sells_into_the_dear_start_of_monday(simple):
     assert {each["discharge"] for each in windows if each.get("days") == "weekend"} == {
         "23:00-02:00"
     }
+
+
+def test_a_nearby_fit_ends_a_span_on_the_quarter_hour(simple, tmp_path):
+    """Filling takes 2 h 13 min, and from then on the full store can offer reserve."""
+    site = {"site.load": series_file(tmp_path, "load_mw", [30] * 192, step_minutes=15)}
+    reserve = {"reserve": {"price_per_mw_hour": 20, "power_share": 1}, "dispatch.cycles_per_day": 1}
+    genome = Genome.of(Station.of(simple(OPEN | site | reserve)))
+    drafts, hours = genome.read(np.zeros((1, genome.size))), []
+    for nearby in (False, True):
+        Fitter(genome).fit(drafts, np.zeros((1, 3)), nearby=nearby)
+        hours.append(set(np.diff(drafts.cycles[0, :, 0, :2]).ravel() / 4))
+    assert hours == [{3}, {2.25}]

@@ -12,7 +12,7 @@ from planner.search.aims import within_limits
 from planner.search.choice import choice_notes, find_best
 from planner.search.genome import Genome
 from planner.search.moves import Moves
-from planner.search.resizing import resized
+from planner.search.resizing import across_durations, resized
 from planner.search.sizes import Sizer
 from planner.search.starts import across_ranges, layouts
 from tests.planner.stations import ENERGY, POWER
@@ -39,6 +39,27 @@ def test_runs_that_end_far_apart_are_warned_of(simple):
     found = find_best(Station.of(simple({})), 1)  # It costs 20 million.
     assert not [*choice_notes([replace(found, lead=99_000)])]
     assert "101,000 CNY lower" in next(choice_notes([replace(found, lead=101_000)]))
+
+
+def test_a_single_run_says_so_and_can_be_confirmed(simple):
+    case = simple({"dispatch.windows": None, "search.generations": 3})
+    once, confirmed = (
+        planner.optimize(case.with_values({"search.confirm": c})) for c in (False, True)
+    )
+    assert any("search.confirm" in note for note in once.notes)
+    assert not any("search.confirm" in note for note in confirmed.notes)
+    assert confirmed.search["evaluations"] > once.search["evaluations"]
+    assert confirmed.metrics["npv"] >= once.metrics["npv"] - 1
+
+
+def test_other_durations_keep_the_power_or_the_energy(simple):
+    sizes = {POWER: {"min": 1, "max": 99}, ENERGY: {"min": 1, "max": 99}}
+    genome = Genome.of(Station.of(simple(sizes)))
+    best = genome.read(np.zeros((1, genome.size)))
+    best.values[:] = 10, 20
+    found = across_durations(Moves(Sizer(genome, None), layouts(genome)), best).values.tolist()
+    assert all(size in found for size in ([10, 5], [10, 80], [40, 20], [2.5, 20]))
+    assert found.count([10, 20]) == 1
 
 
 def test_of_designs_that_break_a_limit_alike_the_best_comes_first():
