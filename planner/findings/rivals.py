@@ -48,9 +48,9 @@ def strategy_notes(table: pd.DataFrame) -> Iterator[str]:
         yield say("The optimal strategy is left out: the data are too short to forecast from.")
     elif table["share_of_optimal"].isna().any():
         yield say(
-            "A share of the optimal strategy's income is left out where that income is none, or "
-            "below a rule's. The optimal strategy follows clock prices and its wear cost, and "
-            "takes no account of reserve."
+            "The share of the optimal strategy's income is blank where that strategy earns "
+            "nothing, or less than a rule. It follows clock prices and its wear cost, and takes no "
+            "account of reserve."
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, with_renewals
 from planner.search.difficulty import is_quick, is_smooth
-from planner.search.doubts import CLOSE_RENEWAL, looks_rugged
+from planner.search.doubts import CLOSE_RENEWAL, looks_rugged, nearly_pays
 from planner.search.genome import Drafts
 from planner.search.simplest import simplest
 from planner.search.single import RIVAL_GAP, SingleSearch
@@ -15,7 +15,6 @@ from planner.search.starts import whole_grid
 
 _RENEWAL_GAP = 0.25  # Of the investment. Another number of renewals this close gets its own run.
 _AGREEMENT = 1.5e-3  # Of the investment. Two runs that end this close agree.
-_NEAR_MISS = 0.05  # A design whose margin is this little below zero puts the verdict in doubt.
 _RENEWAL_TRIES, _FEW_RUNS, _MOST_RUNS = 3, 3, 7
 
 
@@ -92,7 +91,7 @@ class Search(SingleSearch):
                 add(aim, start, self._can_fit)
         for turn in range(_MOST_RUNS if is_quick(self.genome) else _FEW_RUNS):
             agree = self._agree(ends)
-            in_doubt = turn < _FEW_RUNS and -_NEAR_MISS < self.appraiser.widest_margin < 0
+            in_doubt = turn < _FEW_RUNS and nearly_pays(self)
             if agree.sum() >= 2 + (~agree & is_full).any() and not in_doubt:
                 break
             winning = aims[np.argmin(self._costs_of(ends))]

@@ -181,10 +181,14 @@ def choice_notes(own: list[Found]) -> Iterator[str]:
         )
     if broken_limits(own[0].built):
         return
+    if spec.windows_are_open and not spec.search.informed_start:
+        yield say(
+            "With search.informed_start = false, the search misses the best design more often."
+        )
     if own[0].lead is None:
         if spec.windows_are_open:
             yield say(
-                "The windows come from one run of the search, so a better design may exist. "
+                "This answer comes from one run of the search, so a better design may exist. "
                 "Set search.confirm = true to search until two runs agree."
             )
     elif own[0].lead >= INFEASIBLE / 2:

@@ -25,14 +25,17 @@ def is_coupled(genome: Genome) -> bool:
 def is_smooth(genome: Genome) -> bool:
     """Whether a span's worth changes gently as it moves, so that one run is likely to do.
 
-    That takes `equal_capacity` on typical days with short steps, and no limit on the site.
+    That takes `equal_capacity` on typical days with short steps, no limit on the site, and sizes
+    that are free to adapt to the spans.
     """
     spec, timeline = genome.station.spec, genome.station.timeline
     limits = spec.site.import_limit_mw, spec.site.export_limit_mw
+    is_tied = spec.battery.follower or any(each.step for each in spec.ranges().values())
     return (
         spec.dispatch.strategy == "equal_capacity"
         and timeline.step_minutes <= _FINE_MINUTES
         and len(genome.groups) <= _SEASONS
         and len(np.unique(profiles_mw(timeline)[0], axis=0)) <= DAY_CLASSES
+        and not is_tied
         and not (spec.site.behind_meter or limits != (None, None) or is_coupled(genome))
     )

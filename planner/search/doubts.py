@@ -10,6 +10,7 @@ from planner.search.single import SingleSearch
 # Shares of the investment: how far behind the best a design with a renewal, or with a distant
 # duration, is still close; and the gain by the local search that shows a run had not settled.
 CLOSE_RENEWAL, _CLOSE_DURATION, _FAR_SHORT = 0.03, 0.04, 0.02
+_NEAR_MISS = 0.05  # Of the margin, below zero.
 _DISTANT = 1.7  # A ratio of durations.
 _WEAKER, _A_LITTLE_WEAKER = 0.8, 0.95  # Of the cycle life: where runs are quick, and where not.
 _MUCH_RESERVE = 0.05  # Of the income from prices.
@@ -22,12 +23,18 @@ def looks_rugged(search: SingleSearch, has_fitted: bool, evolved_cost: float) ->
         is_coupled(genome)
         or (has_fitted and is_quick(genome))
         or evolved_cost - search.run.best_cost > _FAR_SHORT * search.unit
+        or nearly_pays(search)
         or _is_near_a_renewal(search)
         or (
             bool(genome.groups)
             and (_has_a_distant_rival(search) or _earns_much_from_reserve(search))
         )
     )
+
+
+def nearly_pays(search: SingleSearch) -> bool:
+    """Whether no design pays, but one comes so near that the verdict is in doubt."""
+    return -_NEAR_MISS < search.appraiser.widest_margin < 0
 
 
 def _is_near_a_renewal(search: SingleSearch) -> bool:

@@ -126,7 +126,7 @@ class SingleSearch:
         # A user who sets the generations gets them all, unless they set the patience too.
         usual = None if asked.generations else max(self.run.budget // self.population // 3, 5)
         self._now = Run(self.run.cost, self.run.budget, asked.patience or usual, asked.tolerance)
-        if asked.informed_start and not asked.generations:
+        if asked.informed_start and (asked.confirm or not asked.generations):
             first = self._best_of_each_kind(self._candidates(starts, fits))
         else:
             first = first_population(self.moves, self.population, self.seed)

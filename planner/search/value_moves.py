@@ -37,7 +37,7 @@ class ValueMoves:
     def shake_sizes(self, drafts: Drafts, random: Generator) -> None:
         """As `change_sizes`, but mostly of power and energy, and by steps of about `reach`."""
         weighted: Weighted = [(self.shake_station, 4.0), (self.change_value, 1.0)]
-        self._apply(weighted, drafts, np.ones(drafts.size), random)
+        self._apply(weighted if self.genome.ranges else [], drafts, np.ones(drafts.size), random)
 
     def _of_values(self) -> Weighted:
         ranges = self.genome.ranges

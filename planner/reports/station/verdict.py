@@ -139,7 +139,7 @@ def _headline(result: Evaluation, w: Wording) -> str:
     }
     if isinstance(result, Optimum) and not result.invest and _better(result):
         return w.say(
-            "Do not invest with {strategy} as the case runs it; run another way, a station pays.",
+            "Do not invest with {strategy} as the case runs it; a station pays if run another way.",
             strategy=w.label(_STRATEGIES[design["strategy"]]),
         )
     if result.broken_limits:
@@ -261,7 +261,9 @@ def _alternatives(result: Optimum, w: Wording) -> Iterator[str]:
         yield sentence
         if number == 0 and not (result.invest and has_store(result.design)):
             settings = (f"{key}={value or 'none'}" for key, value in each["settings"].items())
-            yield w.say("For its full report, set {settings}.", settings=w.listed(settings))
+            yield w.say(
+                "For its full search and report, set {settings}.", settings=w.listed(settings)
+            )
 
 
 def _rivals(result: Evaluation, w: Wording) -> Iterator[str]:

@@ -10,12 +10,16 @@ from planner.appraisal.station import Station
 from planner.search import rivals
 from planner.search.aims import within_limits
 from planner.search.choice import choice_notes, find_best
+from planner.search.difficulty import is_smooth
 from planner.search.genome import Genome
 from planner.search.moves import Moves
 from planner.search.resizing import across_durations, resized
 from planner.search.sizes import Sizer
 from planner.search.starts import across_ranges, layouts
-from tests.planner.stations import ENERGY, POWER
+from tests.planner.stations import ENERGY, POWER, series_file
+
+# Every strategy earns one whole cycle a day, so the price of the cells sets what they all lose.
+INCOME = 365 * (1 - 1.08**-10) / 0.08 * 20 * (0.9 * 1000 - 300 / 0.9)
 
 
 def test_each_set_of_windows_is_judged_at_a_size_of_its_own(simple):
@@ -52,6 +56,31 @@ def test_a_single_run_says_so_and_can_be_confirmed(simple):
     assert confirmed.metrics["npv"] >= once.metrics["npv"] - 1
 
 
+@pytest.mark.parametrize(("loss", "is_confirmed"), [(0.02, True), (0.3, False)])
+def test_a_near_miss_gets_further_runs(simple, loss, is_confirmed):
+    costs = {"costs.equipment": {"per_mwh": INCOME / (1 - loss) / 20}}
+    found = find_best(Station.of(simple(costs | {POWER: {"min": 9, "max": 10}})), 1)
+    assert (found.lead is not None) == is_confirmed
+
+
+@pytest.mark.parametrize(
+    ("battery", "smooth"),
+    [
+        ({}, True),
+        ({f"{POWER}.step": 2.5}, False),
+        ({ENERGY: None, "battery.duration_hours": 2}, False),
+    ],
+)
+def test_sizes_that_cannot_adapt_to_the_spans_are_not_smooth(battery, smooth):
+    assert is_smooth(Genome.of(Station.of(planner.load_case("jiangsu", battery)))) == smooth
+
+
+def test_windows_alone_are_searched_on_quarter_hours(simple, tmp_path):
+    load = series_file(tmp_path, "load_mw", [30] * 192, step_minutes=15)
+    best = planner.optimize(simple({"dispatch.windows": None, "site.load": load}))
+    assert best.metrics["npv"] == pytest.approx(INCOME - 20e6)
+
+
 def test_other_durations_keep_the_power_or_the_energy(simple):
     sizes = {POWER: {"min": 1, "max": 99}, ENERGY: {"min": 1, "max": 99}}
     genome = Genome.of(Station.of(simple(sizes)))
@@ -85,9 +114,7 @@ def test_a_rival_that_nearly_pays_gets_the_full_search(simple, monkeypatch, loss
         return find_best(station, seed, effort=effort)
 
     monkeypatch.setattr(rivals, "find_best", recorded)
-    # Every strategy earns one whole cycle a day, so the price of the cells sets what they all lose.
-    income = 365 * (1 - 1.08**-10) / 0.08 * 20 * (0.9 * 1000 - 300 / 0.9)
-    costs = {"costs.equipment": {"per_mwh": income / (1 - loss) / 20}}
+    costs = {"costs.equipment": {"per_mwh": INCOME / (1 - loss) / 20}}
     case = simple(
         costs
         | {POWER: {"min": 9, "max": 10}, "dispatch.windows": None, "dispatch.cycles_per_day": 1}
