@@ -2,7 +2,7 @@
 
 python benchmarks/search.py [FIRST_CASE [CASES [SEEDS]]]
 
-It runs that many generated cases, then a third as many variations of `jiangsu`. Cases below 780
+It runs that many generated cases, then a third as many variations of `jiangsu`. Cases below 820
 were used for tuning. A gap is the NPV given away, as a share of the investment.
 """
 
@@ -109,7 +109,7 @@ def measure(make: Callable[[int], tuple[Case, str]], numbers: range, seeds: int)
     print(f"Without polish, {close} of {len(found)} within 1%")
 
 
-def main(first: int = 780, count: int = 40, seeds: int = 3) -> None:
+def main(first: int = 820, count: int = 40, seeds: int = 3) -> None:
     measure(generated, range(first, first + count), seeds)
     measure(like_jiangsu, range(first, first + max(count // 3, 1)), seeds)
 

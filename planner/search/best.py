@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.search.aims import HIGHEST_NPV, WIDEST_MARGIN, Aim, with_renewals
-from planner.search.difficulty import is_quick, is_smooth
+from planner.search.difficulty import is_coupled, is_quick, is_smooth
 from planner.search.doubts import CLOSE_RENEWAL, looks_rugged, nearly_pays
 from planner.search.genome import Drafts
 from planner.search.simplest import simplest
@@ -73,8 +73,9 @@ class Search(SingleSearch):
     def _with_further_runs(self, has_fitted: bool) -> np.ndarray:
         """The ends of this run and of others, made until the best end has been confirmed.
 
-        Two runs must agree, or three once a full run has fallen short. Where nothing pays but
-        something nearly does, a few runs are made in any event.
+        Two runs must agree, or three once a full run has fallen short. In a coupled case two often
+        agree on a lesser optimum, so three full runs must, if they are quick. Where nothing pays
+        but something nearly does, a few runs are made in any event.
         """
         none, ends, aims = np.empty((0, self.genome.size)), [self.run.best_genes], [self.aim]
         is_full = [has_fitted == self._can_fit]  # A run with no fits often falls short.
@@ -89,9 +90,11 @@ class Search(SingleSearch):
         for _ in range(_RENEWAL_TRIES):
             for aim, start in self._other_renewals(np.array(ends)):
                 add(aim, start, self._can_fit)
-        for turn in range(_MOST_RUNS if is_quick(self.genome) else _FEW_RUNS):
+        quick = is_quick(self.genome)
+        for turn in range(_MOST_RUNS if quick else _FEW_RUNS):
             agree = self._agree(ends)
             in_doubt = turn < _FEW_RUNS and nearly_pays(self)
+            in_doubt |= quick and is_coupled(self.genome) and (agree & is_full).sum() < 3
             if agree.sum() >= 2 + (~agree & is_full).any() and not in_doubt:
                 break
             winning = aims[np.argmin(self._costs_of(ends))]
